@@ -1,0 +1,7 @@
+"""`python -m tapdist` is the `tapdist` command."""
+
+import sys
+
+from tapdist.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,60 @@
+"""Parse the command line and turn errors into one message and an exit status.
+
+Each command is a module with `register(commands)`. It imports its heavy libraries only when it
+runs, which keeps `--help` and usage errors instant.
+"""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+from tapdist.errors import InputError, TapdistError
+
+COMMANDS = (
+    "pack", "check", "generate", "eval", "train", "sweep", "models", "cluster", "reproduce", "bench"
+)  # fmt: skip
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tapdist", description="Plan how to pack boxes, and train the policies that do it."
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        if find_spec(f"tapdist.cli.{name}"):
+            import_module(f"tapdist.cli.{name}").register(commands)
+    return parser
+
+
+def _log_to_stderr() -> None:
+    logger = logging.getLogger("tapdist")
+    logger.handlers = [logging.StreamHandler(sys.stderr)]
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = build_parser()
+    args, extra = parser.parse_known_args(argv)
+    # argparse stops collecting key=value words at the first flag.
+    if hasattr(args, "overrides") and not any(word.startswith("-") for word in extra):
+        args.overrides += extra
+    elif extra:
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    _log_to_stderr()
+    try:
+        return args.run(args) or 0
+    except TapdistError as error:
+        print(f"tapdist: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

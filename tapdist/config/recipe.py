@@ -1,0 +1,117 @@
+"""The keys that decide what is learned: the problem, the network and the estimator."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from tapdist.errors import InputError
+
+GENERATORS = ("rand", "ppsg", "mix", "classical", "cartons")
+PLACEMENT_NETS = ("local-pnet", "global-pnet", "local-global-pnet")
+
+
+@dataclass
+class Recipe:
+    """What actors and the learner need to know. A saved model carries it."""
+
+    # The problem
+    data: str = "rand"  # one of GENERATORS, or a file or folder of the user's own loads
+    dims: int = 2
+    boxes: int = 10
+    containers: int = 1
+    source_width: int = 7
+    target_width: int = 5
+    max_side: int = 4
+    arm: int = 1
+    # Each batch draws one entry, such as "boxes=30 containers=2", over the keys above.
+    variety: list[str] = field(default_factory=list)
+
+    # Hard limits, for generated loads and for tables of boxes
+    container: str | None = None  # as for --container; tables and `cartons` need it
+    unit: str | None = None  # of the lengths in tables that do not say
+    height: int | None = None
+    max_weight: float | None = None
+    count: int = 1
+    stable: bool = False
+    min_support: float = 0.0
+    upright: bool = False
+
+    # The policy
+    policy: Literal["tapnet", "ptrnet", "lookahead", "random", "greedy"] = "tapnet"
+    placement: Literal[
+        "lb", "mul", "macs", "local-pnet", "global-pnet", "local-global-pnet", "learned"
+    ] = "lb"
+    positions: int = 4  # offered for each box and orientation by placement=learned
+    width: int = 64
+    decoder_width: int = 128
+    capacity: int = 10  # boxes that tapnet and ptrnet see at once
+    height_map: Literal["raw", "zero-min", "gradient"] = "gradient"
+    encoder: Literal["shape", "initial", "dynamic"] = "dynamic"
+    decoder: Literal["shape", "height", "both"] = "both"
+
+    # Learning
+    estimator: Literal["shared", "critic", "gae"] = "shared"
+    piles: int = 32  # instances in a batch
+    rollouts: int = 8  # of each instance
+    learning_rate: float = 3e-3
+    entropy: float = 0.02
+    clip: float = 0.3
+    max_lag: int = 8
+    trace: float = 0.8  # the lambda of value targets and of estimator=gae
+    seed: int = 0
+
+    def validate(self) -> None:
+        """Raise InputError for a value out of range or keys that do not go together."""
+        counts = ("boxes", "containers", "source_width", "target_width", "max_side", "arm", "count")
+        sizes = ("positions", "width", "decoder_width", "capacity", "piles", "rollouts")
+        for key in (*counts, *sizes, "learning_rate", "clip", "height", "max_weight"):
+            value = getattr(self, key)
+            if value is not None and not 0 < value < float("inf"):
+                raise InputError(f"{key}={value}: it must be above 0")
+        for key in ("entropy", "max_lag", "seed"):
+            if not 0 <= getattr(self, key) < float("inf"):
+                raise InputError(f"{key}={getattr(self, key)}: it must be 0 or more")
+        for key in ("min_support", "trace"):
+            if not 0 <= getattr(self, key) <= 1:
+                raise InputError(f"{key}={getattr(self, key)}: it must be from 0 to 1")
+        for broken, message in self._conflicts():
+            if broken:
+                raise InputError(message)
+
+    def _conflicts(self) -> list[tuple[bool, str]]:
+        placer = self.placement in PLACEMENT_NETS
+        limited = self.stable or self.min_support or self.height or self.max_weight
+        return [
+            (self.dims not in (2, 3), f"dims={self.dims}: use 2 or 3"),
+            (
+                self.max_side > min(self.source_width, self.target_width),
+                f"max_side={self.max_side} is over source_width or target_width: lower it",
+            ),
+            (
+                placer and (self.dims != 2 or self.containers != 1 or bool(limited)),
+                f"placement={self.placement} is for one 2D container with no hard limit",
+            ),
+            (
+                placer and self.policy == "lookahead",
+                "policy=lookahead learns positions with placement=learned, not with a P-Net",
+            ),
+            (
+                self.placement == "learned" and self.policy != "lookahead",
+                "placement=learned needs policy=lookahead",
+            ),
+            (
+                self.policy in ("random", "greedy") and not placer,
+                f"policy={self.policy} has nothing to learn without a P-Net placement",
+            ),
+            (
+                self.estimator == "gae" and self.policy != "lookahead",
+                "estimator=gae needs the value head of policy=lookahead",
+            ),
+            (
+                self.estimator == "shared" and self.rollouts < 2,
+                "estimator=shared compares rollouts of one pile: set rollouts to 2 or more",
+            ),
+            (
+                self.data in ("ppsg", "mix") and self.containers != 1,
+                f"data={self.data} is cut from one container: set containers=1",
+            ),
+        ]

@@ -1,0 +1,1 @@
+"""Evaluation suites, the paper's tables and benchmarks."""

@@ -1,0 +1,1 @@
+"""What chooses moves: baselines, networks, and their files."""

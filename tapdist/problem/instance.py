@@ -1,0 +1,99 @@
+"""A load to plan, in the user's own units and exact numbers.
+
+Vectors are (x, z) in 2D and (x, y, z) in 3D: the last axis is up, and a position is the lowest
+corner.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Literal
+
+Number = int | Fraction
+Vector = tuple[Number, ...]
+
+MAX_BOXES = 20_000
+# In steps of the finest decimal used. Areas and cross products then fit in 64 bits.
+MAX_LENGTH = 10**9
+MAX_WEIGHT = 10**8
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Box:
+    """One box. With a `position` it lies in the pile; without, it can be taken at any time."""
+
+    id: str
+    size: Vector
+    position: Vector | None = None
+    target: int | None = None
+    weight: Number = 0
+    upright: bool = False
+    up: tuple[int, ...] | None = None
+    stackable: bool = True
+    max_load: Number | None = None
+
+    @property
+    def up_axes(self) -> tuple[int, ...]:
+        """The axes of `size` that may point up."""
+        if self.up is not None:
+            return self.up
+        return (len(self.size) - 1,) if self.upright else tuple(range(len(self.size)))
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PlacedBox:
+    """A box that is already in a container. It is taken as a fact and never moved."""
+
+    id: str
+    size: Vector
+    position: Vector
+    container: int = 0
+    copy: int = 0
+    weight: Number = 0
+    stackable: bool = True
+    max_load: Number | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Container:
+    """One kind of container, and how many of it there are."""
+
+    floor: Vector
+    height: Number | None = None
+    max_weight: Number | None = None
+    count: int | Literal["any"] = 1
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Source:
+    """Where the pile stands: its walls, if it has any, and the gripper's thickness."""
+
+    floor: Vector | None = None
+    arm: Number = 1
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Rules:
+    """Hard limits on how every box rests."""
+
+    stable: bool = False
+    min_support: Number = 0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Instance:
+    """Boxes, the containers to put them in, and the limits to keep."""
+
+    boxes: tuple[Box, ...]
+    containers: tuple[Container, ...]
+    id: str | None = None
+    unit: str | None = None
+    source: Source = Source()
+    rules: Rules = Rules()
+    placed: tuple[PlacedBox, ...] = ()
+    meta: Any = field(default=None, compare=False)
+
+    @property
+    def dims(self) -> int:
+        return len(self.containers[0].floor) + 1

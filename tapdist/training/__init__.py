@@ -1,0 +1,1 @@
+"""Actors, the learner, and what runs and tracks them."""
