@@ -1,0 +1,10 @@
+# A few seconds on small piles, to see that an installation works.
+name: smoke
+dims: 2
+boxes: 6
+capacity: 6
+width: 32
+decoder_width: 32
+piles: 16
+validation_piles: 128
+episodes: 8000

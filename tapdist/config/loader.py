@@ -1,0 +1,118 @@
+"""Build a TrainConfig from a preset or file and `key=value` words.
+
+Later layers win: the schema's defaults, the files that `conf` leads to (bases first), their
+`by_policy` overlays for the chosen policy, and the words.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, cast
+
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from tapdist.config.recipe import GENERATORS
+from tapdist.config.schema import DEFAULT_MINUTES, TrainConfig
+from tapdist.config.values import read_yaml, split_words, suggest, typed
+from tapdist.errors import InputError
+
+Layer = dict[str, Any]
+
+
+def preset_folder() -> Path:
+    """conf/ lies inside the package in a wheel, and beside it in a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "conf" if (package / "conf").is_dir() else package.parent / "conf"
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in preset_folder().glob("*.yaml"))
+
+
+def load_config(words: Iterable[str]) -> TrainConfig:
+    """The checked config that words such as `conf=3d minutes=5` describe."""
+    settings = split_words(words)
+    conf = settings.pop("conf", None)
+    given = typed(settings)
+    files = [] if conf is None else _read_chain(_find(conf, Path()))
+    layers = [keys for keys, _ in files]
+    policy = _flatten([{"policy": TrainConfig.policy}, *layers, given])["policy"]
+    overlaid = [layer for keys, overlays in files for layer in (keys, overlays.get(policy, {}))]
+    config = _build(_flatten([*overlaid, given]))
+    _check_data(config.data)
+    return config
+
+
+def override(base: TrainConfig | Mapping[str, Any], changes: Mapping[str, Any]) -> TrainConfig:
+    """A checked copy of a config, or of its `asdict`, with `changes` as text or as values."""
+    settings = asdict(base) if isinstance(base, TrainConfig) else dict(base)
+    return _build(_flatten([settings, typed(changes)]))
+
+
+def _find(conf: str, beside: Path) -> Path:
+    if conf in preset_names():
+        return preset_folder() / f"{conf}.yaml"
+    path = beside / Path(conf).expanduser()
+    if not path.is_file():
+        hint = suggest(Path(conf).stem, preset_names())
+        raise InputError(f"conf={conf} is neither a preset nor a file. {hint}")
+    return path
+
+
+def _read_chain(path: Path, seen: tuple[Path, ...] = ()) -> list[tuple[Layer, dict[str, Layer]]]:
+    """The keys and the overlays of a file, after those of the base that its `conf` key names."""
+    if path.resolve() in seen:
+        raise InputError(f"{path} is its own base: remove a `conf` key")
+    content = read_yaml(path)
+    base = content.pop("conf", None)
+    if base is None:
+        content.setdefault("name", "-".join(path.stem.split()))
+    try:
+        overlays = _overlays(content.pop("by_policy", {}))
+        own = (typed(content), overlays)
+        base_path = None if base is None else _find(str(base), path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return [*(_read_chain(base_path, (*seen, path.resolve())) if base_path else []), own]
+
+
+def _overlays(by_policy: Any) -> dict[str, Layer]:
+    if not isinstance(by_policy, dict) or not all(isinstance(v, dict) for v in by_policy.values()):
+        raise InputError("by_policy must map a policy to keys, as in {lookahead: {width: 64}}")
+    return {typed({"policy": name})["policy"]: typed(keys) for name, keys in by_policy.items()}
+
+
+def _flatten(layers: Iterable[Layer]) -> Layer:
+    merged: Layer = {}
+    for layer in layers:
+        # A budget is replaced whole: `episodes` alone must not be cut short by a preset's minutes.
+        if layer.get("minutes") is not None or layer.get("episodes") is not None:
+            merged |= {"minutes": None, "episodes": None}
+        merged |= layer
+    return merged
+
+
+def _build(settings: Layer) -> TrainConfig:
+    try:
+        merged = OmegaConf.merge(OmegaConf.structured(TrainConfig), settings)
+        config = cast(TrainConfig, OmegaConf.to_object(merged))
+    except OmegaConfBaseException as error:
+        raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
+    if config.minutes is None and config.episodes is None:
+        config.minutes = DEFAULT_MINUTES
+    config.validate()
+    for entry in config.variety:
+        try:
+            typed(split_words(entry.split()))
+        except InputError as error:
+            raise InputError(f"variety entry {entry!r}: {error}") from None
+    return config
+
+
+def _check_data(data: str) -> None:
+    if data not in GENERATORS and not (data and Path(data).expanduser().exists()):
+        hint = suggest(data, GENERATORS)
+        raise InputError(f"data={data} is neither a generator nor a file or folder. {hint}")

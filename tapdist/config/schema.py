@@ -1,0 +1,53 @@
+"""Every key of `tapdist train`: a recipe, plus how long and where to run it."""
+
+import math
+import re
+from dataclasses import dataclass, fields
+from typing import Literal
+
+from tapdist.config.recipe import PLACEMENT_NETS, Recipe
+from tapdist.errors import InputError
+
+DEFAULT_MINUTES = 10.0
+
+
+@dataclass
+class TrainConfig(Recipe):
+    """One training run."""
+
+    name: str = "custom"  # the experiment and the registered model are both tap-<name>
+    trainer: Literal["native", "rllib"] = "native"
+
+    # The budget. With both, the first to run out ends the run; with neither, DEFAULT_MINUTES.
+    minutes: float | None = None
+    episodes: int | None = None
+
+    actors: int | None = None  # None follows the cluster's size; 0 runs in this process
+    device: Literal["auto", "cpu", "cuda", "mps"] = "auto"
+    patience: float = 30.0  # seconds of silence after which an actor counts as hung
+    validation_piles: int = 512
+
+    resume: str | None = None  # a run id, or "last"
+    init: str | None = None  # a model to fine-tune
+    init_placer: str | None = None  # a model whose placement network to start from
+
+    @property
+    def experiment(self) -> str:
+        return f"tap-{self.name}"
+
+    def recipe(self) -> Recipe:
+        """The part that a model carries."""
+        return Recipe(**{key.name: getattr(self, key.name) for key in fields(Recipe)})
+
+    def validate(self) -> None:
+        super().validate()
+        for key in ("minutes", "episodes", "patience", "validation_piles"):
+            value = getattr(self, key)
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"{key}={value}: it must be above 0")
+        if self.actors is not None and self.actors < 0:
+            raise InputError(f"actors={self.actors}: it must be 0 or more")
+        if not re.fullmatch(r"[\w.+-]{1,100}", self.name, re.ASCII):
+            raise InputError(f"name={self.name}: use up to 100 letters, digits and _ . + -")
+        if self.init_placer and self.placement not in PLACEMENT_NETS:
+            raise InputError(f"init_placer needs a placement of {', '.join(PLACEMENT_NETS)}")
