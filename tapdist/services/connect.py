@@ -1,0 +1,65 @@
+"""Clients of the services, set to fail in seconds rather than minutes."""
+
+from __future__ import annotations
+
+import logging
+import os
+from typing import TYPE_CHECKING
+
+from tapdist.errors import TapdistError
+from tapdist.services.endpoints import Endpoints
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+    from redis import Redis
+
+REDIS_SECONDS = 5
+
+
+def connect_ray(endpoints: Endpoints) -> None:
+    """Make this process a driver of the cluster, unless it is connected already."""
+    if not endpoints.ray:  # ray.init would start a cluster of its own
+        raise TapdistError("there is no Ray cluster to connect to: run `tapdist cluster up`")
+    if endpoints.ray_secret_file:
+        os.environ.pop("RAY_AUTH_TOKEN", None)
+        os.environ.update(RAY_AUTH_MODE="token", RAY_AUTH_TOKEN_PATH=endpoints.ray_secret_file)
+    import ray
+    from ray._private import ray_constants
+    from ray._raylet import AuthenticationTokenLoader
+
+    if ray.is_initialized():
+        return
+    # Ray reads both once, which may have been before they were set or for another cluster.
+    ray_constants.ENABLE_RAY_CLUSTER = False
+    AuthenticationTokenLoader.instance().reset_cache()
+    try:
+        ray.init(endpoints.ray, logging_level=logging.ERROR, log_to_driver=False)
+    except ray.exceptions.AuthenticationError as error:
+        raise TapdistError(
+            f"Ray at {endpoints.ray} refused the secret: set RAY_AUTH_TOKEN_PATH to a file with it"
+        ) from error
+    except (ConnectionError, RuntimeError) as error:
+        raise TapdistError(f"cannot connect to Ray at {endpoints.ray}: {error}") from error
+
+
+def redis_client(endpoints: Endpoints) -> Redis:
+    """A client that reconnects by itself, and raises RedisError while the server is down."""
+    from redis import Redis
+    from redis.backoff import NoBackoff
+    from redis.retry import Retry
+
+    return Redis.from_url(
+        endpoints.redis_url,
+        socket_timeout=REDIS_SECONDS,
+        socket_connect_timeout=REDIS_SECONDS,
+        retry=Retry(NoBackoff(), 1),  # once, for a connection from before a restart
+    )
+
+
+def mlflow_client(endpoints: Endpoints) -> MlflowClient:
+    """A client for tracking and the registry. MLflow's global settings are left alone."""
+    if not endpoints.mlflow_uri:  # MLflow would make a database in the current folder
+        raise TapdistError("there is no MLflow server to connect to: run `tapdist cluster up`")
+    from mlflow import MlflowClient
+
+    return MlflowClient(endpoints.mlflow_uri, endpoints.mlflow_uri)

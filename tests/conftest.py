@@ -1,0 +1,71 @@
+"""Every test gets one thread, a home of its own, and none of the user's services."""
+
+import os
+import sys
+
+import pytest
+
+# Before any test module imports NumPy, torch, Ray or MLflow.
+from tapdist.services.environment import ONE_THREAD
+
+os.environ.update(ONE_THREAD)
+
+SERVICE_VARIABLES = ("RAY_ADDRESS", "TAPDIST_REDIS_URL", "MLFLOW_TRACKING_URI")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _session_environment(tmp_path_factory):
+    """Covers fixtures with a wider scope than one test."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in SERVICE_VARIABLES:
+            patch.delenv(name, raising=False)
+        patch.setenv("TAPDIST_HOME", str(tmp_path_factory.mktemp("home")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def cluster_home(_session_environment):
+    """The home of the shared cluster, which is also the home of module and session fixtures."""
+    from tapdist.services.cluster import down
+    from tapdist.services.home import home
+
+    folder = home()
+    yield folder
+    if "ray" in sys.modules:
+        sys.modules["ray"].shutdown()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TAPDIST_HOME", str(folder))
+        down()
+
+
+@pytest.fixture(scope="session")
+def cluster(cluster_home):
+    """The Endpoints of one real Ray, Redis and MLflow, shared by all tests."""
+    from tapdist.services.cluster import ensure_up
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TAPDIST_HOME", str(cluster_home))
+        return ensure_up()
+
+
+@pytest.fixture(autouse=True)
+def tapdist_home(request, tmp_path_factory):
+    """TAPDIST_HOME for this test and its subprocesses.
+
+    With `cluster` it is that cluster's home, and a service that an earlier test killed is back.
+    Otherwise it is new, and any service started in it is stopped afterwards.
+    """
+    from tapdist.services.cluster import down, ensure_up
+
+    shared = "cluster" in request.fixturenames
+    folder = request.getfixturevalue("cluster_home") if shared else tmp_path_factory.mktemp("home")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TAPDIST_HOME", str(folder))
+        if shared:
+            ensure_up()
+        yield folder
+        if not shared and (folder / "services").is_dir():
+            patch.setenv("TAPDIST_HOME", str(folder))
+            down()
+    for name in SERVICE_VARIABLES:  # mlflow.set_tracking_uri sets one of them
+        os.environ.pop(name, None)
