@@ -1,0 +1,117 @@
+"""A plan as one picture: the pile, its precedence graph, and each container with its order.
+
+Nothing here touches pyplot or any other global state, so any thread may draw.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import BinaryIO
+
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from tapdist.problem.instance import Instance
+from tapdist.problem.plan import SCORE_NAMES, Plan
+from tapdist.render.graph import Edge, draw_graph
+from tapdist.render.panels import INK, draw_bay
+from tapdist.render.scene import Bay, container_bays, pile_bay
+
+MAX_GRAPH_BOXES = 20
+MAX_CONTAINERS = 12
+MAX_NUMBERED_BOXES = 200
+_COLUMNS = 4
+_DPI = 120
+
+
+def draw(instance: Instance, plan: Plan, edges: Sequence[Edge] | None = None) -> Figure:
+    """Draw a legal plan. `edges` replaces the precedence edges worked out from the pile."""
+    pile, bays = pile_bay(instance, plan), container_bays(instance, plan)
+    with_graph = pile is not None and len(pile.blocks) <= MAX_GRAPH_BOXES
+    figure, panels = _sheet((pile is not None) + with_graph + min(len(bays), MAX_CONTAINERS))
+    numbers = {step.box: str(number) for number, step in enumerate(plan.steps, 1)}
+    notes = [_totals(instance, plan, len(bays))]
+
+    if pile is not None:
+        ids = _short_ids(instance)
+        names = ids or {box.id: numbers.get(box.id, "–") for box in instance.boxes}
+        _draw_panel(panels.pop(0), pile, instance, names, badges=not ids)
+        if with_graph:
+            panels[0].set_title("Precedence", fontsize=11, color=INK, y=1)
+            draw_graph(panels.pop(0), pile.blocks, _edges(instance, edges), names)
+        if ids and 0 < len(plan.steps) <= MAX_GRAPH_BOXES:
+            notes.insert(0, "Order:  " + " → ".join(step.box for step in plan.steps))
+    for axes, bay in zip(panels, bays, strict=False):
+        _draw_panel(axes, bay, instance, numbers, badges=True)
+
+    baseline = 0.15 / figure.get_figheight()
+    caption = "\n".join([*notes, _scores(plan)]).strip()
+    figure.text(0.5, baseline, caption, ha="center", linespacing=1.6, color=INK, parse_math=False)
+    return figure
+
+
+def save_png(instance: Instance, plan: Plan, path: str | Path | BinaryIO) -> None:
+    """Write the picture of `draw`."""
+    draw(instance, plan).savefig(path, format="png", dpi=_DPI)
+
+
+def _sheet(count: int) -> tuple[Figure, list[Axes]]:
+    """A grid of `count` panels. Margins are fixed, since a layout engine draws everything twice."""
+    columns, rows = min(count, _COLUMNS), math.ceil(count / _COLUMNS)
+    side = {1: 6.6, 2: 4.6}.get(count, 3.6)
+    gap, above, below = 0.45, 0.7, 1.25  # inches
+    width, height = columns * (side + gap) + gap, rows * (side + above) + below
+    figure = Figure(figsize=(width, height), dpi=_DPI, facecolor="white")
+    FigureCanvasAgg(figure)
+    panels = []
+    for row, column in (divmod(index, columns) for index in range(count)):
+        left, bottom = gap + column * (side + gap), height - (row + 1) * (side + above) + 0.1
+        panels.append(figure.add_axes((left / width, bottom / height, side / width, side / height)))
+    return figure, panels
+
+
+def _draw_panel(
+    axes: Axes, bay: Bay, instance: Instance, labels: dict[str, str], badges: bool
+) -> None:
+    extent = (*bay.floor[: instance.dims - 1], bay.load_height)
+    unit = instance.unit if instance.unit and _plain(instance.unit, 8) else ""
+    title = f"{bay.title}: {' × '.join(f'{side:.10g}' for side in extent)} {unit}".strip()
+    axes.set_title(title, fontsize=11, color=INK, y=1, parse_math=False)
+    few = len(bay.blocks) <= MAX_NUMBERED_BOXES
+    draw_bay(axes, bay, instance.dims, labels if few else {}, badges)
+
+
+def _edges(instance: Instance, given: Sequence[Edge] | None) -> Sequence[Edge]:
+    if given is not None:
+        return given
+    from tapdist.problem.precedence import blocking_edges  # only a pile needs the kernels
+
+    return blocking_edges(instance)
+
+
+def _short_ids(instance: Instance) -> dict[str, str]:
+    """Each box's own id, if all of them fit on a box."""
+    fit = all(_plain(box.id, 3) for box in instance.boxes)
+    return {box.id: box.id for box in instance.boxes} if fit else {}
+
+
+def _plain(text: str, length: int) -> bool:
+    """Whether it is short, and sure to be in Matplotlib's font."""
+    return len(text) <= length and text.isascii() and text.isprintable()
+
+
+def _totals(instance: Instance, plan: Plan, containers: int) -> str:
+    parts = [f"{len(plan.steps):,} of {len(instance.boxes):,} packed"]
+    if instance.placed:
+        parts.append(f"{len(instance.placed):,} already there (grey)")
+    if containers > MAX_CONTAINERS:
+        parts.append(f"the first {MAX_CONTAINERS} of {containers:,} containers are shown")
+    return "  ·  ".join(parts)
+
+
+def _scores(plan: Plan) -> str:
+    metrics = plan.metrics or {}
+    return "  ·  ".join(f"{name} {metrics[name]:.3f}" for name in SCORE_NAMES if name in metrics)

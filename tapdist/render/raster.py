@@ -1,0 +1,119 @@
+"""A 3D view of blocks, by one parallel ray for each pixel.
+
+Matplotlib's own 3D sorts whole faces by distance, which goes wrong for long boxes, and three boxes
+can hide one another in a ring, so that no drawing order is right. A depth buffer always is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from matplotlib.colors import to_rgba_array
+from scipy import ndimage
+
+from tapdist.render.scene import Block
+
+_TURN, _TILT = np.radians(33), np.radians(25)
+# The eye is in front, to the right and above: it sees the faces +x, -y and +z.
+RIGHT = np.array([np.cos(_TURN), np.sin(_TURN), 0.0])
+FORWARD = np.array([-np.sin(_TURN) * np.cos(_TILT), np.cos(_TURN) * np.cos(_TILT), -np.sin(_TILT)])
+UP = np.cross(RIGHT, FORWARD)
+
+_FACE_LIGHT = np.array([0.76, 0.92, 1.07])
+_MARGIN = 4  # pixels, so that the outline is not cut
+NOTHING = -1
+
+
+@dataclass(frozen=True)
+class View:
+    """What each pixel sees. Arrays are [row, column], with row 0 at the bottom."""
+
+    faces: np.ndarray  # 3 * block + the axis that the face is across, or NOTHING
+    depth: np.ndarray  # along FORWARD, in pixels
+    corner: np.ndarray  # where pixel (0, 0) is along RIGHT and UP, in the blocks' unit
+    scale: float  # pixels for each unit of length
+
+
+def look_at(blocks: Sequence[Block], pixels: int) -> View:
+    """The nearest face at each pixel of a view whose longer side is about `pixels`."""
+    low = np.array([block.position for block in blocks])
+    size = np.array([block.size for block in blocks])
+    corners = low[:, None] + size[:, None] * np.array(list(product((0, 1), repeat=3)))
+    flat = corners @ np.stack([RIGHT, UP], axis=1)
+    scale = pixels / np.ptp(flat, axis=(0, 1)).max()
+    corner = flat.min(axis=(0, 1)) - _MARGIN / scale
+    firsts = np.floor((flat.min(axis=1) - corner) * scale).astype(int)
+    lasts = np.ceil((flat.max(axis=1) - corner) * scale).astype(int) + 1
+    columns, rows = lasts.max(axis=0) + _MARGIN
+
+    # A ray is inside a block from the last of its three entries to the first of its three exits.
+    to_zero = _distance_to_zero_planes(corner * scale, rows, columns)
+    entries = (np.where(FORWARD > 0, low, low + size) * scale / FORWARD).astype(np.float32)
+    crossings = np.abs(size * scale / FORWARD).astype(np.float32)
+    faces = np.full((rows, columns), NOTHING, dtype=np.int32)
+    depth = np.full((rows, columns), np.inf, dtype=np.float32)
+    for index, (first, last) in enumerate(zip(firsts, lasts, strict=True)):
+        window = np.s_[first[1] : last[1], first[0] : last[0]]
+        entry = to_zero[:, *window] + entries[index, :, None, None]
+        near = entry.max(axis=0)
+        far = (entry + crossings[index, :, None, None]).min(axis=0)
+        seen = (near <= far) & (near < depth[window])
+        axis = np.where(entry[2] == near, 2, entry[1] == near)
+        np.copyto(depth[window], near, where=seen)
+        np.copyto(faces[window], 3 * index + axis, where=seen)
+    return View(faces, depth, corner, float(scale))
+
+
+def _distance_to_zero_planes(corner: np.ndarray, rows: int, columns: int) -> np.ndarray:
+    """[3, rows, columns]: how far each ray runs to x = 0, to y = 0 and to z = 0."""
+    across = np.outer(RIGHT / FORWARD, corner[0] + np.arange(columns)).astype(np.float32)
+    upward = np.outer(UP / FORWARD, corner[1] + np.arange(rows)).astype(np.float32)
+    return -(across[:, None, :] + upward[:, :, None])
+
+
+def paint(view: View, blocks: Sequence[Block]) -> np.ndarray:
+    """[rows, columns, 3] bytes: lit faces with outlines, on white."""
+    colours = to_rgba_array([block.colour for block in blocks])[:, None, :3]
+    lit = np.clip(colours * _FACE_LIGHT[:, None], 0, 1).reshape(-1, 3)
+    table = 255 * np.vstack([lit, np.ones(3)]).astype(np.float32)  # NOTHING is the last row
+    light = _ambient_light(view)
+    light[_outlines(view.faces)] *= 0.5
+    return (table[view.faces] * light[..., None]).astype(np.uint8)
+
+
+def _ambient_light(view: View) -> np.ndarray:
+    """Darken what lies behind its surroundings, which makes gaps and steps readable."""
+    solid = view.faces != NOTHING
+    reach = max(view.faces.shape) // 30
+    depth = np.where(solid, view.depth, np.float32(0))
+    cover = ndimage.uniform_filter(solid.astype(np.float32), reach)
+    around = ndimage.uniform_filter(depth, reach) / np.maximum(cover, 1e-3)
+    return 1 - 0.3 * solid * np.tanh(np.maximum(depth - around, 0) / (2 * reach))
+
+
+def _outlines(faces: np.ndarray) -> np.ndarray:
+    outlines = np.zeros(faces.shape, dtype=bool)
+    outlines[1:-1] = faces[2:] != faces[:-2]
+    outlines[:, 1:-1] |= faces[:, 2:] != faces[:, :-2]
+    return outlines
+
+
+def label_spots(view: View, count: int) -> dict[int, tuple[float, float, float]]:
+    """For each visible block of the first `count`: the column, row and radius of its clearest spot."""
+    stride = 3  # a label needs no finer aim, and the distance transform is the slow part
+    faces = view.faces[::stride, ::stride]
+    room = ndimage.distance_transform_edt(~_outlines(faces)) + 1
+    owners = faces // 3
+    spots = {}
+    for index, window in enumerate(ndimage.find_objects(owners + 1, max_label=count)):
+        if window is None:
+            continue
+        own_room = np.where(owners[window] == index, room[window], 0)
+        clearest = np.argwhere(own_room >= 0.9 * own_room.max())
+        middle = clearest[np.square(clearest - clearest.mean(axis=0)).sum(axis=1).argmin()]
+        row, column = stride * (middle + [span.start for span in window])
+        spots[index] = (float(column), float(row), stride * float(own_room.max()))
+    return spots

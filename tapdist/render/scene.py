@@ -1,0 +1,146 @@
+"""What the pictures and the page both show: the pile and each container, as coloured blocks.
+
+Everything here is 3D and in floats. A 2D problem has depth 1.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from tapdist.problem.instance import Instance, Number, Vector
+from tapdist.problem.plan import Plan
+
+Triple = tuple[float, float, float]
+
+PALETTE = (
+    *("#6fa8dc", "#f4a259", "#7cc49b", "#e9827c", "#b39ddb", "#f2d06b", "#5fc2c9", "#eea5c6"),
+    *("#b5cc6a", "#c9a27e", "#8e9be3", "#f7bfa0", "#a7d8f0", "#cf8bbd", "#a9e0c5", "#d9b44a"),
+)
+ALREADY_THERE = "#b9bec6"
+WOOD = "#d8b98a"
+
+MILLIMETRES = {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, "ft": 304.8}
+PALLET_FLOORS = {(800, 1200), (1000, 1200), (1016, 1219), (1100, 1100), (600, 800)}
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """A box as drawn. `step` counts from 1, and is None for a box that the plan never moves."""
+
+    size: Triple
+    position: Triple
+    colour: str
+    id: str = ""
+    step: int | None = None
+    weight: float = 0.0
+
+
+@dataclass(slots=True)
+class Bay:
+    """The pile, or one copy of a container. `pallet` is the woodwork under a pallet's floor."""
+
+    title: str
+    floor: tuple[float, float]
+    height: float | None = None
+    max_weight: float | None = None
+    walled: bool = True
+    blocks: list[Block] = field(default_factory=list)
+    pallet: list[Block] = field(default_factory=list)
+
+    @property
+    def load_height(self) -> float:
+        return max((block.position[2] + block.size[2] for block in self.blocks), default=0.0)
+
+    @property
+    def drawn_height(self) -> float:
+        """Up to the lid if there is one, else to the top of the load."""
+        return max(self.height or 0.0, self.load_height) or self.floor[0] / 2
+
+
+def pile_bay(instance: Instance, plan: Plan) -> Bay | None:
+    """The pile before the first step, or None if no box has a position."""
+    piled = [(box, _triple(box.position, 0)) for box in instance.boxes if box.position is not None]
+    if not piled:
+        return None
+    colours = _colours(instance)
+    steps = {step.box: number for number, step in enumerate(plan.steps, 1)}
+    walls = instance.source.floor
+    # With no walls the pile may lie far from the origin: draw only the ground that it covers.
+    left, front = (0.0 if walls else min(at[axis] for _, at in piled) for axis in (0, 1))
+    blocks = [
+        Block(
+            _triple(box.size, 1), (x - left, y - front, z), colours[box.id], box.id, steps.get(box.id)
+        )
+        for box, (x, y, z) in piled
+    ]
+    width, depth = (max(b.position[axis] + b.size[axis] for b in blocks) for axis in (0, 1))
+    floor = _triple((*walls, 0), 1)[:2] if walls else (width, depth)
+    return Bay("Pile", floor, walled=bool(walls), blocks=blocks)
+
+
+def container_bays(instance: Instance, plan: Plan) -> list[Bay]:
+    """Each container in use, or the first one if none is. Blocks are in the order they go in."""
+    used = {(box.container, box.copy) for box in instance.placed}
+    used |= {(step.container, step.copy) for step in plan.steps}
+    bays = {key: _empty_bay(instance, *key) for key in sorted(used or {(0, 0)})}
+    for placed in instance.placed:
+        size, position = _triple(placed.size, 1), _triple(placed.position, 0)
+        block = Block(size, position, ALREADY_THERE, placed.id, None, float(placed.weight))
+        bays[placed.container, placed.copy].blocks.append(block)
+    colours = _colours(instance)
+    weights = {box.id: float(box.weight) for box in instance.boxes}
+    for number, step in enumerate(plan.steps, 1):
+        size, position = _triple(step.size, 1), _triple(step.position, 0)
+        block = Block(size, position, colours[step.box], step.box, number, weights[step.box])
+        bays[step.container, step.copy].blocks.append(block)
+    return list(bays.values())
+
+
+def _empty_bay(instance: Instance, index: int, copy: int) -> Bay:
+    container = instance.containers[index]
+    floor = _triple((*container.floor, 0), 1)[:2]
+    pallet = _pallet(floor, instance.unit) if instance.dims == 3 else []
+    numbers = [index + 1] if len(instance.containers) > 1 else []
+    numbers += [copy + 1] if container.count != 1 else []
+    title = f"{'Pallet' if pallet else 'Container'} {'.'.join(map(str, numbers))}".strip()
+    height, max_weight = _optional(container.height), _optional(container.max_weight)
+    return Bay(title, floor, height, max_weight, walled=not pallet, pallet=pallet)
+
+
+def _pallet(floor: tuple[float, float], unit: str | None) -> list[Block]:
+    """Boards and feet, if the floor is that of a standard pallet."""
+    millimetres = MILLIMETRES.get(unit or "", 0)
+    if tuple(sorted(round(side * millimetres) for side in floor)) not in PALLET_FLOORS:
+        return []
+    width, depth = floor
+    board, foot, broad = 22 / millimetres, 78 / millimetres, 115 / millimetres
+
+    def spread(length: float, count: int) -> list[float]:
+        return [(length - broad) * index / (count - 1) for index in range(count)]
+
+    parts = [((width, broad, board), (0.0, y, -board)) for y in spread(depth, 5)]
+    parts += [((broad, depth, board), (x, 0.0, -2 * board)) for x in spread(width, 3)]
+    for y in spread(depth, 3):
+        parts += [((broad, broad, foot), (x, y, -2 * board - foot)) for x in spread(width, 3)]
+        parts.append(((width, broad, board), (0.0, y, -3 * board - foot)))
+    return [Block(size, position, WOOD) for size, position in parts]
+
+
+def _colours(instance: Instance) -> dict[str, str]:
+    """A colour for each box of a pile, to follow it by; for each size of the loose ones."""
+    kinds: dict[str, Hashable] = {
+        box.id: tuple(sorted(box.size)) if box.position is None else box.id
+        for box in instance.boxes
+    }
+    ranks = {kind: rank for rank, (kind, _) in enumerate(Counter(kinds.values()).most_common())}
+    return {box: PALETTE[ranks[kind] % len(PALETTE)] for box, kind in kinds.items()}
+
+
+def _triple(vector: Vector, depth: float) -> Triple:
+    return float(vector[0]), float(vector[1] if len(vector) == 3 else depth), float(vector[-1])
+
+
+def _optional(number: Number | None) -> float | None:
+    return None if number is None else float(number)

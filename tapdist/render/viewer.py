@@ -1,0 +1,86 @@
+"""A plan as one HTML page that needs nothing else: web/ holds its parts, inlined here."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import html
+import json
+from dataclasses import asdict
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+from tapdist.problem.instance import Box, Instance, Vector
+from tapdist.problem.plan import SCORE_NAMES, Plan, Step
+from tapdist.render.scene import container_bays, pile_bay
+
+# In order: they become one script, in which each may use what those before it define.
+_SCRIPTS = ("text.js", "summary.js", "stage.js", "sheets.js", "player.js")
+
+
+def page(instance: Instance, plan: Plan) -> str:
+    """The page for a legal plan."""
+    library = f"/* three.js\n{_part('vendor/three.LICENSE')}*/\n{_part('vendor/three.min.js')}"
+    script = "\n".join(['"use strict";', *map(_part, _SCRIPTS)])
+    return Template(_part("page.html")).substitute(
+        title=html.escape(f"Load plan: {instance.id}" if instance.id else "Load plan"),
+        hashes=f"{_policy_hash(library)} {_policy_hash(script)}",
+        style=_part("page.css"),
+        load=_script_safe_json(_load(instance, plan)),
+        library=library,
+        script=script,
+    )
+
+
+def _part(name: str) -> str:
+    return files("tapdist.render").joinpath("web", name).read_text(encoding="utf-8")
+
+
+def _policy_hash(script: str) -> str:
+    """How the page's content security policy names a script that may run."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+
+
+def _script_safe_json(value: Any) -> str:
+    """With no `<` in it, no box's name can end the script element that holds it."""
+    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def _load(instance: Instance, plan: Plan) -> dict[str, Any]:
+    boxes = {box.id: box for box in instance.boxes}
+    pile = pile_bay(instance, plan)
+    metrics = plan.metrics or {}
+    return {
+        "dims": instance.dims,
+        "unit": instance.unit or "",
+        "scores": {name: metrics[name] for name in SCORE_NAMES if name in metrics},
+        "pile": pile and asdict(pile),
+        "bays": [asdict(bay) for bay in container_bays(instance, plan)],
+        "handling": [_handling(boxes[step.box], step) for step in plan.steps],
+        "unpacked": [
+            {"id": left.box, "size": _floats(boxes[left.box].size), "reason": left.reason}
+            for left in plan.unpacked
+        ],
+    }
+
+
+def _handling(box: Box, step: Step) -> dict[str, Any]:
+    """Where the box is taken from, if it is in a pile, and what its handler must know."""
+    notes = []
+    upward = len(box.size) - 1
+    # A loose box does not stand any way yet, so only a box in a pile is turned or tipped.
+    if box.position is not None:
+        if step.size[-1] != box.size[-1] or upward not in box.up_axes:
+            notes.append("tip onto a side")
+        elif step.size != box.size:
+            notes.append("turn 90°")
+    if box.up_axes == (upward,):
+        notes.append("this side up")
+    if not box.stackable:
+        notes.append("nothing on top")
+    return {"from": box.position and _floats(box.position), "notes": notes}
+
+
+def _floats(vector: Vector) -> list[float]:
+    return [float(number) for number in vector]
