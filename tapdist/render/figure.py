@@ -40,7 +40,7 @@ def draw(instance: Instance, plan: Plan, edges: Sequence[Edge] | None = None) ->
         names = ids or {box.id: numbers.get(box.id, "–") for box in instance.boxes}
         _draw_panel(panels.pop(0), pile, instance, names, badges=not ids)
         if with_graph:
-            panels[0].set_title("Precedence", fontsize=11, color=INK, y=1)
+            panels[0].set_title("Precedence", fontsize=10, color=INK, y=1)
             draw_graph(panels.pop(0), pile.blocks, _edges(instance, edges), names)
         if ids and 0 < len(plan.steps) <= MAX_GRAPH_BOXES:
             notes.insert(0, "Order:  " + " → ".join(step.box for step in plan.steps))
@@ -76,10 +76,10 @@ def _sheet(count: int) -> tuple[Figure, list[Axes]]:
 def _draw_panel(
     axes: Axes, bay: Bay, instance: Instance, labels: dict[str, str], badges: bool
 ) -> None:
-    extent = (*bay.floor[: instance.dims - 1], bay.load_height)
-    unit = instance.unit if instance.unit and _plain(instance.unit, 8) else ""
-    title = f"{bay.title}: {' × '.join(f'{side:.10g}' for side in extent)} {unit}".strip()
-    axes.set_title(title, fontsize=11, color=INK, y=1, parse_math=False)
+    floor = " × ".join(f"{side:.10g}" for side in bay.floor[: instance.dims - 1])
+    unit = f" {instance.unit}" if instance.unit and _plain(instance.unit, 8) else ""
+    title = f"{bay.title}: floor {floor}, top at {bay.load_height:.10g}{unit}"
+    axes.set_title(title, fontsize=10, color=INK, y=1, parse_math=False)
     few = len(bay.blocks) <= MAX_NUMBERED_BOXES
     draw_bay(axes, bay, instance.dims, labels if few else {}, badges)
 

@@ -102,13 +102,13 @@ def _outlines(faces: np.ndarray) -> np.ndarray:
 
 
 def label_spots(view: View, count: int) -> dict[int, tuple[float, float, float]]:
-    """For each visible block of the first `count`: the column, row and radius of its clearest spot."""
+    """The column, row and radius of the clearest spot on each visible block before `count`."""
     stride = 3  # a label needs no finer aim, and the distance transform is the slow part
     faces = view.faces[::stride, ::stride]
     room = ndimage.distance_transform_edt(~_outlines(faces)) + 1
     owners = faces // 3
     spots = {}
-    for index, window in enumerate(ndimage.find_objects(owners + 1, max_label=count)):
+    for index, window in enumerate(ndimage.find_objects(owners + 1)[:count]):
         if window is None:
             continue
         own_room = np.where(owners[window] == index, room[window], 0)

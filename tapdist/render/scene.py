@@ -71,7 +71,11 @@ def pile_bay(instance: Instance, plan: Plan) -> Bay | None:
     left, front = (0.0 if walls else min(at[axis] for _, at in piled) for axis in (0, 1))
     blocks = [
         Block(
-            _triple(box.size, 1), (x - left, y - front, z), colours[box.id], box.id, steps.get(box.id)
+            _triple(box.size, 1),
+            (x - left, y - front, z),
+            colours[box.id],
+            box.id,
+            steps.get(box.id),
         )
         for box, (x, y, z) in piled
     ]

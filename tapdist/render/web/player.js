@@ -43,16 +43,17 @@ function showContainer(bay, number) {
     viewOf("container").replaceChildren(drawing(bay, before, inside.slice(before)));
   }
   const state = [countText(inside.length), `height ${withUnit(numberText(heightOf(inside)))}`];
-  if (weighed) state.push(`weight ${numberText(weightOf(inside))}`);
+  if (weighed) state.push(`${numberText(weightOf(inside))} kg`);
   byId("bay-state").textContent = state.join(" · ");
   byId("bay").selectedIndex = load.bays.indexOf(bay);
 }
 
 function instruction({ block, bay, from, notes }) {
   const source = from ? ` from ${pointText(from)}` : "";
-  const where = ` Set it down as ${withUnit(sizeText(block.size))} at ${pointText(block.position)}`;
+  const where = `Set it down as ${withUnit(sizeText(block.size))} at ${pointText(block.position)}`;
+  const which = load.bays.length > 1 ? ` (${bay.title})` : "";
   const handling = notes.length ? ` (${notes.join(", ")})` : "";
-  return ["Take ", element("strong", block.id), `${source}${handling}.${where} (${bay.title}).`];
+  return ["Take ", element("strong", block.id), `${source}${handling}. ${where}${which}.`];
 }
 
 function goTo(wanted, bay = null) {

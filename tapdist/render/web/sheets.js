@@ -89,7 +89,7 @@ const STEP_COLUMNS = [
   load.pile && { title: "From", cell: ({ from }) => (from ? pointText(from) : ""), style: "figures" },
   { title: unitTitle("Size as placed"), cell: ({ block }) => sizeText(block.size), style: "figures" },
   { title: unitTitle("Position"), cell: ({ block }) => pointText(block.position), style: "figures" },
-  weighed && { title: "Weight", cell: ({ block }) => numberText(block.weight), style: "figures" },
+  weighed && { title: "kg", cell: ({ block }) => numberText(block.weight), style: "figures" },
   steps.some(({ notes }) => notes.length) && { title: "Handling", cell: ({ notes }) => notes.join(", ") },
 ].filter(Boolean);
 

@@ -31,8 +31,8 @@ function outlines(blocks, color) {
 }
 
 // Markers show through other boxes, so that a box behind the load can still be found.
-function marker(geometry, opacity) {
-  const material = new THREE.MeshBasicMaterial({ color: ACCENT, opacity, transparent: true, depthTest: false });
+function marker(geometry, color, opacity) {
+  const material = new THREE.MeshBasicMaterial({ color, opacity, transparent: true, depthTest: false });
   return new THREE.Mesh(geometry, material);
 }
 
@@ -44,8 +44,8 @@ class Stage {
     this.camera = new THREE.OrthographicCamera();
     this.camera.up.set(0, 0, 1);
     this.contents = new THREE.Group();
-    this.current = marker(CUBE, 0.3);
-    this.centre = marker(new THREE.SphereGeometry(1), 1);
+    this.current = marker(CUBE, ACCENT, 0.35);
+    this.centre = marker(new THREE.SphereGeometry(1), "black", 1);
     const sun = new THREE.DirectionalLight("white", 1.75);
     sun.position.set(0.2, -0.55, 1);
     this.scene = new THREE.Scene().add(this.contents, this.current, this.centre, sun);
@@ -95,7 +95,7 @@ class Stage {
     const ground = bay.pallet.length ? bay.pallet : [slab];
     this.contents.add(this.boxes, this.lines, solids(ground), outlines(ground, "#8a8478"));
     if (bay.walled || bay.height !== null) this.contents.add(outlines([space], "#a4abb5"));
-    this.centre.scale.setScalar(1.3 * thick);
+    this.centre.scale.setScalar(thick);
     this.aim([space, ...ground].flatMap(cornersOf), space.size);
   }
 

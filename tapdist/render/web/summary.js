@@ -44,7 +44,7 @@ function writeContainers() {
     { title: unitTitle("Floor"), cell: ({ floor }) => floor.slice(0, load.dims - 1).map(numberText).join(" × ") },
     { title: unitTitle("Height"), cell: ({ blocks, height }) => outOf(heightOf(blocks), height) },
     { title: "Fill", cell: fillText },
-    weighed && { title: "Weight", cell: (bay) => outOf(weightOf(bay.blocks), bay.max_weight) },
+    weighed && { title: "Weight (kg)", cell: (bay) => outOf(weightOf(bay.blocks), bay.max_weight) },
     { title: unitTitle("Centre of gravity") + (weighed ? "" : ", at even density"), cell: centreText },
   ];
   byId("containers").append(table(columns.filter(Boolean), load.bays));

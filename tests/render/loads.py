@@ -1,0 +1,60 @@
+"""Small loads with plans, worked out by hand."""
+
+from fractions import Fraction
+from itertools import product
+
+from tapdist.problem.instance import Box, Container, Instance, PlacedBox, Source
+from tapdist.problem.plan import Plan, Step, Unpacked
+
+METRICS = {"compactness": 0.8, "pyramidality": 1.0, "stability": 1.0, "reward": 0.93333}
+
+
+def pile(dims):
+    """B lies on A, and is tipped on its way to the container."""
+
+    def vector(x, y, z):
+        return (x, y, z) if dims == 3 else (x, z)
+
+    boxes = (
+        Box(id="A", size=vector(3, 2, 2), position=vector(0, 0, 0)),
+        Box(id="B", size=vector(2, 2, 1), position=vector(1, 0, 2)),
+    )
+    steps = (
+        Step(box="B", size=vector(1, 2, 2), position=vector(0, 0, 0)),
+        Step(box="A", size=vector(3, 2, 2), position=vector(1, 0, 0)),
+    )
+    source, container = Source(floor=(7,) * (dims - 1)), Container(floor=(5,) * (dims - 1))
+    instance = Instance(boxes=boxes, containers=(container,), source=source)
+    return instance, Plan(steps=steps, metrics=METRICS)
+
+
+def two_pallets(name="tins"):
+    """One box is already on the first pallet, and one fits on neither."""
+    half = (600, 800, 400)
+    boxes = (
+        Box(id=name, size=half, weight=30, upright=True),
+        Box(id="eggs", size=half, weight=Fraction(5, 2), stackable=False),
+        Box(id="pipe", size=(3000, 100, 100)),
+    )
+    instance = Instance(
+        id=name,
+        unit="mm",
+        boxes=boxes,
+        containers=(Container(floor=(1200, 800), height=500, max_weight=40, count=2),),
+        placed=(PlacedBox(id="old", size=half, position=(0, 0, 0), weight=10),),
+    )
+    steps = (
+        Step(box=name, size=half, position=(600, 0, 0)),
+        Step(box="eggs", size=half, position=(0, 0, 0), copy=1),
+    )
+    return instance, Plan(steps=steps, unpacked=(Unpacked(box="pipe", reason=f"not {name}"),))
+
+
+def cubes(side, layers):
+    cells = list(product(range(layers), range(side), range(side)))
+    steps = tuple(
+        Step(box=f"cube-{index}", size=(1, 1, 1), position=(x, y, z))
+        for index, (z, y, x) in enumerate(cells)
+    )
+    boxes = tuple(Box(id=step.box, size=step.size) for step in steps)
+    return Instance(boxes=boxes, containers=(Container(floor=(side, side)),)), Plan(steps=steps)

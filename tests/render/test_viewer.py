@@ -1,0 +1,179 @@
+"""The page in a real browser, opened from a file with the network off."""
+
+import io
+import shutil
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.image import imread
+from playwright.sync_api import expect, sync_playwright
+from render import loads
+
+from tapdist.problem.plan import Plan
+from tapdist.render import viewer
+from tapdist.render.scene import ALREADY_THERE, PALETTE
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+FLAGS = [
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--enable-unsafe-swiftshader",  # WebGL with no GPU
+]
+DEADLINE = 60_000  # milliseconds
+PICKED_OUT = "#d6331f"
+NO_WEBGL = "HTMLCanvasElement.prototype.getContext = () => null"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if path is None:
+        pytest.skip("the page's tests need Chromium on PATH")
+    expect.set_options(timeout=DEADLINE)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Opens a load's page, and fails on any script error or any request but for the file itself."""
+
+    @contextmanager
+    def open_page(instance, plan, before=""):
+        file = tmp_path / "plan.html"
+        file.write_text(viewer.page(instance, plan), encoding="utf-8")
+        requests, errors = [], []
+        with browser.new_context(offline=True, viewport={"width": 800, "height": 600}) as context:
+            context.set_default_timeout(DEADLINE)
+            context.add_init_script(before)
+            page = context.new_page()
+            page.on("request", lambda request: requests.append(request.url))
+            page.on("pageerror", lambda error: errors.append(str(error)))
+            page.goto(file.as_uri())
+            yield page
+        assert (requests, errors) == ([file.as_uri()], [])
+
+    return open_page
+
+
+def picture(page, panel):
+    return imread(io.BytesIO(page.locator(f"#{panel} .view").screenshot()))[..., :3]
+
+
+def pixels_of(image, colour):
+    """Rows and columns of `colour`, lit or in shade."""
+    wanted = np.array(to_rgb(colour))
+    brightness = image.sum(axis=2, keepdims=True) / wanted.sum()
+    alike = abs(image - brightness * wanted).max(axis=2) < 0.015
+    return np.argwhere(alike & (abs(brightness[..., 0] - 0.9) < 0.15))
+
+
+def shown(page, panel, **colours):
+    image = picture(page, panel)
+    return {name for name, colour in colours.items() if len(pixels_of(image, colour)) > 600}
+
+
+def cells(page, row):
+    return page.locator(row).locator("td").all_text_contents()
+
+
+@pytest.mark.parametrize("dims", [2, 3])
+def test_boxes_move_from_the_pile_to_the_container_with_the_steps(opened, dims):
+    colours = {"A": PALETTE[0], "B": PALETTE[1], "picked": PICKED_OUT}
+    with opened(*loads.pile(dims)) as page:
+        assert shown(page, "container", **colours) == {"B", "picked"}
+        page.keyboard.press("ArrowLeft")
+        expect(page.locator("#instruction")).to_contain_text("(tip onto a side)")
+        assert shown(page, "pile", **colours) == {"A", "picked"}
+        assert shown(page, "container", **colours) == {"picked"}
+        page.keyboard.press("Home")
+        assert shown(page, "pile", **colours) == {"A", "B"}
+        assert shown(page, "container", **colours) == set()
+
+
+def test_the_controls_all_move_the_step(opened):
+    with opened(*loads.pile(3)) as page:
+        counter = page.locator("#counter")
+        expect(page.locator("#scores")).to_contain_text("reward0.933")
+        row, column = np.median(pixels_of(picture(page, "container"), PALETTE[1]), axis=0)
+        page.locator("#container canvas").click(position={"x": column, "y": row})
+        expect(counter).to_have_text("Step 1 of 2")
+        page.locator("#slider").fill("0")
+        expect(counter).to_have_text("Step 0 of 2")
+        page.locator("#slider").press("ArrowRight")
+        expect(counter).to_have_text("Step 1 of 2")
+        page.click("#play")
+        expect(counter).to_have_text("Step 2 of 2")
+        expect(page.locator("#play")).to_have_text("Play")
+        page.click("#step-1")
+        expect(counter).to_have_text("Step 1 of 2")
+
+
+def test_each_container_has_its_weight_and_balance_with_what_was_already_there(opened):
+    with opened(*loads.two_pallets()) as page:
+        # 10 with its middle at x = 300, and 30 at x = 900.
+        assert cells(page, "#containers tbody tr:first-child") == [
+            *("Pallet 1", "2 (1 already there)", "1200 × 800", "400 of 500", "80.0%"),
+            *("40 of 40", "750, 400, 200"),
+        ]
+        assert cells(page, "#left-over tbody tr") == ["pipe", "3000 × 100 × 100", "not tins"]
+        eggs = ["2", "eggs", "600 × 800 × 400", "0, 0, 0", "2.5", "nothing on top"]
+        assert cells(page, "#step-2") == eggs
+        grey_lines = len(pixels_of(picture(page, "container"), ALREADY_THERE))
+        page.select_option("#bay", "Pallet 1")
+        expect(page.locator("#counter")).to_have_text("Step 1 of 2")
+        page.click("#previous")
+        before_the_first_step = picture(page, "container")
+        assert len(pixels_of(before_the_first_step, ALREADY_THERE)) > grey_lines + 5000
+        assert len(pixels_of(before_the_first_step, PICKED_OUT)) == 0
+
+
+def test_a_users_text_stays_text(opened):
+    name = "</script></title><!--<b id=bold>$style & 箱 \u2028\"'"
+    with opened(*loads.two_pallets(name)) as page:
+        page.keyboard.press("ArrowLeft")
+        assert page.locator("h1").text_content() == f"Load plan: {name}"
+        assert page.locator("#instruction strong").text_content() == name
+        assert cells(page, "#step-1")[1] == name
+        assert cells(page, "#left-over tbody tr")[2] == f"not {name}"
+        assert page.locator("#bold").count() == 0
+
+
+def test_with_no_webgl_each_step_is_drawn_flat(opened):
+    with opened(*loads.pile(3), before=NO_WEBGL) as page:
+        expect(page.locator("#no-webgl")).to_be_visible()
+        expect(page.locator("#container svg text").first).to_have_text("2")
+        page.click("#previous")
+        expect(page.locator("#container svg text").first).to_have_text("1")
+
+
+def test_a_plan_with_no_step_shows_the_container_and_no_controls(opened):
+    instance, _ = loads.cubes(1, 1)
+    with opened(instance, Plan(steps=())) as page:
+        expect(page.locator("#bay-state")).to_have_text("0 boxes · height 0")
+        expect(page.locator("#controls")).to_be_hidden()
+
+
+def test_thousands_of_steps_open_in_part_and_print_in_full(opened):
+    with opened(*loads.cubes(5, 80)) as page:
+        rows = page.locator(".sheet tbody tr")
+        expect(page.locator("#counter")).to_have_text("Step 2000 of 2000")
+        assert rows.count() == 1500
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        assert rows.count() == 2000
+        # Only the layer that shows is drawn under a sheet's boxes.
+        assert page.locator(".sheet:last-child .earlier").count() == 25
+
+
+def test_paper_gets_pictures_in_place_of_the_controls(opened):
+    with opened(*loads.two_pallets()) as page:
+        assert page.pdf().count(b"/Subtype /Image") >= 2
+        page.emulate_media(media="print")
+        expect(page.locator("#player")).to_be_hidden()
+        still = imread(io.BytesIO(page.locator("#snapshots canvas").first.screenshot()))
+        assert len(pixels_of(still[..., :3], PALETTE[0])) > 600
