@@ -1,0 +1,183 @@
+"""Instances and plans as JSON values. Keys are the fields of the dataclasses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import MISSING, fields
+from difflib import get_close_matches
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from tapdist.errors import InputError
+from tapdist.problem.decimals import exact, show
+from tapdist.problem.instance import Box, Container, Instance, PlacedBox, Rules, Source
+from tapdist.problem.plan import Plan, Step, Unpacked
+from tapdist.problem.validation import validate
+from tapdist.problem.validation_values import refuse
+
+FORMAT_VERSION = 1  # a document without `version` has this one
+
+_LISTS = {
+    "boxes": Box, "placed": PlacedBox, "containers": Container, "steps": Step, "unpacked": Unpacked
+}  # fmt: skip
+_OBJECTS = {"source": Source, "rules": Rules}
+_LENGTHS = {"size", "position", "floor", "height", "arm"}
+
+
+def instance_from_json(document: Any) -> Instance:
+    """A valid instance from parsed JSON. A float counts as the decimal that it prints as."""
+    if isinstance(document, dict) and "steps" in document and "boxes" not in document:
+        raise InputError("this is a plan, where an instance with boxes and containers is wanted")
+    instance = _build(Instance, _unversioned(document))
+    validate(instance)
+    return instance
+
+
+def plan_from_json(document: Any) -> Plan:
+    """A well-formed plan from parsed JSON. Whether it is legal is for the checker to say."""
+    if isinstance(document, dict) and "boxes" in document:
+        raise InputError("this is an instance, where a plan with steps is wanted")
+    document = _unversioned(document)
+    document.pop("meta", None)
+    plan = _build(Plan, document)
+    for index, step in enumerate(plan.steps):
+        _check_step(step, f"steps[{index}]")
+    for index, entry in enumerate(plan.unpacked):
+        if not isinstance(entry.box, str):
+            refuse(f"unpacked[{index}].box", entry.box, "the id of a box")
+    return plan
+
+
+def instance_to_json(instance: Instance) -> dict[str, Any]:
+    """A value for json.dumps, without the keys that have their default."""
+    return _dump(instance, first=("id", "unit", "source", "rules", "containers"))
+
+
+def plan_to_json(plan: Plan) -> dict[str, Any]:
+    """A value for json.dumps."""
+    return _dump(plan, first=("id", "unit"))
+
+
+def nearest(word: str, names: Iterable[str]) -> str:
+    """A mend for a word that is none of `names`."""
+    names = list(names)
+    close = get_close_matches(word.lower(), names, n=1)
+    return f"did you mean {close[0]!r}?" if close else f"use one of {', '.join(names)}"
+
+
+@cache
+def _defaults(kind: type) -> dict[str, Any]:
+    return {field.name: field.default for field in fields(kind)}
+
+
+@cache
+def _required(kind: type) -> frozenset[str]:
+    return frozenset(key for key, default in _defaults(kind).items() if default is MISSING)
+
+
+def _unversioned(document: Any) -> dict[str, Any]:
+    if not isinstance(document, dict):
+        refuse("the document", document, "an object in { }")
+    rest = dict(document)
+    if (version := rest.pop("version", FORMAT_VERSION)) != FORMAT_VERSION:
+        refuse("version", version, f"{FORMAT_VERSION}; a later format needs a later tapdist")
+    return rest
+
+
+def _build(kind: Any, document: Any) -> Any:
+    """One dataclass from one object. A null counts as a key left out."""
+    if not isinstance(document, dict):
+        refuse("it", document, "an object in { }")
+    known, values = _defaults(kind), {}
+    for key, value in document.items():
+        if key not in known:
+            raise InputError(f"unknown key {key!r}: {nearest(str(key), known)}")
+        if value is not None:
+            values[key] = _parse(key, value)
+    if missing := _required(kind) - values.keys():
+        raise InputError(f"the key {min(missing)!r} is missing: add it")
+    return kind(**values)
+
+
+def _parse(key: str, value: Any) -> Any:
+    if key in _LISTS:
+        if not isinstance(value, list | tuple):
+            refuse(key, value, "a list in [ ]")
+        return tuple(_part(_LISTS[key], part, key, index) for index, part in enumerate(value))
+    if key in _OBJECTS:
+        return _part(_OBJECTS[key], value, key)
+    if key in ("id", "box"):
+        return str(value) if type(value) is int else value
+    if key == "metrics":
+        return _metrics(value)
+    if key == "meta":
+        return value
+    if isinstance(value, list | tuple):
+        return tuple([part if type(part) is int else _number(part) for part in value])
+    return _number(value)
+
+
+def _part(kind: type, document: Any, key: str, index: int | None = None) -> Any:
+    try:
+        return _build(kind, document)
+    except InputError as error:
+        where = key if index is None else f"{key}[{index}]"
+        if isinstance(document, dict) and (name := document.get("id", document.get("box"))):
+            where += f", box {name!r}" if kind is not Container else ""
+        raise InputError(f"{where}: {error}") from None
+
+
+def _number(value: Any) -> Any:
+    """A float as an exact number. Whatever else it is, validation names it."""
+    if isinstance(value, float):
+        with suppress(ValueError):
+            return exact(value)
+    return value
+
+
+def _metrics(value: Any) -> dict[str, float]:
+    if not isinstance(value, dict):
+        refuse("metrics", value, "an object of scores")
+    for name, score in value.items():
+        if type(score) not in (int, float, Fraction) or not abs(score) < 1e300:
+            refuse(f"metrics.{name}", score, "a number")
+    return {name: float(score) for name, score in value.items()}
+
+
+def _check_step(step: Step, where: str) -> None:
+    if not isinstance(step.box, str):
+        refuse(f"{where}.box", step.box, "the id of a box")
+    for key, vector in (("size", step.size), ("position", step.position)):
+        if type(vector) is not tuple or not {int, Fraction}.issuperset(map(type, vector)):
+            refuse(f"{where}.{key}", vector, "a list of numbers")
+    for key, index in (("container", step.container), ("copy", step.copy)):
+        if type(index) is not int:
+            refuse(f"{where}.{key}", index, "a whole number")
+
+
+def _dump(record: Any, first: tuple[str, ...] = ()) -> dict[str, Any]:
+    defaults, document = _defaults(type(record)), {}
+    for key in dict.fromkeys((*first, *defaults)):
+        value = getattr(record, key)
+        if value == defaults[key] and key not in ("container", "unpacked"):
+            continue
+        if key in _LISTS:
+            document[key] = [_dump(part) for part in value]
+        else:
+            document[key] = _dump(value) if key in _OBJECTS else _plain(value, key in _LENGTHS)
+    return document
+
+
+def _plain(value: Any, is_length: bool) -> Any:
+    """Within the limits a length has under 15 digits, so its float prints as the same decimal."""
+    if isinstance(value, tuple | list):
+        return [part if type(part) is int else _plain(part, is_length) for part in value]
+    if isinstance(value, dict):
+        return {key: _plain(part, False) for key, part in value.items()}
+    if not isinstance(value, Fraction):
+        return value
+    if is_length and exact(float(value)) != value:
+        raise InputError(f"the length {show(value)} has no exact decimal: use a smaller unit")
+    return value.numerator if value.denominator == 1 else float(value)

@@ -1,0 +1,79 @@
+"""Read files of JSON documents: one, a list of them, or one a line."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+from tapdist.errors import InputError
+from tapdist.files.text import MEGABYTE, decode, read_bytes
+from tapdist.problem.decimals import exact
+
+JSON_FORMATS = (".json", ".jsonl", ".ndjson")
+MAX_JSON_BYTES = 200 * MEGABYTE
+
+_CONTENT = re.compile(r"\S")
+Record = TypeVar("Record")
+
+
+def read_json(
+    path: Path, build: Callable[[Any], Record], encoding: str | None = None
+) -> list[Record]:
+    """What `build` makes of each document. An error says which document it is about."""
+    text, _ = decode(read_bytes(path, MAX_JSON_BYTES), encoding)
+    records = []
+    for where, document in _documents(text):
+        try:
+            records.append(build(document))
+        except InputError as error:
+            raise InputError(f"{where}{error}") from None
+    if not records:
+        raise InputError("the list is empty: add at least one entry")
+    return records
+
+
+def _documents(text: str) -> Iterator[tuple[str, Any]]:
+    decoder = json.JSONDecoder(parse_float=exact, object_pairs_hook=_object)
+    line, counted, end = 1, 0, 0
+    while content := _CONTENT.search(text, end):
+        start = content.start()
+        line, counted = line + text.count("\n", counted, start), start
+        try:
+            document, following = decoder.raw_decode(text, start)
+        except json.JSONDecodeError as error:
+            raise InputError(_syntax_message(error)) from None
+        except RecursionError:
+            raise InputError(f"line {line}: the brackets are nested too deeply") from None
+        except ValueError as error:
+            raise InputError(f"line {line}: {error}") from None
+        only = end == 0 and not _CONTENT.search(text, following)
+        if only and isinstance(document, list):
+            yield from ((f"entry {number}: ", part) for number, part in enumerate(document, 1))
+        else:
+            yield "" if only else f"line {line}: ", document
+        end = following
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """An object whose keys are all different: a later limit must not hide an earlier one."""
+    document = dict(pairs)
+    if len(document) < len(pairs):
+        seen = set()
+        for key, _ in pairs:
+            if key in seen:
+                raise InputError(f"the key {key!r} appears twice in one object: keep one")
+            seen.add(key)
+    return document
+
+
+def _syntax_message(error: json.JSONDecodeError) -> str:
+    rest = error.doc[error.pos :].strip()
+    if not rest or error.msg.startswith("Unterminated string"):
+        return f"line {error.lineno}: the JSON is cut short: save or copy the whole file again"
+    return (
+        f"line {error.lineno}, column {error.colno}: not valid JSON at {rest[:20]!r} "
+        f"({error.msg.lower()}): correct it there"
+    )

@@ -1,0 +1,84 @@
+"""The bytes and the text of a file, whatever saved it."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import zlib
+from pathlib import Path
+
+from tapdist.errors import InputError
+
+MEGABYTE = 10**6
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950"]
+
+
+def format_of(path: Path) -> str:
+    """The extension that says what is in a file: `.jsonl` for `piles.JSONL.gz`."""
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The content, unzipped if it is gzipped. No more than `limit` bytes are ever held."""
+    try:
+        oversized = path.stat().st_size > limit
+        with path.open("rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            data = b"" if oversized else stream.read(limit + 1)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError("the compressed file is cut short or damaged: copy it again") from None
+    except OSError as error:
+        raise InputError(f"cannot read it ({error.strerror}): check the path") from None
+    if oversized or len(data) > limit:
+        raise InputError(f"it is over the limit of {limit // MEGABYTE} MB: split it")
+    return data
+
+
+def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and the name of the encoding that it was read with."""
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = marked or encoding or _detect(data)
+    try:
+        # The DOS end-of-file character still ends some exports.
+        text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+    except LookupError:
+        raise InputError(f"--encoding {encoding} is unknown: try utf-8 or cp1252") from None
+    except UnicodeError:
+        raise InputError(
+            f"it is cut short or is not {encoding} text: save it as UTF-8, or give --encoding"
+        ) from None
+    if "\0" in text:
+        raise InputError("it is not a text file: save it as CSV, XLSX or JSON")
+    if not text.strip():
+        raise InputError("the file is empty: save or export it again")
+    return text, encoding
+
+
+def _detect(data: bytes) -> str:
+    start = data[:2000]
+    if start.count(0) > len(start) // 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(data)
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """The likeliest Windows code page. A table has few words, so ties go to the commonest."""
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(data, cp_isolation=_CODE_PAGES)
+    plausible = {name for match in matches for name in match.could_be_from_charset}
+    best = matches.best()
+    return "cp1252" if best is None or "cp1252" in plausible else best.encoding

@@ -1,0 +1,99 @@
+"""Write instances and plans. The extension picks the format, and a file appears whole or never."""
+
+from __future__ import annotations
+
+import gzip
+import json
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from tapdist.errors import InputError, TapdistError
+from tapdist.files.documents import instance_to_json, plan_to_json
+from tapdist.problem.instance import Instance
+from tapdist.problem.plan import Plan
+
+INSTANCE_FORMATS = (".json", ".jsonl", ".jsonl.gz")
+PLAN_FORMATS = (*INSTANCE_FORMATS, ".csv", ".xlsx", ".png", ".html")
+_HOLDING_ONE = (".json", ".png", ".html")
+
+
+def check_output(path: str | Path, count: int, formats: Sequence[str] = PLAN_FORMATS) -> str:
+    """The format in which `count` records can be written to `path`. Call it before long work."""
+    path = Path(path)
+    kind = next((kind for kind in formats if path.name.lower().endswith(kind)), None)
+    if kind is None:
+        raise InputError(f"{path}: the extension picks the format: use {', '.join(formats)}")
+    if count != 1 and kind in _HOLDING_ONE:
+        several = ", ".join(kind for kind in formats if kind not in _HOLDING_ONE)
+        raise InputError(f"{path}: a {kind} file holds one load, not {count:,}: use {several}")
+    if os.path.isdir(path):
+        raise InputError(f"{path} is a folder: name a file")
+    if not os.path.isdir(path.parent):
+        raise InputError(f"{path}: there is no folder {path.parent}: make it first")
+    locked = os.path.exists(path) and not os.access(path, os.W_OK)
+    if locked or not os.access(path.parent, os.W_OK | os.X_OK):
+        raise InputError(f"{path}: no permission to write there: choose another path")
+    return kind
+
+
+def write_instances(path: str | Path, instances: Sequence[Instance]) -> None:
+    kind = check_output(path, len(instances), INSTANCE_FORMATS)
+    with _replacing(Path(path), kind) as draft:
+        draft.write_bytes(_encode([instance_to_json(instance) for instance in instances], kind))
+
+
+def write_plans(path: str | Path, instances: Sequence[Instance], plans: Sequence[Plan]) -> None:
+    kind = check_output(path, len(plans))
+    with _replacing(Path(path), kind) as draft:
+        if kind in INSTANCE_FORMATS:
+            draft.write_bytes(_encode([plan_to_json(plan) for plan in plans], kind))
+        elif kind == ".png":
+            from tapdist.render.figure import save_png
+
+            save_png(instances[0], plans[0], draft)
+        elif kind == ".html":
+            from tapdist.render.viewer import page
+
+            draft.write_text(page(instances[0], plans[0]), "utf-8", "backslashreplace")
+        else:
+            from tapdist.files.step_list import write_csv, write_xlsx
+
+            (write_csv if kind == ".csv" else write_xlsx)(draft, instances, plans)
+
+
+@contextmanager
+def _replacing(path: Path, kind: str) -> Iterator[Path]:
+    """A path to write to, whose content takes the place of `path` once it is complete."""
+    target = path.resolve()  # through a link, so that the link stays one
+    draft = target.with_name(f".tapdist-{os.urandom(6).hex()}{kind}")
+    try:
+        yield draft
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise TapdistError(f"{path}: cannot write it ({error.strerror})") from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _encode(documents: list[dict[str, Any]], kind: str) -> bytes:
+    if kind == ".json":
+        return _readable(documents[0]).encode()
+    lines = "".join(json.dumps(document, separators=(",", ":")) + "\n" for document in documents)
+    # With no time stamp, the same content gives the same bytes.
+    return gzip.compress(lines.encode(), 6, mtime=0) if kind.endswith(".gz") else lines.encode()
+
+
+def _readable(document: dict[str, Any]) -> str:
+    """JSON with one key, box or step a line."""
+    entries = []
+    for key, value in document.items():
+        text = json.dumps(value)
+        if isinstance(value, list) and value:
+            text = "[\n" + ",\n".join(f"    {json.dumps(part)}" for part in value) + "\n  ]"
+        entries.append(f'  "{key}": {text}')
+    return "{\n" + ",\n".join(entries) + "\n}\n"

@@ -1,0 +1,207 @@
+"""Refuse an instance that makes no sense, whether it was read from a file or built in Python."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+
+from tapdist.errors import InputError
+from tapdist.problem import validation_values as require
+from tapdist.problem.checker import lengths
+from tapdist.problem.checker_geometry import Ruler, first_overlap
+from tapdist.problem.decimals import show, show_position, show_size
+from tapdist.problem.instance import (
+    MAX_BOXES,
+    MAX_LENGTH,
+    Box,
+    Container,
+    Instance,
+    PlacedBox,
+    Rules,
+    Source,
+    Vector,
+)
+
+MAX_CONTAINER_KINDS = 1_000
+MAX_COPIES = 10**9
+
+
+class BoxError(InputError):
+    """A fault in particular boxes. A reader uses their ids to name the rows."""
+
+    def __init__(self, message: str, *ids: str) -> None:
+        super().__init__(message)
+        self.ids = ids
+
+
+def validate(instance: Instance) -> None:
+    """Raise InputError, naming the box or key and the mend, unless `instance` can be planned."""
+    _check_outline(instance)
+    for index, container in enumerate(instance.containers):
+        try:
+            _check_container(container, instance.dims)
+        except InputError as error:
+            raise InputError(f"container {index}: {error}") from None
+    _check_boxes(instance)
+    _check_weight_limits(instance)
+    ruler = _ruler(instance)
+    pile = [box for box in instance.boxes if box.position is not None]
+    _check_layout(pile, "the source", instance.source.floor or (), ruler)
+    holds = defaultdict(list)
+    for box in instance.placed:
+        holds[box.container, box.copy].append(box)
+    for (index, _), boxes in holds.items():
+        container = instance.containers[index]
+        inside = container.floor + (() if container.height is None else (container.height,))
+        _check_layout(boxes, f"container {index}", inside, ruler)
+
+
+def fits(box: Box, container: Container) -> bool:
+    """Whether some orientation that the box allows is no larger than the empty container."""
+    floor = sorted(container.floor)
+    for axis in box.up_axes:
+        base = sorted(box.size[:axis] + box.size[axis + 1 :])
+        low_enough = container.height is None or box.size[axis] <= container.height
+        if low_enough and base[0] <= floor[0] and base[-1] <= floor[-1]:
+            return True
+    return False
+
+
+def _check_outline(instance: Instance) -> None:
+    if not isinstance(instance, Instance):
+        require.refuse("the instance", instance, "one Instance; load() returns a list of them")
+    require.members("boxes", instance.boxes, Box)
+    require.members("placed", instance.placed, PlacedBox)
+    require.members("containers", instance.containers, Container)
+    count = len(instance.boxes) + len(instance.placed)
+    if count == 0:
+        raise InputError("there are no boxes: list at least one")
+    if count > MAX_BOXES:
+        raise InputError(f"{count:,} boxes are over the limit of {MAX_BOXES:,}: split the load")
+    if not 0 < len(instance.containers) <= MAX_CONTAINER_KINDS:
+        raise InputError(
+            f"there are {len(instance.containers):,} containers: list from 1 to "
+            f"{MAX_CONTAINER_KINDS:,} kinds, and use count for copies of one"
+        )
+    floor = instance.containers[0].floor
+    if not isinstance(floor, tuple | list) or len(floor) not in (1, 2):
+        require.refuse("container 0: floor", floor, "[x] or [x, y]; height has its own key")
+    for key in ("id", "unit"):
+        if getattr(instance, key) is not None:
+            require.text(key, getattr(instance, key))
+    for key, kind in (("source", Source), ("rules", Rules)):
+        if not isinstance(getattr(instance, key), kind):
+            require.refuse(key, getattr(instance, key), f"of type {kind.__name__}")
+    if instance.source.floor is not None:
+        require.vector("source.floor", instance.source.floor, len(floor))
+    require.number("source.arm", instance.source.arm, MAX_LENGTH)
+    require.flag("rules.stable", instance.rules.stable)
+    require.number("rules.min_support", instance.rules.min_support, 1, zero=True)
+
+
+def _check_container(container: Container, dims: int) -> None:
+    require.vector("floor", container.floor, dims - 1)
+    if container.height is not None:
+        require.number("height", container.height, MAX_LENGTH)
+    if container.max_weight is not None:
+        require.weight("max_weight", container.max_weight, zero=False)
+    count = container.count
+    if count != "any" and (type(count) is not int or not 0 < count <= MAX_COPIES):
+        require.refuse("count", count, f'a whole number from 1 to {MAX_COPIES:,}, or "any"')
+
+
+def _check_boxes(instance: Instance) -> None:
+    seen, dims = set(), instance.dims
+    for box in instance.boxes + instance.placed:
+        try:
+            require.text("id", box.id)
+            if box.id in seen:
+                raise InputError("this id is used twice: give each box its own")
+            seen.add(box.id)
+            require.vector("size", box.size, dims)
+            if box.position is not None or isinstance(box, PlacedBox):
+                require.vector("position", box.position, dims, zero=True)
+            require.weight("weight", box.weight)
+            require.flag("stackable", box.stackable)
+            if box.max_load is not None:
+                require.weight("max_load", box.max_load)
+            if isinstance(box, Box):
+                _check_handling(box, len(instance.containers))
+            else:
+                require.index("container", box.container, len(instance.containers))
+                count = instance.containers[box.container].count
+                require.index("copy", box.copy, MAX_COPIES if count == "any" else count)
+        except InputError as error:
+            raise BoxError(f"box {box.id!r}: {error}", box.id) from None
+
+
+def _check_handling(box: Box, kinds: int) -> None:
+    require.flag("upright", box.upright)
+    if box.target is not None:
+        require.index("target", box.target, kinds)
+    if box.up is None:
+        return
+    if type(box.up) is not tuple or not box.up:
+        require.refuse("up", box.up, "the axes that may point up, at least one")
+    for axis in box.up:
+        require.index("an axis in up", axis, len(box.size))
+    if box.upright and set(box.up) != {len(box.size) - 1}:
+        raise InputError(f"upright and up={list(box.up)} disagree: keep one of them")
+
+
+def _check_weight_limits(instance: Instance) -> None:
+    boxes = instance.boxes + instance.placed
+    if any(box.weight for box in boxes):
+        return
+    mend = "cannot be kept, since no box has a weight: give the weights or remove the limit"
+    if any(container.max_weight is not None for container in instance.containers):
+        raise InputError(f"the container's max_weight {mend}")
+    for box in boxes:
+        if box.max_load is not None:
+            raise BoxError(f"box {box.id!r}: its max_load {mend}", box.id)
+
+
+def _ruler(instance: Instance) -> Ruler:
+    """The instance's scale, if every length is at most MAX_LENGTH of its steps."""
+    vectors = lengths(instance)
+    ruler = Ruler(vectors)
+    if ruler.scale == 1:
+        return ruler
+    values = {value for vector in vectors for value in vector}
+    if max(values) * ruler.scale <= MAX_LENGTH:
+        return ruler
+    finest = max(values, key=lambda value: value.denominator)
+    boxes = instance.boxes + instance.placed
+    owners = [box.id for box in boxes if finest in box.size + (box.position or ())][:1]
+    raise BoxError(
+        "".join(f"box {name!r}: " for name in owners)
+        + f"the length {show(finest)} has too many decimals beside {show(max(values))}, which "
+        f"would be over {MAX_LENGTH:,} steps of {show(Fraction(1, ruler.scale))}: round it",
+        *owners,
+    )
+
+
+def _check_layout(
+    boxes: Sequence[Box | PlacedBox], place: str, bounds: Vector, ruler: Ruler
+) -> None:
+    """Boxes that stand in one place are within its `bounds` and do not overlap."""
+    cuboids = []
+    for box in boxes:
+        assert box.position is not None
+        for start, side, bound in zip(box.position, box.size, bounds, strict=False):
+            if start + side > bound:
+                raise BoxError(
+                    f"box {box.id!r}: {show_size(box.size)} at {show_position(box.position)} is "
+                    f"not inside {place} ({show_size(bounds)}); a position is the lowest corner",
+                    box.id,
+                )
+        cuboids.append(ruler.cuboid(box.position, box.size))
+    if pair := first_overlap(cuboids):
+        lower, upper = (boxes[index].id for index in pair)
+        raise BoxError(
+            f"boxes {lower!r} and {upper!r} overlap in {place}: correct a size or a position, "
+            "which is the lowest corner",
+            lower,
+            upper,
+        )
