@@ -63,6 +63,11 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
     return text, encoding
 
 
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, for a terminal or a cell."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
 def _detect(data: bytes) -> str:
     start = data[:2000]
     if start.count(0) > len(start) // 4:

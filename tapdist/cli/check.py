@@ -1,0 +1,47 @@
+"""tapdist check: replay plans against the rules and score them."""
+
+from __future__ import annotations
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tapdist.cli.load_options import add_load_options, load_options
+from tapdist.errors import IllegalPlanError
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "check",
+        help="check that a plan keeps every rule, and score it",
+        description="Replay a plan against its load. The exit status is 1 if it breaks a rule.",
+        epilog="For a table, give the load options that the plan was made with.",
+    )
+    parser.add_argument("input", type=Path, metavar="INPUT", help="the table or JSON instances")
+    parser.add_argument("plan", type=Path, metavar="PLAN", help=".json or .jsonl[.gz]")
+    add_load_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    from tapdist.files.load import load, load_plans
+    from tapdist.files.summary import describe_all
+    from tapdist.problem.checker import check
+
+    instances, plans = load(args.input, **load_options(args)), load_plans(args.plan)
+    if len(instances) != len(plans):
+        raise IllegalPlanError(
+            f"{args.plan} has {len(plans):,} plans, but {args.input} has {len(instances):,} loads: "
+            "there must be one plan for each, in the same order"
+        )
+    scored = []
+    for number, (instance, plan) in enumerate(zip(instances, plans, strict=True), 1):
+        where = f"{args.plan}, plan {number}" if len(plans) > 1 else str(args.plan)
+        where += f" ({instance.id!r})" if instance.id else ""
+        try:
+            scored.append(replace(plan, metrics=check(instance, plan)))
+        except IllegalPlanError as error:
+            raise IllegalPlanError(f"{where} is illegal: {error}") from None
+    print("The plan is legal." if len(plans) == 1 else f"All {len(plans):,} plans are legal.")
+    print(describe_all(instances, scored))

@@ -1,0 +1,85 @@
+"""tapdist pack: plan the loads in a file."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tapdist.cli.load_options import add_load_options, load_options
+from tapdist.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "pack",
+        help="plan how to pack a table of boxes or JSON instances",
+        description="Plan how to pack a load. Every plan is checked before it is shown or written.",
+        epilog="example: tapdist pack order.xlsx --container euro-pallet --upright -o plan.html",
+    )
+    parser.add_argument("input", type=Path, metavar="INPUT", help=".csv, .tsv, .xlsx, .json[l]")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="OUT",
+        help=".json, .jsonl[.gz], .csv, .xlsx, .png or .html (default: print the steps)",
+    )
+    parser.add_argument(
+        "--model",
+        metavar="M",
+        help="a folder, an MLflow URI, a shipped model, random or greedy (default: one that suits)",
+    )
+    effort = parser.add_mutually_exclusive_group()
+    effort.add_argument("--beam", type=int, metavar="K", help="the search width; 1 is one pass")
+    effort.add_argument("--time", type=float, metavar="SECONDS", help="the budget for each load")
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="(default: 0)")
+    add_load_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    from tapdist.files.load import load
+    from tapdist.files.summary import describe, describe_all
+    from tapdist.files.write import check_output, write_plans
+
+    _check_effort(args)
+    if args.output:
+        check_output(args.output, 1)
+    instances = load(args.input, **load_options(args))
+    if args.output:
+        kind = check_output(args.output, len(instances))
+        if args.output.exists() and args.output.samefile(args.input):
+            raise InputError(f"{args.output} is the input: give -o another name")
+
+    # Bad input is refused before the planner is loaded.
+    from tapdist.cli.model_option import resolve_model
+    from tapdist.planning.pack import pack_all
+
+    model = resolve_model(args.model)
+    plans = pack_all(instances, model=model, beam=args.beam, time=args.time, seed=args.seed)
+    if args.output is None:
+        for instance, plan in zip(instances, plans, strict=True):
+            print(describe(instance, plan, steps=True), end="\n\n" if len(plans) > 1 else "\n")
+        if len(plans) > 1:
+            print(describe_all(instances, plans))
+        return
+    titled = instances
+    if kind in (".png", ".html"):
+        titled = [replace(instances[0], id=instances[0].id or args.input.stem)]
+    write_plans(args.output, titled, plans)
+    print(describe_all(instances, plans), flush=True)
+    logger.info("Wrote %s", args.output)
+
+
+def _check_effort(args: argparse.Namespace) -> None:
+    if args.beam is not None and args.beam < 1:
+        raise InputError(f"--beam {args.beam}: give 1 or more")
+    if args.time is not None and not 0 < args.time < float("inf"):
+        raise InputError(f"--time {args.time:g}: give a number of seconds above 0")
+    if args.seed < 0:
+        raise InputError(f"--seed {args.seed}: give 0 or more")

@@ -1,0 +1,122 @@
+"""What the text of one column header says: its field and its unit."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from tapdist.files.units import KILOGRAMS, MILLIMETRES, unit_named
+
+# Lower case, with no accents, spaces or fillers. A name before a bar outranks those after it:
+# where an order counts both cartons and pieces, the cartons are what is packed.
+_NAMES = {
+    "id": "id | sku skuid skucode | code ref reference article articleno articlenumber artikelnr "
+    "artikelnummer artnr partno partnumber productid productcode itemid itemno itemcode itemnumber "
+    "| item product artikel part label | name productname itemname bezeichnung | box carton "
+    "package | description",
+    "length": "length len l lange laenge longueur largo lengte lunghezza sizex dx",
+    "width": "width wide wid w b breadth breite largeur ancho breedte larghezza sizey dy",
+    "depth": "depth d tiefe profondeur diepte",
+    "height": "height high hgt ht h hohe hoehe hauteur alto altura hoogte altezza sizez dz",
+    "size": "size dimensions dimension dims dim measurements abmessungen abmessung masse",
+    "weight": "grossweight weightgross grosswt gw bruttogewicht poidsbrut | weight wt wgt mass "
+    "gewicht poids peso | netweight weightnet netwt nw nettogewicht",
+    "quantity": "cartons ctns boxes cases packages parcels colli kartons colis | quantity qty "
+    "count anzahl menge quantite qte cantidad aantal quantita orderqty orderquantity qtyordered "
+    "quantityordered orderedqty copies pcs pieces units stuck stk | amount",
+    "x": "x posx xpos positionx xposition",
+    "y": "y posy ypos positiony yposition",
+    "z": "z posz zpos positionz zposition",
+    "target": "target targetcontainer targetpallet",
+    "upright": "upright keepupright thissideup thiswayup uprightonly notilt",
+    "stackable": "stackable canstack stapelbar gerbable apilable",
+    "unstackable": "unstackable nonstackable notstackable nostack donotstack nothingontop toponly",
+    "max_load": "maxload maximumload maxstackload maxstackweight maxtopload maxloadontop "
+    "maxweightontop loadlimit loadbearing stackload topload auflast maxauflast",
+    "unit": "unit uom lengthunit dimensionunit dimunit sizeunit einheit",
+    "weight_unit": "weightunit weightuom",
+}
+FIELDS = tuple(_NAMES)
+LIMITS = ("upright", "stackable", "unstackable", "max_load", "target")
+LENGTHS = ("length", "width", "depth", "height", "size", "x", "y", "z")
+WEIGHTS = ("weight", "max_load")
+
+_MEANINGS = {
+    name: (field, rank)
+    for field, names in _NAMES.items()
+    for rank, tier in enumerate(names.split("|"))
+    for name in tier.split()
+}
+_FILLERS = {"box", "carton", "ctn", "case", "package", "pkg", "item", "product", "unit", "outer"}
+_FILLERS |= {"external", "each", "per", "of", "is", "the"}
+_COUNTING = {"qty", "quantity", "count", "no", "number", "num", "total", "anzahl", "n"}
+_SIDE_ORDER = re.compile(r"(?<![a-z])([lwbdth]) ?[x×*/] ?([lwbdth]) ?[x×*/] ?([lwbdth])(?![a-z])")
+
+
+class Meaning(NamedTuple):
+    field: str | None
+    rank: int = 0  # of several columns for one field, the lowest is used
+    unit: str | None = None
+    vertical: int = -1  # which of the sides in a size cell is the height
+
+
+def read_header(header: str) -> Meaning:
+    order = _SIDE_ORDER.search(header.lower())
+    if order:
+        header = header[: order.start()] + " " + header[order.end() :]
+    words, unit = _words(header)
+    if order and (not words or _look_up(words)[0] == "size"):
+        return Meaning("size", 0, unit, "".join(order.groups()).find("h"))
+    field, rank = _look_up(words)
+    if unit in KILOGRAMS and words in ([], ["w"]):
+        field, rank = "weight", 1
+    if field is None and unit is None:
+        return _with_joined_unit(words)
+    return Meaning(field, rank, unit)
+
+
+def resembled_limit(header: str) -> str | None:
+    """The limit that an unknown header may be a slip for."""
+    names = [name for name, (field, _) in _MEANINGS.items() if field in LIMITS]
+    close = get_close_matches("".join(_words(header)[0]), names, n=1, cutoff=0.82)
+    return _MEANINGS[close[0]][0] if close else None
+
+
+def units_for(field: str) -> dict:
+    return MILLIMETRES if field in (*LENGTHS, "unit") else KILOGRAMS
+
+
+def _words(header: str) -> tuple[list[str], str | None]:
+    """The words of a header apart from its unit, and the unit."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header).replace("#", " no ")
+    text = re.sub(r"(?i)\(?\b(y/n|yes/no)\b\)?", "", text)
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("″", '"'))
+    words = re.findall(r'[^\W_]+|"', "".join(c for c in letters if not unicodedata.combining(c)))
+    units = [unit for word in words if (unit := unit_named(word))]
+    # The last one, because of "Length in mm".
+    return [word for word in words if not unit_named(word)], units[-1] if units else None
+
+
+def _look_up(words: list[str]) -> tuple[str | None, int]:
+    if "".join(words) in _MEANINGS:
+        return _MEANINGS["".join(words)]
+    counted = "".join(word for word in words if word not in _COUNTING and word != "of")
+    if counted in ("carton", "ctn", "box", "case") and {"qty", "quantity", "count"} & set(words):
+        return "quantity", 0
+    if _MEANINGS.get(counted, ("",))[0] == "quantity":
+        return _MEANINGS[counted]
+    field, rank = _MEANINGS.get("".join(w for w in words if w not in _FILLERS), (None, 0))
+    # "Qty per carton" counts what is inside a box.
+    return (None, 0) if field == "quantity" and "per" in words else (field, rank)
+
+
+def _with_joined_unit(words: list[str]) -> Meaning:
+    """The meaning of a header such as LENGTHMM."""
+    text = "".join(words)
+    for unit in ("mm", "cm", "in", "kg", "lbs", "lb"):
+        field, rank = _MEANINGS.get(text.removesuffix(unit), (None, 0))
+        if field in LENGTHS + WEIGHTS and len(text) > 3:
+            return Meaning(field, rank, unit_named(unit))
+    return Meaning(None)
