@@ -1,0 +1,124 @@
+"""Drive an engine to the end of its budget, with metrics, validation and checkpoints on the way."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import fmean
+
+from tapdist.errors import TapdistError
+from tapdist.training.budget import Budget, Spent
+from tapdist.training.checkpoints import Checkpoint, Checkpoints
+from tapdist.training.engine import Engine, Snapshot, Update
+from tapdist.training.interrupts import Interrupts
+from tapdist.training.monitor import Validation, Validator
+from tapdist.training.progress import Display
+from tapdist.training.tracking import Tracker
+
+log = logging.getLogger(__name__)
+
+METRIC_SECONDS = 5
+CHECKPOINT_SECONDS = 10
+COUNTERS = ("dropped/", "actors/")  # their last value is logged, and the mean of all others
+
+
+class Meter:
+    """Gathers updates, so that MLflow gets one point every few seconds."""
+
+    def __init__(self, tracker: Tracker, start: Spent) -> None:
+        self._tracker = tracker
+        self._values: dict[str, list[float]] = defaultdict(list)
+        self._logged = self.spent = start
+
+    def add(self, update: Update) -> None:
+        if update.spent.seconds < self._logged.seconds:  # the learner went back to a checkpoint
+            self._logged = update.spent
+        self.spent = update.spent
+        for name, value in update.metrics.items():
+            self._values[name].append(value)
+        if self.spent.seconds - self._logged.seconds >= METRIC_SECONDS:
+            self.flush()
+
+    @property
+    def reward(self) -> float | None:
+        rewards = self._values.get("reward/train")
+        return fmean(rewards) if rewards else None
+
+    def flush(self) -> None:
+        now, before = self.spent, self._logged
+        if not self._values or now.seconds <= before.seconds:
+            return
+        metrics = {
+            name: values[-1] if name.startswith(COUNTERS) else fmean(values)
+            for name, values in self._values.items()
+        }
+        rate = (now.episodes - before.episodes) / (now.seconds - before.seconds)
+        metrics |= {"episodes_per_second": rate, "seconds": now.seconds, "updates": now.updates}
+        self._tracker.metrics(metrics, now.episodes)
+        self._logged = now
+        self._values.clear()
+
+
+@dataclass
+class Loop:
+    engine: Engine
+    budget: Budget
+    validator: Validator
+    meter: Meter
+    checkpoints: Checkpoints
+    display: Display
+    interrupts: Interrupts
+    on_validation: Callable[[Validation], object]  # a true result ends the run
+
+    def run(self) -> Snapshot:
+        """The last snapshot, validated. However the loop ends, it leaves a checkpoint."""
+        self._saved_at = time.monotonic()
+        self.interrupts.deferred = True
+        try:
+            with self.display.shown():
+                while (last := self._turn()) is None:
+                    self.interrupts.check()
+        except (KeyboardInterrupt, SystemExit, TapdistError):
+            self._save_on_the_way_out()
+            raise
+        finally:
+            self.meter.flush()
+            self.interrupts.deferred = False
+        self.interrupts.check()
+        return last
+
+    def _turn(self) -> Snapshot | None:
+        for update in self.engine.advance():
+            self.meter.add(update)
+        spent = self.meter.spent
+        if (reward := self.meter.reward) is not None:
+            self.display.show(
+                self.budget.progress(spent), spent, reward, self.validator.best_reward
+            )
+        validating = self.validator.is_due(spent)
+        saving = time.monotonic() - self._saved_at >= CHECKPOINT_SECONDS
+        if not (validating or saving or self.budget.is_spent(spent)):
+            return None
+        snapshot = self.engine.snapshot()
+        ending = self.budget.is_spent(snapshot.spent)  # not so if the learner has just died
+        if (validating or ending) and snapshot.spent != self.validator.last:
+            self.meter.flush()
+            ending |= bool(self.on_validation(self.validator.validate(snapshot)))
+        if saving or ending:
+            self._save(snapshot)
+        return snapshot if ending else None
+
+    def _save(self, snapshot: Snapshot) -> bool:
+        self._saved_at = time.monotonic()
+        return self.checkpoints.save(Checkpoint(snapshot, self.validator.best))
+
+    def _save_on_the_way_out(self) -> None:
+        try:
+            snapshot = self.engine.snapshot()
+            if self._save(snapshot):
+                log.info("Saved a checkpoint at %d episodes", snapshot.spent.episodes)
+        except TapdistError as error:
+            log.warning("The last checkpoint stands, because %s", error)

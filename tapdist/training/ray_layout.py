@@ -1,0 +1,81 @@
+"""Which node of the cluster runs the learner, and which run the actors."""
+
+from __future__ import annotations
+
+import logging
+from collections import Counter
+from dataclasses import dataclass
+
+import ray
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+from tapdist.errors import InputError
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Node:
+    id: str
+    address: str
+    cpus: float
+    gpus: float = 0
+
+    @property
+    def affinity(self) -> NodeAffinitySchedulingStrategy:
+        return NodeAffinitySchedulingStrategy(self.id, soft=False)
+
+
+def live_nodes() -> list[Node]:
+    """The driver's own node comes first."""
+    own = ray.get_runtime_context().get_node_id()
+    nodes = [
+        Node(
+            node["NodeID"],
+            node["NodeManagerAddress"],
+            node["Resources"].get("CPU", 0),
+            node["Resources"].get("GPU", 0),
+        )
+        for node in ray.nodes()
+        if node["Alive"]
+    ]
+    return sorted(nodes, key=lambda node: (node.id != own, node.id))
+
+
+def learner_gpus(device: str) -> int:
+    """How many GPUs the learner asks Ray for."""
+    if device not in ("auto", "cuda"):
+        return 0
+    if ray.available_resources().get("GPU", 0) >= 1:
+        return 1
+    present = ray.cluster_resources().get("GPU", 0) >= 1
+    if device == "cuda" and not present:
+        raise InputError("device=cuda: the Ray cluster has no GPU. Use device=auto")
+    if present:
+        log.info("Every GPU is taken: %s", "waiting" if device == "cuda" else "using a CPU")
+    return int(device == "cuda")
+
+
+def learner_node(nodes: list[Node]) -> Node:
+    """For a learner with no GPU: beside the driver, unless that node offers no CPU."""
+    return next((node for node in nodes if node.cpus), nodes[0])
+
+
+def deal_actors(nodes: list[Node], learner: str, wanted: int | None, most: int) -> Counter[Node]:
+    """Spread actors in proportion to CPUs, counting the learner as one process on its node.
+
+    With `wanted` None there is one for each CPU that the learner leaves, from 1 up to `most`.
+    """
+    nodes = [node for node in nodes if node.cpus] or nodes
+    if wanted is None:
+        free = sum(node.cpus for node in nodes) - any(node.id == learner for node in nodes)
+        wanted = max(1, min(int(free), most))
+    dealt: Counter[Node] = Counter()
+
+    def crowding(node: Node) -> tuple[float, int]:
+        busy = dealt[node] + (node.id == learner)
+        return busy / (node.cpus or 1), busy
+
+    for _ in range(wanted):
+        dealt[min(nodes, key=crowding)] += 1
+    return dealt

@@ -1,0 +1,130 @@
+"""One training run, from a config to a registered model."""
+
+from __future__ import annotations
+
+import logging
+import shlex
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import torch
+from threadpoolctl import threadpool_limits
+
+from tapdist.config.schema import TrainConfig
+from tapdist.policies.model import Model, open_model
+from tapdist.services.cluster import ensure_up
+from tapdist.services.connect import connect_ray, mlflow_client
+from tapdist.services.endpoints import Endpoints
+from tapdist.training import registry
+from tapdist.training.budget import Spent
+from tapdist.training.engine import Snapshot
+from tapdist.training.learner import Learner
+from tapdist.training.monitor import Validation
+from tapdist.training.resume import check_same_run, find_run, recipe_as_started
+from tapdist.training.run_folder import Record, RunFolder
+from tapdist.training.serial import local_device
+from tapdist.training.sitting import Extras, Result, Sitting
+from tapdist.training.sources import make_source
+from tapdist.training.tracking import create_run
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+
+log = logging.getLogger(__name__)
+
+
+def train(
+    config: TrainConfig,
+    parent_run_id: str | None = None,
+    on_validation: Callable[[Validation], object] | None = None,
+    *,
+    run_name: str | None = None,
+    tags: Mapping[str, str] | None = None,
+    command: str | None = None,
+    endpoints: Endpoints | None = None,
+    pictures: bool = True,
+    register: bool = True,
+    rolling: bool = True,
+    quiet: bool = False,
+) -> Result:
+    """Train until the budget is spent, or until `on_validation` returns True.
+
+    With `config.resume` the same MLflow run goes on, and one that has finished returns its result.
+    Without `endpoints`, the services that are needed and missing are started.
+    """
+    config.validate()
+    folder = find_run(config.resume, config.name) if config.resume else None
+    if folder:
+        check_same_run(config, folder)
+        record = folder.record
+    else:
+        command = command or _command_for(config)
+        record = Record(asdict(config), command, str(Path.cwd()), parent_run_id, dict(tags or {}))
+    with one_thread():
+        # Bad data, a bad model or a missing device is refused before any service starts.
+        source = make_source(recipe_as_started(config, record))
+        first = None if folder else first_snapshot(config)
+        endpoints = _connect(config, endpoints)
+        client = mlflow_client(endpoints)
+        folder = folder or RunFolder(create_run(client, config, record, run_name))
+        if not quiet:
+            log.info("Run %s: %s", folder.run_id, _page(client, endpoints, folder.run_id))
+        extras = Extras(pictures, register, rolling, quiet, on_validation)
+        with folder.held():
+            sitting = Sitting(config, source, folder, record, client, endpoints, extras)
+            return sitting.run(lambda: first or first_snapshot(config))
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Cores are for actors and the learner, and sums come out the same on any number of them."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        with threadpool_limits(1, user_api="blas"):
+            yield
+    finally:
+        torch.set_num_threads(before)
+
+
+def _connect(config: TrainConfig, endpoints: Endpoints | None) -> Endpoints:
+    if config.trainer == "rllib":
+        need: tuple[str, ...] = ("ray", "mlflow")
+    elif config.actors == 0:
+        local_device(config.device)
+        need = ("mlflow",)
+    else:
+        need = ("ray", "redis", "mlflow")
+    endpoints = endpoints or ensure_up(need)
+    if "ray" in need:
+        connect_ray(endpoints)
+    return endpoints
+
+
+def first_snapshot(config: TrainConfig) -> Snapshot:
+    """New weights from the seed, or those of `init` and `init_placer`."""
+    start, placer = _open(config.init), _open(config.init_placer)
+    learner = Learner(config.recipe(), start=start, start_placer=placer)
+    return Snapshot(learner.model(), learner.state() if config.trainer == "native" else {}, Spent())
+
+
+def _open(model: str | None) -> Model | None:
+    if model is None:
+        return None
+    is_uri = model.startswith(("models:", "runs:"))
+    return Model.load(registry.fetch(model)) if is_uri else open_model(model)
+
+
+def _command_for(config: TrainConfig) -> str:
+    """A command line that gives this config, with no preset."""
+    defaults = asdict(TrainConfig())
+    changed = {k: v for k, v in asdict(replace(config, resume=None)).items() if v != defaults[k]}
+    return shlex.join(["tapdist", "train", *(f"{key}={value}" for key, value in changed.items())])
+
+
+def _page(client: MlflowClient, endpoints: Endpoints, run_id: str) -> str:
+    experiment = client.get_run(run_id).info.experiment_id
+    return f"{endpoints.mlflow}/#/experiments/{experiment}/runs/{run_id}"

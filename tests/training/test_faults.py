@@ -1,0 +1,228 @@
+"""One long run on a cluster of its own meets every fault in turn, as a user's run would.
+
+A test that finds the run stopped resumes it, so each also passes alone.
+"""
+
+import json
+import os
+import signal
+from itertools import count
+
+import psutil
+import pytest
+from tapdist.policies.model import Model
+from tapdist.training.sources import make_source
+from tapdist.training.validation import example
+from training.live import Training, history, is_alive, until
+
+from tapdist.config.loader import load_config
+from tapdist.problem.checker import check
+from tapdist.services.cluster import down, ensure_up, status
+from tapdist.services.connect import mlflow_client, redis_client
+from tapdist.training.checkpoints import Checkpoints
+from tapdist.training.registry import fetch
+from tapdist.training.resume import config_from_words
+from tapdist.training.run import train
+from tapdist.training.run_folder import RunFolder
+from tapdist.training.weight_store import WeightStore
+
+RECIPE = load_config(["conf=smoke"]).recipe()
+
+
+@pytest.fixture(scope="module", autouse=True)
+def tapdist_home(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TAPDIST_HOME", str(tmp_path_factory.mktemp("faults")))
+        # Ray only counts a GPU, so it can offer one that is not there.
+        patch.setenv("RAY_OVERRIDE_RESOURCES", '{"CPU": 2, "GPU": 1}')
+        patch.setenv("CUDA_VISIBLE_DEVICES", "0")
+        yield
+        down()
+
+
+class LongRun:
+    def __init__(self, logs):
+        self._logs = (logs / f"{number}.log" for number in count())
+        self.endpoints = ensure_up()
+        self.client = mlflow_client(self.endpoints)
+        self.now = self.start("conf=smoke", "name=long", "minutes=30", "patience=3")
+        self.id = self.now.run_id
+        self.folder = RunFolder(self.id)
+
+    def start(self, *words):
+        return Training(next(self._logs), *words)
+
+    def running(self):
+        if self.now.process.poll() is not None:
+            self.now = self.start("resume=last", "name=long")
+        self.now.until(lambda: self.now.actors)
+        return self
+
+    def version(self):
+        try:
+            return WeightStore(redis_client(self.endpoints), self.id).fetch()[1]
+        except LookupError:
+            return -1
+
+    def goes_on(self):
+        """Twenty more updates are more than any queue held when this was called."""
+        target = self.version() + 20
+        return self.now.until(lambda: self.version() > target)
+
+    def saved(self):
+        return Checkpoints(self.folder.checkpoints).newest(RECIPE).snapshot
+
+    def workers_are_gone(self):
+        return until(lambda: not any(map(is_alive, self.now.actors + self.now.learners)))
+
+    def status(self):
+        return self.client.get_run(self.id).info.status
+
+
+@pytest.fixture(scope="module")
+def long_run(tapdist_home, tmp_path_factory):
+    run = LongRun(tmp_path_factory.mktemp("logs"))
+    yield run
+    run.now.kill()
+
+
+@pytest.fixture
+def run(long_run):
+    return long_run.running()
+
+
+def kill_service(name):
+    leader = psutil.Process(status()[name].pid)
+    family = [leader, *leader.children(recursive=True)]
+    for process in family:
+        if is_alive(process.pid):
+            process.kill()
+    until(lambda: not any(is_alive(process.pid) for process in family))
+
+
+def test_the_learner_asks_ray_for_the_gpu(run):
+    assert "holds a GPU" in run.now.says(r"The learner is on .*\n")
+
+
+def test_a_second_run_with_two_actors_registers_a_model_and_disturbs_nothing(run):
+    """Five workers share two CPUs, and the only GPU is taken."""
+    before = run.now.actors
+    second = run.start("conf=smoke", "actors=2", "width=24", "episodes=12800")
+    try:
+        result = second.result()
+    finally:
+        second.kill()
+    assert len(set(second.actors)) == 2 and "holds a GPU" not in second.log
+    assert result["episodes"] == 12800 and result["episodes_per_second"] > 0
+    versions = [value for _, value in history(run.client, second.run_id, "actors/weights_version")]
+    assert versions[-1] > max(versions[0], 50)
+    assert 0 < run.client.get_run(second.run_id).data.metrics["learner/lag"] <= 3
+
+    model = Model.load(fetch(result["model_uri"]))
+    assert (model.recipe.width, model.about["scores"]["reward"]) == (24, result["reward"])
+    instance, plan = example(model, make_source(model.recipe))
+    assert check(instance, plan)["unpacked"] == 0 and len(plan.steps) == RECIPE.boxes
+    # The networks differ in shape, so weights of the wrong run would have broken an actor.
+    assert run.now.actors == before and run.goes_on()
+
+
+def test_a_killed_actor_is_replaced(run):
+    before = run.now.actors
+    os.kill(before[-1], signal.SIGKILL)
+    run.now.says(r"Actor \d+ failed.*replacing it")
+    assert run.now.until(lambda: run.now.actors != before) and run.goes_on()
+
+
+def test_a_hung_actor_is_replaced_and_ended(run):
+    before = run.now.actors
+    os.kill(before[-1], signal.SIGSTOP)
+    run.now.says(r"Actor \d+ was silent.*replacing it")
+    assert run.now.until(lambda: run.now.actors != before) and run.goes_on()
+    assert until(lambda: not is_alive(before[-1]))
+
+
+def test_a_killed_learner_comes_back_from_the_checkpoint_with_its_optimiser(run):
+    run.now.until(lambda: run.saved().spent.updates)
+    os.kill(run.now.learners[-1], signal.SIGKILL)
+    episodes = int(run.now.says(r"restarting it from the checkpoint at (\d+) episodes"))
+    assert episodes > 0
+    assert int(run.now.says(r"(\d+) s back")) <= 30
+    run.now.until(lambda: run.saved().spent.episodes > episodes)
+    later = run.saved()
+    # An optimiser that had started afresh would have counted fewer steps than the run.
+    steps = {int(array.item()) for name, array in later.state.items() if name.endswith("step")}
+    assert steps == {later.spent.updates}
+
+
+def test_weights_are_published_again_to_an_empty_redis(run):
+    before = run.version()
+    kill_service("redis")
+    run.now.says("Redis is down")
+    ensure_up(["redis"])
+    assert run.now.until(lambda: run.version() >= before) and run.goes_on()
+
+
+def test_training_goes_on_without_mlflow_and_no_metric_is_lost(run):
+    kill_service("mlflow")
+    run.now.says("MLflow is not taking results")
+    assert run.goes_on()
+    kept = sorted(run.folder.outbox.glob("*.json"))
+    messages = [json.loads(path.read_text()) for path in kept]
+    points = {
+        (key, message["step"], value)
+        for message in messages
+        if message["kind"] == "metrics"
+        for key, value in message["values"].items()
+    }
+    ensure_up(["mlflow"])
+    run.now.until(lambda: not any(path.exists() for path in kept))
+    assert points
+    for key, step, value in points:
+        assert (step, value) in history(run.client, run.id, key)
+
+
+def test_sigterm_leaves_a_checkpoint_a_killed_run_and_no_process(run):
+    version = run.version()
+    run.now.process.terminate()
+    assert run.now.wait() == 128 + signal.SIGTERM
+    assert run.saved().spent.updates >= version
+    assert run.status() == "KILLED"
+    assert f"tapdist train resume={run.id}" in run.now.log
+    assert "Traceback" not in run.now.log
+    assert run.workers_are_gone() and run.version() == -1
+
+
+def test_resuming_passes_over_a_torn_checkpoint(long_run):
+    if long_run.now.process.poll() is None:
+        long_run.running().now.process.terminate()
+        long_run.now.wait()
+    newest = max(long_run.folder.checkpoints.glob("*.safetensors"))
+    whole = newest.read_bytes()
+    newest.unlink()
+    earlier = long_run.saved().spent.episodes
+    newest.write_bytes(whole[: len(whole) // 2])
+    run = long_run.running()
+    assert f"{newest.name} is damaged: using the one before it" in run.now.log
+    assert f"Resuming at {earlier} episodes" in run.now.log
+    assert run.now.run_id == run.id
+    assert run.goes_on() and run.now.until(lambda: run.status() == "RUNNING")
+
+
+def test_a_killed_driver_leaves_no_worker(run):
+    run.now.kill()
+    assert run.workers_are_gone()
+
+
+def test_after_the_whole_cluster_is_killed_the_same_run_spends_what_is_left(run):
+    for name in ("ray", "redis", "mlflow"):
+        kill_service(name)
+    assert run.now.wait() == 1
+    assert f"tapdist train resume={run.id}" in run.now.log
+
+    spent = run.saved().spent
+    batch = RECIPE.piles * RECIPE.rollouts
+    words = ["resume=last", "name=long", "actors=0", f"episodes={spent.episodes + 3 * batch}"]
+    result = train(config_from_words(words), pictures=False, rolling=False, register=False)
+    assert (result.run_id, run.status()) == (run.id, "FINISHED")
+    assert run.saved().spent.updates == spent.updates + 3
+    assert result.seconds > spent.seconds

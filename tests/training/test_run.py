@@ -1,0 +1,148 @@
+"""Whole runs with actors=0, against a real MLflow."""
+
+import os
+import shlex
+import signal
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from tapdist.policies.model import Model
+from tapdist.training.learner import Learner
+from training.live import history
+
+from tapdist.config.loader import load_config
+from tapdist.errors import InputError, TapdistError
+from tapdist.services.cluster import down, ensure_up
+from tapdist.services.connect import mlflow_client
+from tapdist.training import serial
+from tapdist.training.checkpoints import Checkpoints
+from tapdist.training.interrupts import Interrupted
+from tapdist.training.registry import fetch
+from tapdist.training.resume import config_from_words
+from tapdist.training.run import train
+from tapdist.training.run_folder import RunFolder
+
+PLAIN = {"pictures": False, "register": False, "rolling": False}
+
+
+def tiny(*words):
+    return load_config(["conf=smoke", "actors=0", "episodes=512", "validation_piles=32", *words])
+
+
+def last_state(run_id):
+    return Checkpoints(RunFolder(run_id).checkpoints).newest(tiny().recipe()).snapshot
+
+
+def same(first, second):
+    return all(np.array_equal(first[name], second[name]) for name in first)
+
+
+@pytest.fixture(scope="module")
+def trained(cluster):
+    return train(load_config(["conf=smoke", "actors=0", "name=serial"]))
+
+
+def test_reward_rises_and_the_best_model_is_registered(cluster, trained):
+    curve = history(mlflow_client(cluster), trained.run_id, "reward/validation")
+    assert (curve[0][0], curve[-1][0]) == (0, trained.episodes)
+    assert trained.reward == max(value for _, value in curve) > curve[0][1] + 0.02
+    model = Model.load(fetch(trained.model_uri))
+    assert same(model.weights, Model.load(trained.model_dir).weights)
+    assert model.about["scores"]["reward"] == trained.reward
+    assert model.about["budget"]["episodes"] == trained.episodes
+    assert load_config(shlex.split(model.about["command"])[2:]).recipe() == model.recipe
+
+
+def test_the_run_holds_what_explains_it(cluster, trained, tmp_path):
+    client = mlflow_client(cluster)
+    run = client.get_run(trained.run_id)
+    assert client.get_experiment(run.info.experiment_id).name == "tap-serial"
+    assert (run.info.status, run.data.params["seed"]) == ("FINISHED", "0")
+    if (Path(__file__).parents[2] / ".git").exists():
+        assert len(run.data.tags["mlflow.source.git.commit"]) == 40
+    scores = ("compactness", "pyramidality", "stability", "reward")
+    wanted = {f"{s}/{side}" for s in scores for side in ("train", "validation", "random", "greedy")}
+    wanted |= {f"learner/{name}" for name in ("loss", "entropy", "kl", "lag")}
+    assert wanted | {"episodes_per_second"} <= set(run.data.metrics)
+    for key in ("rolling/reward_model", "rolling/reward_greedy"):
+        assert [step for step, _ in history(client, trained.run_id, key)] == [10, 20, 30, 40, 50]
+    pictures = [file.path for file in client.list_artifacts(trained.run_id, "images")]
+    assert sum("packing" in path and path.endswith(".png") for path in pictures) >= 2
+    saved = client.download_artifacts(trained.run_id, "config.yaml", str(tmp_path))
+    assert load_config([f"conf={saved}"]) == load_config(["conf=smoke", "actors=0", "name=serial"])
+
+
+def test_the_seed_decides_the_weights(cluster):
+    first, again, other = (
+        last_state(train(tiny(f"seed={seed}"), **PLAIN).run_id).model.weights for seed in (1, 1, 2)
+    )
+    assert same(first, again) and not same(first, other)
+
+
+def test_fine_tuning_starts_from_the_model_and_never_ends_below_it(cluster, trained):
+    config = tiny(f"init={trained.model_uri}", "validation_piles=128", "learning_rate=0.5")
+    result = train(config, **PLAIN)
+    curve = history(mlflow_client(cluster), result.run_id, "reward/validation")
+    assert curve[0][1] == trained.reward <= result.reward
+
+
+def test_a_child_run_can_be_stopped_early(cluster, trained):
+    result = train(tiny("episodes=1024"), trained.run_id, lambda v: v.progress >= 0.5, **PLAIN)
+    child, parent = map(mlflow_client(cluster).get_run, (result.run_id, trained.run_id))
+    assert (result.episodes, result.model_uri, child.info.status) == (512, None, "FINISHED")
+    assert child.data.tags["mlflow.parentRunId"] == trained.run_id
+    assert child.info.experiment_id == parent.info.experiment_id
+
+
+def test_ctrl_c_loses_nothing_and_resume_spends_what_is_left(cluster):
+    with pytest.raises(Interrupted):
+        train(tiny("name=stopped"), None, lambda _: os.kill(os.getpid(), signal.SIGINT), **PLAIN)
+    config = config_from_words(["resume=last", "name=stopped"])
+    assert mlflow_client(cluster).get_run(config.resume).info.status == "KILLED"
+    assert last_state(config.resume).spent.episodes == 128
+    with pytest.raises(InputError, match="has width=32"):
+        config_from_words(["resume=last", "name=stopped", "width=8"])
+    with RunFolder(config.resume).held(), pytest.raises(InputError, match="still training"):
+        train(config)
+    seen = []
+    result = train(config, None, lambda validation: seen.append(validation.episodes), **PLAIN)
+    assert (result.run_id, seen) == (config.resume, [256, 384, 512])
+    assert train(config, **PLAIN) == result
+
+
+def test_a_model_that_mlflow_missed_is_registered_once_it_is_back(cluster):
+    def stop_mlflow(validation):
+        down(["mlflow"])
+
+    config = tiny("name=missed", "patience=0.1")
+    result = train(config, None, stop_mlflow, pictures=False, rolling=False)
+    assert result.model_uri is None and Model.load(result.model_dir).about["scores"]
+    ensure_up(["mlflow"])
+    delivered = train(config_from_words([f"resume={result.run_id}"]))
+    assert delivered == replace(result, model_uri="models:/tap-missed/1")
+    client = mlflow_client(cluster)
+    steps = [step for step, _ in history(client, result.run_id, "reward/validation")]
+    assert steps == [0, 128, 256, 384, 512]
+    assert client.get_run(result.run_id).info.status == "FINISHED"
+
+
+def test_a_loss_that_is_not_finite_is_never_learned_from_or_saved(cluster, monkeypatch):
+    """An infinite entropy bonus makes every loss infinite."""
+    monkeypatch.setattr(serial, "MAX_DROPS_IN_A_ROW", 3)
+    monkeypatch.setattr(
+        serial, "Learner", lambda recipe, device: Learner(replace(recipe, entropy=1e300), device)
+    )
+    with pytest.raises(TapdistError, match="dropped 3 batches in a row"):
+        train(tiny("name=diverged"), **PLAIN)
+    run_id = config_from_words(["resume=last", "name=diverged"]).resume
+    assert mlflow_client(cluster).get_run(run_id).info.status == "FAILED"
+    assert same(last_state(run_id).model.weights, Learner(tiny().recipe()).weights())
+
+
+@pytest.mark.parametrize("word", ["init=no-such-model", "resume=last", "resume=0123"])
+def test_what_cannot_work_is_refused_before_any_service_starts(word, tapdist_home):
+    with pytest.raises(InputError, match=word.partition("=")[2]):
+        train(tiny(word))
+    assert not list(tapdist_home.glob("services/*.json"))
