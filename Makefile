@@ -5,7 +5,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-KEYS := $(filter-out PYTHON,$(sort $(foreach KEY,$(.VARIABLES), \
+VARIABLES := PYTHON TAPDIST_% RAY_% MLFLOW_% CUDA_% PYTEST_%
+KEYS := $(filter-out $(VARIABLES),$(sort $(foreach KEY,$(.VARIABLES), \
 	$(if $(filter command,$(origin $(KEY))),$(KEY)))))
 # Values go on exactly as typed: neither make nor the shell expands them.
 unexport $(KEYS)

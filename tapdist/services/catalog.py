@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from urllib.parse import urlsplit
 
 from tapdist.errors import InputError
 from tapdist.services import health, mlflow_server, ray_node, redis_server
@@ -32,9 +33,21 @@ class Service:
             return None
         if self is RAY:
             split_address(url, self.variable)
-        if self is REDIS and not url.startswith(("redis://", "rediss://")):
-            raise InputError(f"{self.variable}: write it as redis://:PASSWORD@HOST:PORT")
+        if self is REDIS and not (url.startswith(("redis://", "rediss://")) and _parses(url)):
+            raise InputError(
+                f"{self.variable}: write it as redis://:PASSWORD@HOST:PORT, "
+                "with any / ? or # in the password percent-encoded"
+            )
+        if self is MLFLOW and not _parses(url):
+            raise InputError(f"{self.variable}: write it as http://HOST:PORT")
         return url
+
+
+def _parses(url: str) -> bool:
+    try:
+        return urlsplit(url).port != 0
+    except ValueError:
+        return False
 
 
 RAY = Service(

@@ -31,4 +31,4 @@ def without_secret(url: str) -> str:
     if "://" not in url:
         return url.rpartition("@")[2]
     scheme, _, rest = url.partition("://")
-    return f"{scheme}://{rest.rpartition('@')[2].partition('?')[0]}"
+    return f"{scheme}://{rest.partition('?')[0].rpartition('@')[2]}"

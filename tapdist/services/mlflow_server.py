@@ -20,6 +20,10 @@ def launch(address: str) -> Launch:
     return Launch([sys.executable, "-m", __name__, address])
 
 
+def database_file() -> Path:
+    return home() / "mlflow" / "mlflow.db"
+
+
 def _database_uri(path: Path) -> str:
     from sqlalchemy import URL
 
@@ -38,15 +42,14 @@ def _create_database(path: Path) -> None:
 
 
 def serve(address: str) -> None:
-    folder = home() / "mlflow"
-    folder.mkdir(exist_ok=True)
-    database = folder / "mlflow.db"
+    database = database_file()
+    database.parent.mkdir(exist_ok=True)
     # These are how `mlflow server` passes its options to the app.
     os.environ.update(
         _MLFLOW_SERVER_FILE_STORE=_database_uri(database),
         _MLFLOW_SERVER_REGISTRY_STORE=_database_uri(database),
         _MLFLOW_SERVER_ARTIFACT_ROOT=ARTIFACT_ROOT,
-        _MLFLOW_SERVER_ARTIFACT_DESTINATION=str(folder / "artifacts"),
+        _MLFLOW_SERVER_ARTIFACT_DESTINATION=str(database.parent / "artifacts"),
         _MLFLOW_SERVER_SERVE_ARTIFACTS="true",
         _MLFLOW_SGI_NAME="uvicorn",
         MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false",

@@ -12,6 +12,7 @@ import psutil
 
 from tapdist.services.environment import ONE_THREAD
 from tapdist.services.home import home, services_folder, write_private
+from tapdist.services.network import split_address
 
 RECORD_FORMAT = 1
 STOP_SECONDS = 15
@@ -64,10 +65,12 @@ def log_file(name: str) -> Path:
 
 def read_record(name: str) -> Record | None:
     """The service's record, or None if there is none or it is damaged."""
+    path = services_folder() / f"{name}.json"
     try:
-        saved = json.loads((services_folder() / f"{name}.json").read_text())
-        return Record(str(saved["address"]), int(saved["pid"]), saved["birth"], saved["link"])
-    except (OSError, ValueError, KeyError, TypeError):
+        saved = json.loads(path.read_text())
+        split_address(saved["address"])
+        return Record(saved["address"], int(saved["pid"]), float(saved["birth"]), saved["link"])
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
 
 
