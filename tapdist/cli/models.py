@@ -1,0 +1,112 @@
+"""`tapdist models`: list, download and promote the registry's models."""
+
+from __future__ import annotations
+
+import argparse
+import filecmp
+import json
+import shutil
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from tapdist.errors import InputError
+
+URI_HELP = "such as models:/tap-3d/2 or models:/tap-3d@champion; models:/ may be left out"
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser("models", help="list, download or promote registered models")
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
+
+    listing = actions.add_parser("list", help="show every registered version")
+    listing.add_argument("--json", action="store_true", help="print one JSON list")
+    listing.set_defaults(run=_list)
+
+    pull = actions.add_parser("pull", help="copy a model to a folder that needs no service")
+    pull.add_argument("uri", metavar="URI", help=URI_HELP)
+    pull.add_argument(
+        "-o", "--output", type=Path, metavar="FOLDER", help="default: NAME-VERSION, in this folder"
+    )
+    pull.set_defaults(run=_pull)
+
+    promote = actions.add_parser("promote", help="make a version champion if it beats the holder")
+    promote.add_argument("uri", metavar="URI", help=URI_HELP)
+    promote.add_argument("--force", action="store_true", help="skip the test, as for a roll-back")
+    promote.set_defaults(run=_promote)
+
+
+def _list(args: argparse.Namespace) -> None:
+    rows = _rows()
+    if args.json:
+        print(json.dumps(rows))
+    elif rows:
+        _print_table(rows)
+    else:
+        print("No model is registered. `tapdist train` registers one.")
+
+
+def _rows() -> list[dict[str, Any]]:
+    from tapdist.training.registry_lookup import has_registry, open_registry, uri_of, versions
+
+    if not has_registry():
+        return []
+    with open_registry() as client:
+        found = versions(client)
+        aliases = {
+            name: client.get_registered_model(name).aliases for name in {v.name for v in found}
+        }
+    return [
+        {
+            "uri": uri_of(each),
+            "aliases": [alias for alias, n in aliases[each.name].items() if n == each.version],
+            "reward": float(each.tags["reward"]) if "reward" in each.tags else None,
+            "policy": each.tags.get("policy"),
+            "created": f"{datetime.fromtimestamp(each.creation_timestamp / 1000):%Y-%m-%d %H:%M}",
+            "run_id": each.run_id,
+        }
+        for each in found
+    ]
+
+
+def _print_table(rows: list[dict[str, Any]]) -> None:
+    def text(value: Any) -> str:
+        if isinstance(value, float):
+            return f"{value:.4f}"
+        return ",".join(value) if isinstance(value, list) else value or ""
+
+    lines = [list(rows[0]), *([text(value) for value in row.values()] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+def _pull(args: argparse.Namespace) -> None:
+    from tapdist.training.registry_lookup import download, find_version, open_registry
+
+    with open_registry() as client:
+        version = find_version(client, args.uri)
+        model = download(client, version.source)
+    folder = args.output or Path(f"{version.name}-{version.version}")
+    try:
+        if folder.exists() and any(folder.iterdir()) and not _same_files(folder, model):
+            raise InputError(f"{folder} holds other files: give -o a new or empty folder")
+        shutil.copytree(model, folder, dirs_exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror or error}") from None
+    print(folder)
+
+
+def _same_files(one: Path, other: Path) -> bool:
+    names = [file.name for file in one.iterdir()]
+    return filecmp.cmpfiles(one, other, names, shallow=False)[0] == names
+
+
+def _promote(args: argparse.Namespace) -> int:
+    from tapdist.training.registry import promote
+    from tapdist.training.registry_lookup import find_version, open_registry
+
+    with open_registry() as client:
+        verdict = promote(client, find_version(client, args.uri), args.force)
+    print(verdict.message)
+    return 0 if verdict.is_champion else 1

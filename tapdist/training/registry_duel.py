@@ -1,0 +1,62 @@
+"""The paired test that a model must win to become champion."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tapdist.config.recipe import GENERATORS
+from tapdist.errors import InputError
+from tapdist.policies.model import Model
+from tapdist.training.sources import make_source
+from tapdist.training.validation import held_out, rewards
+
+SIGNIFICANCE = 0.01
+PILES = 1000
+REAL_LOADS = 100  # each has many more boxes than a generated pile
+
+
+@dataclass(frozen=True)
+class Duel:
+    """Two models' mean rewards on the same piles, and the chance of such a lead by luck."""
+
+    challenger: float
+    holder: float
+    piles: int
+    p_value: float
+
+    @property
+    def won(self) -> bool:
+        return self.p_value < SIGNIFICANCE
+
+    def __str__(self) -> str:
+        return (
+            f"R {self.challenger:.4f} against {self.holder:.4f} on {self.piles} piles, "
+            f"p = {self.p_value:.2g} where under {SIGNIFICANCE} wins"
+        )
+
+
+def paired_test(challenger: np.ndarray, holder: np.ndarray) -> Duel:
+    """A one-sided paired t-test of rewards, pile by pile."""
+    from scipy.stats import ttest_rel
+
+    leads = challenger - holder
+    if np.ptp(leads) < 1e-9:  # with no spread the statistic is undefined
+        p_value = 0.0 if leads.mean() > 1e-9 else 1.0
+    else:
+        p_value = float(ttest_rel(challenger, holder, alternative="greater").pvalue)
+    return Duel(float(challenger.mean()), float(holder.mean()), len(leads), p_value)
+
+
+def duel(challenger: Model, holder: Model) -> Duel:
+    """Compare on the holder's problem, so that a model of an easier one cannot take its place."""
+    if challenger.recipe.dims != holder.recipe.dims:
+        raise InputError(f"it packs in {challenger.recipe.dims}D, and the champion does not")
+    try:
+        recipe, source = holder.recipe, make_source(holder.recipe)
+    except InputError:  # the files that it was trained on have gone
+        recipe, source = challenger.recipe, make_source(challenger.recipe)
+    generated = recipe.data in GENERATORS and recipe.container is None
+    problems = held_out(source, PILES if generated else REAL_LOADS, purpose="promotion")
+    return paired_test(rewards(challenger, problems)[:, -1], rewards(holder, problems)[:, -1])
