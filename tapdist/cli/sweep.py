@@ -1,0 +1,40 @@
+"""`tapdist sweep`: search for the best training settings."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from contextlib import redirect_stdout
+from dataclasses import asdict
+
+WORDS = """Any training key is fixed for all trials, and a budget is that of one trial. Also:
+  trials=N                  how many to run
+  space.KEY=VALUES          search 32,64,96 or 0.1..0.4 or log:1e-4..1e-2
+  space=FILE                a search space in YAML, like conf/sweep/default.yaml
+  resume=last|ID            go on with a sweep that was stopped"""
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "sweep",
+        help="search for the best training settings",
+        epilog=WORDS,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("overrides", nargs="*", metavar="key=value", help="such as conf=2d")
+    parser.set_defaults(run=_sweep)
+
+
+def _sweep(args: argparse.Namespace) -> None:
+    from tapdist.config.values import split_words
+    from tapdist.training.sweep import new_sweep, run_sweep
+    from tapdist.training.sweep_folder import find_sweep
+    from tapdist.training.sweep_space import read_search
+
+    words = split_words(args.overrides)
+    with redirect_stdout(sys.stderr):  # Tune prints
+        outcome = run_sweep(
+            find_sweep(words) if "resume" in words else new_sweep(read_search(words))
+        )
+    print(json.dumps(asdict(outcome)))
