@@ -20,6 +20,7 @@ from tapdist.config.schema import TrainConfig
 from tapdist.errors import TapdistError
 from tapdist.services.connect import redis_client
 from tapdist.services.endpoints import Endpoints
+from tapdist.services.health import ray_answers
 from tapdist.training.budget import Budget
 from tapdist.training.engine import Snapshot, Update, actor_seed
 from tapdist.training.ray_layout import Node, learner_node, live_nodes
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 
 TICK_SECONDS = 0.25
 SURVEY_SECONDS = 2  # between looks at which nodes are alive
+HEAD_SECONDS = 20  # without an update, after which a silent head ends the run
 CLOSE_SECONDS = 10
 
 
@@ -52,6 +54,7 @@ class RayEngine:
             )
 
         self._config = config
+        self._head = ray.get_runtime_context().gcs_address
         self._budget = Budget(config)
         self._store = WeightStore(redis_client(endpoints), run_id)
         self._learner = LearnerLink(config, start, endpoints, run_id)
@@ -72,19 +75,28 @@ class RayEngine:
                 raise news
             updates.append(news)
             self._updated_at = time.monotonic()
-        limit = 2 * START_SECONDS + self._config.patience
-        if time.monotonic() - self._updated_at > limit:
-            raise TapdistError(
-                f"nothing was learned for {limit / 60:.0f} min: see `tapdist cluster status`"
-            )
+        self._check_stall(time.monotonic() - self._updated_at)
         return updates
 
     def snapshot(self) -> Snapshot:
-        return self._learner.snapshot()
+        return self._learner.snapshot() if self._head_answers() else self._learner.saved
 
     def close(self) -> None:
         self._closing.set()
-        self._thread.join(CLOSE_SECONDS)  # Ray's calls block while its head is gone
+        if self._head_answers():
+            self._thread.join(CLOSE_SECONDS)
+
+    def _head_answers(self) -> bool:
+        """Without its head, Ray's calls block for a minute and then end this process."""
+        return ray_answers(self._head)
+
+    def _check_stall(self, seconds: float) -> None:
+        if seconds > min(self._config.patience, HEAD_SECONDS) and not self._head_answers():
+            raise TapdistError(f"Ray at {self._head} no longer answers")
+        if seconds > 2 * START_SECONDS + self._config.patience:
+            raise TapdistError(
+                f"nothing was learned for {seconds / 60:.0f} min: see `tapdist cluster status`"
+            )
 
     def _dispatch(self) -> None:
         try:
@@ -123,8 +135,14 @@ class RayEngine:
                 if update := learner.take(reply):
                     self._news.put(update)
             elif (batch := pool.take(reply)) is None:
-                learner.announce()
+                self._after_fault()
             elif learner.node:  # else its weights were those of a learner that has died
                 learner.send(batch)
-        pool.drop_hung()
+        if pool.drop_hung():
+            self._after_fault()
         learner.check_silence()
+
+    def _after_fault(self) -> None:
+        """An actor gave no batch: Redis may have lost the weights, or the pool an actor."""
+        self._learner.announce()
+        self._surveyed_at = -float("inf")

@@ -15,7 +15,7 @@ from tapdist.errors import TapdistError
 from tapdist.services.endpoints import Endpoints
 from tapdist.training.engine import Snapshot, Update
 from tapdist.training.ray_layout import learner_gpus, learner_node, live_nodes
-from tapdist.training.ray_pool import START_SECONDS, STRIKES, Patience, raise_if_ours
+from tapdist.training.ray_pool import START_SECONDS, STRIKES, Patience, is_late, raise_if_ours
 from tapdist.training.ray_workers import RemoteLearner
 
 log = logging.getLogger(__name__)
@@ -30,7 +30,7 @@ class LearnerLink:
         self._config, self._endpoints, self._run_id = config, endpoints, run_id
         self._gpus = learner_gpus(config.device)
         self._patience = Patience(config.patience)
-        self._saved = start
+        self.saved = start
         self._strikes = 0
         self._start()
 
@@ -67,21 +67,21 @@ class LearnerLink:
         return reply
 
     def check_silence(self) -> None:
-        now, limit = time.monotonic(), self._patience.seconds
-        for call in [call for call, sent_at in self.queue.items() if now - sent_at > limit]:
+        limit = self._patience.seconds
+        for call in [call for call, since in self.queue.items() if is_late(call, since, limit)]:
             del self.queue[call]  # the batch is stranded or the learner hangs: `announce` tells
             self._patience.ran_out()
             self.announce()
         limit += 0 if self.node else START_SECONDS
-        if self._announcement and now - self._announced_at > limit:
+        if self._announcement and is_late(self._announcement, self._announced_at, limit):
             self._restart(f"was silent for {limit:.0f} s")
 
     def snapshot(self) -> Snapshot:
         """A new one if the learner answers, else the last. Safe to call from another thread."""
         if self.node:
             with suppress(RayError):
-                self._saved = ray.get(self._handle.snapshot.remote(), timeout=self._config.patience)
-        return self._saved
+                self.saved = ray.get(self._handle.snapshot.remote(), timeout=self._config.patience)
+        return self.saved
 
     def close(self) -> None:
         ray.kill(self._handle)
@@ -89,12 +89,12 @@ class LearnerLink:
     def _start(self) -> None:
         self.node: str | None = None  # known once the weights are published
         self.queue: dict[Any, float] = {}  # call -> when it was sent
-        self.spent = self._saved.spent
+        self.spent = self.saved.spent
         self._announcement: Any = None
         where = "DEFAULT" if self._gpus else learner_node(live_nodes()).affinity
         self._handle: Any = RemoteLearner.options(
             num_gpus=self._gpus, scheduling_strategy=where
-        ).remote(self._config, self._saved, self._endpoints, self._run_id)
+        ).remote(self._config, self.saved, self._endpoints, self._run_id)
         self.announce()
 
     def _recover(self, error: RayError, about_batch: bool) -> None:
@@ -109,7 +109,7 @@ class LearnerLink:
         self._strikes += 1
         if self._strikes >= STRIKES:
             raise TapdistError(f"the learner {what}, {STRIKES} times in a row. {detail}")
-        back_to = self._saved.spent
+        back_to = self.saved.spent
         log.warning(
             "The learner %s: restarting it from the checkpoint at %d episodes, %.0f s back",
             what,

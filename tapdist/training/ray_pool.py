@@ -35,6 +35,11 @@ class Patience:
         self.seconds *= 1.5
 
 
+def is_late(call: Any, since: float, limit: float) -> bool:
+    """A reply that waits to be read is not late: the driver itself may have been suspended."""
+    return time.monotonic() - since > limit and not ray.wait([call], timeout=1)[0]
+
+
 def raise_if_ours(error: RayError) -> None:
     """A worker's TapdistError is about the run, not about the worker: a new one would repeat it."""
     cause = getattr(error, "cause", None)
@@ -111,13 +116,16 @@ class ActorPool:
         self._strikes[member.node] = 0
         return batch
 
-    def drop_hung(self) -> None:
-        for member, _ in list(self.collecting.values()):
+    def drop_hung(self) -> bool:
+        """Whether there was one."""
+        for call, (member, _) in self.collecting.items():
             limit = self._patience.seconds + (0 if member.batches else START_SECONDS)
-            if time.monotonic() - member.asked_at > limit:
+            if is_late(call, member.asked_at, limit):
                 self._last_failure = f"no batch came for {limit:.0f} s. Raise patience"
                 self._fail(member, f"was silent for {limit:.0f} s")
                 self._patience.ran_out()
+                return True
+        return False
 
     def close(self) -> None:
         for member in list(self.members):

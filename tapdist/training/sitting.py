@@ -87,12 +87,19 @@ class Sitting:
                 log.warning("Stopped. To go on: %s", self._resume)
                 self._tracker.close(HURRIED_SECONDS)
                 raise
-            if not self._tracker.close(self.config.patience):
-                log.warning("Once MLflow is back, this sends it the rest: %s", self._resume)
+            self._wait_for_mlflow()
         if self._tracker.model_uri:
             result = replace(result, model_uri=self._tracker.model_uri)
             self._write_record(result)
         return result
+
+    def _wait_for_mlflow(self) -> None:
+        delivered = False
+        try:
+            delivered = self._tracker.close(self.config.patience)
+        finally:
+            if not delivered:
+                log.warning("MLflow lacks part of this run. To send the rest: %s", self._resume)
 
     def _finished_before(self) -> Result | None:
         result = Result(**self.record.result) if self.record.result else None
