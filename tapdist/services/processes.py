@@ -100,24 +100,39 @@ def start(name: str, address: str, launch: Launch) -> Record:
 
 def stop(record: Record) -> bool:
     """End the recorded process and its descendants. False if it was not running."""
-    leader = record.process()
+    leader, family = record.process(), _session_of(record)
     if leader:
-        family = [leader]
         with contextlib.suppress(psutil.NoSuchProcess):
-            family += leader.children(recursive=True)
+            family += [leader, *leader.children(recursive=True)]
             leader.terminate()
             leader.resume()  # a suspended process would not see the signal
         _wait_for_end([leader])
-        for process in family:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                process.kill()
-        _wait_for_end(family)
+    for process in family:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.kill()
+    _wait_for_end(family)
     if record.link and Path(record.link).is_symlink():
         with contextlib.suppress(OSError):
             Path(record.link).unlink()
             Path(record.link).parent.rmdir()
     _children[:] = [child for child in _children if child.poll() is None]
     return leader is not None
+
+
+def _session_of(record: Record) -> list[psutil.Process]:
+    """What the service started, also if it was killed and left them behind.
+
+    A session's id is its first pid, which can be used again, so the folder has to match as well.
+    """
+    members, folder = [], str(services_folder())
+    with contextlib.suppress(psutil.Error, ValueError):
+        if _runs(psutil.Process(record.pid)) and not record.process():
+            return []  # the pid is another process's now
+    for process in psutil.process_iter():
+        with contextlib.suppress(psutil.Error, OSError):
+            if os.getsid(process.pid) == record.pid and process.cwd() == folder:
+                members.append(process)
+    return members
 
 
 def _wait_for_end(processes: list[psutil.Process]) -> None:

@@ -14,6 +14,7 @@ from pathlib import Path
 import psutil
 import pytest
 import redis
+from services.namespaces import wait_for
 
 from tapdist.cli.main import main
 from tapdist.errors import InputError, TapdistError
@@ -137,6 +138,17 @@ def test_a_damaged_record_counts_as_none(damage):
     (services_folder() / "redis.json").write_text(damage)
     assert services.status()["redis"] == services.Status(None, None, False)
     assert redis_client(redis_up()).ping()
+
+
+def test_down_ends_what_a_killed_service_left_behind():
+    launch = processes.Launch(["sh", "-c", "sleep 600 & wait"])
+    leader = processes.start("ray", f"{LOOPBACK}:1", launch).process()
+    (orphan,) = wait_for(leader.children, "the child")
+    leader.kill()
+    leader.wait(30)
+    assert orphan.status() != psutil.STATUS_ZOMBIE
+    services.down()
+    wait_for(lambda: not orphan.is_running() or orphan.status() == psutil.STATUS_ZOMBIE, "its end")
 
 
 def test_down_leaves_another_homes_services(monkeypatch, tmp_path):
