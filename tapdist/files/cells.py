@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from tapdist.errors import InputError
@@ -49,7 +50,7 @@ def split_size(cell: Cell) -> list[str]:
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks shown by those cells that can be read in only one way."""
-    marks = set()
+    marks: set[str] = set()
     for cell in {cell for cell in cells if isinstance(cell, str)}:
         for part in split_size(cell):
             if match := _NUMBER.fullmatch(_plain(part)):
@@ -58,6 +59,7 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     return marks
 
 
+@lru_cache(maxsize=4096)
 def read_measure(cell: Cell, mark: str | None) -> Measure:
     """A number and any unit after it. Without a decimal `mark`, `1,200` is refused."""
     if isinstance(cell, Measure):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
+from typing import NamedTuple
 
 from tapdist.errors import InputError
 from tapdist.files.documents import nearest
@@ -45,16 +46,26 @@ class Table:
     unused: list[str]
 
 
+class _Start(NamedTuple):
+    score: tuple[bool, int, int]  # has sizes, fields known, cells of text
+    sheet: Sheet
+    rows: list[Row]  # those read so far, from the header on
+    fault: InputError | None
+
+
 def find_table(sheets: list[Sheet], choices: Choices, dims: int) -> Table:
     """The table in the one sheet, or the one way of splitting a text, that has size columns."""
     choices = [_field_first(*choice) for choice in choices]
-    found = [start for sheet in sheets if (start := _find_header(sheet, choices))]
-    if not found:
-        raise InputError("it has no rows: add a header row and the boxes")
-    sized = [sheet.name for score, sheet, _, _ in found if score[0] and sheet.name]
+    starts = [_find_header(sheet, choices) for sheet in sheets]
+    sized = [start.sheet.name for start in starts if start.score[0] and start.sheet.name]
     if len(sized) > 1:
         raise InputError(f"sheets {', '.join(map(repr, sized))} list boxes: pick one with --sheet")
-    _, sheet, header, rows = max(found, key=lambda start: start[0])
+    best = max(starts, key=lambda start: start.score, default=None)
+    if best and best.fault:
+        raise best.fault
+    if not best or not best.rows:
+        raise InputError("it has no rows: add a header row and the boxes")
+    sheet, header, rows = best.sheet, best.rows[0], chain(best.rows[1:], best.sheet.rows)
     headers = [str(cell) for cell in header.cells[:MAX_COLUMNS]]
     try:
         columns = _assign(headers, choices, dims)
@@ -74,27 +85,24 @@ def _field_first(left: str, right: str) -> tuple[str, str]:
     raise InputError(f"--column {left}={right}: {left!r} is not a field: {nearest(left, names)}")
 
 
-def _find_header(
-    sheet: Sheet, choices: Choices
-) -> tuple[tuple[bool, int, int], Sheet, Row, Iterator[Row]] | None:
-    """The row that is most like a header, with its score and the rows after it."""
-    seen, scores = [], []
-    for row in islice(sheet.rows, HEADER_SEARCH_ROWS):
-        texts = [cell for cell in row.cells[:MAX_COLUMNS] if isinstance(cell, str) and cell]
-        fields = {read_header(text).field for text in texts} - {None}
-        fields |= {field for field, header in choices if _matching(header, texts)}
-        # A title block may have a label such as "Size", but has numbers beside its labels.
-        figures = len(texts) < sum(cell != "" for cell in row.cells)
-        figures |= any(text[0].isdigit() for text in texts)
-        sized = len(fields & _SIDES) > 1 or "size" in fields
-        seen.append(row)
-        scores.append((sized, len(fields), len(texts)))
-        if sized and not figures:
-            break
-    if not seen:
-        return None
-    best = scores.index(max(scores))
-    return scores[best], sheet, seen[best], chain(seen[best + 1 :], sheet.rows)
+def _find_header(sheet: Sheet, choices: Choices) -> _Start:
+    """The row that is most like a header. A fault counts only if this sheet is the one chosen."""
+    seen, scores, fault = [], [(False, 0, 0)], None
+    try:
+        for row in islice(sheet.rows, HEADER_SEARCH_ROWS):
+            texts = [cell for cell in row.cells[:MAX_COLUMNS] if isinstance(cell, str) and cell]
+            fields = {read_header(text).field for text in texts} - {None}
+            fields |= {field for field, header in choices if _matching(header, texts)}
+            sized = len(fields & _SIDES) > 1 or "size" in fields
+            seen.append(row)
+            scores.append((sized, len(fields), len(texts)))
+            # A title block may have a label such as "Size" too, but has figures beside it.
+            if sized and not any(str(cell)[:1].isdigit() for cell in row.cells):
+                break
+    except InputError as error:
+        fault = error
+    best = max(scores)
+    return _Start(best, sheet, seen[max(scores.index(best) - 1, 0) :], fault)
 
 
 def _matching(wanted: str, headers: list[str]) -> list[int]:
@@ -196,13 +204,18 @@ def _with_row_of_units(table: Table) -> Table:
         return table
     texts = dict(enumerate(map(str, first.cells)))
     columns = dict(table.columns)
+    is_units = False
     for field, column in table.columns.items():
         unit = unit_named(texts.get(column.index, ""))
-        if field in LENGTHS + WEIGHTS and unit in units_for(field) and not column.unit:
-            columns[field] = replace(column, unit=unit)
-    if columns == table.columns or any(text[:1].isdigit() for text in texts.values()):
-        return replace(table, rows=chain([first], table.rows))
-    return replace(table, columns=columns)
+        if field in LENGTHS + WEIGHTS and unit in units_for(field):
+            if column.unit not in (None, unit):
+                raise InputError(
+                    f"row {first.number} puts {column.header!r} in {unit}: keep one unit"
+                )
+            columns[field], is_units = replace(column, unit=unit), True
+    if is_units and not any(text[:1].isdigit() for text in texts.values()):
+        return replace(table, columns=columns)
+    return replace(table, rows=chain([first], table.rows))
 
 
 def _listed(headers: list[str]) -> str:

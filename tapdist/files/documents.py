@@ -158,7 +158,9 @@ def _check_step(step: Step, where: str) -> None:
 
 
 def _dump(record: Any, first: tuple[str, ...] = ()) -> dict[str, Any]:
-    defaults, document = _defaults(type(record)), {}
+    kind: type = type(record)
+    defaults = _defaults(kind)
+    document: dict[str, Any] = {}
     for key in dict.fromkeys((*first, *defaults)):
         value = getattr(record, key)
         if value == defaults[key] and key not in ("container", "unpacked"):

@@ -31,7 +31,7 @@ _NAMES = {
     "z": "z posz zpos positionz zposition",
     "target": "target targetcontainer targetpallet",
     "upright": "upright keepupright thissideup thiswayup uprightonly notilt",
-    "stackable": "stackable canstack stapelbar gerbable apilable",
+    "stackable": "stackable stackability canstack stapelbar gerbable apilable",
     "unstackable": "unstackable nonstackable notstackable nostack donotstack nothingontop toponly",
     "max_load": "maxload maximumload maxstackload maxstackweight maxtopload maxloadontop "
     "maxweightontop loadlimit loadbearing stackload topload auflast maxauflast",
@@ -70,8 +70,12 @@ def read_header(header: str) -> Meaning:
     if order and (not words or _look_up(words)[0] == "size"):
         return Meaning("size", 0, unit, "".join(order.groups()).find("h"))
     field, rank = _look_up(words)
-    if unit in KILOGRAMS and words in ([], ["w"]):
+    if unit in KILOGRAMS and (words == ["w"] or field == "weight_unit"):
         field, rank = "weight", 1
+    elif unit in ("kg", "lb") and not words:
+        field, rank = "weight", 2
+    elif unit and field == "quantity":
+        field = None  # "Qty in box" counts what is inside
     if field is None and unit is None:
         return _with_joined_unit(words)
     return Meaning(field, rank, unit)
@@ -91,6 +95,7 @@ def units_for(field: str) -> dict:
 def _words(header: str) -> tuple[list[str], str | None]:
     """The words of a header apart from its unit, and the unit."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header).replace("#", " no ")
+    text = re.sub(r"(?i)/ ?(?=unit|box|carton|ctn|case)", " per ", text)
     text = re.sub(r"(?i)\(?\b(y/n|yes/no)\b\)?", "", text)
     letters = unicodedata.normalize("NFKD", text.casefold().replace("″", '"'))
     words = re.findall(r'[^\W_]+|"', "".join(c for c in letters if not unicodedata.combining(c)))
@@ -104,7 +109,7 @@ def _look_up(words: list[str]) -> tuple[str | None, int]:
         return _MEANINGS["".join(words)]
     counted = "".join(word for word in words if word not in _COUNTING and word != "of")
     if counted in ("carton", "ctn", "box", "case") and {"qty", "quantity", "count"} & set(words):
-        return "quantity", 0
+        return "quantity", 1  # some firms mean what is inside a carton, so it outranks nothing
     if _MEANINGS.get(counted, ("",))[0] == "quantity":
         return _MEANINGS[counted]
     field, rank = _MEANINGS.get("".join(w for w in words if w not in _FILLERS), (None, 0))

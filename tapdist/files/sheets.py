@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -88,7 +89,7 @@ def _text_rows(text: str, delimiter: str, skip: bool) -> Iterator[Row]:
 
 
 def _tidy(text: str) -> str:
-    text = " ".join(_INVISIBLE.sub("", text).split())
+    text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
     # Exports write ="007" to stop a spreadsheet from dropping the zeros.
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 

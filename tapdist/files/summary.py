@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from statistics import fmean
 
 from tapdist.files.text import printable
@@ -92,7 +93,7 @@ def _container(
 
 
 def _rounded(weight: Number) -> str:
-    return show(round(weight, 3))
+    return show(round(Fraction(weight), 3))
 
 
 def _steps(instance: Instance, plan: Plan) -> list[str]:

@@ -94,7 +94,12 @@ def _in_unit(lines: list[Line], unit: str, notes: list[str]) -> list[Line]:
     grid = 10 ** DECIMALS[unit]
 
     def snapped(lengths: Vector) -> Vector:
-        return tuple(simplest(Fraction(math.ceil(length * grid), grid)) for length in lengths)
+        return tuple(
+            simplest(
+                Fraction(math.ceil(length * grid), grid) if grid % length.denominator else length
+            )
+            for length in lengths
+        )
 
     converted, rounded = [], False
     for line in lines:

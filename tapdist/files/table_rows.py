@@ -125,10 +125,11 @@ class LineReader:
             return "totals"
         if is_last and stated == count and len(above) > 1 and self._cell(row, "id") == "":
             return "totals"
-        # A lone word or name might be a box whose sizes are missing.
-        is_prose = is_last and bool(re.search(r":| \S+ ", filled[0])) and len(filled) <= 2
+        # A name alone might be a box whose sizes are missing.
+        is_apart = ":" in filled[0] or (row.number > last_sized + 1 and " " in filled[0])
+        is_note = (is_last and is_apart and len(filled) <= 2) or filled[0].startswith("# ")
         is_rule = not any(character.isalnum() for character in "".join(filled))
-        return "note" if (is_prose and not stated) or is_rule or filled[0][0] == "#" else None
+        return "note" if (is_note and not stated) or is_rule else None
 
     def _sums_sides(self, row: Row, above: list[Line]) -> bool:
         """Whether a row called Total has summed the sizes too, and so is not a box of that name."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import gzip
+import re
 import zlib
 from pathlib import Path
 
@@ -19,6 +20,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]*")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950"]
 
 
@@ -44,9 +46,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """The text, and the name of the encoding that it was read with."""
+    """The text, and the encoding that it was read with, in words that admit to a guess."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    encoding = marked or encoding or _detect(data)
+    stated = marked or encoding
+    encoding = stated or _detect(data)
     try:
         # The DOS end-of-file character still ends some exports.
         text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
@@ -56,10 +59,14 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
         raise InputError(
             f"it is cut short or is not {encoding} text: save it as UTF-8, or give --encoding"
         ) from None
-    if "\0" in text:
+    if "\0" in text and re.search("[\x01-\x08]", text):
         raise InputError("it is not a text file: save it as CSV, XLSX or JSON")
+    text = text.replace("\0", "")  # the padding of fixed-width exports
     if not text.strip():
         raise InputError("the file is empty: save or export it again")
+    if not stated and not encoding.startswith("utf"):
+        word = re.search(r"[A-Za-z]{0,20}[^\x00-\x7f]\w{0,20}", text)
+        encoding += f" (if {word and word[0]!r} is garbled, add --encoding)"
     return text, encoding
 
 
@@ -74,16 +81,23 @@ def _detect(data: bytes) -> str:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
         data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(data)
+    except UnicodeDecodeError as error:
+        sample = _FOREIGN_WORD.findall(data[:MEGABYTE]) or [data[error.start :][:20]]
+        letters = b" ".join(sample).decode("utf-8", "replace")
+        if sum(not letter.isascii() for letter in letters) > 3 * letters.count("\ufffd"):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"line {line} is not UTF-8 like the rest: type it again") from None
+        return _code_page(b" ".join(dict.fromkeys(sample)))
     return "utf-8"
 
 
-def _code_page(data: bytes) -> str:
-    """The likeliest Windows code page. A table has few words, so ties go to the commonest."""
+def _code_page(words: bytes) -> str:
+    """The likeliest Windows code page for the words that are not ASCII."""
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(data, cp_isolation=_CODE_PAGES)
-    plausible = {name for match in matches for name in match.could_be_from_charset}
-    best = matches.best()
-    return "cp1252" if best is None or "cp1252" in plausible else best.encoding
+    # Statistics need more words than a table has, but Western accents are easy to tell: they come
+    # one or two at a time, and few are control codes in Latin-1 as Japanese lead bytes are.
+    if not re.search(rb"[\x80-\xff]{4}|[\x81-\x83\x88-\x90\x9d]", words):
+        return "cp1252"
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

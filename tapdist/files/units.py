@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import lru_cache
 
 from tapdist.problem.decimals import simplest
 from tapdist.problem.instance import Number
@@ -37,6 +38,7 @@ def unit_named(word: str) -> str | None:
     return _UNITS.get(word.strip(" .()[]").lower())
 
 
+@lru_cache(maxsize=4096)
 def convert(value: Number, unit: str, wanted: str) -> Number:
     """Exactly the same length or weight in another unit."""
     return value if unit == wanted else simplest(value * _FACTORS[unit] / _FACTORS[wanted])

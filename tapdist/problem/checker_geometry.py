@@ -81,7 +81,8 @@ class Stack:
             tops = self._columns[5, numbers]
             level = int(tops.max(initial=0))
             return level, numbers[tops == level].tolist()
-        level, reaching = 0, []
+        level = 0
+        reaching: list[int] = []
         for number, (x0, y0, x1, y1, _, top) in enumerate(self.cuboids):
             if top >= level and x0 < right and left < x1 and y0 < back and front < y1:
                 if top > level:

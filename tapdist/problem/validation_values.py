@@ -20,7 +20,9 @@ def number(key: str, value: Any, most: int, *, zero: bool = False) -> None:
     if type(value) is not int and type(value) is not Fraction:
         if isinstance(value, float) and abs(value) < float("inf"):
             refuse(key, value, f"exact: write Fraction('{value}') in place of a float")
-        refuse(key, value, f"a number, not of type {type(value).__name__}")
+        if hasattr(value, "dtype"):
+            refuse(key, value, "a Python number: convert it with int() or tolist()")
+        refuse(key, value, "a number, with no quotes or unit" if type(value) is str else "a number")
     if value <= 0 and not (zero and value == 0):
         refuse(key, value, "0 or more" if zero else "above 0")
     if value > most:

@@ -1,0 +1,87 @@
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tapdist.cli.main import main
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+ONE_PASS = ("--model", "greedy", "--beam", "1")
+PALLET = ("--container", "euro-pallet", "--upright", "--min-support", "0.7")
+
+
+@pytest.fixture
+def tapdist(capsys):
+    def run(*words):
+        status = main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("order.xlsx", PALLET),
+        ("measured-pile.csv", ("--container", "120x80x150cm", "--arm", "60mm")),
+        ("pile-2d.json", ()),
+        ("pile-3d.json", ()),
+        ("replanning.json", ()),
+    ],
+)
+def test_each_example_packs_and_its_plan_checks(tapdist, tmp_path, name, options):
+    plan = tmp_path / "plan.json"
+    status, packed, _ = tapdist("pack", EXAMPLES / name, *options, *ONE_PASS, "-o", plan)
+    assert status == 0
+    assert len(json.loads(plan.read_text())["steps"]) >= 8
+    status, checked, _ = tapdist("check", EXAMPLES / name, plan, *options)
+    assert (status, checked) == (0, "The plan is legal.\n" + packed)
+
+
+def test_a_box_that_is_too_large_is_left_over_and_named(tapdist, tmp_path):
+    (order := tmp_path / "order.csv").write_text("id,size (cm)\nsofa,200x90x90\nlamp,20x20x50\n")
+    status, out, err = tapdist("pack", order, "--container", "120x80x100cm", *ONE_PASS)
+    assert status == 0
+    assert "1 of 2 boxes packed; 1 LEFT UNPACKED" in out
+    assert "   1  lamp" in out and "\n  sofa: " in out
+    assert "2 boxes in cm" in err
+
+
+def test_an_illegal_plan_exits_with_1_and_names_the_step(tapdist, tmp_path):
+    step = {"box": "A", "size": [3, 2], "position": [0, 0]}
+    (plan := tmp_path / "plan.json").write_text(json.dumps({"steps": [step]}))
+    status, out, err = tapdist("check", EXAMPLES / "pile-2d.json", plan)
+    assert (status, out) == (1, "")
+    assert "step 1, box 'A': it is still under box" in err
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ((), "add --container"),
+        ((*PALLET, "-o", "order.csv"), "is the input"),
+        ((*PALLET, "-o", "plan.pdf"), "the extension picks the format"),
+        ((*PALLET, "--beam", "0"), "--beam 0"),
+        ((*PALLET, "--time", "nan"), "--time nan"),
+    ],
+)
+def test_bad_usage_exits_with_2_and_touches_nothing(tapdist, tmp_path, monkeypatch, words, message):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(EXAMPLES / "order.csv", "order.csv")
+    status, out, err = tapdist("pack", "order.csv", *words)
+    assert (status, out) == (2, "")
+    assert message in err.splitlines()[-1]
+    assert Path("order.csv").read_bytes() == (EXAMPLES / "order.csv").read_bytes()
+
+
+def test_json_in_and_out_imports_no_heavy_library():
+    code = (
+        "import sys, tapdist.files.load, tapdist.files.summary, tapdist.files.write;"
+        f"tapdist.files.load.load({str(EXAMPLES / 'pile-3d.json')!r}); print(*sys.modules)"
+    )
+    modules = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert "tapdist.problem.checker" in modules
+    assert not modules & {"openpyxl", "matplotlib", "charset_normalizer", "torch", "numba"}

@@ -1,0 +1,104 @@
+import csv
+import re
+from dataclasses import replace
+from fractions import Fraction as F
+from pathlib import Path
+
+import pytest
+from openpyxl import load_workbook
+
+from tapdist.errors import InputError, TapdistError
+from tapdist.files.load import load_plans
+from tapdist.files.summary import describe
+from tapdist.files.write import check_output, write_plans
+from tapdist.problem.instance import Box, Container, Instance
+from tapdist.problem.plan import Plan, Step, Unpacked
+
+INSTANCE = Instance(
+    unit="cm",
+    containers=(Container(floor=(120, 80), height=100, max_weight=50),),
+    boxes=(
+        Box(id="=1+1", size=(60, 40, F("25.5")), weight=F("8.5")),
+        Box(id="é\x1b[2J", size=(900, 1, 1), weight=1),
+    ),
+)
+PLAN = Plan(
+    unit="cm",
+    steps=(Step(box="=1+1", size=(40, 60, F("25.5")), position=(F("0.1"), 0, 0)),),
+    unpacked=(Unpacked(box="é\x1b[2J", reason="too long"),),
+    metrics={"compactness": 0.25, "pyramidality": 1.0, "stability": 1.0, "reward": 0.75},
+)
+
+
+@pytest.mark.parametrize("name", ["plan.json", "plan.jsonl", "plan.jsonl.gz"])
+def test_a_plan_comes_back_exactly(tmp_path, name):
+    write_plans(tmp_path / name, [INSTANCE], [PLAN])
+    assert load_plans(tmp_path / name) == [PLAN]
+
+
+def test_csv_lists_steps_and_leftovers_and_keeps_text_as_text(tmp_path):
+    write_plans(tmp_path / "plan.csv", [INSTANCE], [PLAN])
+    step, left = csv.DictReader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines())
+    assert (step["step"], step["box"], step["x"], step["size_z"]) == ("1", "'=1+1", "0.1", "25.5")
+    assert (left["step"], left["box"], left["unpacked"]) == ("", "é\\x1b[2J", "too long")
+
+
+def test_xlsx_has_numbers_and_no_formula(tmp_path):
+    write_plans(tmp_path / "plan.xlsx", [INSTANCE] * 2, [PLAN] * 2)
+    header, *rows = load_workbook(tmp_path / "plan.xlsx")["Steps"].iter_rows()
+    cells = {title.value: cell for title, cell in zip(header, rows[2], strict=True)}
+    assert (cells["box"].value, cells["box"].data_type) == ("=1+1", "s")
+    assert (cells["load"].value, cells["size_z"].value, cells["weight"].value) == (2, 25.5, 8.5)
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89png"), ("a.html", b"<!doctype html")])
+def test_pictures_and_pages_are_written(tmp_path, name, start):
+    plain = replace(INSTANCE, boxes=INSTANCE.boxes[:1])
+    write_plans(tmp_path / name, [plain], [replace(PLAN, unpacked=())])
+    assert (tmp_path / name).read_bytes().lower().startswith(start)
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "message"),
+    [
+        ("plan.pdf", 1, "use .json"),
+        ("plan.html", 2, "holds one load, not 2: use .jsonl"),
+        ("missing/plan.json", 1, "there is no folder"),
+    ],
+)
+def test_a_bad_output_path_is_refused(tmp_path, name, count, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        check_output(tmp_path / name, count)
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
+    def fill_the_disk(path, data):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    (path := tmp_path / "plan.json").write_text("old")
+    before = set(tmp_path.iterdir())
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    with pytest.raises(TapdistError, match="No space left"):
+        write_plans(path, [INSTANCE], [PLAN])
+    assert (set(tmp_path.iterdir()), path.read_text()) == (before, "old")
+
+
+def test_a_length_with_no_exact_decimal_is_not_rounded_silently(tmp_path):
+    thirds = Plan(steps=(replace(PLAN.steps[0], position=(F(1, 3), 0, 0)),))
+    with pytest.raises(InputError, match="no exact decimal"):
+        write_plans(tmp_path / "plan.json", [INSTANCE], [thirds])
+
+
+def test_the_summary_reads_like_this():
+    assert describe(INSTANCE, PLAN, steps=True).splitlines() == [
+        "1 of 2 boxes packed; 1 LEFT UNPACKED",
+        "Container 0 (120 × 80 × 100 cm): 1 box, 25.5 cm high, 6.4% full, weight 8.5 of 50",
+        "Compactness 0.2500, pyramidality 1.0000, stability 1.0000, reward 0.7500",
+        "",
+        "Step  Box   Size as placed  Lowest corner (x, y, z)",
+        "   1  =1+1  40 × 60 × 25.5  (0.1, 0, 0)",
+        "",
+        "Left unpacked:",
+        "  é\\x1b[2J: too long",
+    ]
