@@ -1,3 +1,10 @@
 # The paper's 2D setting: 10 boxes from a source 7 wide into a target 5 wide.
 name: 2d
 dims: 2
+by_policy:
+  lookahead:
+    placement: learned
+    positions: 3
+    estimator: gae
+    piles: 96
+    rollouts: 1

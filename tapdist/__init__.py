@@ -1,1 +1,28 @@
-"""Transport-and-pack."""
+"""Transport-and-pack: plan how to take boxes from a pile and pack them densely and stably.
+
+The names here are the whole public interface. Every module below this one is private.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from tapdist.errors import IllegalPlanError, InputError, TapdistError
+from tapdist.problem.instance import Box, Container, Instance, PlacedBox, Rules, Source
+from tapdist.problem.plan import Plan, Step, Unpacked
+
+if TYPE_CHECKING:
+    from tapdist._api import after, check, load, pack, save
+
+__all__ = [
+    "Box", "Container", "IllegalPlanError", "InputError", "Instance", "PlacedBox", "Plan", "Rules",
+    "Source", "Step", "TapdistError", "Unpacked", "after", "check", "load", "pack", "save",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    # The functions load on first use, so that the command line starts at once.
+    if name in __all__:
+        return getattr(import_module("tapdist._api"), name)
+    raise AttributeError(f"module 'tapdist' has no attribute {name!r}")

@@ -1,0 +1,4 @@
+# The paper's 3D setting: 10 boxes from a 7 × 7 source into a 5 × 5 target.
+conf: 2d
+name: 3d
+dims: 3

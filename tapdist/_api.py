@@ -1,0 +1,82 @@
+"""The public functions."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tapdist.errors import InputError
+from tapdist.files.documents import instance_from_json, plan_from_json
+from tapdist.files.load import load
+from tapdist.files.write import write_plans
+from tapdist.problem import checker
+from tapdist.problem.instance import Instance, PlacedBox
+from tapdist.problem.plan import Plan
+from tapdist.problem.validation import validate
+
+__all__ = ["after", "check", "load", "pack", "save"]
+
+
+def _instance(given: Instance | Mapping[str, Any]) -> Instance:
+    if isinstance(given, Mapping):
+        return instance_from_json(given)
+    if not isinstance(given, Instance):
+        raise InputError(
+            f"expected one instance, not a {type(given).__name__}: `load` returns a list of them"
+        )
+    return given
+
+
+def pack(
+    instance: Instance | Mapping[str, Any],
+    model: str | os.PathLike[str] | None = None,
+    beam: int | None = None,
+    time: float | None = None,
+    seed: int = 0,
+) -> Plan:
+    """Plan one instance, which may be given as its JSON object. The plan has passed `check`.
+
+    `model` is a model folder, an MLflow URI, a shipped model's name, "random" or "greedy".
+    `beam` is the width of the search, 1 for a single pass; `time` is a budget in seconds instead.
+    """
+    from tapdist.cli.model_option import resolve_model
+    from tapdist.planning.pack import pack as pack_one
+
+    chosen = resolve_model(None if model is None else os.fspath(model))
+    return pack_one(_instance(instance), chosen, beam, time, seed)
+
+
+def check(
+    instance: Instance | Mapping[str, Any], plan: Plan | Mapping[str, Any]
+) -> dict[str, float]:
+    """Replay a plan and return its scores. Raises IllegalPlanError if it breaks a rule."""
+    instance = _instance(instance)
+    validate(instance)
+    return checker.check(instance, plan if isinstance(plan, Plan) else plan_from_json(plan))
+
+
+def save(path: str | os.PathLike[str], instance: Instance | Mapping[str, Any], plan: Plan) -> None:
+    """Check a plan and write it in the format of the extension: .json, .csv, .xlsx, .png or .html."""
+    check(instance, plan)
+    write_plans(Path(path), [_instance(instance)], [plan])
+
+
+def after(instance: Instance | Mapping[str, Any], plan: Plan, steps: int = 1) -> Instance:
+    """The instance once a plan's first `steps` steps are done, ready to be planned again."""
+    instance = _instance(instance)
+    check(instance, plan)
+    if not 0 <= steps <= len(plan.steps):
+        raise InputError(f"steps is {steps}, but the plan has {len(plan.steps)}")
+    waiting, placed = {box.id: box for box in instance.boxes}, list(instance.placed)
+    for step in plan.steps[:steps]:
+        box = waiting.pop(step.box)
+        placed.append(
+            PlacedBox(
+                id=box.id, size=step.size, position=step.position, container=step.container,
+                copy=step.copy, weight=box.weight, stackable=box.stackable, max_load=box.max_load,
+            )
+        )  # fmt: skip
+    return replace(instance, boxes=tuple(waiting.values()), placed=tuple(placed))

@@ -1,0 +1,42 @@
+"""One pass of a policy over a batch: the rollout of actors, evaluation and planning alike."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from tapdist.policies import choice
+from tapdist.policies.choice import Decisions
+from tapdist.policies.protocol import Arrays, Policy
+from tapdist.problem.episodes import Episodes
+
+
+class OutOfTime(Exception):
+    """The deadline passed before the episodes ended."""
+
+
+def rollout(
+    policy: Policy, episodes: Episodes, rng: np.random.Generator | None = None,
+    deadline: float = np.inf,
+) -> list[Decisions]:  # fmt: skip
+    """Play `episodes` to their end with the best moves, or with moves sampled by `rng`.
+
+    Returns each step's sampled decisions. `deadline` is on the clock of `time.perf_counter`.
+    """
+    memory: Arrays = {}
+    decided = []
+    while len((moves := episodes.list_moves()).records):
+        if time.perf_counter() > deadline:
+            raise OutOfTime
+        verdict = policy.judge(episodes, moves, memory)
+        memory = verdict.memory
+        if rng is None:
+            chosen = choice.best(verdict.logits, moves.starts)
+        else:
+            chosen, decisions = choice.sample(
+                verdict.logits, moves.starts, verdict.observation, rng
+            )
+            decided.append(decisions)
+        episodes.advance(moves, chosen)
+    return decided

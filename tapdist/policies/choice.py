@@ -1,0 +1,71 @@
+"""Choosing among each state's moves."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tapdist.policies.protocol import Arrays
+from tapdist.problem.compiled import kernel
+from tapdist.problem.records import Array
+
+
+@dataclass(frozen=True, slots=True)
+class Decisions:
+    """One network's choices over T steps of S states, with all it needs to make them again."""
+
+    observation: Arrays
+    counts: Array  # [T, S]: the options that each state had
+    chosen: Array  # [T, S]: which of them it took; 0 if it had none
+    log_chances: Array  # [T, S]: of that choice, when it was made
+
+    @staticmethod
+    def join(steps: list[Decisions]) -> Decisions:
+        names = steps[0].observation
+        return Decisions(
+            {name: np.concatenate([step.observation[name] for step in steps]) for name in names},
+            np.concatenate([step.counts for step in steps]),
+            np.concatenate([step.chosen for step in steps]),
+            np.concatenate([step.log_chances for step in steps]),
+        )
+
+
+@kernel
+def log_softmax(logits: Array, starts: Array) -> Array:
+    result = np.empty(len(logits), np.float32)
+    for state in range(len(starts) - 1):
+        peak, total = np.float32(-np.inf), np.float32(0)
+        for index in range(starts[state], starts[state + 1]):
+            peak = max(peak, logits[index])
+        for index in range(starts[state], starts[state + 1]):
+            total += np.exp(logits[index] - peak)
+        log_total = np.log(total)
+        for index in range(starts[state], starts[state + 1]):
+            result[index] = logits[index] - peak - log_total
+    return result
+
+
+@kernel
+def best(logits: Array, starts: Array) -> Array:
+    """Each state's first move with the highest logit, or -1 if it has none."""
+    chosen = np.full(len(starts) - 1, -1)
+    for state in range(len(chosen)):
+        for index in range(starts[state], starts[state + 1]):
+            if chosen[state] < 0 or logits[index] > logits[chosen[state]]:
+                chosen[state] = index
+    return chosen
+
+
+def sample(
+    logits: Array, starts: Array, observation: Arrays, rng: np.random.Generator
+) -> tuple[Array, Decisions]:
+    """Draw a move for each state. Returns them as `best` does, and as one step of Decisions."""
+    waits = rng.standard_exponential(len(logits), np.float32)
+    chosen = best(logits - np.log(waits + np.float32(1e-30)), starts)  # the Gumbel-max trick
+    moving = chosen >= 0
+    local, log_chances = (
+        (chosen - starts[:-1]) * moving,
+        log_softmax(logits, starts)[chosen] * moving,
+    )
+    return chosen, Decisions(observation, np.diff(starts)[None], local[None], log_chances[None])

@@ -1,0 +1,106 @@
+"""A model: a recipe and its weights, stored as a folder with nothing pickled."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass, field, fields, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from safetensors import SafetensorError
+from safetensors import numpy as safetensors
+
+from tapdist.config.recipe import PLACEMENT_NETS, Recipe
+from tapdist.errors import InputError
+
+FORMAT_VERSION = 1
+BASELINES = ("random", "greedy")
+SHIPPED = Path(__file__).parent / "shipped"
+_DESCRIPTION, _WEIGHTS = "model.json", "weights.safetensors"
+
+
+@dataclass(eq=False)
+class Model:
+    """`about` says where the weights came from: the command, the budget and the scores."""
+
+    recipe: Recipe
+    weights: dict[str, np.ndarray[Any, Any]]
+    about: dict[str, Any] = field(default_factory=dict)
+
+    def part(self, network: str) -> dict[str, np.ndarray[Any, Any]]:
+        """The weights of `policy` or of `placer`."""
+        prefix = f"{network}."
+        return {
+            name.removeprefix(prefix): array
+            for name, array in self.weights.items()
+            if name.startswith(prefix)
+        }
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        folder = Path(folder)
+        folder.mkdir(parents=True, exist_ok=True)
+        recipe = {key.name: getattr(self.recipe, key.name) for key in fields(Recipe)}
+        description = {"format_version": FORMAT_VERSION, "recipe": recipe, "about": self.about}
+        text = json.dumps(description, indent=2) + "\n"
+        for name, content in (
+            (_WEIGHTS, safetensors.save(self.weights)),
+            (_DESCRIPTION, text.encode()),
+        ):
+            partial = folder / f".{name}.partial"
+            partial.write_bytes(content)
+            partial.replace(folder / name)
+
+    @staticmethod
+    def load(folder: str | os.PathLike[str]) -> Model:
+        folder = Path(folder)
+        try:
+            description = json.loads((folder / _DESCRIPTION).read_text(encoding="utf-8-sig"))
+            version = description["format_version"]
+            if version != FORMAT_VERSION:
+                raise InputError(
+                    f"it has format version {version}, and this tapdist reads {FORMAT_VERSION}: "
+                    "upgrade tapdist"
+                )
+            recipe = Recipe(**description["recipe"])
+            recipe.validate()
+            weights = safetensors.load((folder / _WEIGHTS).read_bytes())
+            if not weights or not all(np.isfinite(array).all() for array in weights.values()):
+                raise InputError("its weights are missing or not finite")
+        except (OSError, ValueError, KeyError, TypeError, SafetensorError) as error:
+            cause = f"{_DESCRIPTION} lacks {error}" if isinstance(error, KeyError) else error
+            raise InputError(f"cannot read the model in {folder}: {cause}") from None
+        return Model(recipe, weights, description.get("about", {}))
+
+
+def baseline(name: str, recipe: Recipe | None = None) -> Model:
+    """Random or Greedy, with the recipe's placement if that is one of the paper's rules."""
+    recipe = recipe or Recipe()
+    is_rule = recipe.placement not in ("learned", *PLACEMENT_NETS)
+    changes: dict[str, Any] = {"policy": name, "placement": recipe.placement if is_rule else "lb"}
+    return Model(replace(recipe, **changes), {})
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.parent.name for path in SHIPPED.glob(f"*/{_DESCRIPTION}"))
+
+
+@cache
+def _named(name: str) -> Model:
+    return baseline(name) if name in BASELINES else Model.load(SHIPPED / name)
+
+
+def open_model(name: str | os.PathLike[str]) -> Model:
+    """A baseline, a shipped model or a model folder."""
+    names = [*BASELINES, *shipped_names()]
+    if name in names:
+        return _named(str(name))
+    if Path(name).is_dir():
+        return Model.load(name)
+    if str(name).startswith(("models:/", "runs:/")):
+        raise InputError(
+            f"{name} is in MLflow: fetch it with `tapdist models pull` and give the folder"
+        )
+    raise InputError(f"no model '{name}': give a model folder or one of {', '.join(names)}")

@@ -1,0 +1,53 @@
+"""What every network offers the learner, and sums over groups of rows."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import torch
+from torch import Tensor, nn
+
+from tapdist.policies.protocol import Arrays
+
+Tensors = dict[str, Tensor]
+
+
+class Outputs(NamedTuple):
+    logits: Tensor  # [M]
+    values: Tensor | None = None  # [M]: the merit still to be gained after a move, in box units
+    memory: Tensors | None = None  # [S, ...], to go on from
+
+
+class Network(nn.Module):
+    def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
+        """`counts` is [T, S]: the moves of each state at each step, in the observation's order."""
+        raise NotImplementedError
+
+    def summary(self, observation: Tensors, counts: Tensor) -> Tensor:
+        """[S, features]: the first step's inputs, pooled, from which the critic predicts R."""
+        raise NotImplementedError
+
+
+def to_tensors(arrays: Arrays, device: torch.device | str = "cpu") -> Tensors:
+    # Arrays from Ray's object store are read-only, which torch cannot share.
+    return {
+        name: torch.as_tensor(array if array.flags.writeable else array.copy(), device=device)
+        for name, array in arrays.items()
+    }
+
+
+def group_of(counts: Tensor) -> Tensor:
+    """The group of each row, when consecutive groups have `counts` rows."""
+    return torch.repeat_interleave(counts.flatten())
+
+
+def group_sum(values: Tensor, group: Tensor, groups: int) -> Tensor:
+    return values.new_zeros(groups, *values.shape[1:]).index_add_(0, group, values)
+
+
+def group_log_softmax(logits: Tensor, group: Tensor, groups: int) -> Tensor:
+    peak = logits.new_zeros(groups).scatter_reduce_(
+        0, group, logits.detach(), "amax", include_self=False
+    )
+    shifted = logits - peak.index_select(0, group)
+    return shifted - group_sum(shifted.exp(), group, groups).index_select(0, group).log()

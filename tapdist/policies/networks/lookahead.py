@@ -1,0 +1,33 @@
+"""The lookahead network: one small perceptron, applied to every move."""
+
+from __future__ import annotations
+
+from torch import Tensor, nn
+
+from tapdist.config.recipe import Recipe
+from tapdist.policies.features import MOVE_FEATURES, STATE_FEATURES
+from tapdist.policies.networks.base import Network, Outputs, Tensors, group_of
+
+
+class LookaheadNetwork(Network):
+    """Observes `moves` [M, MOVE_FEATURES] and `states` [T × S, STATE_FEATURES]."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        super().__init__()
+        width, narrow = recipe.width, (recipe.width + 1) // 2
+        self.pool = nn.Linear(STATE_FEATURES, narrow)
+        self.context = nn.Linear(narrow, width)
+        self.move = nn.Linear(MOVE_FEATURES, width, bias=False)
+        self.hidden = nn.Linear(width, narrow)
+        self.heads = nn.Linear(narrow, 2, bias=False)
+        self.summary_width = STATE_FEATURES
+
+    def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
+        context = self.context(self.pool(observation["states"]).relu())
+        hidden = context.index_select(0, group_of(counts))
+        hidden = hidden.addmm_(observation["moves"], self.move.weight.T).relu_()
+        logits, values = self.heads(self.hidden(hidden).relu_()).unbind(1)
+        return Outputs(logits, values)
+
+    def summary(self, observation: Tensors, counts: Tensor) -> Tensor:
+        return observation["states"][: counts.shape[1]]
