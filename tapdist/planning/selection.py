@@ -42,7 +42,8 @@ def _change_hash(states: States, move: Record) -> int:
 @helper
 def _sift(heap: Array, size: int, place: int, priorities: Array) -> None:
     """Restore a heap of moves with the highest priority at its root."""
-    while (child := 2 * place + 1) < size:
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
         if child + 1 < size and priorities[heap[child + 1]] > priorities[heap[child]]:
             child += 1
         if priorities[heap[child]] <= priorities[heap[place]]:
