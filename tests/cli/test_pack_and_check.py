@@ -85,3 +85,16 @@ def test_json_in_and_out_imports_no_heavy_library():
     modules = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "tapdist.problem.checker" in modules
     assert not modules & {"openpyxl", "matplotlib", "charset_normalizer", "torch", "numba"}
+
+
+def test_the_order_of_rows_and_of_sides_does_not_change_the_plan(tapdist, tmp_path):
+    tables = (
+        "a,40x30x25,4\nb,60x40x20,3\nc,25x40x30,2\nd,30x20x15,5\n",
+        "d,15x30x20,5\nc,30x25x40,2\nb,40x20x60,3\na,25x30x40,4\n",
+    )
+    printed = []
+    for rows in tables:
+        (order := tmp_path / "order.csv").write_text("id,size (cm),qty\n" + rows)
+        printed.append(tapdist("pack", order, "--container", "100x70cm", *ONE_PASS)[1])
+    assert printed[0].startswith("14 of 14 boxes packed")
+    assert printed[0] == printed[1]
