@@ -1,0 +1,142 @@
+"""RLlib's PPO, set up from the same keys as the native trainer."""
+
+from __future__ import annotations
+
+import math
+import tempfile
+from typing import Any
+
+import numpy as np
+import ray
+import torch
+from ray.rllib.algorithms.ppo import PPO, PPOConfig
+from ray.rllib.algorithms.ppo.torch.ppo_torch_learner import PPOTorchLearner
+from ray.rllib.core import DEFAULT_MODULE_ID
+from ray.rllib.core.rl_module import RLModuleSpec
+from ray.rllib.env.env_context import EnvContext
+from ray.rllib.utils.schedules.scheduler import Scheduler
+
+from tapdist.config.schema import TrainConfig
+from tapdist.errors import InputError
+from tapdist.policies.networks.build import weights_of
+from tapdist.policies.protocol import Arrays
+from tapdist.problem.plan import SCORE_NAMES
+from tapdist.training.engine import Snapshot, actor_seed
+from tapdist.training.rllib.env import Info, PackEnv
+from tapdist.training.rllib.module import LookaheadModule
+from tapdist.training.serial import local_device
+from tapdist.training.sources import Source
+
+EPOCHS = 4
+MINIBATCHES = 4
+ENVS_FOR_EACH_RUNNER = 32
+MOST_RUNNERS = 8
+
+
+class TidyPPO(PPO):
+    """PPO, but for the empty folder that each run would leave in ~/ray_results."""
+
+    def _setup_logdir(self) -> None:
+        self._scratch = tempfile.TemporaryDirectory(prefix="tapdist-rllib-")
+        self._logdir = self._scratch.name
+
+    def cleanup(self) -> None:
+        super().cleanup()
+        self._scratch.cleanup()
+
+
+class BudgetedPPOLearner(PPOTorchLearner):
+    """RLlib's own schedules count steps, and cannot follow a budget in minutes."""
+
+    def configure_optimizers_for_module(self, module_id: str, config: Any = None) -> None:
+        parameters = self.get_parameters(self.module[module_id])
+        self._adam = torch.optim.Adam(parameters, betas=(0.9, 0.99), fused=True)
+        self.register_optimizer(module_id=module_id, optimizer=self._adam, params=parameters)
+
+    def fade(self, left: float) -> None:
+        """Scale the learning rate and the entropy bonus by the share of the budget that is left."""
+        self._adam.param_groups[0]["lr"] = self.config.lr * max(left, 0.01)
+        bonus = Scheduler(self.config.entropy_coeff * left, framework="torch", device=self._device)
+        self.entropy_coeff_schedulers_per_module[DEFAULT_MODULE_ID] = bonus
+
+    def model_weights(self) -> Arrays:
+        return weights_of(self.module[DEFAULT_MODULE_ID].networks)
+
+    def moments(self) -> Arrays:
+        """Adam's state as plain arrays, where RLlib's own checkpoints would pickle it."""
+        return {
+            f"{index}/{name}": tensor.cpu().numpy().copy()
+            for index, tensors in self._adam.state_dict()["state"].items()
+            for name, tensor in tensors.items()
+        }
+
+    def restore_moments(self, moments: Arrays) -> None:
+        saved = self._adam.state_dict()
+        for key, array in moments.items():
+            index, name = key.split("/")
+            saved["state"].setdefault(int(index), {})[name] = torch.tensor(array)
+        self._adam.load_state_dict(saved)
+
+
+class RunnerEnv(PackEnv):
+    """The environment as RLlib's runners make it."""
+
+    def __init__(self, context: EnvContext) -> None:
+        super().__init__(context["source"])
+        self._runner = context.worker_index
+        self.reset()  # loads the kernels, which the training clock should not be charged for
+        self.step(np.int64(0))
+
+    def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Arrays, Info]:
+        # RLlib adds the runner's number and the environment's to one seed, so runners would draw
+        # nearly all the same piles.
+        own_seed = None if seed is None else seed + (self._runner << 32)
+        return super().reset(seed=own_seed, options=options)
+
+
+def _log_scores(*, episode: Any, metrics_logger: Any, **_: Any) -> None:
+    info = episode.get_infos(-1)
+    for name in SCORE_NAMES:
+        metrics_logger.log_value(("scores", name), info[name], reduce="mean")
+
+
+def _runners(config: TrainConfig) -> int:
+    """By default one for each CPU: PPO samples and learns by turns, so its learner needs none."""
+    if config.actors is not None:
+        return config.actors
+    return max(1, min(int(ray.cluster_resources().get("CPU", 1)), MOST_RUNNERS))
+
+
+def build_ppo(config: TrainConfig, source: Source, start: Snapshot) -> PPO:
+    """An iteration has as many steps as a native batch. The learner is in this process."""
+    device = local_device(config.device)
+    if device == "mps":
+        raise InputError("device=mps: RLlib's learner runs on cpu or cuda")
+    steps = config.piles * config.rollouts * config.boxes
+    module = RLModuleSpec(LookaheadModule, model_config={"model": start.model})
+    settings = (
+        PPOConfig(TidyPPO)
+        .environment(RunnerEnv, env_config={"source": source}, disable_env_checking=True)
+        .env_runners(
+            num_env_runners=_runners(config),
+            num_envs_per_env_runner=min(ENVS_FOR_EACH_RUNNER, config.piles),
+            num_cpus_per_env_runner=0,  # as for native actors: no run waits for another's CPUs
+        )
+        .rl_module(rl_module_spec=module)
+        .learners(learner_class=BudgetedPPOLearner, num_gpus_per_learner=int(device == "cuda"))
+        .training(
+            train_batch_size_per_learner=steps,
+            minibatch_size=math.ceil(steps / MINIBATCHES),
+            num_epochs=EPOCHS,
+            lr=config.learning_rate,
+            grad_clip=1.0,
+            gamma=1.0,
+            lambda_=config.trace,
+            clip_param=config.clip,
+            entropy_coeff=config.entropy,
+            kl_coeff=0.0,  # measured and logged, but clipping alone limits the step
+        )
+        .callbacks(on_episode_end=_log_scores)
+        .debugging(seed=actor_seed(config.seed, start.spent, 0), log_sys_usage=False)
+    )
+    return settings.build_algo()

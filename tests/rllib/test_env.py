@@ -1,0 +1,81 @@
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env
+
+from tapdist.config.recipe import Recipe
+from tapdist.errors import InputError
+from tapdist.planning.rollout import rollout
+from tapdist.policies.agent import Agent
+from tapdist.training.learner import Learner
+from tapdist.training.rllib import env as env_module
+from tapdist.training.rllib.env import PackEnv
+from tapdist.training.sources import make_source
+
+SOLID = Recipe(dims=3, policy="lookahead", piles=4)
+
+
+def make(**keys):
+    return gymnasium.make("tapdist.training.rllib:tapdist/Pack-v0", **keys)
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize(
+    "keys", [{}, {"conf": "2d", "placement": "lb"}, {"containers": 2, "placement": "learned"}]
+)
+def test_it_passes_the_checker(keys):
+    check_env(make(**keys).unwrapped)
+
+
+def test_it_is_the_game_that_the_native_actors_play():
+    source, agent = make_source(SOLID), Agent(Learner(SOLID).model())
+    episodes = agent.episodes(source.training_batch(np.random.default_rng(5)), np.array([0]))
+    decided = rollout(agent.policy, episodes, np.random.default_rng(0))
+    expected = episodes.outcomes()["reward"][0]
+
+    env, rewards = PackEnv(source), []
+    observation, _ = env.reset(seed=5)
+    for decision in decided:
+        legal, native = observation["action_mask"] == 1, decision.observation
+        np.testing.assert_array_equal(observation["moves"][legal], native["moves"])
+        np.testing.assert_array_equal(observation["gains"][legal], native["gains"])
+        np.testing.assert_array_equal(observation["state"], native["states"][0])
+        observation, reward, ended, _, info = env.step(decision.chosen[0, 0])
+        rewards.append(reward)
+    assert (len(rewards), ended, info["reward"], info["unpacked"]) == (10, True, expected, 0)
+    assert sum(rewards) == pytest.approx(30 * (expected - 1))
+
+
+def test_each_episode_has_a_new_pile():
+    env = PackEnv(make_source(SOLID))
+    firsts = [env.reset(seed=0)[0], *(env.reset()[0] for _ in range(2 * SOLID.piles))]
+    assert len({first["moves"].tobytes() for first in firsts}) == len(firsts)
+
+
+def test_a_masked_action_ends_the_episode_with_the_boxes_unpacked():
+    env = PackEnv(make_source(SOLID))
+    observation, _ = env.reset(seed=0)
+    _, reward, ended, _, info = env.step(observation["action_mask"].argmin())
+    assert ended
+    assert info["unpacked"] == pytest.approx(1)
+    assert reward < -30  # below any whole packing
+    with pytest.raises(InputError, match="from 0 to 59"):
+        env.step(-1)
+
+
+def test_with_too_many_moves_the_most_promising_are_kept(monkeypatch):
+    source = make_source(Recipe(dims=3, policy="lookahead", data="classical"))
+    wide = PackEnv(source)
+    monkeypatch.setattr(env_module, "MOST_ACTIONS", 5)
+    narrow = PackEnv(source)
+    wide.reset(seed=1)
+    narrow.reset(seed=1)
+    everything, few = wide.step(0)[0], narrow.step(0)[0]
+    gains = everything["gains"][everything["action_mask"] == 1]
+    assert gains[:5].min() < np.sort(gains)[-5], "the first five would do as well"
+    assert sorted(few["gains"]) == sorted(gains)[-5:]
+
+
+def test_a_mistyped_key_is_refused():
+    with pytest.raises(InputError, match="boxes"):
+        make(boxs=5)
