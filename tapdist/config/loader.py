@@ -39,7 +39,10 @@ def load_config(words: Iterable[str]) -> TrainConfig:
     given = typed(settings)
     files = [] if conf is None else _read_chain(_find(conf, Path()))
     layers = [keys for keys, _ in files]
-    policy = _flatten([{"policy": TrainConfig.policy}, *layers, given])["policy"]
+    chosen = _flatten([{"policy": TrainConfig.policy}, *layers, given])
+    if chosen.get("trainer") == "rllib":
+        given.setdefault("policy", "lookahead")  # the only one that it trains
+    policy = given.get("policy", chosen["policy"])
     overlaid = [layer for keys, overlays in files for layer in (keys, overlays.get(policy, {}))]
     config = _build(_flatten([*overlaid, given]))
     _check_data(config.data)

@@ -60,6 +60,7 @@ def check_same_run(config: TrainConfig, folder: RunFolder) -> None:
 
 def recipe_as_started(config: TrainConfig, record: Record) -> Recipe:
     """The recipe with a relative `data` path read from where the run was started."""
-    if config.data in GENERATORS or Path(record.directory) == Path.cwd():
+    if config.data in GENERATORS:
         return config.recipe()
-    return replace(config.recipe(), data=str(record.directory / Path(config.data).expanduser()))
+    start = Path() if Path(record.directory) == Path.cwd() else Path(record.directory)
+    return replace(config.recipe(), data=str(start / Path(config.data).expanduser()))

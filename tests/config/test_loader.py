@@ -98,6 +98,7 @@ def test_an_overlay_lies_between_its_file_and_the_words(tmp_path):
     file = tmp_path / "mine.yaml"
     file.write_text("conf: smoke\nwidth: 10\nby_policy: {lookahead: {width: 20}}")
     assert load_config([f"conf={file}"]).width == 10
+    assert load_config([f"conf={file}", "trainer=rllib"]).width == 20
     assert load_config([f"conf={file}", "policy=lookahead", "width=30"]).width == 30
     config = load_config([f"conf={file}", "policy=lookahead"])
     assert (config.width, config.boxes, config.name) == (20, 6, "smoke")
