@@ -24,7 +24,6 @@ WORKDIR /data
 # A Ray head asks cloud metadata servers where it is, unless it finds this file.
 RUN echo '{}' > /home/tapdist/ray_bootstrap_config.yaml
 ENV TAPDIST_HOME=/data \
-    NUMBA_CACHE_DIR=/home/tapdist/.cache/numba \
     OMP_NUM_THREADS=1 \
     OPENBLAS_NUM_THREADS=1 \
     MKL_NUM_THREADS=1 \

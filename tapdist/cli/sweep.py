@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import argparse
 import json
-import sys
-from contextlib import redirect_stdout
 from dataclasses import asdict
 
 WORDS = """Any training key is fixed for all trials, and a budget is that of one trial. Also:
@@ -33,8 +31,5 @@ def _sweep(args: argparse.Namespace) -> None:
     from tapdist.training.sweep_space import read_search
 
     words = split_words(args.overrides)
-    with redirect_stdout(sys.stderr):  # Tune prints
-        outcome = run_sweep(
-            find_sweep(words) if "resume" in words else new_sweep(read_search(words))
-        )
-    print(json.dumps(asdict(outcome)))
+    sweep = find_sweep(words) if "resume" in words else new_sweep(read_search(words))
+    print(json.dumps(asdict(run_sweep(sweep))))

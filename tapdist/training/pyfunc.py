@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import shutil
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,8 @@ def save_pyfunc(model_dir: Path, destination: Path) -> None:
         ParamSpec("time", "double", 0.0),
         ParamSpec("seed", "long", 0),
     ]
+    # An example would make MLflow load the model and plan with it, on every save.
+    warnings.filterwarnings("ignore", ".*An input example was not provided")
     with tempfile.TemporaryDirectory() as scratch:
         mlflow.pyfunc.save_model(
             str(destination),

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tapdist.config.recipe import GENERATORS
 from tapdist.errors import InputError
 from tapdist.policies.model import Model
-from tapdist.training.sources import make_source
-from tapdist.training.validation import held_out, rewards
+from tapdist.problem.encoding import encode
+from tapdist.training.sources import Source, make_source
+from tapdist.training.validation import held_out, held_out_rng, rewards
 
 SIGNIFICANCE = 0.01
 PILES = 1000
-REAL_LOADS = 100  # each has many more boxes than a generated pile
+LOADS = 100  # each has many more boxes than a generated pile
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ def paired_test(challenger: np.ndarray, holder: np.ndarray) -> Duel:
     from scipy.stats import ttest_rel
 
     leads = challenger - holder
-    if np.ptp(leads) < 1e-9:  # with no spread the statistic is undefined
-        p_value = 0.0 if leads.mean() > 1e-9 else 1.0
+    if np.ptp(leads) < 1e-9:  # with no spread there is no t, so count signs
+        p_value = 0.5 ** len(leads) if leads.mean() > 1e-9 else 1.0
     else:
         p_value = float(ttest_rel(challenger, holder, alternative="greater").pvalue)
     return Duel(float(challenger.mean()), float(holder.mean()), len(leads), p_value)
@@ -54,9 +54,17 @@ def duel(challenger: Model, holder: Model) -> Duel:
     if challenger.recipe.dims != holder.recipe.dims:
         raise InputError(f"it packs in {challenger.recipe.dims}D, and the champion does not")
     try:
-        recipe, source = holder.recipe, make_source(holder.recipe)
+        source = make_source(holder.recipe)
     except InputError:  # the files that it was trained on have gone
-        recipe, source = challenger.recipe, make_source(challenger.recipe)
-    generated = recipe.data in GENERATORS and recipe.container is None
-    problems = held_out(source, PILES if generated else REAL_LOADS, purpose="promotion")
-    return paired_test(rewards(challenger, problems)[:, -1], rewards(holder, problems)[:, -1])
+        source = make_source(challenger.recipe)
+    return paired_test(_rewards(challenger, source), _rewards(holder, source))
+
+
+def _rewards(model: Model, source: Source) -> np.ndarray:
+    """The user's held-out loads count once each: drawing them again would fake the evidence."""
+    if source.held_out or source.recipe.data == "cartons":
+        loads = source.held_out[:LOADS] or source.instances(LOADS, held_out_rng("promotion"))
+        problems = encode(list(loads), merge=model.recipe.policy == "lookahead")[0]
+    else:
+        problems = held_out(source, PILES, "promotion")
+    return rewards(model, problems)[:, -1]

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from mlflow.entities.model_registry import ModelVersion
 
 CHAMPION = "champion"
+USER_ERRORS = ("RESOURCE_DOES_NOT_EXIST", "INVALID_PARAMETER_VALUE")
 MODEL_URI = re.compile(r"(?:models:/)?(?P<name>[^/@:]+)(?:@(?P<alias>[^/]+)|/(?P<number>\w+))?/?")
 
 
@@ -51,7 +52,8 @@ def open_registry() -> Iterator[MlflowClient]:
         yield mlflow_client(endpoints)
     except MlflowException as error:
         reason = error.message.replace(endpoints.mlflow_uri, endpoints.mlflow)
-        raise TapdistError(f"MLflow at {endpoints.mlflow}: {reason}") from error
+        kind = InputError if error.error_code in USER_ERRORS else TapdistError
+        raise kind(f"MLflow at {endpoints.mlflow}: {reason}") from error
 
 
 def fetch(uri: str) -> Path:

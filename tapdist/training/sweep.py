@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import logging
 import os
 import signal
 import tempfile
-from contextlib import chdir, suppress
+import time
+from contextlib import chdir, redirect_stdout, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+DYING_SECONDS = 30
 TUNE_SETTINGS = {
     "TUNE_DISABLE_AUTO_CALLBACK_LOGGERS": "1",  # MLflow has the metrics
     "TUNE_DISABLE_SIGINT_HANDLER": "1",  # Ctrl-C ends the sweep at once; trials have checkpoints
@@ -113,7 +116,8 @@ def _run_trials(sweep: Sweep, with_actors: bool) -> None:
     with tempfile.TemporaryDirectory(dir=sweep.folder, ignore_cleanup_errors=True) as scratch:
         run_config = tune.RunConfig(name=sweep.run_id, storage_path=scratch, verbose=0)
         try:
-            tune.Tuner(trainable, tune_config=settings, run_config=run_config).fit()
+            with redirect_stdout(io.StringIO()):  # Tune's banner points to the scratch folder
+                tune.Tuner(trainable, tune_config=settings, run_config=run_config).fit()
         finally:
             ray.shutdown()  # ends any trial that still runs
 
@@ -128,14 +132,13 @@ def _conclude(sweep: Sweep, client: MlflowClient) -> Outcome:
 
     from tapdist.training.registry import register
     from tapdist.training.sweep_study import open_study
-    from tapdist.training.sweep_trial import trial_runs
 
     study = open_study(sweep)
     states = [trial.state for trial in study.trials if trial.state.is_finished()]
     if TrialState.COMPLETE not in states:
         raise TapdistError(f"all {len(states)} trials failed, for the reasons above")
     best = study.best_trial
-    run = trial_runs(sweep)[best.number]
+    run = sweep.runs()[best.number]
     config = sweep.write_best(best.params)
     client.log_artifact(sweep.run_id, str(config))
     client.log_metric(sweep.run_id, "best_reward", study.best_value, step=len(states))
@@ -160,6 +163,9 @@ def _close_runs(sweep: Sweep, client: MlflowClient, status: str) -> None:
     """End the sweep's run, and those of trials whose process died before it could say so."""
     from mlflow.exceptions import MlflowException
 
+    deadline = time.monotonic() + DYING_SECONDS  # a trial's last words must not come after ours
+    while time.monotonic() < deadline and any(run.is_running() for run in sweep.runs().values()):
+        time.sleep(0.1)
     with suppress(MlflowException):
         experiment = client.get_run(sweep.run_id).info.experiment_id
         unended = f"tags.mlflow.parentRunId = '{sweep.run_id}' and attributes.status = 'RUNNING'"

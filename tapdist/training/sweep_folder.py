@@ -16,13 +16,14 @@ from tapdist.config.loader import load_config, preset_names
 from tapdist.config.recipe import GENERATORS
 from tapdist.errors import InputError
 from tapdist.services.home import home
-from tapdist.training.run_folder import check_format, write_whole
+from tapdist.training.run_folder import RunFolder, check_format, write_whole
 from tapdist.training.sweep_space import BUDGET_KEYS, Search, parse_trials
 
 if TYPE_CHECKING:
     from optuna.storages import RDBStorage
 
 FORMAT_VERSION = 1
+TRIAL_TAG = "trial"
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,15 @@ class Sweep:
     def save(self) -> None:
         content = {"format_version": FORMAT_VERSION, **asdict(self)}
         write_whole(self.folder / "sweep.json", json.dumps(content, indent=1).encode())
+
+    def runs(self) -> dict[int, RunFolder]:
+        """The training runs that it has started, by trial number."""
+        records = ((folder, folder.record) for folder in RunFolder.all())
+        return {
+            int(record.tags[TRIAL_TAG]): folder
+            for folder, record in records
+            if record.parent_run_id == self.run_id
+        }
 
     def storage(self) -> RDBStorage:
         """Optuna's record of the trials, which the driver and the trials share."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from tapdist.config.loader import load_config, preset_folder
 from tapdist.config.schema import TrainConfig
-from tapdist.config.values import read_yaml, suggest, typed
+from tapdist.config.values import KEY_TYPES, read_yaml, suggest, typed
 from tapdist.errors import InputError
 
 BUDGET_KEYS = ("minutes", "episodes")
@@ -57,9 +57,9 @@ def read_search(words: Mapping[str, str]) -> Search:
     """Words win over the file, and any `space.KEY` word replaces the file's whole space."""
     own = {key: text for key, text in words.items() if key.partition(".")[0] in ("space", "trials")}
     fixed = {key: text for key, text in words.items() if key not in own}
-    for key in fixed:
-        if key in ("trial", "spaces"):
-            raise InputError(f"{key} is not a sweep key. {suggest(key, ('trials', 'space'))}")
+    for key in fixed.keys() - KEY_TYPES.keys() - {"conf"}:
+        hint = suggest(key.partition(".")[0], ["conf", "trials", "space", *KEY_TYPES])
+        raise InputError(f"{key} is not a key of a sweep or of training. {hint}")
     file = _read_file(own.pop("space", "default"))
     trials = parse_trials(own.pop("trials", file["trials"]))
     space = {key.removeprefix("space."): text for key, text in own.items()}

@@ -10,12 +10,9 @@ from typing import Any
 import optuna
 
 from tapdist.errors import TapdistError
-from tapdist.training.run import train
-from tapdist.training.run_folder import RunFolder
-from tapdist.training.sweep_folder import Sweep
+from tapdist.training.sweep_folder import TRIAL_TAG, Sweep
 from tapdist.training.sweep_study import open_trial
 
-TRIAL_TAG = "trial"
 RUNGS = 4  # trials are compared after each quarter of their budget
 
 
@@ -36,16 +33,6 @@ class EarlyStop:
         return self.stopped
 
 
-def trial_runs(sweep: Sweep) -> dict[int, RunFolder]:
-    """The training runs that the sweep has started, by trial number."""
-    records = ((folder, folder.record) for folder in RunFolder.all())
-    return {
-        int(record.tags[TRIAL_TAG]): folder
-        for folder, record in records
-        if record.parent_run_id == sweep.run_id
-    }
-
-
 def run_trial(point: dict[str, int], sweep: Sweep, environment: dict[str, str]) -> dict[str, Any]:
     """Runs in a Ray worker on the driver's host, with the driver's home and services."""
     os.environ.update(environment)
@@ -57,8 +44,10 @@ def run_trial(point: dict[str, int], sweep: Sweep, environment: dict[str, str]) 
 
 
 def _train(sweep: Sweep, trial: optuna.Trial) -> dict[str, Any]:
+    from tapdist.training.run import train  # and torch, which the driver does without
+
     config = sweep.search.config(trial.params)
-    if cut_off := trial_runs(sweep).get(trial.number):
+    if cut_off := sweep.runs().get(trial.number):
         config = replace(config, resume=cut_off.run_id)
     early_stop = EarlyStop(trial)
     result = train(

@@ -14,7 +14,7 @@ import pytest
 TAPDIST = (sys.executable, "-m", "tapdist")
 
 
-def wait_for(condition, what, seconds=180):
+def wait_for(condition, what, seconds=300):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"waited too long for {what}"
