@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tapdist.errors import TapdistError
 from tapdist.services.endpoints import Endpoints
@@ -12,6 +12,8 @@ from tapdist.services.endpoints import Endpoints
 if TYPE_CHECKING:
     from mlflow import MlflowClient
     from redis import Redis
+
+log = logging.getLogger(__name__)
 
 REDIS_SECONDS = 5
 
@@ -24,7 +26,7 @@ def connect_ray(endpoints: Endpoints) -> None:
         os.environ.pop("RAY_AUTH_TOKEN", None)
         os.environ.update(RAY_AUTH_MODE="token", RAY_AUTH_TOKEN_PATH=endpoints.ray_secret_file)
     import ray
-    from ray._private import ray_constants
+    from ray._private import ray_constants, worker
     from ray._raylet import AuthenticationTokenLoader
 
     if ray.is_initialized():
@@ -32,6 +34,7 @@ def connect_ray(endpoints: Endpoints) -> None:
     # Ray reads both once, which may have been before they were set or for another cluster.
     ray_constants.ENABLE_RAY_CLUSTER = False
     AuthenticationTokenLoader.instance().reset_cache()
+    worker.print_to_stdstream = _log_notice
     try:
         ray.init(endpoints.ray, logging_level=logging.ERROR, log_to_driver=False)
     except ray.exceptions.AuthenticationError as error:
@@ -40,6 +43,11 @@ def connect_ray(endpoints: Endpoints) -> None:
         ) from error
     except (ConnectionError, RuntimeError) as error:
         raise TapdistError(f"cannot connect to Ray at {endpoints.ray}: {error}") from error
+
+
+def _log_notice(notice: dict[str, Any], ignore_prefix: bool) -> None:
+    """Ray would print news such as a lost node to standard output, which is for results."""
+    log.warning("Ray: %s", " ".join(" ".join(notice["lines"]).split()))
 
 
 def redis_client(endpoints: Endpoints) -> Redis:

@@ -57,6 +57,10 @@ def has_started(name: str) -> bool:
 
 def adjust_node(params: Any, head: bool) -> None:
     """Called by `ray start`, for the settings that have no flag."""
+    from ray._private import services
+
+    # Even when given its address, a worker node looks up its route to a public DNS server.
+    services.node_ip_address_from_perspective = lambda address=None: params.node_ip_address
     params.ray_client_server_port = None
     params.env_vars = {**RAY_OFFLINE, "HOME": os.environ["TAPDIST_USER_HOME"]}  # for workers
 

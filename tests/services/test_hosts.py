@@ -116,8 +116,8 @@ def test_a_worker_joins_a_run_and_is_cut_off_and_the_run_finishes(hosts):
     remote = wait_for(lambda: says(rf"Actor (\d+) is on {WORKER}"), "a batch from the worker")[1]
     running = command_lines(head, worker)
     ip("-n", worker.name, "link", "set", "eth0", "down")
-    wait_for(lambda: says(rf"Actor {remote} [^\n]*replacing.*is on {HEAD}"), "its replacement")
-    (head.home / "enough").touch()
+    wait_for(lambda: says(rf"Actor {remote} [^\n]*replacing"), "its loss to be noticed")
+    (head.home / "enough").touch()  # seen only at a validation, which takes more updates
     assert run.wait(300) == 0, log.read_text()
     assert (head.home / "train.out").read_text().strip() == "models:/tap-smoke/1"
 
