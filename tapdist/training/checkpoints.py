@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 FORMAT_VERSION = 1
 KEPT = 3
 
+History = list[tuple[int, float]]  # episodes, and the validation reward after them
+
 
 @dataclass(frozen=True)
 class Checkpoint:
@@ -31,6 +33,7 @@ class Checkpoint:
 
     snapshot: Snapshot
     best: Model
+    history: History
 
 
 class Checkpoints:
@@ -88,9 +91,8 @@ def _encode(checkpoint: Checkpoint) -> bytes:
     }
     if not all_finite(arrays):
         raise TapdistError("the learner's state is no longer finite: lower learning_rate")
-    header = json.dumps(
-        {"format_version": FORMAT_VERSION, "spent": asdict(snapshot.spent), "best": best.about}
-    )
+    facts = {"spent": asdict(snapshot.spent), "best": best.about, "history": checkpoint.history}
+    header = json.dumps({"format_version": FORMAT_VERSION, **facts})
     return safetensors.numpy.save(arrays, {"header": header, "sha256": _checksum(arrays, header)})
 
 
@@ -107,4 +109,4 @@ def _decode(path: Path, recipe: Recipe) -> Checkpoint:
         group, _, name = key.partition("/")
         groups[group][name] = array
     snapshot = Snapshot(Model(recipe, groups["model"]), groups["state"], Spent(**header["spent"]))
-    return Checkpoint(snapshot, Model(recipe, groups["best"], header["best"]))
+    return Checkpoint(snapshot, Model(recipe, groups["best"], header["best"]), header["history"])

@@ -11,7 +11,7 @@ from statistics import fmean
 
 from tapdist.errors import TapdistError
 from tapdist.training.budget import Budget, Spent
-from tapdist.training.checkpoints import Checkpoint, Checkpoints
+from tapdist.training.checkpoints import Checkpoints
 from tapdist.training.engine import Engine, Snapshot, Update
 from tapdist.training.interrupts import Interrupts
 from tapdist.training.monitor import Validation, Validator
@@ -113,7 +113,7 @@ class Loop:
 
     def _save(self, snapshot: Snapshot) -> bool:
         self._saved_at = time.monotonic()
-        return self.checkpoints.save(Checkpoint(snapshot, self.validator.best))
+        return self.checkpoints.save(self.validator.checkpoint(snapshot))
 
     def _save_on_the_way_out(self) -> None:
         try:

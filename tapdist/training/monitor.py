@@ -1,25 +1,20 @@
-"""Watch a model as it trains: validate it, keep the best, and draw what it does."""
+"""Watch a model as it trains: validate it, keep the best, and try that on larger piles."""
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tapdist.config.schema import TrainConfig
 from tapdist.policies.model import Model, baseline
 from tapdist.training.budget import Budget, Spent
+from tapdist.training.checkpoints import Checkpoint, History
 from tapdist.training.engine import Snapshot
 from tapdist.training.tracking import Tracker
-from tapdist.training.validation import example, held_out, mean_scores, rolling_curve
+from tapdist.training.validation import held_out, mean_scores, rolling_curve
 
 if TYPE_CHECKING:
     from tapdist.training.sources import Source
-
-log = logging.getLogger(__name__)
 
 BASELINES = ("random", "greedy")
 # Validations follow episodes and progress, not the clock, so a seed also decides the best model.
@@ -53,12 +48,18 @@ class Validator:
             name: mean_scores(baseline(name, config.recipe()), self._problems) for name in BASELINES
         }
         self.last = Spent()
+        self.history: History = []
 
-    def begin(self, start: Snapshot, best: Model | None) -> None:
+    def begin(self, start: Snapshot, saved: Checkpoint | None) -> None:
         """The first weights are a candidate too, so fine-tuning never ends below its start."""
-        self.best = best or start.model
-        self.best_reward: float = best.about["scores"]["reward"] if best else -float("inf")
+        self.best, self.best_reward = start.model, -float("inf")
+        if saved:
+            self.best, self.best_reward = saved.best, saved.best.about["scores"]["reward"]
+            self.history = list(saved.history)
         self.validate(start)
+
+    def checkpoint(self, snapshot: Snapshot) -> Checkpoint:
+        return Checkpoint(snapshot, self.best, self.history)
 
     def is_due(self, spent: Spent) -> bool:
         now, before = self._budget.progress(spent), self._budget.progress(self.last)
@@ -78,45 +79,10 @@ class Validator:
         metrics = {f"{name}/{side}": sides[side][name] for side in sides for name in scores}
         self._tracker.metrics({**metrics, "reward/best": self.best_reward}, spent.episodes)
         self.last = spent
+        self.history.append((spent.episodes, scores["reward"]))
         return Validation(
             model, scores, spent.episodes, spent.seconds, self._budget.progress(spent)
         )
-
-
-class Pictures:
-    """Drawn into the run's folder and sent to MLflow."""
-
-    def __init__(self, folder: Path, tracker: Tracker) -> None:
-        self._folder, self._tracker = folder, tracker
-
-    def packing(self, model: Model, source: Source, episodes: int) -> None:
-        """Always the same pile, so that the pictures show the model change."""
-        from tapdist.render.figure import save_png  # Matplotlib is slow to import
-
-        self._send("packing", episodes, partial(save_png, *example(model, source)))
-
-    def curve(self, curve: Curve, episodes: int) -> None:
-        from matplotlib.figure import Figure
-
-        figure = Figure(figsize=(6, 4), dpi=120, layout="constrained")
-        axes = figure.subplots()
-        for side in ("model", "greedy"):
-            rewards = [sides[side]["reward"] for sides in curve.values()]
-            axes.plot(list(curve), rewards, marker="o", label=side.capitalize())
-        axes.set(xlabel="boxes", ylabel="reward R, one pass", xticks=list(curve))
-        axes.grid(alpha=0.3)
-        axes.legend()
-        self._send("rolling", episodes, figure.savefig)
-
-    def _send(self, key: str, episodes: int, save: Callable[[Path], object]) -> None:
-        path = self._folder / f"{key}-{episodes:09}.png"
-        try:
-            self._folder.mkdir(exist_ok=True)
-            save(path)
-        except OSError as error:
-            log.warning("No picture was written to %s (%s)", self._folder, error)
-        else:
-            self._tracker.picture(path, key, episodes)
 
 
 def track_rolling_curve(model: Model, config: TrainConfig, tracker: Tracker) -> Curve:

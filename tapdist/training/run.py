@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+TRAINING_VIEW = "workflowType=machine_learning"
+
 
 def train(
     config: TrainConfig,
@@ -127,4 +129,4 @@ def _command_for(config: TrainConfig) -> str:
 
 def _page(client: MlflowClient, endpoints: Endpoints, run_id: str) -> str:
     experiment = client.get_run(run_id).info.experiment_id
-    return f"{endpoints.mlflow}/#/experiments/{experiment}/runs/{run_id}"
+    return f"{endpoints.mlflow}/#/experiments/{experiment}/runs/{run_id}?{TRAINING_VIEW}"

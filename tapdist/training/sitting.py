@@ -14,11 +14,12 @@ from tapdist.errors import TapdistError
 from tapdist.policies.model import Model
 from tapdist.services.endpoints import Endpoints
 from tapdist.training.budget import Budget, Spent
-from tapdist.training.checkpoints import Checkpoint, Checkpoints
+from tapdist.training.checkpoints import Checkpoints
 from tapdist.training.engine import Engine, Snapshot
 from tapdist.training.interrupts import Interrupts
 from tapdist.training.loop import Loop, Meter
-from tapdist.training.monitor import Pictures, Validation, Validator, track_rolling_curve
+from tapdist.training.monitor import Validation, Validator, track_rolling_curve
+from tapdist.training.pictures import Pictures
 from tapdist.training.progress import Display
 from tapdist.training.run_folder import Record, RunFolder
 from tapdist.training.serial import SerialEngine
@@ -115,9 +116,9 @@ class Sitting:
         start = saved.snapshot if saved else first_snapshot()
         self._announce(start.spent)
         validator = Validator(self.config, self.source, self._tracker)
-        validator.begin(start, saved.best if saved else None)
+        validator.begin(start, saved)
         if not saved:
-            checkpoints.save(Checkpoint(start, validator.best))
+            checkpoints.save(validator.checkpoint(start))
         rewards = [scores["reward"] for scores in validator.baselines.values()]
         self._say("On the validation piles Random scores %.3f and Greedy %.3f", *rewards)
         with closing(self._start_engine(start)) as engine:
@@ -160,13 +161,15 @@ class Sitting:
             "The best model scores %.4f and is in %s", validator.best_reward, self.folder.model
         )
         self._draw(model, spent.episodes, spent.seconds)
+        if self.extras.pictures:
+            self._pictures.learning(validator.history, validator.baselines)
         if self.extras.rolling:
             curve = track_rolling_curve(model, self.config, self._tracker)
             for boxes, sides in curve.items():
                 rewards = (sides["model"]["reward"], sides["greedy"]["reward"])
                 self._say("With %d boxes it scores %.3f and Greedy %.3f", boxes, *rewards)
             if self.extras.pictures and curve:
-                self._pictures.curve(curve, spent.episodes)
+                self._pictures.rolling(curve)
         if self.extras.register:
             self._tracker.register(self.config.experiment)
         self._tracker.status("FINISHED")

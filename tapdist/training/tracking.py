@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING, Any
 import yaml
 from mlflow.entities import Metric, Param, RunTag
 from mlflow.exceptions import MlflowException
-from PIL import Image
 
 from tapdist.config.schema import TrainConfig
 from tapdist.errors import InputError, TapdistError
@@ -26,6 +25,8 @@ from tapdist.training.run_folder import Record, RunFolder
 if TYPE_CHECKING:
     from mlflow import MlflowClient
 
+# Without it the UI opens on its pages for language models, which show no runs.
+EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
 FINAL_REFUSALS = ("INVALID_PARAMETER_VALUE", "RESOURCE_DOES_NOT_EXIST", "INVALID_STATE")
 
 
@@ -33,7 +34,7 @@ def experiment_id(client: MlflowClient, name: str) -> str:
     """Find or create an experiment, also when another training is creating it just now."""
     if client.get_experiment_by_name(name) is None:
         with suppress(MlflowException):
-            return client.create_experiment(name)
+            return client.create_experiment(name, tags=EXPERIMENT_TAGS)
     experiment = client.get_experiment_by_name(name)
     if experiment is None:
         raise TapdistError(f"MLflow would not create the experiment {name}")
@@ -94,9 +95,9 @@ class Tracker:
         """As a file that `conf=` takes."""
         self._post("config", text=yaml.safe_dump(dict(settings), sort_keys=False))
 
-    def picture(self, path: Path, key: str, step: int) -> None:
+    def picture(self, path: Path) -> None:
         """`path` is in the run's pictures folder."""
-        self._post("picture", file=path.name, key=key, step=step)
+        self._post("picture", file=path.name)
 
     def register(self, name: str) -> None:
         """Register what the run's model folder holds."""
@@ -131,11 +132,8 @@ class Tracker:
                 client.log_batch(run_id, tags=[RunTag(k, v) for k, v in values.items()])
             case {"kind": "config", "text": text}:
                 client.log_text(run_id, text, "config.yaml")
-            case {"kind": "picture", "file": file, "key": key, "step": step}:
-                with Image.open(self._folder.pictures / file) as image:
-                    client.log_image(
-                        run_id, image, key=key, step=step, timestamp=when, synchronous=True
-                    )
+            case {"kind": "picture", "file": file}:
+                client.log_artifact(run_id, str(self._folder.pictures / file), "pictures")
             case {"kind": "model", "name": name}:
                 self.model_uri = registry.register(client, run_id, self._folder.model, name)
             case {"kind": "status", "status": "RUNNING"}:

@@ -3,10 +3,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from tapdist.policies.model import Model
 
 from tapdist.config.recipe import Recipe
 from tapdist.errors import InputError, TapdistError
+from tapdist.policies.model import Model
 from tapdist.training import checkpoints as module
 from tapdist.training.budget import Spent
 from tapdist.training.checkpoints import KEPT, Checkpoint, Checkpoints
@@ -16,7 +16,7 @@ from tapdist.training.engine import Snapshot
 def checkpoint(value):
     model = Model(Recipe(), {"layer/w": np.full((3, 400), value, np.float32).T}, {"n": 1})
     state = {"version": np.array(7), "moment": np.full(5, value, np.float32)}
-    return Checkpoint(Snapshot(model, state, Spent(256, 1, value)), model)
+    return Checkpoint(Snapshot(model, state, Spent(256, 1, value)), model, [(256, 0.9)])
 
 
 @pytest.fixture

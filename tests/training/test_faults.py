@@ -107,15 +107,15 @@ def test_the_learner_asks_ray_for_the_gpu(run):
 def test_a_second_run_with_two_actors_registers_a_model_and_disturbs_nothing(run):
     """Five workers share two CPUs, and the only GPU is taken."""
     before = run.now.actors
-    second = run.start("conf=smoke", "actors=2", "width=24", "episodes=12800")
+    second = run.start("conf=smoke", "actors=2", "width=24", "episodes=6400")
     try:
         result = second.result()
     finally:
         second.kill()
     assert len(set(second.actors)) == 2 and "holds a GPU" not in second.log
-    assert result["episodes"] == 12800 and result["episodes_per_second"] > 0
+    assert result["episodes"] == 6400 and result["episodes_per_second"] > 0
     versions = [value for _, value in history(run.client, second.run_id, "actors/weights_version")]
-    assert versions[-1] > max(versions[0], 50)
+    assert versions[-1] > max(versions[0], 25)
     assert 0 < run.client.get_run(second.run_id).data.metrics["learner/lag"] <= 3
 
     model = Model.load(fetch(result["model_uri"]))

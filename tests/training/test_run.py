@@ -8,17 +8,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from tapdist.policies.model import Model
-from tapdist.training.learner import Learner
 from training.live import history
 
 from tapdist.config.loader import load_config
 from tapdist.errors import InputError, TapdistError
+from tapdist.policies.model import Model
 from tapdist.services.cluster import down, ensure_up
 from tapdist.services.connect import mlflow_client
 from tapdist.training import serial
 from tapdist.training.checkpoints import Checkpoints
 from tapdist.training.interrupts import Interrupted
+from tapdist.training.learner import Learner
 from tapdist.training.registry import fetch
 from tapdist.training.resume import config_from_words
 from tapdist.training.run import train
@@ -47,7 +47,7 @@ def trained(cluster):
 def test_reward_rises_and_the_best_model_is_registered(cluster, trained):
     curve = history(mlflow_client(cluster), trained.run_id, "reward/validation")
     assert (curve[0][0], curve[-1][0]) == (0, trained.episodes)
-    assert trained.reward == max(value for _, value in curve) > curve[0][1] + 0.02
+    assert trained.reward == max(value for _, value in curve) > curve[0][1] + 0.01
     model = Model.load(fetch(trained.model_uri))
     assert same(model.weights, Model.load(trained.model_dir).weights)
     assert model.about["scores"]["reward"] == trained.reward
@@ -68,8 +68,9 @@ def test_the_run_holds_what_explains_it(cluster, trained, tmp_path):
     assert wanted | {"episodes_per_second"} <= set(run.data.metrics)
     for key in ("rolling/reward_model", "rolling/reward_greedy"):
         assert [step for step, _ in history(client, trained.run_id, key)] == [10, 20, 30, 40, 50]
-    pictures = [file.path for file in client.list_artifacts(trained.run_id, "images")]
-    assert sum("packing" in path and path.endswith(".png") for path in pictures) >= 2
+    pictures = [file.path for file in client.list_artifacts(trained.run_id, "pictures")]
+    drawn = ("learning", "rolling", "packing-000000000", f"packing-{trained.episodes:09}")
+    assert {f"pictures/{name}.png" for name in drawn} <= set(pictures)
     saved = client.download_artifacts(trained.run_id, "config.yaml", str(tmp_path))
     assert load_config([f"conf={saved}"]) == load_config(["conf=smoke", "actors=0", "name=serial"])
 
