@@ -1,0 +1,29 @@
+"""An actor and a learner, joined with no service between them."""
+
+from tapdist.config.recipe import Recipe
+from tapdist.training.actor import Actor
+from tapdist.training.learner import Learner
+from tapdist.training.sources import make_source
+
+SMALL = {"width": 16, "decoder_width": 16, "piles": 4, "rollouts": 4}
+LOOKAHEAD = {"policy": "lookahead", "placement": "learned", "estimator": "gae"}
+
+
+class Pair:
+    def __init__(self, **keys):
+        self.recipe = Recipe(**SMALL | keys)
+        self.recipe.validate()
+        self.source = make_source(self.recipe)
+        self.learner, self.actor = Learner(self.recipe), Actor(self.recipe, self.source, seed=0)
+
+    def collect(self):
+        self.actor.load_weights(self.learner.weights(), self.learner.version)
+        return self.actor.collect()
+
+    def train(self, updates):
+        """Returns the statistics of each update."""
+        return [self.learner.update(self.collect(), step / updates) for step in range(updates)]
+
+
+def same_arrays(one, other):
+    return one.keys() == other.keys() and all((one[name] == other[name]).all() for name in one)

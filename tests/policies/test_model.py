@@ -1,0 +1,132 @@
+"""Models on disk, and the two implementations of lookahead."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+from learning.pairs import LOOKAHEAD, Pair, same_arrays
+from planning import fuzz
+
+import tapdist
+from tapdist import InputError
+from tapdist.planning.pack import pack
+from tapdist.policies.agent import Agent
+from tapdist.policies.features import observe
+from tapdist.policies.model import FORMAT_VERSION, Model
+from tapdist.policies.networks.base import to_tensors
+from tapdist.policies.networks.build import build_networks, load_weights
+from tapdist.policies.protocol import box_units
+from tapdist.problem.encoding import encode
+from tapdist.problem.episodes import Episodes
+from tapdist.training.validation import held_out
+
+LOAD = fuzz.instance(3, dims=2)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    fuzz.untrained(**LOOKAHEAD).save(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("policy", ["lookahead", "tapnet", "ptrnet"])
+def test_a_saved_model_comes_back_whole_and_packs_the_same(policy, tmp_path):
+    model = replace(fuzz.untrained(policy=policy, seed=4), about={"command": "tapdist train"})
+    model.save(tmp_path / "new")
+    loaded = Model.load(tmp_path / "new")
+    assert (loaded.recipe, loaded.about) == (model.recipe, model.about)
+    assert same_arrays(loaded.weights, model.weights)
+    assert tapdist.pack(LOAD, tmp_path / "new") == pack(LOAD, model)
+    assert {path.suffix for path in (tmp_path / "new").iterdir()} == {".json", ".safetensors"}
+
+
+def edit(folder, change):
+    description = json.loads((folder / "model.json").read_text())
+    change(description)
+    (folder / "model.json").write_text(json.dumps(description))
+
+
+def test_a_newer_format_asks_for_an_upgrade(folder):
+    edit(folder, lambda description: description.update(format_version=FORMAT_VERSION + 1))
+    with pytest.raises(InputError, match="upgrade tapdist"):
+        tapdist.pack(LOAD, folder)
+
+
+@pytest.mark.parametrize("name", ["model.json", "weights.safetensors"])
+@pytest.mark.parametrize("kept", [None, 0, 0.5])
+def test_a_missing_or_truncated_file_is_refused(folder, name, kept):
+    content = (folder / name).read_bytes()
+    (folder / name).unlink()
+    if kept is not None:
+        (folder / name).write_bytes(content[: int(kept * len(content))])
+    with pytest.raises(InputError, match="cannot read the model"):
+        tapdist.pack(LOAD, folder)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{"policy": "lookahed", "placement": "lb", "estimator": "shared"}, {"placement": "best"}],
+    ids=["policy", "placement"],
+)
+def test_an_unknown_choice_in_the_recipe_is_refused(folder, keys):
+    edit(folder, lambda description: description["recipe"].update(keys))
+    with pytest.raises(InputError, match=next(iter(keys))):
+        tapdist.pack(LOAD, folder)
+
+
+@pytest.mark.parametrize("policy", ["lookahead", "tapnet"])
+@pytest.mark.parametrize("damage", ["not finite", "missing", "misshapen"])
+def test_damaged_weights_are_refused(tmp_path, policy, damage):
+    model = fuzz.untrained(policy=policy)
+    weights = dict(model.weights)
+    name = next(name for name in weights if name.endswith(".weight"))
+    array = weights.pop(name)
+    if damage != "missing":
+        weights[name] = array * np.nan if damage == "not finite" else array[:, 1:].copy()
+    replace(model, weights=weights).save(tmp_path)
+    with pytest.raises(InputError, match="weights"):
+        tapdist.pack(LOAD, tmp_path)
+
+
+def test_an_unknown_name_lists_the_known_ones():
+    with pytest.raises(InputError, match="random, greedy"):
+        tapdist.pack(LOAD, "gredy")
+
+
+def test_a_tapnet_refuses_boxes_of_other_dimensions():
+    with pytest.raises(InputError, match="packs 3D boxes, and the load is 2D"):
+        pack(LOAD, fuzz.untrained(policy="tapnet", dims=3))
+
+
+def test_lookahead_is_the_same_function_in_numpy_and_in_torch():
+    pair, rng = Pair(dims=3, **LOOKAHEAD), np.random.default_rng(0)
+    weights = {
+        name: rng.normal(0, 0.2, array.shape).astype(np.float32)
+        for name, array in pair.learner.weights().items()
+    }
+    agent, networks = Agent(Model(pair.recipe, weights)), build_networks(pair.recipe)
+    load_weights(networks, weights)
+    episodes = agent.episodes(held_out(pair.source, 300))  # enough moves for several chunks
+    moves = episodes.list_moves()
+    verdict = agent.policy.judge(episodes, moves, {})
+    with torch.no_grad():
+        counts = torch.from_numpy(moves.counts[None])
+        outputs = networks["policy"](to_tensors(verdict.observation), counts, {})
+    bounds = box_units(episodes, moves) * moves.records["bound"]
+    np.testing.assert_allclose(verdict.logits, outputs.logits, atol=1e-4)
+    np.testing.assert_allclose(verdict.values - bounds, outputs.values, atol=1e-4)
+
+
+@pytest.mark.parametrize("dims", [2, 3])
+def test_lookahead_sees_the_same_whatever_the_unit(dims):
+    def first_sight(load):
+        episodes = Episodes(encode([load])[0], "learned", 3)
+        moves = episodes.list_moves()
+        return observe(episodes.problems, episodes.states, moves.records, moves.starts)
+
+    for seed in range(15):
+        load = fuzz.without_tipping(fuzz.instance(seed, dims))
+        for one, other in zip(first_sight(load), first_sight(fuzz.scaled(load, 1000)), strict=True):
+            np.testing.assert_allclose(one, other, atol=1e-4)
