@@ -1,0 +1,31 @@
+"""A model's mean scores and speed on a set of instances."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from statistics import fmean
+from time import perf_counter
+
+from tapdist.planning.pack import Packer
+from tapdist.problem.checker import check
+from tapdist.problem.instance import Instance
+from tapdist.problem.plan import SCORE_NAMES
+from tapdist.problem.validation import validate
+
+
+def evaluate(instances: Sequence[Instance], packer: Packer) -> dict[str, float]:
+    """The checker's scores, the share of boxes left unpacked, and the time of planning alone."""
+    for instance in instances:
+        validate(instance)
+    for instance in {(one.dims, one.rules): one for one in instances}.values():
+        packer.warm_up(instance)
+    started = perf_counter()
+    plans = packer.plan(instances)
+    seconds = perf_counter() - started
+    checked = [check(instance, plan) for instance, plan in zip(instances, plans, strict=True)]
+    boxes = sum(len(instance.boxes) for instance in instances)
+    return {name: fmean(scores[name] for scores in checked) for name in SCORE_NAMES} | {
+        "unpacked": sum(scores["unpacked"] for scores in checked) / max(boxes, 1),
+        "instances": len(instances),
+        "ms_per_instance": 1000 * seconds / len(instances),
+    }
