@@ -1,7 +1,7 @@
 """The keys that decide what is learned: the problem, the network and the estimator."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, fields
+from typing import Literal, get_args, get_origin
 
 from tapdist.errors import InputError
 
@@ -57,10 +57,15 @@ class Recipe:
     clip: float = 0.3
     max_lag: int = 8
     trace: float = 0.8  # the lambda of value targets and of estimator=gae
+    discount: float = 1.0  # of later gains, in the same two
     seed: int = 0
 
     def validate(self) -> None:
         """Raise InputError for a value out of range or keys that do not go together."""
+        for one in fields(Recipe):
+            value, choices = getattr(self, one.name), get_args(one.type)
+            if get_origin(one.type) is Literal and value not in choices:
+                raise InputError(f"{one.name}={value} is none of {', '.join(choices)}")
         counts = ("boxes", "containers", "source_width", "target_width", "max_side", "arm", "count")
         sizes = ("positions", "width", "decoder_width", "capacity", "piles", "rollouts")
         for key in (*counts, *sizes, "learning_rate", "clip", "height", "max_weight"):
@@ -70,7 +75,7 @@ class Recipe:
         for key in ("entropy", "max_lag", "seed"):
             if not 0 <= getattr(self, key) < float("inf"):
                 raise InputError(f"{key}={getattr(self, key)}: it must be 0 or more")
-        for key in ("min_support", "trace"):
+        for key in ("min_support", "trace", "discount"):
             if not 0 <= getattr(self, key) <= 1:
                 raise InputError(f"{key}={getattr(self, key)}: it must be from 0 to 1")
         for broken, message in self._conflicts():

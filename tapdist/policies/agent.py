@@ -45,7 +45,7 @@ class Agent:
 
             load_weights(self._networks, model.weights)
         elif self.recipe.policy == "lookahead":
-            self.policy = Lookahead(model.part("policy"))
+            self.policy = Lookahead(model.part("policy"), self.recipe.width)
 
     def episodes(
         self, problems: Problems, which: Array | None = None, rng: np.random.Generator | None = None

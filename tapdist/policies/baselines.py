@@ -8,7 +8,7 @@ from tapdist.policies.protocol import Arrays, Verdict
 from tapdist.problem.compiled import helper, hot, kernel
 from tapdist.problem.episodes import Episodes, Moves
 from tapdist.problem.records import NO_LIMIT, Array, Problems, Record, States, X, Y, Z
-from tapdist.problem.scores import floor_area
+from tapdist.problem.scores import blocked_above, floor_area
 
 # The terms of the plain score, each in box units. The first five describe the whole state, and
 # the rest only the last move.
@@ -75,7 +75,6 @@ def _terms(problems: Problems, states: States, move: Record, narrowest: int) -> 
         sliver += float(gap) * move.width * (gap < narrowest)
     base = float(move.width) * move.depth
     outline = 2.0 * (move.depth + move.width * (setting.dims == 3))
-    is_fragile = not kind.stackable or kind.max_load < kind.weight
     is_last = run.left == move.along * move.across * move.high
     return (
         3 * setting.boxes * move.bound,
@@ -90,7 +89,7 @@ def _terms(problems: Problems, states: States, move: Record, narrowest: int) -> 
         move.flush / outline,
         (move.walls + move.touch / move.height) / outline,
         1 - move.contact / base,
-        is_fragile * base * (move.ceiling - lid) / box,
+        blocked_above(setting, kind, move) / box,
         np.log(move.along * move.across * move.high),
     )
 

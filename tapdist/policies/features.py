@@ -28,7 +28,7 @@ from tapdist.problem.records import (
     Z,
     record,
 )  # fmt: skip
-from tapdist.problem.scores import floor_area
+from tapdist.problem.scores import blocked_above, floor_area
 from tapdist.problem.transition import accepts, edge_range, site_of
 
 MOVE_FEATURES = 64
@@ -249,7 +249,7 @@ def _describe_fit(
         _matches(heights[_height_bin(setting, headroom)]) * (headroom > 0),
         _matches(heights[_height_bin(setting, move.height)]),
         _soft(math.sqrt(move.along * move.across * move.high) - 1),
-        1.0 if not kind.stackable else kind.weight / (kind.weight + float(kind.max_load) + 1),
+        _soft(blocked_above(setting, kind, move) / box),
     )
 
 

@@ -10,12 +10,14 @@ from functools import cache
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from tapdist.policies.features import observe
-from tapdist.policies.protocol import Arrays, Verdict, box_units
+from tapdist.errors import InputError
+from tapdist.policies.features import MOVE_FEATURES, STATE_FEATURES, observe
+from tapdist.policies.protocol import Arrays, Verdict, box_units, gains_of
 from tapdist.problem.compiled import kernel
 from tapdist.problem.episodes import Episodes, Moves
 from tapdist.problem.records import Array
 
+LOGIT_GAIN = 4.0  # lets a policy grow decisive in fewer updates
 _CHUNK = 768  # rows at a time, so that the layers stay in the processor's cache
 
 
@@ -38,8 +40,19 @@ class Lookahead:
 
     trust = 0.05
 
-    def __init__(self, weights: Arrays) -> None:
-        self._weights = {name: np.ascontiguousarray(array.T) for name, array in weights.items()}
+    def __init__(self, weights: Arrays, width: int) -> None:
+        narrow = (width + 1) // 2
+        shapes = {
+            "pool.weight": (narrow, STATE_FEATURES), "pool.bias": (narrow,),
+            "context.weight": (width, narrow), "context.bias": (width,),
+            "move.weight": (width, MOVE_FEATURES), "direct.weight": (1, MOVE_FEATURES),
+            "hidden.weight": (narrow, width), "hidden.bias": (narrow,), "heads.weight": (2, narrow),
+        }  # fmt: skip
+        if {name: array.shape for name, array in weights.items()} != shapes:
+            raise InputError(f"the model's weights do not fit a lookahead network of width {width}")
+        self._weights = {
+            name: np.ascontiguousarray(array.T, "f4") for name, array in weights.items()
+        }
 
     def _layer(self, name: str, inputs: Array) -> Array:
         return inputs @ self._weights[f"{name}.weight"] + self._weights[f"{name}.bias"]
@@ -56,6 +69,7 @@ class Lookahead:
             hidden = hidden @ weights["hidden.weight"]
             _activate(hidden, weights["hidden.bias"][None], shared)
             np.matmul(hidden, weights["heads.weight"], out=outputs[rows])
+            outputs[rows, :1] += move_rows[rows] @ weights["direct.weight"]
         return outputs
 
     def judge(self, episodes: Episodes, moves: Moves, memory: Arrays) -> Verdict:
@@ -65,14 +79,9 @@ class Lookahead:
         state_of = np.arange(len(episodes)).repeat(moves.counts)
         with _blas().limit(limits=1):  # the matrices are too small to share out
             outputs = self._forward(move_rows, state_rows, state_of)
-        units, bounds = box_units(episodes, moves), moves.records["bound"]
-        gains = units * (bounds - episodes.states.runs["bound"][state_of])
+        gains, bounds = gains_of(episodes, moves), moves.records["bound"]
         return Verdict(
-            logits=np.ascontiguousarray(outputs[:, 0]),
-            values=units * bounds + outputs[:, 1],
-            observation={
-                "moves": move_rows,
-                "states": state_rows,
-                "gains": gains.astype(np.float32),
-            },
+            logits=LOGIT_GAIN * outputs[:, 0],
+            values=box_units(episodes, moves) * bounds + outputs[:, 1],
+            observation={"moves": move_rows, "states": state_rows, "gains": gains},
         )

@@ -92,7 +92,7 @@ class PlacedEpisodes(Episodes):
             if self._network.is_global:
                 return episodes, made, *self._place(episodes, made, rng)
             episodes.states = self.states
-            episodes._keep(parents, self.states.tops.shape[2])
+            episodes._keep(parents)
             steps, decided = self._place(episodes, made[-1:], rng)
         return (
             episodes,

@@ -34,6 +34,12 @@ class Policy(Protocol):
         """`memory` is empty at the first step."""
 
 
+def gains_of(episodes: Episodes, moves: Moves) -> Array:
+    """float32 [M]: how far each move changes the best merit within reach, in box units."""
+    before = episodes.states.runs["bound"].repeat(moves.counts)
+    return (box_units(episodes, moves) * (moves.records["bound"] - before)).astype("f4")
+
+
 def box_units(episodes: Episodes, moves: Moves) -> Array:
     """For each move, the factor that scales a merit so that one unstable box costs 1."""
     boxes = episodes.problems.settings["boxes"][episodes.states.runs["problem"]]

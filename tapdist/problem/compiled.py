@@ -25,8 +25,12 @@ def _cache_folder() -> str:
 
     Numba notices a change to a kernel's own file, but not to a helper that it calls in another.
     """
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    compiled = (text for text in sources if b"problem.compiled" in text or b"np.dtype" in text)
+    sources = {path.name: path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))}
+    compiled = [
+        text
+        for name, text in sources.items()
+        if b"problem.compiled" in text or name == "records.py"
+    ]
     digest = hashlib.sha256(b"".join(compiled)).hexdigest()[:16]
     default = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tapdist"
     return str(Path(os.environ.get("NUMBA_CACHE_DIR") or default) / digest)
@@ -67,7 +71,7 @@ class _CompileNotice(event.Listener):
         if not self.said and started.data["dispatcher"].py_func.__module__.startswith("tapdist"):
             self.said = True
             logging.getLogger(__name__).info(
-                "Compiling the geometry. This takes about a minute, once."
+                "Compiling the geometry. This takes a minute or two, once."
             )
 
     def on_end(self, ended: Any) -> None:

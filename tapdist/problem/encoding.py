@@ -49,6 +49,8 @@ def assemble(settings: Array, kinds: Array, slots: Array, placed: Array | None =
     settings["volume"] = np.maximum((kinds["volume"] * kinds["count"]).sum(axis=1), 1)
     mean_volume = settings["volume"] / np.maximum(settings["boxes"], 1)
     settings["side"] = mean_volume ** (1 / settings["dims"])
+    weights = kinds["weight"].astype(float) * kinds["count"]
+    settings["density"] = weights.sum(axis=1) / settings["volume"]
     heights = sizes * (kinds["up"][..., None] >> np.arange(3) & 1)
     settings["grain"] = np.maximum(np.gcd.reduce(heights.reshape(len(kinds), -1), axis=1), 1)
     settings["has_pile"] = kinds["in_pile"].any(axis=1)
@@ -86,13 +88,22 @@ def _floor(floor: Vector, scale: int) -> tuple[int, int]:
     return int(floor[0] * scale), int(floor[1] * scale) if len(floor) == 2 else 1
 
 
-def _weight(weight: Number) -> int:
-    return math.ceil(weight * MILLION)
+def _weight_scale(instance: Instance) -> int:
+    """Millionths, or finer where that makes every weight whole and their sum still fits."""
+    weights = [
+        box.weight for boxes in (instance.boxes, instance.placed) for box in boxes if box.weight
+    ]
+    scale = math.lcm(MILLION, *{weight.denominator for weight in weights})
+    return scale if scale == MILLION or sum(weights) * scale < NO_LIMIT // 2 else MILLION
 
 
-def _weight_limit(limit: Number | None) -> int:
+def _weight(weight: Number, weight_scale: int) -> int:
+    return math.ceil(weight * weight_scale)
+
+
+def _weight_limit(limit: Number | None, weight_scale: int) -> int:
     """Weights round up and limits down, so that rounding never breaks a limit."""
-    return NO_LIMIT if limit is None else min(math.floor(limit * MILLION), NO_LIMIT)
+    return NO_LIMIT if limit is None else min(math.floor(limit * weight_scale), NO_LIMIT)
 
 
 def _free_shape(
@@ -106,7 +117,7 @@ def _free_shape(
     return size, [axis for axis in axes if size[axis] in heights]
 
 
-def _kind_row(box: Box, scale: int) -> Row:
+def _kind_row(box: Box, scale: int, weight_scale: int) -> Row:
     """A KIND, less its count."""
     dims, size = len(box.size), _lift(box.size, scale, 1)
     up = [axis if dims == 3 else 2 * axis for axis in box.up_axes]
@@ -114,7 +125,7 @@ def _kind_row(box: Box, scale: int) -> Row:
     if box.position is None:
         size, up = _free_shape(size, up, dims)
     target = ANY_TARGET if box.target is None else box.target
-    limits = _weight(box.weight), _weight_limit(box.max_load)
+    limits = _weight(box.weight, weight_scale), _weight_limit(box.max_load, weight_scale)
     mask, volume = sum({1 << axis for axis in up}), size[0] * size[1] * size[2]
     return (
         mask,
@@ -135,10 +146,12 @@ def _order(row: Row) -> Row:
     return not row[-1], z, y, x, -volume, row  # type: ignore[operator]
 
 
-def _kinds(instance: Instance, scale: int, merge: bool) -> tuple[list[Row], list[list[Box]]]:
+def _kinds(
+    instance: Instance, scale: int, weight_scale: int, merge: bool
+) -> tuple[list[Row], list[list[Box]]]:
     groups: dict[Row, list[Box]] = defaultdict(list)
     for box in instance.boxes:
-        groups[_kind_row(box, scale)].append(box)
+        groups[_kind_row(box, scale, weight_scale)].append(box)
     rows, members = [], []
     for row in sorted(groups, key=_order):
         group = sorted(groups[row], key=lambda box: (len(box.id), box.id))
@@ -148,12 +161,16 @@ def _kinds(instance: Instance, scale: int, merge: bool) -> tuple[list[Row], list
     return rows, members
 
 
-def _slots(instance: Instance, scale: int, first: int | None) -> list[Row]:
+def _slots(instance: Instance, scale: int, weight_scale: int, first: int | None) -> list[Row]:
     """Copies that hold boxes already, then the unused ones: `first`, then the largest."""
     started, unused = [], []
     for index, container in enumerate(instance.containers):
         height = NO_LIMIT if container.height is None else int(container.height * scale)
-        limits = (*_floor(container.floor, scale), height, _weight_limit(container.max_weight))
+        limits = (
+            *_floor(container.floor, scale),
+            height,
+            _weight_limit(container.max_weight, weight_scale),
+        )
         copies = sorted({box.copy for box in instance.placed if box.container == index})
         started += [(index, copy, 1, *limits) for copy in copies]
         end = (
@@ -166,15 +183,15 @@ def _slots(instance: Instance, scale: int, first: int | None) -> list[Row]:
     return [*started, *unused]
 
 
-def _placed(instance: Instance, scale: int, slots: list[Row]) -> list[Row]:
+def _placed(instance: Instance, scale: int, weight_scale: int, slots: list[Row]) -> list[Row]:
     slot_of = {slot[:2]: number for number, slot in enumerate(slots)}
     return [
         (
             slot_of[box.container, box.copy],
             *_lift(box.position, scale, 0),
             *_lift(box.size, scale, 1),
-            _weight(box.weight),
-            _weight_limit(box.max_load),
+            _weight(box.weight, weight_scale),
+            _weight_limit(box.max_load, weight_scale),
             box.stackable,
         )
         for box in sorted(instance.placed, key=lambda box: box.position[::-1])
@@ -195,16 +212,17 @@ def encode(
     settings, kinds, slots, placed, keys = [], [], [], [], []
     for instance in instances:
         scale = math.lcm(*{length.denominator for length in _lengths(instance)})
-        rows, boxes = _kinds(instance, scale, merge)
+        weight_scale = _weight_scale(instance)
+        rows, boxes = _kinds(instance, scale, weight_scale, merge)
         kinds.append(rows)
-        slots.append(_slots(instance, scale, first_container))
-        placed.append(_placed(instance, scale, slots[-1]))
+        slots.append(_slots(instance, scale, weight_scale, first_container))
+        placed.append(_placed(instance, scale, weight_scale, slots[-1]))
         keys.append(Key(instance, scale, boxes))
         source, rules = instance.source, instance.rules
         counts = instance.dims, len(rows), len(slots[-1]), len(placed[-1]), 0
         walls = _floor(source.floor, scale) if source.floor else (0, 0)
         limits = math.ceil(rules.min_support * MILLION), int(source.arm * scale), scale, *walls
-        settings.append((*counts, *limits, 0, 0.0, 0.0, 0.0, rules.stable, False, False))
+        settings.append((*counts, *limits, 0, 0.0, 0.0, 0.0, 0.0, rules.stable, False, False))
     arrays = _padded(kinds, KIND, 1), _padded(slots, SLOT), _padded(placed, PLACED)
     return assemble(np.array(settings, SETTING), *arrays), keys
 

@@ -22,8 +22,8 @@ from tapdist.problem.records import (
     Problems,
     States,
 )  # fmt: skip
-from tapdist.problem.surface import room_for
 
+_FIRST_ROOM = 56  # entries for each surface
 _RULES = {"lb": LB, "mul": MUL, "macs": MACS, "learned": SPACES}
 
 
@@ -58,19 +58,22 @@ class Episodes:
 
     def _start(self, which: Array) -> States:
         settings, count = self.problems.settings, len(which)
-        placed, slots = self.problems.placed.shape[1], self.problems.slots.shape[1]
+        kinds, slots = self.problems.kinds.shape[1], self.problems.slots.shape[1]
         tracked = int(((settings["boxes"] + settings["placed"]) * settings["has_loads"]).max())
-        states = States(
-            np.zeros(count, RUN),
-            np.zeros((count, self.problems.kinds.shape[1]), STOCK),
-            np.zeros((count, slots), BIN),
-            np.empty((count, slots, room_for(8 + 8 * placed)), TOP),
-            np.empty((count, tracked), CARRIER),
-            np.empty((count, 4 * tracked), CONTACT),  # each level's contacts form a planar graph
-        )
-        states.runs["problem"] = which
-        transition.start(self.problems, states)
-        return states
+        room = _FIRST_ROOM
+        while True:
+            states = States(
+                np.zeros(count, RUN),
+                np.zeros((count, kinds), STOCK),
+                np.zeros((count, slots), BIN),
+                np.empty((count, slots, room), TOP),
+                np.empty((count, tracked), CARRIER),
+                np.empty((count, 2 * tracked + 2 * room if tracked else 0), CONTACT),
+            )
+            states.runs["problem"] = which
+            if transition.start(self.problems, states):
+                return states
+            room *= 2
 
     def __len__(self) -> int:
         return len(self.states.runs)
@@ -94,26 +97,26 @@ class Episodes:
     def branch(self, moves: Moves, chosen: Array) -> Array:
         """Replace the states by the results of the chosen moves. Returns each one's parent."""
         parents = moves.records["state"][chosen]
-        self._keep(parents, self.states.tops.shape[2])
+        self._keep(parents)
         self.advance(moves, chosen)
         return parents
 
     def _apply(self, records: Array, chosen: Array) -> Array:
-        steps, tops = transition.advance(self.problems, self.states, records, chosen)
-        if room_for(tops) > self.states.tops.shape[2]:
-            self._keep(np.arange(len(self)), room_for(tops + tops // 2))
+        steps, has_room = transition.advance(self.problems, self.states, records, chosen)
+        if not has_room:
+            self._keep(np.arange(len(self)), growth=3)  # one move can nearly treble the tops
         return steps
 
-    def _keep(self, parents: Array, room: int) -> None:
+    def _keep(self, parents: Array, growth: int = 1) -> None:
         count = len(parents)
         _, stock, bins, tops, carriers, contacts = self.states
         kept = States(
             np.empty(count, RUN),
             np.empty((count, stock.shape[1]), STOCK),
             np.empty((count, bins.shape[1]), BIN),
-            np.empty((count, tops.shape[1], room), TOP),
+            np.empty((count, tops.shape[1], growth * tops.shape[2]), TOP),
             np.empty((count, carriers.shape[1]), CARRIER),
-            np.empty((count, contacts.shape[1]), CONTACT),
+            np.empty((count, growth * contacts.shape[1]), CONTACT),
         )
         transition.copy_states(self.states, parents, kept)
         self.states = kept

@@ -6,7 +6,7 @@ from tapdist.problem.compiled import helper, hot
 from tapdist.problem.records import MILLION, Array, Record, Rect, Site
 from tapdist.problem.surface import Landing, shared_area
 
-_LOAD_TOLERANCE = 0.01  # in millionths: shares of a load are rounded
+_LOAD_TOLERANCE = 0.01  # of a millionth or less: shares of a load are rounded
 
 
 @hot

@@ -1,7 +1,7 @@
 """The arrays that the kernels work on.
 
 Lengths are integers and a 2D problem has depth 1. Volumes are floats, which cannot overflow.
-Weights are in millionths. In shapes, P counts problems, S states, N kinds of box and B slots.
+Weights are integers too. In shapes, P counts problems, S states, N kinds of box and B slots.
 """
 
 from __future__ import annotations
@@ -32,10 +32,11 @@ def record(ints: str = "", floats: str = "", flags: str = "", **vectors: int) ->
 
 # What holds for a whole problem. `support` is in millionths; `unit` is the length that the user
 # calls 1; a source of width 0 has no walls; `grain` divides every height; `side` is the side of a
-# cube of the mean box's volume; `pyramid_weight` is explained in scores.merit.
+# cube of the mean box's volume, and `density` its weight over that volume;
+# `pyramid_weight` is explained in scores.merit.
 SETTING = record(
     "dims kinds slots placed boxes support arm unit source_width source_depth grain",
-    "volume side pyramid_weight",
+    "volume side density pyramid_weight",
     "stable has_pile has_loads",
 )
 # `count` equal boxes, or one box in the pile. Bit a of `up` lets axis a point up. `depth` is the

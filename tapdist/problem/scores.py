@@ -55,6 +55,15 @@ def best_in_reach(site: Site, lid: int, sealed: float, stable: bool) -> tuple[fl
     return merit(setting, bin.demand / (area * ceiling), bin.demand / filled, stability), ceiling
 
 
+@hot
+def blocked_above(setting: Record, kind: Record, move: Record) -> float:
+    """The volume over a move, up to its ceiling, that its box is too weak to have filled."""
+    above = float(move.width) * move.depth * (move.ceiling - move.z - move.height)
+    if not kind.stackable:
+        return above
+    return max(above - kind.max_load / setting.density, 0.0) if setting.density else 0.0
+
+
 @kernel
 def outcomes(problems: Problems, states: States) -> Array:
     """The OUTCOME of each state as it stands."""
@@ -77,6 +86,7 @@ def outcomes(problems: Problems, states: States) -> Array:
         outcome.reward = (compactness + pyramidality + stability) / (3 * used)
         outcome.merit = merit(setting, compactness, pyramidality, stability) / used
         for kind in range(setting.kinds if run.left else 0):
-            volume = states.stock[state, kind].left * problems.kinds[run.problem, kind].volume
-            outcome.unpacked += volume / setting.volume
+            left = states.stock[state, kind].left
+            outcome.unpacked += left * problems.kinds[run.problem, kind].volume
+        outcome.unpacked /= setting.volume
     return result

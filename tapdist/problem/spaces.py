@@ -19,7 +19,9 @@ from tapdist.problem.surface import area_of, land, shared_area
 
 MOST_TURNS = 400  # offered at one step, largest first
 MOST_BLOCKS = 200
-_ENOUGH = 48  # pairs of a turn and a space: no higher space is tried after so many
+# Pairs of a turn and a space, after which no higher space is tried. Free boxes need fewer: there
+# is nearly always one that suits the lowest space.
+_ENOUGH_IN_PILE, _ENOUGH_FREE = 32, 12
 _FILL_ORDERS = ((0, 1, 2), (1, 0, 2), (2, 0, 1), (2, 1, 0), (0, 2, 1), (1, 2, 0))
 _NOWHERE = -1e30
 SPOT = record("x y", "rank")
@@ -32,6 +34,14 @@ class Offers(NamedTuple):
     spots: Array  # SPOT [the same, positions]
     row_of: Array  # for each legal turn, its row or -1
     near: Array  # TOP: those under the space at hand
+
+
+class _Space(NamedTuple):
+    x0: int
+    y0: int
+    x1: int
+    y1: int
+    level: int  # the area in it that is as high as the top it grew from
 
 
 @register_jitable
@@ -93,16 +103,19 @@ def _stops(low: int, high: int, top_low: int, top_high: int, side: int) -> tuple
 
 @hot
 def _try_space(
-    site: Site, near: Array, top: Record, space: Rect, turn: Record, spots: Array
+    site: Site, near: Array, top: Record, space: _Space, turn: Record, spots: Array
 ) -> bool:
     """Rank the turn's positions in one space into `spots`. Returns whether there is any."""
     setting, found = site.setting, False
+    least = max(turn.need - (space.level - area_of(top)), 1)  # of contact with `top` itself
+    if min(turn.width, top.x1 - top.x0) * min(turn.depth, top.y1 - top.y0) < least:
+        return False
     seal_cost = setting.pyramid_weight * setting.boxes / setting.volume
     height_cost = 0.2 * top.z / setting.side
     for y in _stops(space.y0, space.y1, top.y0, top.y1, turn.depth):
         for x in _stops(space.x0, space.x1, top.x0, top.x1, turn.width):
             base = Rect(x, y, x + turn.width, y + turn.depth)
-            if x < 0 or y < 0 or not shared_area(top, base):
+            if x < 0 or y < 0 or shared_area(top, base) < least:
                 continue
             landing = land(near, base)
             if not is_allowed(site, near, turn, base, landing):
@@ -146,7 +159,7 @@ def _shape_block(block: Record, most: tuple[int, int, int], boxes: int, order: i
 
 @helper
 def _block_limits(
-    site: Site, kind: Record, top: Record, room: Rect, turn: Record
+    site: Site, kind: Record, top: Record, space: _Space, turn: Record
 ) -> tuple[int, int, int]:
     """The most boxes that a block on `top` may have along each axis."""
     ceiling = min(site.slot.height, best_in_reach(site, top.z, 0.0, np.bool_(True))[1])
@@ -155,17 +168,23 @@ def _block_limits(
         high = min(high, 1 + kind.max_load // kind.weight)
     if site.setting.has_loads:  # a column passes its load down as one box does; a wall does not
         return 1, 1, high
+    flat = space.level == area_of(space)
+    room = (
+        Rect(space.x0, space.y0, space.x1, space.y1)
+        if flat
+        else Rect(top.x0, top.y0, top.x1, top.y1)
+    )
     along, across = (room.x1 - room.x0) // turn.width, (room.y1 - room.y0) // turn.depth
     return max(along, 1), max(across, 1), high
 
 
 @helper
 def _offer_blocks(
-    site: Site, offers: Offers, rows: int, near: Array, top: Record, space: Rect, room: Rect,
+    site: Site, offers: Offers, rows: int, near: Array, top: Record, space: _Space,
     turn: Record, kind: Record, boxes: int,
 ) -> int:  # fmt: skip
-    """Offer the largest blocks of one turn that fit over `room`. Returns the new number of rows."""
-    most, first = _block_limits(site, kind, top, room, turn), rows
+    """Offer the largest blocks of one turn in a space. Returns the new number of rows."""
+    most, first = _block_limits(site, kind, top, space, turn), rows
     if kind.weight:
         boxes = min(boxes, (site.slot.max_weight - site.bin.weight) // kind.weight)
     for order in range(len(_FILL_ORDERS) + 1):
@@ -192,19 +211,19 @@ def _offer_blocks(
 
 @helper
 def _offer_space(
-    site: Site, offers: Offers, rows: int, lower: Array, top: Record, space: Rect,
+    site: Site, offers: Offers, rows: int, lower: Array, top: Record, rect: Rect,
     turns: Array, kinds: Array, stock: Array,
 ) -> tuple[int, int]:  # fmt: skip
     """Try each turn in one space. Returns the new number of rows and how many turns fit."""
     count = level = fitting = 0
     for other in lower:
-        area = shared_area(other, space)
+        area = shared_area(other, rect)
         if area:
             offers.near[count] = other
             count += 1
             level += area * (other.z == top.z)
     near = offers.near[:count]
-    room = space if level == area_of(space) else Rect(top.x0, top.y0, top.x1, top.y1)
+    space = _Space(rect.x0, rect.y0, rect.x1, rect.y1, level)
     width, depth, height = space.x1 - space.x0, space.y1 - space.y0, site.slot.height - top.z
     for index in range(len(turns)):
         turn = turns[index]
@@ -223,7 +242,7 @@ def _offer_space(
             boxes = stock[turn.kind].left
             if boxes > 1:
                 kind = kinds[turn.kind]
-                rows = _offer_blocks(site, offers, rows, near, top, space, room, turn, kind, boxes)
+                rows = _offer_blocks(site, offers, rows, near, top, space, turn, kind, boxes)
     return rows, fitting
 
 
@@ -235,6 +254,7 @@ def offer_positions(site: Site, offers: Offers, turns: Array, kinds: Array, stoc
         offers.row_of[index] = -1
     rows = tried = above = np.int64(0)
     idle_area = idle_volume = 0.0
+    enough = _ENOUGH_IN_PILE if site.setting.has_pile else _ENOUGH_FREE
     for top in tops:
         while above < len(tops) and tops[above].z <= top.z:
             above += 1
@@ -257,6 +277,6 @@ def offer_positions(site: Site, offers: Offers, turns: Array, kinds: Array, stoc
         idle_area += area_of(top)
         idle_volume += float(area_of(top)) * top.z
         tried += fitting
-        if tried >= _ENOUGH or rows >= len(offers.turns) - 1:
+        if tried >= enough or rows >= len(offers.turns) - 1:
             break
     return rows

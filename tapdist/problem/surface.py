@@ -165,6 +165,7 @@ def _swap(tops: Array, one: int, other: int) -> None:
     tops[other] = tops[last]
 
 
+@helper
 def room_for(count: int) -> int:
     """The entries that `cover` may use: a cut top leaves two pieces, and one more at a corner."""
     return 3 * count + 8

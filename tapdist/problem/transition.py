@@ -8,7 +8,7 @@ from tapdist.problem.compiled import helper, inlined, kernel
 from tapdist.problem.limits import add_carrier
 from tapdist.problem.records import ANY_TARGET, STEP, Array, Problems, Record, Rect, Site, States
 from tapdist.problem.scores import bin_scores, floor_area
-from tapdist.problem.surface import Landing, area_of, cover, is_balanced, land, roughness
+from tapdist.problem.surface import Landing, area_of, cover, is_balanced, land, room_for, roughness
 
 
 @inlined
@@ -99,6 +99,15 @@ def settle(site: Site, base: Rect, landing: Landing, height: int, box: Record, b
 
 
 @helper
+def _has_room(site: Site) -> bool:
+    """Whether the arrays can take any next move. A move touches each top at most once."""
+    enough_contacts = not site.setting.has_loads or (
+        site.run.contacts + len(site.tops) <= len(site.contacts)
+    )
+    return enough_contacts and room_for(site.bin.tops) <= len(site.tops)
+
+
+@helper
 def _restore(site: Site, box: Record) -> None:
     """Put in a box that was there before the plan. It stays where it is, even in mid-air."""
     base = Rect(box.x, box.y, box.x + box.width, box.y + box.depth)
@@ -115,7 +124,7 @@ def _restore(site: Site, box: Record) -> None:
 
 
 @helper
-def _start(problems: Problems, states: States, state: int, passing: Array) -> None:
+def _start(problems: Problems, states: States, state: int, passing: Array) -> bool:
     run, stock = states.runs[state], states.stock[state]
     setting, kinds = problems.settings[run.problem], problems.kinds[run.problem]
     run.left, run.bound = setting.boxes, 1.0
@@ -135,21 +144,26 @@ def _start(problems: Problems, states: States, state: int, passing: Array) -> No
                 site.bin.demand_boxes += box.count
                 site.bin.open |= box.target != ANY_TARGET and site.slot.first_copy == 0
     for box in problems.placed[run.problem, : setting.placed]:
-        _restore(site_of(problems, states, state, box.slot, passing), box)
+        site = site_of(problems, states, state, box.slot, passing)
+        _restore(site, box)
+        if not _has_room(site):
+            return False
+    return True
 
 
 @kernel
-def start(problems: Problems, states: States) -> None:
-    """Set up zeroed states whose `problem` is filled in."""
-    passing = np.zeros(states.carriers.shape[1])
+def start(problems: Problems, states: States) -> bool:
+    """Set up zeroed states whose `problem` is filled in. False if their arrays are too short."""
+    passing, has_room = np.zeros(states.carriers.shape[1]), True
     for state in range(len(states.runs)):
-        _start(problems, states, state, passing)
+        has_room &= _start(problems, states, state, passing)
+    return has_room
 
 
 @helper
 def _make_move(
     problems: Problems, states: States, state: int, move: Record, passing: Array
-) -> None:
+) -> bool:
     site = site_of(problems, states, state, move.slot, passing)
     run, stock = site.run, states.stock[state]
     kind, boxes = problems.kinds[run.problem, move.kind], move.along * move.across * move.high
@@ -167,6 +181,7 @@ def _make_move(
         if other != move.slot and accepts(problems.slots[run.problem, other], kind):
             states.bins[state, other].demand -= move.volume
             states.bins[state, other].demand_boxes -= boxes
+    return _has_room(site)
 
 
 @helper
@@ -178,22 +193,21 @@ def _note(step: Record, move: Record, copy: int) -> None:
 
 
 @kernel
-def advance(problems: Problems, states: States, moves: Array, chosen: Array) -> tuple[Array, int]:
+def advance(problems: Problems, states: States, moves: Array, chosen: Array) -> tuple[Array, bool]:
     """Make move `chosen[s]` in each state s, or none for -1.
 
-    Returns a STEP for each state, and the most tops that a changed surface now has.
+    Returns a STEP for each state, and whether the arrays are long enough for the next move.
     """
-    steps, most_tops = np.zeros(len(chosen), STEP), 0
+    steps, has_room = np.zeros(len(chosen), STEP), True
     passing = np.zeros(states.carriers.shape[1])
     for state in range(len(chosen)):
         if chosen[state] < 0:
             steps[state].parent, steps[state].kind = state, -1
             continue
         move = moves[chosen[state]]
-        _make_move(problems, states, state, move, passing)
+        has_room &= _make_move(problems, states, state, move, passing)
         _note(steps[state], move, states.bins[state, move.slot].copy)
-        most_tops = max(most_tops, states.bins[state, move.slot].tops)
-    return steps, most_tops
+    return steps, has_room
 
 
 @helper

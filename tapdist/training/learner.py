@@ -72,6 +72,13 @@ class Learner:
     def model(self) -> Model:
         return Model(self._recipe, self.weights())
 
+    @torch.no_grad()
+    def _returns(
+        self, choices: loss.Choices, observation: Tensors, ends: Tensors, values: Tensor, trace: float
+    ) -> Tensor:
+        gains, shortfalls = observation["gains"], ends["shortfalls"]
+        return loss.traced_returns(choices, gains, values, shortfalls, trace, self._recipe.discount)
+
     def _loss(
         self, name: str, decisions: Decisions, ends: Tensors, entropy_bonus: float
     ) -> tuple[Tensor, Tensors]:
@@ -85,23 +92,26 @@ class Learner:
         counts, chosen, old_log_chances = to_tensors(arrays, self._device).values()
         logits, values, _ = network(observation, counts, {})
         choices = loss.review(logits, counts, chosen)
-        value_loss = logits.new_zeros(())
+        value_loss, worth = logits.new_zeros(()), None
         if values is not None:
-            with torch.no_grad():
-                gains, shortfalls = observation["gains"], ends["shortfalls"]
-                targets, advantages = loss.traced_returns(
-                    choices, gains, values, shortfalls, recipe.trace
-                )
+            later = values.detach()
+            returns = self._returns(choices, observation, ends, later, recipe.trace)
             estimates = values[choices.index[choices.made]]
-            value_loss = nn.functional.huber_loss(estimates, targets[choices.made])
-        if recipe.estimator == "shared":
-            advantages = loss.shared_advantages(ends["rewards"], recipe.rollouts)
+            value_loss = nn.functional.huber_loss(estimates, returns[choices.made])
+        if recipe.estimator == "gae":
+            advantages, worth = returns - later[choices.index], observation["gains"] + later
         elif recipe.estimator == "critic":
             critic = cast(nn.ModuleDict, self._trained["critics"])[name]
             errors = 10 * (ends["rewards"] - 0.9) - critic(network.summary(observation, counts))
             advantages, value_loss = errors.detach(), value_loss + errors.square().mean()
+        elif "placer" in self._networks:  # it may move every box, so no step has a gain of its own
+            advantages = loss.shared_advantages(ends["rewards"], recipe.rollouts)
+        else:
+            worth = observation["gains"]
+            returns = self._returns(choices, observation, ends, torch.zeros_like(worth), 1.0)
+            advantages = loss.shared_advantages(returns, recipe.rollouts)
         total, statistics = loss.policy_loss(
-            choices, old_log_chances, advantages, recipe.clip, entropy_bonus
+            choices, old_log_chances, advantages, recipe.clip, entropy_bonus, worth
         )
         return total + value_loss, statistics | {"value_loss": value_loss}
 

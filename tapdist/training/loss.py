@@ -27,44 +27,56 @@ def review(logits: Tensor, counts: Tensor, chosen: Tensor) -> Choices:
     )
 
 
-def shared_advantages(rewards: Tensor, rollouts: int) -> Tensor:
-    """Each reward against the mean of the rollouts of the same instance."""
-    grouped = rewards.view(-1, rollouts)
-    return (grouped - grouped.mean(1, keepdim=True)).flatten()
+def shared_advantages(returns: Tensor, rollouts: int) -> Tensor:
+    """[..., S] returns, each against the mean of the rollouts of the same instance."""
+    grouped = returns.unflatten(-1, (-1, rollouts))
+    return (grouped - grouped.mean(-1, keepdim=True)).flatten(-2)
+
+
+def expectation(choices: Choices, worth: Tensor) -> Tensor:
+    """[T, S]: the mean of [M] values over each state's policy."""
+    total = group_sum(choices.log_chances.exp() * worth, choices.state, choices.made.numel())
+    return total.view_as(choices.made)
 
 
 def traced_returns(
-    choices: Choices, gains: Tensor, values: Tensor, shortfalls: Tensor, trace: float
-) -> tuple[Tensor, Tensor]:
-    """Targets for the chosen moves' values, and those moves' advantages; both [T, S].
+    choices: Choices, gains: Tensor, values: Tensor, shortfalls: Tensor, trace: float,
+    discount: float = 1.0,
+) -> Tensor:  # fmt: skip
+    """[T, S]: what was gained after each chosen move.
 
-    A move gains `gains` at once and is expected to gain `values` later. A state is worth the mean
-    of the two over its policy, and the surprise at each later step is added back, fading by `trace`.
+    A move gains `gains` at once and is expected to gain `values` later. Each later state counts
+    with the mean of the two over its policy, which removes the luck of its draw, and the surprise
+    that followed it is added back, fading by `trace`.
     """
-    worth = gains + values
-    expected = group_sum(choices.log_chances.exp() * worth, choices.state, choices.made.numel())
-    expected, chosen = expected.view_as(choices.index), values[choices.index]
-    targets, target = torch.empty_like(chosen), shortfalls
-    for step in reversed(range(len(targets))):
-        targets[step] = target
-        surprise = trace * (target - chosen[step])
-        target = torch.where(choices.made[step], expected[step] + surprise, shortfalls)
-    return targets, gains[choices.index] + targets - expected
+    expected, chosen = expectation(choices, gains + values), values[choices.index]
+    returns, later = torch.empty_like(chosen), shortfalls
+    for step in reversed(range(len(returns))):
+        returns[step] = later
+        surprise = trace * (later - chosen[step])
+        later = torch.where(choices.made[step], discount * (expected[step] + surprise), shortfalls)
+    return returns
 
 
 def policy_loss(
-    choices: Choices, old_log_chances: Tensor, advantages: Tensor, clip: float, entropy_bonus: float
-) -> tuple[Tensor, dict[str, Tensor]]:
-    """The clipped importance-weighted loss, which corrects for weights that lag, and its statistics.
+    choices: Choices, old_log_chances: Tensor, advantages: Tensor, clip: float,
+    entropy_bonus: float, worth: Tensor | None = None,
+) -> tuple[Tensor, dict[str, Tensor]]:  # fmt: skip
+    """The policy-gradient loss and its statistics. Clipped ratios correct for weights that lag.
 
-    `advantages` is [T, S], or [S] for whole episodes.
+    `advantages` is [T, S], or [S] for whole episodes. `worth` [M] is the part of each move's
+    advantage that is known without trying it, and that `advantages` then leaves out. Its gradient
+    is summed over all moves, so it has no sampling noise.
     """
-    made = choices.made
-    advantages = advantages.expand_as(made)[made]
-    advantages = advantages / (advantages.square().mean().sqrt() + 1e-8)
-    log_ratios = choices.log_chances[choices.index[made]] - old_log_chances[made]
+    made, chosen = choices.made, choices.index[choices.made]
+    advantages = whole = advantages.expand_as(made)[made]
+    log_ratios = choices.log_chances[chosen] - old_log_chances[made]
     ratios = log_ratios.exp()
     gain = torch.minimum(ratios * advantages, ratios.clamp(1 - clip, 1 + clip) * advantages).mean()
+    if worth is not None:
+        expected = expectation(choices, worth)[made]
+        gain, whole = gain + expected.mean(), advantages + worth[chosen] - expected.detach()
+    gain = gain / (whole.square().mean().sqrt() + 1e-8)
     entropy = -(choices.log_chances.exp() * choices.log_chances).sum() / len(ratios)
     statistics = {
         "entropy": entropy,

@@ -6,6 +6,7 @@ from torch import Tensor, nn
 
 from tapdist.config.recipe import Recipe
 from tapdist.policies.features import MOVE_FEATURES, STATE_FEATURES
+from tapdist.policies.lookahead import LOGIT_GAIN
 from tapdist.policies.networks.base import Network, Outputs, Tensors, group_of
 
 
@@ -20,6 +21,8 @@ class LookaheadNetwork(Network):
         self.move = nn.Linear(MOVE_FEATURES, width, bias=False)
         self.hidden = nn.Linear(width, narrow)
         self.heads = nn.Linear(narrow, 2, bias=False)
+        self.direct = nn.Linear(MOVE_FEATURES, 1, bias=False)
+        nn.init.zeros_(self.direct.weight)
         self.summary_width = STATE_FEATURES
 
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
@@ -27,7 +30,8 @@ class LookaheadNetwork(Network):
         hidden = context.index_select(0, group_of(counts))
         hidden = hidden.addmm_(observation["moves"], self.move.weight.T).relu_()
         logits, values = self.heads(self.hidden(hidden).relu_()).unbind(1)
-        return Outputs(logits, values)
+        direct = observation["moves"] @ self.direct.weight[0]
+        return Outputs(LOGIT_GAIN * (logits + direct), values)
 
     def summary(self, observation: Tensors, counts: Tensor) -> Tensor:
         return observation["states"][: counts.shape[1]]
