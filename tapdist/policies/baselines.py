@@ -18,7 +18,7 @@ TERMS = (
 )  # fmt: skip
 # Found by evaluation/tune_plain.py on generated problems.
 PILE_WEIGHTS = np.array([1, -0.1, -0.1, -0.2, 0.1, 0, 0, 0, 0, 0, 0, 0, -1, 0], float)
-LOAD_WEIGHTS = np.array([1, -0.1, -0.1, -0.2, 0.5, 0.5, 0, -1, -1, 0.3, 0.3, 0, -1, 0], float)
+LOAD_WEIGHTS = np.array([1, -0.05, -0.05, -0.05, 0.2, 1.5, 0, -4, -1, 0.5, 0.5, 0, -1, 0], float)
 
 
 class Random:

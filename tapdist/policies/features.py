@@ -33,6 +33,7 @@ from tapdist.problem.transition import accepts, edge_range, site_of
 
 MOVE_FEATURES = 64
 STATE_FEATURES = 28
+LOG_LEFT = 19  # the state feature that is half the logarithm of the boxes left
 _WIDTH_BINS = 60  # across the floor: a box "matches" a gap if both fall in one bin
 _BINS = 256
 _SIDE_CLASSES = 6
@@ -187,7 +188,7 @@ def _describe_axis(
         1.0 * (far == 0),
         _soft(4 * sliver / site.setting.side),
         _matches(stock.widths[_width_bin(site.slot, far)]) * (far > 0),
-        _matches(stock.widths[_width_bin(site.slot, side)]),
+        _matches(stock.widths[_width_bin(site.slot, side)]) * (side < floor),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from tapdist.errors import InputError
-from tapdist.policies.features import MOVE_FEATURES, STATE_FEATURES, observe
+from tapdist.policies.features import LOG_LEFT, MOVE_FEATURES, STATE_FEATURES, observe
 from tapdist.policies.protocol import Arrays, Verdict, box_units, gains_of
 from tapdist.problem.compiled import kernel
 from tapdist.problem.episodes import Episodes, Moves
@@ -46,7 +46,7 @@ class Lookahead:
             "pool.weight": (narrow, STATE_FEATURES), "pool.bias": (narrow,),
             "context.weight": (width, narrow), "context.bias": (width,),
             "move.weight": (width, MOVE_FEATURES), "direct.weight": (1, MOVE_FEATURES),
-            "hidden.weight": (narrow, width), "hidden.bias": (narrow,), "heads.weight": (2, narrow),
+            "hidden.weight": (narrow, width), "hidden.bias": (narrow,), "heads.weight": (2, narrow), "trend.weight": (1, narrow),
         }  # fmt: skip
         if {name: array.shape for name, array in weights.items()} != shapes:
             raise InputError(f"the model's weights do not fit a lookahead network of width {width}")
@@ -60,7 +60,8 @@ class Lookahead:
     def _forward(self, move_rows: Array, state_rows: Array, state_of: Array) -> Array:
         """float32 [M, 2]: each move's logit and value."""
         weights, shared = self._weights, np.zeros(_CHUNK, np.int64)
-        context = self._layer("context", np.maximum(self._layer("pool", state_rows), 0))
+        pooled = np.maximum(self._layer("pool", state_rows), 0)
+        context = self._layer("context", pooled)
         outputs = np.empty((len(move_rows), 2), np.float32)
         for start in range(0, len(move_rows), _CHUNK):
             rows = slice(start, start + _CHUNK)
@@ -70,6 +71,8 @@ class Lookahead:
             _activate(hidden, weights["hidden.bias"][None], shared)
             np.matmul(hidden, weights["heads.weight"], out=outputs[rows])
             outputs[rows, :1] += move_rows[rows] @ weights["direct.weight"]
+        trend = (pooled @ weights["trend.weight"])[:, 0] * np.exp(state_rows[:, LOG_LEFT])
+        outputs[:, 1] += trend[state_of]
         return outputs
 
     def judge(self, episodes: Episodes, moves: Moves, memory: Arrays) -> Verdict:

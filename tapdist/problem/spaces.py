@@ -19,9 +19,9 @@ from tapdist.problem.surface import area_of, land, shared_area
 
 MOST_TURNS = 400  # offered at one step, largest first
 MOST_BLOCKS = 200
-# Pairs of a turn and a space, after which no higher space is tried. Free boxes need fewer: there
-# is nearly always one that suits the lowest space.
-_ENOUGH_IN_PILE, _ENOUGH_FREE = 32, 12
+# Pairs of a turn and a space, after which no higher space is tried. Among many free boxes one
+# nearly always suits the lowest space, and filling that first makes waste show at once.
+_ENOUGH, _MANY_BOXES = 32, 20
 _FILL_ORDERS = ((0, 1, 2), (1, 0, 2), (2, 0, 1), (2, 1, 0), (0, 2, 1), (1, 2, 0))
 _NOWHERE = -1e30
 SPOT = record("x y", "rank")
@@ -254,7 +254,7 @@ def offer_positions(site: Site, offers: Offers, turns: Array, kinds: Array, stoc
         offers.row_of[index] = -1
     rows = tried = above = np.int64(0)
     idle_area = idle_volume = 0.0
-    enough = _ENOUGH_IN_PILE if site.setting.has_pile else _ENOUGH_FREE
+    enough = _ENOUGH if site.setting.has_pile or site.setting.boxes < _MANY_BOXES else 1
     for top in tops:
         while above < len(tops) and tops[above].z <= top.z:
             above += 1

@@ -138,11 +138,14 @@ def _start(problems: Problems, states: States, state: int, passing: Array) -> bo
     for slot in range(setting.slots):
         site = site_of(problems, states, state, slot, passing)
         clear(site)
+        is_first = True
+        for earlier in problems.slots[run.problem, :slot]:
+            is_first &= earlier.index != site.slot.index
         for box in kinds[: setting.kinds]:
             if accepts(site.slot, box):
                 site.bin.demand += box.count * box.volume
                 site.bin.demand_boxes += box.count
-                site.bin.open |= box.target != ANY_TARGET and site.slot.first_copy == 0
+                site.bin.open |= box.target != ANY_TARGET and is_first
     for box in problems.placed[run.problem, : setting.placed]:
         site = site_of(problems, states, state, box.slot, passing)
         _restore(site, box)

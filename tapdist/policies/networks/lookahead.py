@@ -5,7 +5,7 @@ from __future__ import annotations
 from torch import Tensor, nn
 
 from tapdist.config.recipe import Recipe
-from tapdist.policies.features import MOVE_FEATURES, STATE_FEATURES
+from tapdist.policies.features import LOG_LEFT, MOVE_FEATURES, STATE_FEATURES
 from tapdist.policies.lookahead import LOGIT_GAIN
 from tapdist.policies.networks.base import Network, Outputs, Tensors, group_of
 
@@ -23,15 +23,21 @@ class LookaheadNetwork(Network):
         self.heads = nn.Linear(narrow, 2, bias=False)
         self.direct = nn.Linear(MOVE_FEATURES, 1, bias=False)
         nn.init.zeros_(self.direct.weight)
+        self.trend = nn.Linear(narrow, 1, bias=False)
+        nn.init.zeros_(self.trend.weight)
         self.summary_width = STATE_FEATURES
 
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
-        context = self.context(self.pool(observation["states"]).relu())
-        hidden = context.index_select(0, group_of(counts))
+        states, state_of = observation["states"], group_of(counts)
+        pooled = self.pool(states).relu()
+        hidden = self.context(pooled).index_select(0, state_of)
         hidden = hidden.addmm_(observation["moves"], self.move.weight.T).relu_()
         logits, values = self.heads(self.hidden(hidden).relu_()).unbind(1)
         direct = observation["moves"] @ self.direct.weight[0]
-        return Outputs(LOGIT_GAIN * (logits + direct), values)
+        # What is still to be lost grows with the boxes left. A head of its own carries that, so
+        # that the other can attend to the small differences between moves.
+        trend = self.trend(pooled)[:, 0] * states[:, LOG_LEFT].exp()
+        return Outputs(LOGIT_GAIN * (logits + direct), values + trend.index_select(0, state_of))
 
     def summary(self, observation: Tensors, counts: Tensor) -> Tensor:
         return observation["states"][: counts.shape[1]]

@@ -21,7 +21,7 @@ from tapdist.policies.networks.base import (
 )  # fmt: skip
 
 _OUTSIDE_WINDOW = -1e4  # such a move is made only when no box in the window can be
-_INPUT_SCALE = 2.0  # sizes and heights come in floor widths
+_INPUT_SCALE = 5.0  # sizes and heights come in floor widths
 
 
 def target_count(recipe: Recipe) -> int:
@@ -56,7 +56,7 @@ class _Pointer(Network):
         self.decoder = nn.GRU(recipe.width, recipe.decoder_width)
         self.summary_width = 2 * row_width(recipe)
         scale = torch.ones(row_width(recipe))
-        scale[:3] = 2 * _INPUT_SCALE
+        scale[:3] = _INPUT_SCALE
         self.scale: Tensor
         self.register_buffer("scale", scale, persistent=False)
 
@@ -100,6 +100,13 @@ class TapNet(_Pointer):
         self.point_row = nn.Linear(rows, width, bias=False)
         self.point_query = nn.Linear(rows + recipe.decoder_width, width)
         self.point = nn.Linear(width, 1, bias=False)
+        # A box and the surface interact only where tanh bends, so start the units spread over
+        # their bend around a box of middling size. Otherwise the height map is long ignored.
+        with torch.no_grad():
+            sizes = self.point_row.weight[:, :3].normal_(0, 0.7)
+            middling = _INPUT_SCALE * torch.tensor([0.5, 0.5 if recipe.dims == 3 else 1, 0.5])
+            self.point_query.bias.copy_(-sizes @ middling)
+            self.point_query.weight[:, rows:] *= 4
 
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
         query, hidden = self.decode(observation, counts, memory.get("hidden"))
