@@ -86,7 +86,7 @@ def _pull(args: argparse.Namespace) -> None:
 
     with open_registry() as client:
         version = find_version(client, args.uri)
-        model = download(client, version.source)
+        model = download(client, version)
     folder = args.output or Path(f"{version.name}-{version.version}")
     try:
         if folder.exists() and any(folder.iterdir()) and not _same_files(folder, model):

@@ -27,7 +27,7 @@ def connect_ray(endpoints: Endpoints) -> None:
         os.environ.update(RAY_AUTH_MODE="token", RAY_AUTH_TOKEN_PATH=endpoints.ray_secret_file)
     import ray
     from ray._private import ray_constants, worker
-    from ray._raylet import AuthenticationTokenLoader
+    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
     if ray.is_initialized():
         return
@@ -45,9 +45,9 @@ def connect_ray(endpoints: Endpoints) -> None:
         raise TapdistError(f"cannot connect to Ray at {endpoints.ray}: {error}") from error
 
 
-def _log_notice(notice: dict[str, Any], ignore_prefix: bool) -> None:
+def _log_notice(data: dict[str, Any], ignore_prefix: bool) -> None:
     """Ray would print news such as a lost node to standard output, which is for results."""
-    log.warning("Ray: %s", " ".join(" ".join(notice["lines"]).split()))
+    log.warning("Ray: %s", " ".join(" ".join(data["lines"]).split()))
 
 
 def redis_client(endpoints: Endpoints) -> Redis:

@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import time
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -25,7 +26,7 @@ class Launch:
     """How to run a service. Secrets go in files: a command line is public."""
 
     command: list[str]
-    environment: dict[str, str | None] = field(default_factory=dict)  # None unsets
+    environment: Mapping[str, str | None] = field(default_factory=dict)  # None unsets
     link: Path | None = None  # a symbolic link outside the home, removed with the service
 
 

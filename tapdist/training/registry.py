@@ -62,7 +62,7 @@ def promote(client: MlflowClient, version: ModelVersion, force: bool = False) ->
 def _challenge(client: MlflowClient, version: ModelVersion, held_by: str) -> tuple[bool, str]:
     holder = client.get_model_version(version.name, held_by)
     try:
-        outcome = duel(*(Model.load(download(client, each.source)) for each in (version, holder)))
+        outcome = duel(*(Model.load(download(client, each)) for each in (version, holder)))
     except InputError as error:
         return False, f"it cannot be compared with version {held_by}, as {error}"
     return outcome.won, f"{outcome} (version {held_by} held the alias)"

@@ -60,9 +60,9 @@ def fetch(uri: str) -> Path:
     """The local model folder of a `models:/` URI, or of a `runs:/` URI of a logged model."""
     with open_registry() as client:
         if not uri.startswith("runs:/"):
-            return download(client, find_version(client, uri).source)
+            return download(client, find_version(client, uri))
         run_id, _, path = uri.removeprefix("runs:/").partition("/")
-        return download(client, f"{client.get_run(run_id).info.artifact_uri}/{path}")
+        return _download_pyfunc(client, f"{client.get_run(run_id).info.artifact_uri}/{path}")
 
 
 def versions(client: MlflowClient) -> list[ModelVersion]:
@@ -102,8 +102,12 @@ def find_version(client: MlflowClient, uri: str) -> ModelVersion:
     return known[wanted]
 
 
-def download(client: MlflowClient, source: str) -> Path:
-    """The model folder inside the pyfunc at `source`, copied under the home."""
+def download(client: MlflowClient, version: ModelVersion) -> Path:
+    """The version's model folder, copied under the home."""
+    return _download_pyfunc(client, str(version.source))
+
+
+def _download_pyfunc(client: MlflowClient, source: str) -> Path:
     from mlflow.artifacts import download_artifacts, list_artifacts
 
     weights = f"{source.rstrip('/')}/{WEIGHTS_FOLDER}"
