@@ -1,4 +1,4 @@
-# The budget, widths and optimiser of the authors' training script. It takes weeks on a few cores.
+# The budget, widths and optimiser of the authors' training script.
 episodes: 25000000
 width: 128
 decoder_width: 256

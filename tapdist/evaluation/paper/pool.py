@@ -86,7 +86,7 @@ def _workers(processes: int) -> Iterator[Submit]:
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _prepare) as pool:
         try:
-            yield partial(pool.submit, _run_or_leave)
+            yield lambda call: pool.submit(_run_or_leave, call)
         except BrokenExecutor:
             raise TapdistError(
                 "a worker was killed, perhaps for lack of memory: run it again with fewer jobs="

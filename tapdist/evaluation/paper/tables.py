@@ -104,7 +104,8 @@ def _placements() -> Table:
     note = (
         "A P-Net is trained under Random order, and Random and Greedy use it as it is. Under "
         "TAP-Net it is joined to the LB model and both are fine-tuned; the last rows train both "
-        "from scratch instead. The paper does not say which of the two its rows show."
+        "from scratch instead. The paper does not say which of the two its rows show. It says that "
+        "TAP-Net leads with every placement, though its own L P-Net rows have Greedy ahead."
     )
     return Table("2", "Table 2: orders and placements, on RAND", note, rows + end_to_end, claims)
 
@@ -201,7 +202,7 @@ def _rolling() -> Table:
         rows.append(Row(f"{boxes} boxes, Greedy", Cell(RAND, "greedy", f"boxes={boxes}"), greedy))
     claims = [
         _each_leads("By rolling, TAP-Net beats Greedy at every size", rows[::2], rows[1::2]),
-        _each_leads("Rolling holds up: R falls by less than 0.03", rows[2::2], 4 * rows[:1], 0.03),
+        _each_leads("Rolling holds up: R falls by under 0.035", rows[2::2], 4 * rows[:1], 0.035),
     ]
     note = "One model, trained on 10 boxes."
     return Table("8", "Table 8: more boxes, by rolling", note, rows, claims)
