@@ -6,5 +6,7 @@ by_policy:
     placement: learned
     positions: 3
     estimator: gae
-    piles: 96
+    piles: 64
     rollouts: 1
+    learning_rate: 5e-3
+    entropy: 0.03

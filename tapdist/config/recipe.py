@@ -42,7 +42,7 @@ class Recipe:
     ] = "lb"
     positions: int = 4  # offered for each box and orientation by placement=learned
     width: int = 64
-    decoder_width: int = 128
+    decoder_width: int = 64
     capacity: int = 10  # boxes that tapnet and ptrnet see at once
     height_map: Literal["raw", "zero-min", "gradient"] = "gradient"
     encoder: Literal["shape", "initial", "dynamic"] = "dynamic"
@@ -50,14 +50,13 @@ class Recipe:
 
     # Learning
     estimator: Literal["shared", "critic", "gae"] = "shared"
-    piles: int = 32  # instances in a batch
+    piles: int = 16  # instances in a batch
     rollouts: int = 8  # of each instance
-    learning_rate: float = 3e-3
-    entropy: float = 0.02
+    learning_rate: float = 4e-3
+    entropy: float = 0.05
     clip: float = 0.3
     max_lag: int = 8
     trace: float = 0.8  # the lambda of value targets and of estimator=gae
-    discount: float = 1.0  # of later gains, in the same two
     seed: int = 0
 
     def validate(self) -> None:
@@ -75,7 +74,7 @@ class Recipe:
         for key in ("entropy", "max_lag", "seed"):
             if not 0 <= getattr(self, key) < float("inf"):
                 raise InputError(f"{key}={getattr(self, key)}: it must be 0 or more")
-        for key in ("min_support", "trace", "discount"):
+        for key in ("min_support", "trace"):
             if not 0 <= getattr(self, key) <= 1:
                 raise InputError(f"{key}={getattr(self, key)}: it must be from 0 to 1")
         for broken, message in self._conflicts():

@@ -74,10 +74,15 @@ class Learner:
 
     @torch.no_grad()
     def _returns(
-        self, choices: loss.Choices, observation: Tensors, ends: Tensors, values: Tensor, trace: float
+        self,
+        choices: loss.Choices,
+        observation: Tensors,
+        ends: Tensors,
+        values: Tensor,
+        trace: float,
     ) -> Tensor:
         gains, shortfalls = observation["gains"], ends["shortfalls"]
-        return loss.traced_returns(choices, gains, values, shortfalls, trace, self._recipe.discount)
+        return loss.traced_returns(choices, gains, values, shortfalls, trace)
 
     def _loss(
         self, name: str, decisions: Decisions, ends: Tensors, entropy_bonus: float

@@ -40,9 +40,8 @@ def expectation(choices: Choices, worth: Tensor) -> Tensor:
 
 
 def traced_returns(
-    choices: Choices, gains: Tensor, values: Tensor, shortfalls: Tensor, trace: float,
-    discount: float = 1.0,
-) -> Tensor:  # fmt: skip
+    choices: Choices, gains: Tensor, values: Tensor, shortfalls: Tensor, trace: float
+) -> Tensor:
     """[T, S]: what was gained after each chosen move.
 
     A move gains `gains` at once and is expected to gain `values` later. Each later state counts
@@ -54,7 +53,7 @@ def traced_returns(
     for step in reversed(range(len(returns))):
         returns[step] = later
         surprise = trace * (later - chosen[step])
-        later = torch.where(choices.made[step], discount * (expected[step] + surprise), shortfalls)
+        later = torch.where(choices.made[step], expected[step] + surprise, shortfalls)
     return returns
 
 

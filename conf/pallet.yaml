@@ -1,0 +1,19 @@
+# Cartons on a euro pallet. Give data=FOLDER to learn from your own orders.
+name: pallet
+dims: 3
+data: cartons
+boxes: 120
+container: euro-pallet
+stable: true
+min_support: 0.7
+upright: true
+policy: lookahead
+placement: learned
+positions: 3
+estimator: gae
+piles: 4
+rollouts: 1
+learning_rate: 5e-3
+entropy: 0.01
+trace: 0.9
+validation_piles: 48
