@@ -47,7 +47,7 @@ def observed(**keys):
 
 @pytest.mark.parametrize("dims", [2, 3])
 def test_the_placement_rules_give_different_plans(dims):
-    model, loads, _ = try_out(12, dims=dims)
+    model, loads, _ = try_out(150 if dims == 2 else 12, dims=dims)  # 2D rules seldom differ
     plans = [
         pack_all(loads, Model(replace(model.recipe, placement=rule), model.weights))
         for rule in ("lb", "mul", "macs")
