@@ -24,6 +24,7 @@ UP = np.cross(RIGHT, FORWARD)
 
 _FACE_LIGHT = np.array([0.76, 0.92, 1.07])
 _MARGIN = 4  # pixels, so that the outline is not cut
+_SEAL = np.float32(0.01)  # pixels, so that rounding lets no ray between blocks that touch
 NOTHING = -1
 
 
@@ -52,7 +53,7 @@ def look_at(blocks: Sequence[Block], pixels: int) -> View:
     # A ray is inside a block from the last of its three entries to the first of its three exits.
     to_zero = _distance_to_zero_planes(corner * scale, rows, columns)
     entries = (np.where(FORWARD > 0, low, low + size) * scale / FORWARD).astype(np.float32)
-    crossings = np.abs(size * scale / FORWARD).astype(np.float32)
+    crossings = np.abs(size * scale / FORWARD).astype(np.float32) + _SEAL
     faces = np.full((rows, columns), NOTHING, dtype=np.int32)
     depth = np.full((rows, columns), np.inf, dtype=np.float32)
     for index, (first, last) in enumerate(zip(firsts, lasts, strict=True)):

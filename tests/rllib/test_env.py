@@ -68,10 +68,13 @@ def test_with_too_many_moves_the_most_promising_are_kept(monkeypatch):
     wide = PackEnv(source)
     monkeypatch.setattr(env_module, "MOST_ACTIONS", 5)
     narrow = PackEnv(source)
-    wide.reset(seed=1)
-    narrow.reset(seed=1)
-    everything, few = wide.step(0)[0], narrow.step(0)[0]
-    gains = everything["gains"][everything["action_mask"] == 1]
+    everything, few = wide.reset(seed=1)[0], narrow.reset(seed=1)[0]
+    legal = everything["action_mask"].sum()
+    for _ in range(4):  # until the moves differ in what they lose
+        everything = wide.step(everything["gains"][:legal].argmax())[0]
+        few = narrow.step(few["gains"].argmax())[0]
+        legal = everything["action_mask"].sum()
+    gains = everything["gains"][:legal]
     assert gains[:5].min() < np.sort(gains)[-5], "the first five would do as well"
     assert sorted(few["gains"]) == sorted(gains)[-5:]
 

@@ -18,7 +18,7 @@ from tapdist.services.connect import connect_ray, mlflow_client
 from tapdist.training import registry
 from tapdist.training.rllib.engine import start_engine
 from tapdist.training.rllib.module import LookaheadModule
-from tapdist.training.rllib.ppo import RunnerEnv
+from tapdist.training.rllib.ppo import RunnerEnv, TidyPPO
 from tapdist.training.run import first_snapshot, train
 from tapdist.training.sources import make_source
 
@@ -37,7 +37,7 @@ def test_the_module_scores_moves_as_the_planner_does_and_never_picks_padding():
     planned = agent.policy.judge(episodes, episodes.list_moves(), {}).logits
 
     observation = {k: torch.tensor(v[None]) for k, v in first_observation(source, 0, 3).items()}
-    module = LookaheadModule(model_config={"model": model})
+    module = LookaheadModule(model_config={"recipe": model.recipe})
     (logits,) = module.forward_inference({"obs": observation})["action_dist_inputs"]
     np.testing.assert_allclose(logits[: len(planned)], planned, atol=1e-5)
     assert len(logits) > len(planned)
@@ -90,9 +90,20 @@ def test_a_snapshot_carries_the_weights_and_the_optimiser(cluster):
     assert later.spent.episodes > saved.spent.episodes > 0
 
 
-def test_another_policy_is_refused(cluster):
+def test_an_iteration_that_lost_its_runners_counts_no_episode(cluster, monkeypatch):
+    connect_ray(cluster)
+    config = load_config(SMALL)
+    lost = {"env_runners": {"num_episodes": np.nan, "scores": {"reward": np.nan}}}
+    monkeypatch.setattr(TidyPPO, "train", lambda _: lost)
+    source = make_source(config.recipe())
+    with closing(start_engine(config, source, first_snapshot(config))) as engine:
+        (update,) = engine.advance()
+    assert (update.spent.episodes, update.metrics) == (0, {})
+
+
+def test_another_policy_is_refused():
     with pytest.raises(InputError, match="policy=lookahead"):
-        train(load_config([*SMALL, "policy=tapnet"]))
+        load_config(["trainer=rllib", "policy=tapnet"])
 
 
 def test_the_race_says_who_was_stopped_short_of_the_target(cluster):

@@ -10,10 +10,10 @@ from typing import Any, TypeVar
 from ray.rllib.core import DEFAULT_MODULE_ID
 
 from tapdist.config.schema import TrainConfig
-from tapdist.errors import InputError, TapdistError
+from tapdist.errors import TapdistError
 from tapdist.policies.model import Model
 from tapdist.training.budget import Budget, Spent
-from tapdist.training.engine import Engine, Snapshot, Update, all_finite
+from tapdist.training.engine import Engine, Snapshot, Update, actor_seed, all_finite
 from tapdist.training.rllib.ppo import BudgetedPPOLearner, build_ppo
 from tapdist.training.sources import Source
 
@@ -31,18 +31,24 @@ _LEARNER_METRICS = {
 
 def start_engine(config: TrainConfig, source: Source, start: Snapshot) -> Engine:
     """Ray must be connected already: RLlib would otherwise start a cluster of its own."""
-    if config.policy != "lookahead":
-        raise InputError(f"trainer=rllib trains policy=lookahead, not policy={config.policy}")
     return PPOEngine(config, source, start)
 
 
 class PPOEngine:
     """One update is one iteration of PPO. The clock runs only during iterations."""
 
+    _ppo: Any  # RLlib types as optional the parts that PPO always has
+
     def __init__(self, config: TrainConfig, source: Source, start: Snapshot) -> None:
         self._budget, self._recipe, self._spent = Budget(config), config.recipe(), start.spent
-        self._ppo = build_ppo(config, source, start)
-        self._on_learner(lambda learner: learner.restore_moments(start.state))
+        self._ppo = build_ppo(config, source, actor_seed(config.seed, start.spent, 0))
+        self._on_learner(lambda learner: learner.restore(start))
+        self._sync_runners()
+
+    def _sync_runners(self) -> None:
+        self._ppo.env_runner_group.sync_weights(
+            from_worker_or_learner_group=self._ppo.learner_group, inference_only=True
+        )
 
     def _on_learner(self, call: Callable[[BudgetedPPOLearner], Result]) -> Result:
         (reply,) = self._ppo.learner_group.foreach_learner(call)
@@ -58,7 +64,8 @@ class PPOEngine:
         seconds = spent.seconds + time.monotonic() - began
         if not all_finite(self._on_learner(BudgetedPPOLearner.model_weights)):
             raise TapdistError("PPO's weights are no longer finite: lower learning_rate")
-        episodes = spent.episodes + int(result.get("env_runners", {}).get("num_episodes", 0))
+        ended = result.get("env_runners", {}).get("num_episodes", 0)  # NaN if every runner died
+        episodes = spent.episodes + (int(ended) if math.isfinite(ended) else 0)
         self._spent = Spent(episodes, spent.updates + 1, seconds)
         return [Update(self._spent, _metrics(result))]
 

@@ -9,20 +9,19 @@ from ray.rllib.core.rl_module.apis import ValueFunctionAPI
 from ray.rllib.core.rl_module.torch import TorchRLModule
 from torch import Tensor
 
-from tapdist.policies.model import Model
 from tapdist.policies.networks.base import Tensors
-from tapdist.policies.networks.build import build_networks, load_weights
+from tapdist.policies.networks.build import build_networks
 
 _MASKED = -1e9  # not -inf, whose product with a zero chance would make the entropy NaN
 
 
 class LookaheadModule(TorchRLModule, ValueFunctionAPI):
-    """`model_config["model"]` is the Model to start from."""
+    """`model_config["recipe"]` gives the network's shape."""
+
+    model_config: dict[str, Any]
 
     def setup(self) -> None:
-        start: Model = self.model_config["model"]
-        self.networks = build_networks(start.recipe)
-        load_weights(self.networks, start.weights)
+        self.networks = build_networks(self.model_config["recipe"])
 
     def _judge(self, observation: Tensors) -> tuple[Tensor, Tensor]:
         """Logits [B, actions] and state values [B]. The padding never reaches the network."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import tempfile
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import ray
@@ -17,11 +18,10 @@ from ray.rllib.env.env_context import EnvContext
 from ray.rllib.utils.schedules.scheduler import Scheduler
 
 from tapdist.config.schema import TrainConfig
-from tapdist.errors import InputError
-from tapdist.policies.networks.build import weights_of
+from tapdist.policies.networks.build import load_weights, weights_of
 from tapdist.policies.protocol import Arrays
 from tapdist.problem.plan import SCORE_NAMES
-from tapdist.training.engine import Snapshot, actor_seed
+from tapdist.training.engine import Snapshot
 from tapdist.training.rllib.env import Info, PackEnv
 from tapdist.training.rllib.module import LookaheadModule
 from tapdist.training.serial import local_device
@@ -32,9 +32,16 @@ MINIBATCHES = 4
 ENVS_FOR_EACH_RUNNER = 32
 MOST_RUNNERS = 8
 
+# RLlib says at every start which of its two APIs is in use, which is no choice of our users'.
+logging.getLogger("ray.rllib.algorithms.algorithm_config").addFilter(
+    lambda record: "on the new API stack" not in record.getMessage()
+)
+
 
 class TidyPPO(PPO):
     """PPO, but for the empty folder that each run would leave in ~/ray_results."""
+
+    _logdir: Any
 
     def _setup_logdir(self) -> None:
         self._scratch = tempfile.TemporaryDirectory(prefix="tapdist-rllib-")
@@ -48,6 +55,12 @@ class TidyPPO(PPO):
 class BudgetedPPOLearner(PPOTorchLearner):
     """RLlib's own schedules count steps, and cannot follow a budget in minutes."""
 
+    config: PPOConfig
+
+    @property
+    def _networks(self) -> torch.nn.Module:
+        return cast(LookaheadModule, self.module[DEFAULT_MODULE_ID]).networks
+
     def configure_optimizers_for_module(self, module_id: str, config: Any = None) -> None:
         parameters = self.get_parameters(self.module[module_id])
         self._adam = torch.optim.Adam(parameters, betas=(0.9, 0.99), fused=True)
@@ -60,7 +73,7 @@ class BudgetedPPOLearner(PPOTorchLearner):
         self.entropy_coeff_schedulers_per_module[DEFAULT_MODULE_ID] = bonus
 
     def model_weights(self) -> Arrays:
-        return weights_of(self.module[DEFAULT_MODULE_ID].networks)
+        return weights_of(self._networks)
 
     def moments(self) -> Arrays:
         """Adam's state as plain arrays, where RLlib's own checkpoints would pickle it."""
@@ -70,9 +83,10 @@ class BudgetedPPOLearner(PPOTorchLearner):
             for name, tensor in tensors.items()
         }
 
-    def restore_moments(self, moments: Arrays) -> None:
+    def restore(self, start: Snapshot) -> None:
+        load_weights(self._networks, start.model.weights)
         saved = self._adam.state_dict()
-        for key, array in moments.items():
+        for key, array in start.state.items():
             index, name = key.split("/")
             saved["state"].setdefault(int(index), {})[name] = torch.tensor(array)
         self._adam.load_state_dict(saved)
@@ -107,16 +121,17 @@ def _runners(config: TrainConfig) -> int:
     return max(1, min(int(ray.cluster_resources().get("CPU", 1)), MOST_RUNNERS))
 
 
-def build_ppo(config: TrainConfig, source: Source, start: Snapshot) -> PPO:
+def build_ppo(config: TrainConfig, source: Source, seed: int) -> PPO:
     """An iteration has as many steps as a native batch. The learner is in this process."""
     device = local_device(config.device)
-    if device == "mps":
-        raise InputError("device=mps: RLlib's learner runs on cpu or cuda")
     steps = config.piles * config.rollouts * config.boxes
-    module = RLModuleSpec(LookaheadModule, model_config={"model": start.model})
+    module = RLModuleSpec(LookaheadModule, model_config={"recipe": config.recipe()})
     settings = (
         PPOConfig(TidyPPO)
         .environment(RunnerEnv, env_config={"source": source}, disable_env_checking=True)
+        .environment(
+            normalize_actions=False
+        )  # a costly step that leaves discrete actions as they are
         .env_runners(
             num_env_runners=_runners(config),
             num_envs_per_env_runner=min(ENVS_FOR_EACH_RUNNER, config.piles),
@@ -137,6 +152,6 @@ def build_ppo(config: TrainConfig, source: Source, start: Snapshot) -> PPO:
             kl_coeff=0.0,  # measured and logged, but clipping alone limits the step
         )
         .callbacks(on_episode_end=_log_scores)
-        .debugging(seed=actor_seed(config.seed, start.spent, 0), log_sys_usage=False)
+        .debugging(seed=seed, log_sys_usage=False)
     )
-    return settings.build_algo()
+    return cast(PPO, settings.build_algo())
