@@ -43,8 +43,7 @@ def ensure_up(need: Collection[str] = EVERYTHING, listen: str | None = None) -> 
         if listen:
             _listen_on(interface_address(listen))
         records = {service: _running(service) or _start(service) for service in ours}
-        for service, record in records.items():
-            wait_for_start(service, record)
+        records = {service: _started(service, record) for service, record in records.items()}
     urls = given | {each.name: each.url(record.address) for each, record in records.items()}
     return Endpoints(
         ray=urls.get("ray", ""),
@@ -85,6 +84,18 @@ def wait_for_start(service: Service, record: Record) -> None:
     path = processes.log_file(service.name)
     ending = "\n".join(path.read_text(errors="replace").strip().splitlines()[-5:])
     raise TapdistError(f"{service.title} did not start. Its log, {path}, ends:\n{ending}")
+
+
+def _started(service: Service, record: Record) -> Record:
+    """Ray gives itself a fixed 30 s, which a busy host can miss, so it gets a second try."""
+    try:
+        wait_for_start(service, record)
+    except TapdistError:
+        if b"timed out during startup" not in processes.log_file(service.name).read_bytes():
+            raise
+        record = _start(service)
+        wait_for_start(service, record)
+    return record
 
 
 def _becomes_healthy(service: Service, record: Record, seconds: float) -> bool:

@@ -169,6 +169,14 @@ def test_a_service_that_cannot_start_shows_its_log(monkeypatch):
         redis_up()
 
 
+def test_a_start_that_timed_out_is_tried_again(monkeypatch):
+    slow = processes.Launch(["echo", "The current node timed out during startup."])
+    launches = iter([lambda address: slow, REDIS.launch])
+    flaky = replace(REDIS, launch=lambda address: next(launches)(address))
+    monkeypatch.setitem(SERVICES, "redis", flaky)
+    assert redis_client(redis_up()).ping()
+
+
 def test_existing_services_are_used_and_never_stopped(cluster, monkeypatch, tmp_path):
     with monkeypatch.context() as patch:
         patch.setenv("TAPDIST_HOME", str(tmp_path))
