@@ -42,7 +42,7 @@ def load_config(words: Iterable[str]) -> TrainConfig:
     chosen = _flatten([{"policy": TrainConfig.policy}, *layers, given])
     if chosen.get("trainer") == "rllib":
         given.setdefault("policy", "lookahead")  # the only one that it trains
-    policy = given.get("policy", chosen["policy"])
+    policy: str = (chosen | given)["policy"]
     overlaid = [layer for keys, overlays in files for layer in (keys, overlays.get(policy, {}))]
     config = _build(_flatten([*overlaid, given]))
     _check_data(config.data)

@@ -13,6 +13,7 @@ from ray.exceptions import RayActorError, RayError, RayTaskError
 from tapdist.config.schema import TrainConfig
 from tapdist.errors import TapdistError
 from tapdist.services.endpoints import Endpoints
+from tapdist.training.budget import Spent
 from tapdist.training.engine import Snapshot, Update
 from tapdist.training.ray_layout import learner_gpus, learner_node, live_nodes
 from tapdist.training.ray_pool import START_SECONDS, STRIKES, Patience, is_late, raise_if_ours
@@ -23,6 +24,11 @@ log = logging.getLogger(__name__)
 
 class LearnerLink:
     """Calls run out of order, so a batch stranded on a lost host holds up no other."""
+
+    node: str | None  # the learner's, known once it has published its weights
+    queue: dict[Any, float]  # call -> when it was sent
+    spent: Spent
+    _announcement: Any
 
     def __init__(
         self, config: TrainConfig, start: Snapshot, endpoints: Endpoints, run_id: str
@@ -87,13 +93,11 @@ class LearnerLink:
         ray.kill(self._handle)
 
     def _start(self) -> None:
-        self.node: str | None = None  # known once the weights are published
-        self.queue: dict[Any, float] = {}  # call -> when it was sent
+        self.node, self.queue, self._announcement = None, {}, None
         self.spent = self.saved.spent
-        self._announcement: Any = None
         where = "DEFAULT" if self._gpus else learner_node(live_nodes()).affinity
         self._handle: Any = RemoteLearner.options(
-            num_gpus=self._gpus, scheduling_strategy=where
+            num_gpus=self._gpus, scheduling_strategy=where, allow_out_of_order_execution=True
         ).remote(self._config, self.saved, self._endpoints, self._run_id)
         self.announce()
 

@@ -96,4 +96,4 @@ class LearnerProcess:
 # Neither reserves a CPU, so no number of actors, trainings or sweep trials can wait for ever on a
 # small cluster. ray_layout spreads them by the nodes' CPU counts instead.
 RemoteActor = ray.remote(num_cpus=0)(ActorProcess)
-RemoteLearner = ray.remote(num_cpus=0, allow_out_of_order_execution=True)(LearnerProcess)
+RemoteLearner = ray.remote(num_cpus=0)(LearnerProcess)
