@@ -2,3 +2,6 @@
 conf: 2d
 name: 3d
 dims: 3
+by_policy:
+  lookahead:
+    positions: 2

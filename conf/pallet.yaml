@@ -1,19 +1,8 @@
-# Cartons on a euro pallet. Give data=FOLDER to learn from your own orders.
+# Fine-tunes the shipped pallet model. Give data=FOLDER to learn from your own orders.
+conf: pallet-base
 name: pallet
-dims: 3
-data: cartons
-boxes: 120
-container: euro-pallet
-stable: true
-min_support: 0.7
-upright: true
-policy: lookahead
-placement: learned
-positions: 3
-estimator: gae
-piles: 4
-rollouts: 1
-learning_rate: 5e-3
-entropy: 0.01
-trace: 0.9
-validation_piles: 48
+init: pallet
+minutes: 10
+actors: null
+variety: []
+learning_rate: 1e-3

@@ -59,7 +59,7 @@ def check(
 
 
 def save(path: str | os.PathLike[str], instance: Instance | Mapping[str, Any], plan: Plan) -> None:
-    """Check a plan and write it in the format of the extension: .json, .csv, .xlsx, .png or .html."""
+    """Check a plan and write it as the extension says: .json, .csv, .xlsx, .png or .html."""
     check(instance, plan)
     write_plans(Path(path), [_instance(instance)], [plan])
 

@@ -12,7 +12,6 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from tapdist.errors import InputError, TapdistError
 
@@ -27,8 +26,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
-        if find_spec(f"tapdist.cli.{name}"):
-            import_module(f"tapdist.cli.{name}").register(commands)
+        import_module(f"tapdist.cli.{name}").register(commands)
     return parser
 
 

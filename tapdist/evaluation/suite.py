@@ -14,12 +14,15 @@ from tapdist.problem.validation import validate
 
 
 def evaluate(instances: Sequence[Instance], packer: Packer) -> dict[str, float]:
-    """The checker's scores, the share of boxes left unpacked, and the time of planning alone."""
+    """The checker's scores, the share of boxes left unpacked, and the time of planning.
+
+    `ms_per_instance` runs from arrays to arrays. `ms_end_to_end` adds the Python objects.
+    """
     for instance in instances:
         validate(instance)
     for instance in {(one.dims, one.rules): one for one in instances}.values():
         packer.warm_up(instance)
-    started = perf_counter()
+    started, searched = perf_counter(), packer.search_seconds
     plans = packer.plan(instances)
     seconds = perf_counter() - started
     checked = [check(instance, plan) for instance, plan in zip(instances, plans, strict=True)]
@@ -27,5 +30,6 @@ def evaluate(instances: Sequence[Instance], packer: Packer) -> dict[str, float]:
     return {name: fmean(scores[name] for scores in checked) for name in SCORE_NAMES} | {
         "unpacked": sum(scores["unpacked"] for scores in checked) / max(boxes, 1),
         "instances": len(instances),
-        "ms_per_instance": 1000 * seconds / len(instances),
+        "ms_per_instance": 1000 * (packer.search_seconds - searched) / len(instances),
+        "ms_end_to_end": 1000 * seconds / len(instances),
     }

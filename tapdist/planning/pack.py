@@ -17,14 +17,15 @@ from tapdist.planning.search import widest_beam
 from tapdist.policies.model import Model, open_model
 from tapdist.problem.checker import check
 from tapdist.problem.decoding import to_plan
-from tapdist.problem.encoding import Key, encode
+from tapdist.problem.encoding import encode
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan
+from tapdist.problem.records import Problems
 from tapdist.problem.validation import validate
 
 log = logging.getLogger(__name__)
 ModelChoice = Model | str | os.PathLike[str] | None
-_BATCH_BOXES = 4000  # boxes × beam planned together: more would only spill out of the cache
+_BATCH_BOXES = 1500  # boxes × beam planned together: more would only spill out of the cache
 _FINISH_SECONDS, _FINISH_SECONDS_A_BOX = 2e-4, 2.5e-5  # to write out and check a plan
 _MOST_CONTAINER_ORDERS = 6
 
@@ -51,7 +52,7 @@ def _is_toy(instance: Instance) -> bool:
 
 
 def _batches(instances: Sequence[Instance], width: int) -> Iterator[list[int]]:
-    """Groups of indices. An instance gets the same plan in any group as it does alone."""
+    """Groups of indices that can be planned together."""
     groups = defaultdict(list)
     for index, one in enumerate(instances):
         groups[(one.dims, len(one.boxes), len(one.containers)) if _is_toy(one) else index].append(
@@ -63,10 +64,10 @@ def _batches(instances: Sequence[Instance], width: int) -> Iterator[list[int]]:
             yield group[start : start + size]
 
 
-def _container_orders(instance: Instance) -> list[int | None]:
-    """Which kind of container to fill first, where the boxes have a choice. None is the largest."""
+def _other_firsts(instance: Instance) -> list[int]:
+    """The kinds of container, besides the largest, that are worth trying to fill first."""
     if len(instance.containers) == 1 or all(box.target is not None for box in instance.boxes):
-        return [None]
+        return []
     by_room = sorted(
         range(len(instance.containers)),
         key=lambda index: (
@@ -74,12 +75,7 @@ def _container_orders(instance: Instance) -> list[int | None]:
             * (instance.containers[index].height or math.inf)
         ),
     )
-    return [None, *by_room[1:][-_MOST_CONTAINER_ORDERS:]]
-
-
-def _finish(keys: list[Key], results: Results) -> list[Plan]:
-    found = zip(keys, results.slots, results.steps, results.outcomes, strict=True)
-    return [to_plan(*one) for one in found]
+    return by_room[1:][-_MOST_CONTAINER_ORDERS:]
 
 
 class Packer:
@@ -93,6 +89,7 @@ class Packer:
         if model is not None and not isinstance(model, Model):
             model = open_model(model)
         self._planner, self._time = Planner(model, seed), time
+        self.search_seconds = 0.0  # so far, less the time to convert instances and plans
         self._beam = 1 if model is not None and beam is None else beam
 
     def warm_up(self, instance: Instance) -> None:
@@ -102,22 +99,26 @@ class Packer:
         )
         self._planner.with_beam(problems, 2)
 
+    def _search(self, started: float, problems: Problems, *others: Problems) -> Results:
+        boxes = int(problems.settings["boxes"].max())
+        if self._time is not None:
+            seconds = self._time - _FINISH_SECONDS - _FINISH_SECONDS_A_BOX * boxes
+            return self._planner.until(problems, started + seconds, *others)
+        if self._beam is None:
+            return self._planner.by_default(problems, *others)
+        if self._beam > widest_beam(boxes):
+            log.warning("The beam is narrowed to %d, to fit in memory.", widest_beam(boxes))
+        return self._planner.with_beam(problems, min(self._beam, widest_beam(boxes)), *others)
+
     def _plan_batch(self, instances: list[Instance]) -> list[Plan]:
-        started, planner, boxes = perf_counter(), self._planner, len(instances[0].boxes)
-        orders, results = _container_orders(instances[0]), None
-        for number, first in enumerate(orders, 1):
-            problems, keys = encode(instances, planner.merges_kinds, first)
-            if self._time is not None:
-                seconds = self._time - _FINISH_SECONDS - _FINISH_SECONDS_A_BOX * boxes
-                results = planner.until(problems, started + seconds * number / len(orders), results)
-            elif self._beam is None:
-                results = planner.by_default(problems, results)
-            else:
-                if self._beam > widest_beam(boxes):
-                    log.warning("The beam is narrowed to %d, to fit in memory.", widest_beam(boxes))
-                results = planner.with_beam(problems, min(self._beam, widest_beam(boxes)), results)
-        assert results is not None
-        return _finish(keys, results)
+        started, merge = perf_counter(), self._planner.merges_kinds
+        problems, keys = encode(instances, merge)
+        others = [encode(instances, merge, first)[0] for first in _other_firsts(instances[0])]
+        encoded = perf_counter()
+        results = self._search(started, problems, *others)
+        self.search_seconds += perf_counter() - encoded
+        found = zip(keys, results.slots, results.steps, results.outcomes, strict=True)
+        return [to_plan(*one) for one in found]
 
     def plan(self, instances: Sequence[Instance]) -> list[Plan]:
         """Plans that have not been through the checker."""

@@ -10,9 +10,8 @@ from tapdist.config.recipe import PLACEMENT_NETS
 from tapdist.planning.evolution import evolve
 from tapdist.planning.results import Results
 from tapdist.planning.search import (
-    Method,
+    Attempt,
     agent_method,
-    one_pass,
     plain_method,
     search_until,
     widen,
@@ -23,7 +22,7 @@ from tapdist.problem.records import NO_LIMIT, Problems
 
 _LARGEST_CLASSICAL = 12  # free boxes that still count as one of the paper's problems
 _DEFAULT_BEAM = 16
-_DEFAULT_WORK = 1_500_000  # moves that each part of the default search may try
+_DEFAULT_WORK = 600_000  # moves that each part of the default search may try
 
 
 def is_load(problems: Problems) -> bool:
@@ -41,6 +40,11 @@ def suitable_model(problems: Problems) -> Model:
     if dims == 3 and is_load(problems) and not problems.settings["has_pile"].any():
         return open_model("pallet")
     return open_model(f"lookahead-{dims}d")
+
+
+def _plain_share(problems: Problems) -> float:
+    """Plain search's part of the default's time: most of it where it measures better."""
+    return 0.15 if problems.settings["support"].any() or not is_load(problems) else 0.7
 
 
 @lru_cache(maxsize=8)
@@ -63,55 +67,58 @@ class Planner:
             recipe.policy not in ("tapnet", "ptrnet") and recipe.placement not in PLACEMENT_NETS
         )
 
-    def _methods(self, problems: Problems) -> tuple[list[Method], list[tuple[Method, float]]]:
-        """The methods of one pass, and those of search with their shares of the time."""
+    def _attempts(self, problems: Problems) -> tuple[list[Attempt], list[Attempt]]:
+        """Those that make up one pass, and those that search."""
         load, agent = is_load(problems), self._agent
-        plain = plain_method(load)
+        plain = Attempt(plain_method(load), problems, 1.0)
         if agent is None:
-            learned = agent_method(_shipped_agent(suitable_model(problems)))
-            share = 0.15 if problems.settings["support"].any() or not load else 0.7
-            return [learned, plain] if load else [learned], [(learned, 1 - share), (plain, share)]
-        own = agent_method(agent)
+            model = agent_method(_shipped_agent(suitable_model(problems)))
+            share = _plain_share(problems)
+            learned, plain.share = Attempt(model, problems, 1 - share), share
+            searches = [one for one in (learned, plain) if one.share]
+            return [learned, plain] if load else [learned], searches
+        own = Attempt(agent_method(agent), problems, 1.0)
         if agent.recipe.policy == "greedy" and agent.recipe.placement not in PLACEMENT_NETS:
             # The paper's Greedy tries every corner for every box, which a real load cannot afford.
-            return [plain if load else own], [(plain, 1.0)]
-        return [own], [(own, 1.0)]
+            return [plain if load else own], [plain]
+        return [own], [own]
 
-    def with_beam(self, problems: Problems, width: int, results: Results | None = None) -> Results:
-        results = results or Results(problems)
-        passes, searches = self._methods(problems)
-        for method in passes:
-            one_pass(method, problems, results)
+    def _begin(self, versions: tuple[Problems, ...]) -> tuple[Results, list[Attempt]]:
+        """Make the one pass, whatever it costs. No search then returns anything worse."""
+        results, searches = Results(versions[0]), []
+        for problems in versions:
+            passes, more = self._attempts(problems)
+            searches += more
+            for attempt in passes:
+                attempt.one_pass(results)
         results.set_floor()
-        for method, _ in searches if width > 1 else ():
-            widen(method, problems, results, width)
+        return results, searches
+
+    def with_beam(self, problems: Problems, width: int, *others: Problems) -> Results:
+        """`others` are the same problems with their containers in other orders."""
+        results, searches = self._begin((problems, *others))
+        for attempt in searches if width > 1 else ():
+            widen(attempt.method, attempt.problems, results, width)
         return results
 
-    def by_default(self, problems: Problems, results: Results | None = None) -> Results:
+    def by_default(self, problems: Problems, *others: Problems) -> Results:
         """A modest search whose effort is counted in moves, so that its result is repeatable."""
-        results = results or Results(problems)
-        passes, searches = self._methods(problems)
-        work = max(sum(one_pass(method, problems, results)) for method in passes)
-        results.set_floor()
-        affordable = (
-            _DEFAULT_WORK * len(problems.settings) // max(work + 20 * problems.kinds.size, 1)
-        )
-        affordable //= 1 + int(problems.settings["boxes"].max()) // 50  # moves cost more there
-        for method, _ in searches if affordable > 1 else ():
-            if len(problems.settings) == 1 and results.is_proven_best():
+        results, searches = self._begin((problems, *others))
+        count, boxes = len(problems.settings), int(problems.settings["boxes"].max())
+        # A step costs more with more kinds to look through, and a move with a larger surface.
+        work = max(sum(one.work) + len(one.work) * problems.kinds.size // 8 for one in searches)
+        passes = _DEFAULT_WORK * count // max(work * (1 + boxes // 100) * (1 + len(others)), 1)
+        for attempt in searches if passes > 1 else ():
+            if count == 1 and results.is_proven_best():
                 break
-            widen(method, problems, results, min(affordable, _DEFAULT_BEAM))
-            if method.weights is not None and len(problems.settings) == 1:
-                rng, generations = np.random.default_rng(self._seed), min(affordable // 32, 8)
-                evolve(problems, method.weights, results, rng, 32, generations)
+            widen(attempt.method, attempt.problems, results, min(passes, _DEFAULT_BEAM))
+            if attempt.method.weights is not None and count == 1:
+                rng, rounds = np.random.default_rng(self._seed), min(passes // 32, 8)
+                evolve(attempt.problems, attempt.method.weights, results, rng, 32, rounds)
         return results
 
-    def until(self, problems: Problems, deadline: float, results: Results | None = None) -> Results:
+    def until(self, problems: Problems, deadline: float, *others: Problems) -> Results:
         """For a batch of one. `deadline` is on the clock of `time.perf_counter`."""
-        results = results or Results(problems)
-        passes, searches = self._methods(problems)
-        for method in passes:
-            if method is not searches[0][0]:
-                one_pass(method, problems, results)
-        search_until(searches, problems, results, deadline, np.random.default_rng(self._seed))
+        results, searches = self._begin((problems, *others))
+        search_until(searches, results, deadline, np.random.default_rng(self._seed))
         return results

@@ -63,10 +63,6 @@ class Results:
             ):
                 self.steps[problem], self.slots[problem] = steps, episodes.problems.slots[problem]
 
-    @property
-    def has_plan(self) -> bool:
-        return bool(self.outcomes["unpacked"][0] < np.inf)
-
     def set_floor(self) -> None:
         """From now on, refuse to trade reward below today's for merit."""
         self._first = self.outcomes.copy()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from tapdist.problem.records import Array, Problems
 
 _MEMORY = 400e6  # bytes that the states and moves of one beam may take
 _PLAIN_POSITIONS = 2
+_WORTH_A_TRIAL = 150  # a narrow beam is tried first only if the time allows so many of the last
+_EVOLVING_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -51,73 +53,66 @@ def widest_beam(boxes: int) -> int:
     return max(int(_MEMORY / (30_000 + 1200 * min(boxes, 150) + 400 * boxes)), 1)
 
 
-def one_pass(
-    method: Method, problems: Problems, results: Results, deadline: float = np.inf
-) -> list[int]:
-    """Returns the work of each step."""
-    episodes = method.episodes(problems)
-    rollout(method.policy, episodes, deadline=deadline)
-    results.offer(episodes)
-    return episodes.work[:-1]
+@dataclass
+class Attempt:
+    """One method on one batch, with what its single pass cost once that has been made."""
+
+    method: Method
+    problems: Problems
+    share: float  # of the search's time; 0 for a method that only makes its pass
+    work: list[int] = field(default_factory=list)  # the moves listed at each step
+    seconds: float = 0.0
+
+    def one_pass(self, results: Results, deadline: float = np.inf) -> None:
+        started, episodes = time.perf_counter(), self.method.episodes(self.problems)
+        rollout(self.method.policy, episodes, deadline=deadline)
+        results.offer(episodes)
+        self.work, self.seconds = episodes.work[:-1], time.perf_counter() - started
 
 
 def widen(method: Method, problems: Problems, results: Results, width: int) -> None:
     beam_search(method.policy, method.episodes(problems), width, results)
 
 
-def _beams_until(
-    method: Method,
-    problems: Problems,
-    results: Results,
-    deadline: float,
-    work: list[int],
-    seconds: float,
-) -> None:
-    """Ever wider beams, since a narrow one may prove enough, and then one paced to the deadline.
-
-    `seconds` is the time of one pass.
-    """
-    width, most = 1, widest_beam(int(problems.settings["boxes"][0]))
+def _beams_until(method: Method, attempt: Attempt, results: Results, deadline: float) -> None:
+    """Ever wider beams, since a narrow one may prove enough, and then one paced to the deadline."""
+    width, seconds = 1, attempt.seconds
+    most = widest_beam(int(attempt.problems.settings["boxes"][0]))
     while width < most and not results.is_proven_best():
         started = time.perf_counter()
         affordable = width * (deadline - started) / seconds
         if affordable < 1.2 * width:
             return
-        is_last = affordable < 150 * width
+        is_last = affordable < _WORTH_A_TRIAL * width
         width = int(min(affordable if is_last else 8 * width, most))
-        episodes, pace = method.episodes(problems), work if is_last else None
-        if (
-            not beam_search(method.policy, episodes, width, results, deadline, pace, most)
-            or is_last
-        ):
+        episodes, work = method.episodes(attempt.problems), attempt.work if is_last else None
+        untried = beam_search(method.policy, episodes, width, results, deadline, work, most)
+        if is_last or not untried:
             return
         seconds = time.perf_counter() - started
 
 
 def search_until(
-    methods: Sequence[tuple[Method, float]], problems: Problems, results: Results,
-    deadline: float, rng: np.random.Generator,
-) -> None:  # fmt: skip
-    """Improve a batch of one problem, giving each method its share of the time that is left.
-
-    The first method's single pass is made whatever the time, so that there is a plan.
-    """
-    for number, (method, share) in enumerate(methods):
-        started = time.perf_counter()
-        try:
-            work = one_pass(method, problems, results, deadline if results.has_plan else np.inf)
-        except OutOfTime:
+    attempts: Sequence[Attempt], results: Results, deadline: float, rng: np.random.Generator
+) -> None:
+    """Improve a batch of one problem, giving each attempt its share of the time that is left."""
+    for number, attempt in enumerate(attempts):
+        now, method = time.perf_counter(), attempt.method
+        if now > deadline or results.is_proven_best():
             return
-        if number == 0:
-            results.set_floor()
-        now = time.perf_counter()
-        seconds = now - started
-        end = now + (deadline - now) * share / sum(later for _, later in methods[number:])
-        if not work or results.is_proven_best():
-            return
-        if method.weights is not None and end - now > 8 * seconds:
-            population = int(min(max((end - now) / seconds / 10, 4), 64))
-            halfway = now + 0.6 * (end - now)
-            weights = evolve(problems, method.weights, results, rng, population, 10**9, halfway)
+        end = now + (deadline - now) * attempt.share / sum(one.share for one in attempts[number:])
+        if not attempt.seconds:
+            try:
+                attempt.one_pass(results, deadline)
+            except OutOfTime:
+                return
+        if not attempt.work:
+            continue
+        if method.weights is not None and end - now > 8 * attempt.seconds:
+            population = int(min(max((end - now) / attempt.seconds / 10, 4), 64))
+            until = now + _EVOLVING_SHARE * (end - now)
+            weights = evolve(
+                attempt.problems, method.weights, results, rng, population, 10**9, until
+            )
             method = plain_method(True, weights)
-        _beams_until(method, problems, results, end, work, seconds)
+        _beams_until(method, attempt, results, end)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tapdist.problem.compiled import helper, hot, kernel
+from tapdist.problem.compiled import approximate, helper, kernel
 from tapdist.problem.precedence import is_free
 from tapdist.problem.records import (
     MILLION,
@@ -21,6 +21,7 @@ from tapdist.problem.records import (
     Array,
     Problems,
     Record,
+    Rect,
     Site,
     States,
     X,
@@ -29,14 +30,15 @@ from tapdist.problem.records import (
     record,
 )  # fmt: skip
 from tapdist.problem.scores import blocked_above, floor_area
+from tapdist.problem.surface import area_of, shared_area
 from tapdist.problem.transition import accepts, edge_range, site_of
 
-MOVE_FEATURES = 64
-STATE_FEATURES = 28
-LOG_LEFT = 19  # the state feature that is half the logarithm of the boxes left
+MOVE_FEATURES = 72
+_SHAPES = 20  # the sorted triples of four classes of side
+STATE_FEATURES = 3 * _SHAPES + 16
+LOG_LEFT = STATE_FEATURES - 1  # the state feature that is half the logarithm of the boxes left
 _WIDTH_BINS = 60  # across the floor: a box "matches" a gap if both fall in one bin
 _BINS = 256
-_SIDE_CLASSES = 6
 
 # Sums over a set of boxes. `short`, `middle` and `long` are each box's sorted sides.
 _POOL = record(floats="boxes short middle long volume depth")
@@ -50,13 +52,14 @@ class _Stock(NamedTuple):
     heights: Array  # the same for heights, hashed, since a height has to match exactly
 
 
-@hot
-def _soft(value: float) -> float:
-    """Nearly the identity around 0, and never beyond ±4."""
-    return 4 * value / (4 + abs(value))
+@approximate
+def _squash(row: Array) -> None:
+    """Leave small values nearly as they are, and keep all within ±4."""
+    for index in range(len(row)):
+        row[index] = np.float32(4) * row[index] / (np.float32(4) + abs(row[index]))
 
 
-@helper
+@approximate
 def _sorted_sides(setting: Record, kind: Record) -> tuple[float, float, float]:
     x, z = float(kind.size[X]), float(kind.size[Z])
     if setting.dims == 2:
@@ -65,7 +68,27 @@ def _sorted_sides(setting: Record, kind: Record) -> tuple[float, float, float]:
     return min(x, y, z), x + y + z - min(x, y, z) - max(x, y, z), max(x, y, z)
 
 
-@hot
+@approximate
+def _cube(setting: Record) -> float:
+    return setting.side * setting.side * (setting.side if setting.dims == 3 else 1.0)
+
+
+@approximate
+def _size_class(setting: Record, length: float) -> int:
+    """0 for nothing, then 1 to 4: on the paper's floor, the length itself."""
+    return min(int(length * 2.5 / setting.side + 0.5), 4)
+
+
+@approximate
+def _shape(setting: Record, kind: Record) -> int:
+    sides = _sorted_sides(setting, kind)
+    short = max(_size_class(setting, sides[0]) - 1, 0)
+    middle = max(_size_class(setting, sides[1]) - 1, 0) if setting.dims == 3 else short
+    long = max(_size_class(setting, sides[2]) - 1, 0)
+    return long * (long + 1) * (long + 2) // 6 + middle * (middle + 1) // 2 + short
+
+
+@approximate
 def _pool(setting: Record, pool: Record, kind: Record, boxes: int) -> None:
     short, middle, long = _sorted_sides(setting, kind)
     pool.boxes += boxes
@@ -76,17 +99,17 @@ def _pool(setting: Record, pool: Record, kind: Record, boxes: int) -> None:
     pool.depth += boxes * kind.depth
 
 
-@hot
+@approximate
 def _width_bin(slot: Record, length: int) -> int:
     return min(int(float(length) * _WIDTH_BINS / slot.width + 0.5), _BINS - 1)
 
 
-@hot
+@approximate
 def _height_bin(setting: Record, length: int) -> int:
     return int(length / setting.grain + 0.5) & (_BINS - 1)
 
 
-@hot
+@approximate
 def _count_free(site: Site, stock: _Stock, kind: Record, boxes: int) -> None:
     _pool(site.setting, stock.pools[1], kind, boxes)
     for axis in range(0, 3, 4 - site.setting.dims):
@@ -97,11 +120,13 @@ def _count_free(site: Site, stock: _Stock, kind: Record, boxes: int) -> None:
             stock.widths[_width_bin(site.slot, side)] += boxes
 
 
-@helper
+@approximate
 def _take_stock(
     site: Site, stock: _Stock, kinds: Array, counts: Array, row: Array
 ) -> tuple[float, float]:
-    """Pool the boxes that may go into this container, and write their histograms into `row`.
+    """Pool the boxes that may go into this container, and count them by shape into `row`.
+
+    The counts are of all of them, of the free ones, and of those at the bottom of the pile.
 
     Returns the shortest side that any of them can lie on, and the largest of their least bases.
     """
@@ -110,9 +135,9 @@ def _take_stock(
         pool.boxes = pool.short = pool.middle = pool.long = pool.volume = pool.depth = 0.0
     for index in range(_BINS):
         stock.widths[index] = stock.heights[index] = 0
-    for index in range(2 * _SIDE_CLASSES):
+    for index in range(3 * _SHAPES):
         row[index] = 0
-    narrowest, widest_base, to_class = float(site.slot.width), 1.0, 2.5 / setting.side
+    narrowest, widest_base = float(site.slot.width), 1.0
     for index in range(setting.kinds):
         kind, boxes = kinds[index], counts[index].left
         if boxes == 0 or not accepts(site.slot, kind):
@@ -121,60 +146,63 @@ def _take_stock(
         free, tallest = is_free(counts[index]), 1
         if free:
             _count_free(site, stock, kind, boxes)
+        shape = _shape(setting, kind)
+        row[shape] += boxes
+        row[_SHAPES + shape] += boxes * free
+        row[2 * _SHAPES + shape] += boxes * (kind.depth == 0 and not free)
         for axis in range(0, 3, 4 - setting.dims):
-            side_class = min(int(kind.size[axis] * to_class), _SIDE_CLASSES - 1)
-            row[side_class] += boxes
-            row[_SIDE_CLASSES + side_class] += boxes * free
             if kind.up != 1 << axis:
                 narrowest = min(narrowest, kind.size[axis])
             if kind.up >> axis & 1:
                 tallest = max(tallest, kind.size[axis])
         widest_base = max(widest_base, kind.volume / tallest)
-    for index in range(2 * _SIDE_CLASSES):
-        row[index] /= max(stock.pools[index // _SIDE_CLASSES].boxes, 1.0)
+    for index in range(3 * _SHAPES):  # counts while the boxes are few, and shares once many
+        row[index] *= 6 / (6 + stock.pools[index // _SHAPES % 2].boxes)
     return narrowest, widest_base
 
 
-@hot
+@approximate
 def _write(row: Array, start: int, values: tuple[float, ...]) -> int:
-    for index in range(len(values)):
-        row[start + index] = values[index]
-    return start + len(values)
+    for value in values:
+        row[start] = value
+        start += 1
+    return start
 
 
-@helper
+@approximate
 def _describe_state(
     site: Site, stock: _Stock, narrowest: float, widest_base: float, row: Array
 ) -> None:
     setting, slot, bin, left = site.setting, site.slot, site.bin, float(site.run.left)
-    area, side, box = floor_area(slot), setting.side, setting.volume / setting.boxes
+    area, side, box = floor_area(slot), setting.side, _cube(setting)
     values = (
         setting.dims - 2.0,
         1.0 * setting.stable,
         setting.support / MILLION,
         1.0 * setting.has_pile,
-        _soft(setting.slots - 1.0),
+        setting.slots - 1.0,
         side / slot.width,
         box / (area * side),
-        math.log(left) / 2,
-        _soft(left / 25),
-        _soft(math.log(max(stock.pools[1].boxes, 1.0))),
-        _soft(bin.stranded / box),
+        left / 25,
+        math.log(max(stock.pools[1].boxes, 1.0)),
+        bin.stranded / box,
         2 * bin.stranded_area / area,
-        _soft(narrowest / side),
-        _soft(widest_base * side / box),
-        0.0 if slot.height == NO_LIMIT else _soft(bin.demand / (area * slot.height)),
-        _soft(site.run.lost / box / 10),
+        narrowest / side,
+        widest_base * side / box,
+        0.0 if slot.height == NO_LIMIT else bin.demand / (area * slot.height),
+        site.run.lost / box / 10,
     )
-    _write(row, 2 * _SIDE_CLASSES, values)
+    _write(row, 3 * _SHAPES, values)
+    _squash(row)
+    row[LOG_LEFT] = math.log(left) / 2
 
 
-@hot
+@approximate
 def _matches(count: int) -> float:
     return count / (count + 0.5) if count > 0 else 0.0
 
 
-@hot
+@approximate
 def _describe_axis(
     site: Site, stock: _Stock, narrowest: float, side: int, floor: int, before: int, after: int
 ) -> tuple[float, ...]:
@@ -183,100 +211,118 @@ def _describe_axis(
     sliver = near * (near < narrowest) + far * (far < narrowest)
     return (
         side / floor,
-        _soft(near / site.setting.side),
-        _soft(far / site.setting.side),
+        near / site.setting.side,
+        far / site.setting.side,
         1.0 * (far == 0),
-        _soft(4 * sliver / site.setting.side),
+        4 * sliver / site.setting.side,
         _matches(stock.widths[_width_bin(site.slot, far)]) * (far > 0),
         _matches(stock.widths[_width_bin(site.slot, side)]) * (side < floor),
     )
 
 
-@hot
+@approximate
 def _describe_surface(site: Site, move: Record) -> tuple[float, ...]:
     """The whole container after the move, against the best height still possible."""
     setting, bin, area = site.setting, site.bin, floor_area(site.slot)
-    side, box, lid = setting.side, setting.volume / setting.boxes, move.z + move.height
+    side, box, lid = setting.side, _cube(setting), move.z + move.height
     peak, under = max(bin.peak, lid), bin.under + move.volume + move.sealed
     squares = bin.squares + float(move.width) * move.depth * lid * lid - move.squares
     spread = math.sqrt(max(squares / area - (under / area) ** 2, 0.0))
     slack = area * move.ceiling - (bin.demand + under - bin.volume - move.volume)
     return (
-        _soft(3 * setting.boxes * (move.bound - site.run.bound)),
-        _soft(3 * setting.boxes * (1 - move.bound) / 4),
-        _soft(3 * move.sealed / box),
+        3 * setting.boxes * (move.bound - site.run.bound),
+        3 * setting.boxes * (1 - move.bound) / 4,
+        3 * move.sealed / box,
         1.0 * (move.sealed > 0),
         1.0 * (not move.stable),
         2 - 2 * move.contact / (float(move.width) * move.depth),
-        _soft(2 * slack / (area * side)),
-        _soft((move.ceiling - lid) / side),
+        2 * slack / (area * side),
+        (move.ceiling - lid) / side,
         1.0 * (move.ceiling == lid),
-        _soft((move.ceiling - peak) / side),
-        _soft((lid - bin.peak) / side),
-        _soft((move.z - bin.level) / side),
-        _soft((peak - under / area) / side),
-        _soft(2 * spread / side),
-        _soft((bin.relief + move.relief) / area),
-        _soft((bin.seams + move.seams) * side / area),
-        _soft((lid - under / area) / side),
-        _soft((bin.stranded + move.sealed) / (area * side)),
+        (move.ceiling - peak) / side,
+        (lid - bin.peak) / side,
+        (move.z - bin.level) / side,
+        (peak - under / area) / side,
+        2 * spread / side,
+        (bin.relief + move.relief) / area,
+        (bin.seams + move.seams) * side / area,
+        (lid - under / area) / side,
+        (bin.stranded + move.sealed) / (area * side),
         0.0 if site.slot.height == NO_LIMIT else side / (side + site.slot.height - lid),
     )
 
 
-@hot
+@approximate
+def _write_room(site: Site, move: Record, row: Array, start: int) -> int:
+    """The share of the floor at each depth below the ceiling, and the largest flat top."""
+    setting, per_area = site.setting, 2 / floor_area(site.slot)
+    base = Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
+    largest, its_z, its_width = area_of(base), move.z + move.height, min(move.width, move.depth)
+    for index in range(5):
+        row[start + index] = 0
+    row[start + _size_class(setting, move.ceiling - its_z)] = largest * per_area
+    for top in site.tops[: site.bin.tops]:
+        area = area_of(top) - shared_area(top, base)
+        row[start + _size_class(setting, move.ceiling - top.z)] += area * per_area
+        if area > largest:
+            largest, its_z, its_width = area, top.z, min(top.x1 - top.x0, top.y1 - top.y0)
+    depth, width = (move.ceiling - its_z) / setting.side, its_width / setting.side
+    return _write(row, start + 5, (largest * per_area, depth, width * (setting.dims - 2)))
+
+
+@approximate
 def _describe_fit(
     site: Site, stock: _Stock, kind: Record, move: Record, widest_base: float
 ) -> tuple[float, ...]:
     """The box against its neighbours, and whether a free box would level the steps it makes."""
     setting, base = site.setting, float(move.width) * move.depth
-    side, box, heights = setting.side, setting.volume / setting.boxes, stock.heights
+    side, box, heights = setting.side, _cube(setting), stock.heights
     outline = 2.0 * (move.depth + move.width * (setting.dims == 3))
     headroom = move.ceiling - move.z - move.height
     return (
-        _soft(move.relief / (outline * side)),
+        move.relief / (outline * side),
         2 * move.flush / outline,
         2 * move.level / outline,
         2 * move.walls / outline,
         2 * move.touch / (outline * move.height),
-        _soft(move.height / side),
-        _soft(move.volume / box),
-        _soft(base * side / box),
-        _soft(base / widest_base),
-        _soft(move.rise / side),
-        _soft(move.drop / side),
+        move.height / side,
+        move.volume / box,
+        base * side / box,
+        base / widest_base,
+        move.rise / side,
+        move.drop / side,
         _matches(heights[_height_bin(setting, move.rise)]) * (move.rise > 0),
         _matches(heights[_height_bin(setting, move.drop)]) * (move.drop > 0),
         _matches(heights[_height_bin(setting, headroom)]) * (headroom > 0),
         _matches(heights[_height_bin(setting, move.height)]),
-        _soft(math.sqrt(move.along * move.across * move.high) - 1),
-        _soft(blocked_above(setting, kind, move) / box),
+        math.sqrt(move.along * move.across * move.high) - 1,
+        blocked_above(setting, kind, move) / box,
     )
 
 
-@helper
+@approximate
 def _describe_stock(site: Site, stock: _Stock, kind: Record, uncovered: int) -> tuple[float, ...]:
     """The boxes that are left after the move, and the free ones among them."""
     setting, left, free = site.setting, stock.pools[0], stock.pools[1]
     per_left, per_free = 1 / max(left.boxes, 1.0), 1 / max(free.boxes, 1.0)
-    side, box = setting.side, setting.volume / setting.boxes
+    side, box = setting.side, _cube(setting)
     return (
         1 / (1 + left.boxes),
-        _soft(left.short * per_left / side),
-        _soft(left.middle * per_left / side),
-        _soft(left.long * per_left / side),
-        _soft(left.volume * per_left / box),
+        left.short * per_left / side,
+        left.middle * per_left / side,
+        left.long * per_left / side,
+        left.volume * per_left / box,
         2 / (1 + free.boxes),
-        _soft(free.short * per_free / side),
-        _soft(free.middle * per_free / side),
-        _soft(free.long * per_free / side),
-        _soft(free.volume * per_free / box),
-        _soft(1.0 * uncovered),
-        _soft((kind.depth - free.depth * per_free) / 2),
+        free.short * per_free / side,
+        free.middle * per_free / side,
+        free.long * per_free / side,
+        free.volume * per_free / box,
+        1.0 * uncovered,
+        (kind.depth - free.depth * per_free) / 2,
     )
 
 
-@helper
+@approximate
 def _describe_others(
     problems: Problems, states: States, site: Site, move: Record
 ) -> tuple[float, float]:
@@ -290,10 +336,10 @@ def _describe_others(
             )
             seams += bin.seams * site.setting.side / area
             relief += bin.relief / area
-    return _soft(seams), _soft(relief)
+    return seams, relief
 
 
-@helper
+@approximate
 def _lift(
     problems: Problems, site: Site, stock: _Stock, counts: Array, move: Record, sign: int
 ) -> int:
@@ -334,7 +380,7 @@ def _observe_state(
                 at = _write(
                     row, at, _describe_fit(site, stock, kinds[move.kind], move, widest_base)
                 )
-                at = _write(row, _write(row, at, after), others)
+                at = _write_room(site, move, row, _write(row, _write(row, at, after), others))
                 x = _describe_axis(
                     site, stock, narrowest, move.width, site.slot.width, move.left, move.right
                 )
@@ -344,11 +390,12 @@ def _observe_state(
                 # The tighter axis comes first, so a move and its mirror image look alike.
                 x, y = (x, y) if (x[2], x[0]) < (y[2], y[0]) else (y, x)
                 _write(row, _write(row, at, x), y)
+                _squash(row)
                 index += 1
             _lift(problems, site, stock, counts, first, np.int64(-1))
 
 
-@helper
+@approximate
 def _takes_the_same(one: Record, other: Record) -> bool:
     return one.kind == other.kind and one.slot == other.slot and one.volume == other.volume
 

@@ -43,10 +43,11 @@ class Lookahead:
     def __init__(self, weights: Arrays, width: int) -> None:
         narrow = (width + 1) // 2
         shapes = {
-            "pool.weight": (narrow, STATE_FEATURES), "pool.bias": (narrow,),
-            "context.weight": (width, narrow), "context.bias": (width,),
+            "pool.weight": (width, STATE_FEATURES), "pool.bias": (width,),
+            "context.weight": (width, width), "context.bias": (width,),
             "move.weight": (width, MOVE_FEATURES), "direct.weight": (1, MOVE_FEATURES),
-            "hidden.weight": (narrow, width), "hidden.bias": (narrow,), "heads.weight": (2, narrow), "trend.weight": (1, narrow),
+            "hidden.weight": (narrow, width), "hidden.bias": (narrow,),
+            "heads.weight": (2, narrow), "trend.weight": (1, width),
         }  # fmt: skip
         if {name: array.shape for name, array in weights.items()} != shapes:
             raise InputError(f"the model's weights do not fit a lookahead network of width {width}")

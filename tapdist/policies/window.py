@@ -174,7 +174,7 @@ def box_states(
 def height_maps(
     problems: Problems, states: States, containers: int, width: int, depth: int
 ) -> Array:
-    """float32 [S, containers, width, depth]: each surface at the cells' centres, in floor widths."""
+    """float32 [S, containers, width, depth]: heights at the cells' centres, in floor widths."""
     maps = np.zeros((len(states.runs), containers, width, depth), np.float32)
     for state in range(len(maps)):
         problem = states.runs[state].problem

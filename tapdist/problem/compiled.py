@@ -59,6 +59,11 @@ def hot(function: _Function) -> _Function:
     return cast(_Function, numba.njit(forceinline=True, **_HELPER_OPTIONS)(function))
 
 
+def approximate(function: _Function) -> _Function:
+    """A `hot` helper whose arithmetic may be reordered. For a network's inputs, never for rules."""
+    return cast(_Function, numba.njit(forceinline=True, fastmath=True, **_HELPER_OPTIONS)(function))
+
+
 def inlined(function: _Function) -> _Function:
     """Paste a function into the kernels that call it, so that it can return a tuple of records."""
     return cast(_Function, numba.njit(inline="always")(function))

@@ -104,7 +104,7 @@ def _reason(instance: Instance, box: Box, piled: list[Box], lightest: dict[int, 
         for one in large.values()
     ):
         return "it has to be turned, and the gripper cannot reach its side or no place was found"
-    return "no place was found for it within the limits on height, support and load"
+    return "no place was found for it that keeps every limit"
 
 
 def _explain(instance: Instance, left: list[Box], steps: list[Step]) -> tuple[Unpacked, ...]:

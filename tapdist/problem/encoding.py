@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -48,7 +49,9 @@ def assemble(settings: Array, kinds: Array, slots: Array, placed: Array | None =
     settings["boxes"] = kinds["count"].sum(axis=1)
     settings["volume"] = np.maximum((kinds["volume"] * kinds["count"]).sum(axis=1), 1)
     mean_volume = settings["volume"] / np.maximum(settings["boxes"], 1)
-    settings["side"] = mean_volume ** (1 / settings["dims"])
+    # Snapped to the floor, so that all problems of one family have their features on one scale.
+    width = slots["width"][:, 0]
+    settings["side"] = width * 2 ** np.log2(mean_volume ** (1 / settings["dims"]) / width).round()
     weights = kinds["weight"].astype(float) * kinds["count"]
     settings["density"] = weights.sum(axis=1) / settings["volume"]
     heights = sizes * (kinds["up"][..., None] >> np.arange(3) & 1)
@@ -117,26 +120,38 @@ def _free_shape(
     return size, [axis for axis in axes if size[axis] in heights]
 
 
+@lru_cache(maxsize=4096)
+def _shape(
+    size: Vector, up_axes: tuple[int, ...], scale: int, is_free: bool
+) -> tuple[int, int, Row]:
+    """A box's mask of upward axes, volume and size."""
+    dims, lifted = len(size), _lift(size, scale, 1)
+    up = [axis if dims == 3 else 2 * axis for axis in up_axes]
+    if is_free:
+        lifted, up = _free_shape(lifted, up, dims)
+    return sum({1 << axis for axis in up}), math.prod(lifted), lifted
+
+
 def _kind_row(box: Box, scale: int, weight_scale: int) -> Row:
     """A KIND, less its count."""
-    dims, size = len(box.size), _lift(box.size, scale, 1)
-    up = [axis if dims == 3 else 2 * axis for axis in box.up_axes]
-    position = (0, 0, 0) if box.position is None else _lift(box.position, scale, 0)
-    if box.position is None:
-        size, up = _free_shape(size, up, dims)
+    position = box.position
+    mask, volume, size = _shape(box.size, box.up_axes, scale, position is None)
+    x, y, z = (0, 0, 0) if position is None else _lift(position, scale, 0)
     target = ANY_TARGET if box.target is None else box.target
-    limits = _weight(box.weight, weight_scale), _weight_limit(box.max_load, weight_scale)
-    mask, volume = sum({1 << axis for axis in up}), size[0] * size[1] * size[2]
+    weight, bears = _weight(box.weight, weight_scale), _weight_limit(box.max_load, weight_scale)
     return (
         mask,
         target,
-        *limits,
+        weight,
+        bears,
         0,
-        *position,
+        x,
+        y,
+        z,
         volume,
         size,
         box.stackable,
-        box.position is not None,
+        position is not None,
     )
 
 
@@ -154,7 +169,9 @@ def _kinds(
         groups[_kind_row(box, scale, weight_scale)].append(box)
     rows, members = [], []
     for row in sorted(groups, key=_order):
-        group = sorted(groups[row], key=lambda box: (len(box.id), box.id))
+        group = groups[row]
+        if len(group) > 1:
+            group.sort(key=lambda box: (len(box.id), box.id))
         for boxes in [group] if merge else [[box] for box in group]:
             rows.append((len(boxes), *row))
             members.append(boxes)

@@ -67,7 +67,7 @@ def _space_moves(site: Site, offers: Offers, rows: int, moves: Array) -> int:
     count, each = 0, max(_WANTED // max(rows, 1), 1)
     for row in range(rows):
         for spot in offers.spots[row, :each]:
-            if is_offered(spot):
+            if is_offered(spot, offers.spots[row, 0]):
                 _emit(site, offers.turns[row], spot.x, spot.y, moves[count])
                 count += 1
     return count

@@ -24,6 +24,7 @@ MOST_BLOCKS = 200
 _ENOUGH, _MANY_BOXES = 32, 20
 _FILL_ORDERS = ((0, 1, 2), (1, 0, 2), (2, 0, 1), (2, 1, 0), (0, 2, 1), (1, 2, 0))
 _NOWHERE = -1e30
+_MARGIN = 0.6  # a position that ranks so far below the best of its turn is not worth scoring
 SPOT = record("x y", "rank")
 
 
@@ -138,8 +139,8 @@ def _start_row(offers: Offers, row: int, turn: Record) -> None:
 
 
 @helper
-def is_offered(spot: Record) -> bool:
-    return spot.rank > _NOWHERE
+def is_offered(spot: Record, best: Record) -> bool:
+    return spot.rank > best.rank - _MARGIN
 
 
 @helper

@@ -29,7 +29,7 @@ def pile_spec(recipe: Recipe) -> PileSpec:
 
 
 def _resample(load: Instance, rng: np.random.Generator) -> Instance:
-    """A load like the given one: a pile stays as it is, and an order is drawn again from its boxes."""
+    """A load like the given one: a pile as it is, or most of the boxes of an order."""
     if load.placed or any(box.position is not None for box in load.boxes):
         return load
     count = len(load.boxes)

@@ -48,17 +48,13 @@ def test_entropy_earns_its_bonus_even_when_no_rollout_is_better():
     assert total.item() == pytest.approx(-0.1 * log(2) / 2)
 
 
-@pytest.mark.parametrize(
-    ("trace", "discount", "first"), [(0, 1, -2.5), (0.5, 1, -3.5), (1, 1, -4.5), (1, 0.5, -2.25)]
-)
-def test_returns_add_back_a_fading_share_of_later_surprises(trace, discount, first):
+@pytest.mark.parametrize(("trace", "first"), [(0, -2.5), (0.5, -3.5), (1, -4.5)])
+def test_returns_add_back_a_fading_share_of_later_surprises(trace, first):
     # One episode has two steps and the other one. The first's last state is worth
     # 0.25 × -4 + 0.75 × -2 = -2.5, and its move, valued at -1, ends in -3: a surprise of -2.
     _, choices = choices_with([0.5, 0.5, 1, 0.25, 0.75], [[2, 1], [2, 0]], [[0, 0], [1, 0]])
     gains, values = torch.tensor([-1.0, 0, -2, 0, -1]), torch.tensor([-2.0, -4, -1, -4, -1])
-    returns = loss.traced_returns(
-        choices, gains, values, torch.tensor([-3.0, -0.5]), trace, discount
-    )
+    returns = loss.traced_returns(choices, gains, values, torch.tensor([-3.0, -0.5]), trace)
     assert returns[choices.made].tolist() == pytest.approx([first, -0.5, -3], abs=1e-5)
 
 

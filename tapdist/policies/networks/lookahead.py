@@ -16,14 +16,14 @@ class LookaheadNetwork(Network):
     def __init__(self, recipe: Recipe) -> None:
         super().__init__()
         width, narrow = recipe.width, (recipe.width + 1) // 2
-        self.pool = nn.Linear(STATE_FEATURES, narrow)
-        self.context = nn.Linear(narrow, width)
+        self.pool = nn.Linear(STATE_FEATURES, width)
+        self.context = nn.Linear(width, width)
         self.move = nn.Linear(MOVE_FEATURES, width, bias=False)
         self.hidden = nn.Linear(width, narrow)
         self.heads = nn.Linear(narrow, 2, bias=False)
         self.direct = nn.Linear(MOVE_FEATURES, 1, bias=False)
         nn.init.zeros_(self.direct.weight)
-        self.trend = nn.Linear(narrow, 1, bias=False)
+        self.trend = nn.Linear(width, 1, bias=False)
         nn.init.zeros_(self.trend.weight)
         self.summary_width = STATE_FEATURES
 

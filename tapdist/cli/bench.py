@@ -1,0 +1,88 @@
+"""`tapdist bench`: measure quality and speed, and print the tables as Markdown."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+import math
+from pathlib import Path
+from typing import Any
+
+from tapdist.errors import InputError
+
+log = logging.getLogger(__name__)
+PARTS = ("quality", "training", "race")
+KEYS = """\
+keys:
+  parts=quality,training,race   what to measure (all: 3, 4 and up to 11 minutes)
+  effort=1                      scales the number of piles and the length of the runs
+  plot=FILE                     the plot of quality against time (TAPDIST_HOME/quality.png)"""
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "bench",
+        help="measure quality against time, and the speed of training",
+        description="Run the benchmarks. Nothing else should be running.",
+        epilog=KEYS,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("overrides", nargs="*", metavar="key=value")
+    parser.set_defaults(run=run)
+
+
+def _options(words: list[str]) -> tuple[list[str], float, Path]:
+    from tapdist.config.values import split_words, suggest
+    from tapdist.services.home import home
+
+    options = {"parts": ",".join(PARTS), "effort": "1", "plot": str(home() / "quality.png")}
+    given = split_words(words)
+    for key in given.keys() - options.keys():
+        raise InputError(f"{key} is not a key of bench. {suggest(key, options)}")
+    options |= given
+    parts, plot = options["parts"].split(","), Path(options["plot"])
+    for part in set(parts) - set(PARTS):
+        raise InputError(f"parts={part} is not valid. {suggest(part, PARTS)}")
+    try:
+        effort = float(options["effort"])
+    except ValueError:
+        effort = math.nan
+    if not 0 < effort < math.inf:
+        raise InputError(f"effort={options['effort']}: give a number above 0")
+    if "plot" in given and (plot.suffix != ".png" or not plot.parent.is_dir()):
+        raise InputError(f"plot={plot}: give a .png file in a folder that exists")
+    return parts, effort, plot
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return str(value)
+
+
+def _show(tables: dict[str, list[dict[str, Any]]]) -> None:
+    for title, rows in tables.items():
+        lines = [[key.replace("_", " ") for key in rows[0]], ["---"] * len(rows[0])]
+        lines += [[_cell(value) for value in row.values()] for row in rows]
+        body = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+        print(f"## {title.capitalize()}\n\n{body}\n", flush=True)
+
+
+def run(args: argparse.Namespace) -> None:
+    parts, effort, plot = _options(args.overrides)
+    if "quality" in parts:
+        from tapdist.evaluation import bench_quality
+
+        tables = bench_quality.bench_quality(effort)
+        _show(tables | {"quality": bench_quality.headline(tables["quality"])})
+        plot.parent.mkdir(parents=True, exist_ok=True)
+        bench_quality.plot(tables["quality"], plot)
+        log.info("Wrote %s", plot)
+    if "training" in parts:
+        from tapdist.evaluation.bench_training import SECONDS, bench_training
+
+        _show(bench_training(effort * SECONDS))
+    if "race" in parts:
+        from tapdist.evaluation.bench_race import MINUTES, bench_race
+
+        _show({"time to R = 0.93": bench_race(effort * MINUTES)})
