@@ -45,7 +45,9 @@ def tune(source: Source, weights: Array, beam: int, generations: int) -> Array:
 
 def main(beam: str, problems: str, generations: str, *words: str) -> None:
     source = make_source(load_config([*words, f"piles={problems}"]).recipe())
-    weights = LOAD_WEIGHTS if is_load(source.problems(1, np.random.default_rng(0))) else PILE_WEIGHTS
+    weights = (
+        LOAD_WEIGHTS if is_load(source.problems(1, np.random.default_rng(0))) else PILE_WEIGHTS
+    )
     weights = tune(source, weights, int(beam), int(generations))
     print(dict(zip(TERMS, weights.round(2).tolist(), strict=True)))
 

@@ -11,25 +11,29 @@ from tapdist.planning.evolution import evolve
 from tapdist.planning.results import Results
 from tapdist.planning.search import (
     Attempt,
+    Method,
     agent_method,
     plain_method,
     search_until,
     widen,
 )
 from tapdist.policies.agent import Agent
-from tapdist.policies.model import Model, open_model
+from tapdist.policies.model import BASELINES, Model, open_model
 from tapdist.problem.records import NO_LIMIT, Problems
 
 _LARGEST_CLASSICAL = 12  # free boxes that still count as one of the paper's problems
+_WIDEST_LAYER = 12  # the same for the typical boxes that cover the floor
 _DEFAULT_BEAM = 16
 _DEFAULT_WORK = 600_000  # moves that each part of the default search may try
 
 
 def is_load(problems: Problems) -> bool:
     """Whether these are real loads, rather than problems like the paper's."""
-    settings = problems.settings
+    settings, floors = problems.settings, problems.slots[:, 0]
+    layer = floors["width"] * (floors["depth"] / settings["side"] ** (settings["dims"] - 1))
     return bool(
-        (~settings["has_pile"] & (settings["boxes"] > _LARGEST_CLASSICAL)).any()
+        (layer > _WIDEST_LAYER).any()
+        or (~settings["has_pile"] & (settings["boxes"] > _LARGEST_CLASSICAL)).any()
         or (settings["stable"] | (settings["support"] > 0)).any()
         or ((problems.slots["height"] < NO_LIMIT) & (problems.slots["width"] > 0)).any()
     )
@@ -78,9 +82,12 @@ class Planner:
             searches = [one for one in (learned, plain) if one.share]
             return [learned, plain] if load else [learned], searches
         own = Attempt(agent_method(agent), problems, 1.0)
-        if agent.recipe.policy == "greedy" and agent.recipe.placement not in PLACEMENT_NETS:
-            # The paper's Greedy tries every corner for every box, which a real load cannot afford.
-            return [plain if load else own], [plain]
+        if agent.recipe.policy in BASELINES and agent.recipe.placement not in PLACEMENT_NETS:
+            # The paper's baselines try every corner for every box, which a load cannot afford.
+            if agent.recipe.policy == "greedy":
+                return [plain if load else own], [plain]
+            if load:
+                own.method = Method(agent.policy, plain.method.episodes)
         return [own], [own]
 
     def _begin(self, versions: tuple[Problems, ...]) -> tuple[Results, list[Attempt]]:

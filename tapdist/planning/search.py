@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tapdist.planning.beam import beam_search
-from tapdist.planning.evolution import evolve
+from tapdist.planning.evolution import POSITIONS, evolve
 from tapdist.planning.results import Results
 from tapdist.planning.rollout import OutOfTime, rollout
 from tapdist.policies.agent import Agent
@@ -19,7 +19,6 @@ from tapdist.problem.episodes import Episodes
 from tapdist.problem.records import Array, Problems
 
 _MEMORY = 400e6  # bytes that the states and moves of one beam may take
-_PLAIN_POSITIONS = 2
 _WORTH_A_TRIAL = 150  # a narrow beam is tried first only if the time allows so many of the last
 _EVOLVING_SHARE = 0.7
 
@@ -38,12 +37,12 @@ def agent_method(agent: Agent) -> Method:
 
 
 def plain_method(is_load: bool, weights: Array | None = None) -> Method:
-    """The search that has learned nothing."""
+    """The search that has learned nothing. On the paper's piles it does best with LB alone."""
     if weights is None:
         weights = LOAD_WEIGHTS if is_load else PILE_WEIGHTS
     return Method(
         Plain(weights),
-        lambda problems: Episodes(problems, "learned", _PLAIN_POSITIONS),
+        lambda problems: Episodes(problems, "learned" if is_load else "lb", POSITIONS),
         weights if is_load else None,
     )
 

@@ -16,9 +16,9 @@ TERMS = (
     "bound", "relief", "seams", "headroom", "packed",
     "base", "height", "above_level", "sliver", "flush", "touch", "overhang", "fragile", "boxes",
 )  # fmt: skip
-# Found by evaluation/tune_plain.py on generated problems.
-PILE_WEIGHTS = np.array([1, -0.1, -0.1, -0.2, 0.1, 0, 0, 0, 0, 0, 0, 0, -1, 0], float)
-LOAD_WEIGHTS = np.array([1, -0.05, -0.05, -0.05, 0.2, 1.5, 0, -4, -1, 0.5, 0.5, 0, -1, 0], float)
+# Fitted on generated piles and on training orders; evaluation/tune_plain.py refines them.
+PILE_WEIGHTS = np.array([1, -0.15, -0.1, 0.04, 0.33, 0, 0, 0, 0, 0, 0, 0, 0, 0], float)
+LOAD_WEIGHTS = np.array([1, -0.04, -0.2, 0.05, 0.3, 1.45, -0.2, -4, -0.85, 0.5, 0.35, 0.1, -1.2, 0])
 
 
 class Random:
