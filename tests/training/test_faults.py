@@ -10,12 +10,10 @@ from itertools import count
 
 import psutil
 import pytest
-from tapdist.policies.model import Model
-from tapdist.training.sources import make_source
-from tapdist.training.validation import example
 from training.live import Training, history, is_alive, until
 
 from tapdist.config.loader import load_config
+from tapdist.policies.model import Model
 from tapdist.problem.checker import check
 from tapdist.services.cluster import down, ensure_up, status
 from tapdist.services.connect import mlflow_client, redis_client
@@ -24,6 +22,8 @@ from tapdist.training.registry import fetch
 from tapdist.training.resume import config_from_words
 from tapdist.training.run import train
 from tapdist.training.run_folder import RunFolder
+from tapdist.training.sources import make_source
+from tapdist.training.validation import example
 from tapdist.training.weight_store import WeightStore
 
 RECIPE = load_config(["conf=smoke"]).recipe()
