@@ -2,7 +2,7 @@
 conf: 2d
 name: lookahead-2d
 policy: lookahead
-episodes: 500000
+episodes: 300000
 actors: 0
 variety:
   - boxes=10 piles=128

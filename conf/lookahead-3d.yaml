@@ -4,7 +4,7 @@ name: lookahead-3d
 policy: lookahead
 width: 80
 entropy: 0.05
-episodes: 750000
+episodes: 560000
 actors: 0
 variety:
   - boxes=10 piles=128

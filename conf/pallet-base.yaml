@@ -1,6 +1,6 @@
 # The shipped pallet model, from scratch: orders of cartons, with a mix of limits.
 name: pallet
-episodes: 30000
+episodes: 24000
 actors: 0
 dims: 3
 data: cartons

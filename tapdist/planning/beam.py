@@ -13,27 +13,33 @@ from tapdist.policies.protocol import Arrays, Policy, box_units
 from tapdist.problem.episodes import Episodes
 
 _FORGETTING = 0.8  # a state's log-probability fades by this a step, so that old choices drop out
-_RESERVE = 0.9  # of the time left, the share that a paced beam plans to use
+_STATE_COST = 6  # in moves
+_EVENNESS = 0.5  # 1 gives every step the same width, and 0 the same time
+_RESERVE = 0.95  # of the time left, the share that a paced beam plans to use
 
 
 class _Pace:
-    """Narrows and widens a beam so that it ends just before a deadline."""
+    """Narrows and widens a beam so that it ends just before a deadline.
+
+    Steps with few moves get a wider beam: they are cheap, and the last of them set the height.
+    """
 
     def __init__(self, width: int, most: int, deadline: float, work: list[int]) -> None:
         self.width, self._most, self._deadline = width, most, deadline
-        self._work_left = np.cumsum(work[::-1])[::-1].tolist()
-        self._work, self._step = work, 0
-        self._last, self._seconds, self._done = time.perf_counter(), 0.0, 0.0
+        self._costs = np.maximum.accumulate(np.array(work[::-1]) + _STATE_COST)[::-1]
+        self._weights_left = np.cumsum(self._costs[::-1] ** _EVENNESS)[::-1]
+        self._step, self._last, self._seconds, self._done = 0, time.perf_counter(), 0.0, 0.0
 
-    def update(self, states: int) -> None:
+    def update(self, states: int, moves: int) -> None:
         """Call after judging a step's moves."""
-        now, step = time.perf_counter(), min(self._step, len(self._work) - 1)
+        now, self._step = time.perf_counter(), min(self._step + 1, len(self._costs) - 1)
         self._seconds = 0.7 * self._seconds + now - self._last
-        self._done = 0.7 * self._done + states * self._work[step]
-        self._last, self._step = now, self._step + 1
-        to_come = self._work_left[min(step + 1, len(self._work) - 1)]
-        affordable = _RESERVE * (self._deadline - now) * self._done / (self._seconds * to_come)
-        if states >= self.width or affordable < self.width / 4:
+        self._done = 0.7 * self._done + moves + _STATE_COST * states
+        self._last = now
+        if states >= min(self.width, 8):  # fewer say more about the overhead than about the rate
+            cost = self._costs[self._step]
+            work = _RESERVE * (self._deadline - now) * self._done / self._seconds
+            affordable = work * cost**_EVENNESS / self._weights_left[self._step] / cost
             self.width = int(min(max(affordable, 1), self._most, 4 * self.width))
 
 
@@ -67,7 +73,7 @@ def beam_search(
             )
             priorities = priorities + policy.trust * belief
         if pace:
-            pace.update(len(episodes))
+            pace.update(len(episodes), len(moves.records))
             width = pace.width
         chosen, truncated = select(episodes.states, moves.records, moves.starts, priorities, width)
         parents = episodes.branch(moves, chosen)

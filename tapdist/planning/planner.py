@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+import operator
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from tapdist.planning.search import (
     Method,
     agent_method,
     plain_method,
+    refine_by,
     search_until,
     widen,
 )
@@ -24,7 +26,8 @@ from tapdist.problem.records import NO_LIMIT, Problems
 _LARGEST_CLASSICAL = 12  # free boxes that still count as one of the paper's problems
 _WIDEST_LAYER = 12  # the same for the typical boxes that cover the floor
 _DEFAULT_BEAM = 16
-_DEFAULT_WORK = 600_000  # moves that each part of the default search may try
+_MOST_PASSES = 400
+_DEFAULT_WORK = 1_200_000  # moves that each part of the default search may try
 
 
 def is_load(problems: Problems) -> bool:
@@ -76,12 +79,12 @@ class Planner:
         load, agent = is_load(problems), self._agent
         plain = Attempt(plain_method(load), problems, 1.0)
         if agent is None:
-            model = agent_method(_shipped_agent(suitable_model(problems)))
+            model = agent_method(_shipped_agent(suitable_model(problems)), load)
             share = _plain_share(problems)
             learned, plain.share = Attempt(model, problems, 1 - share), share
             searches = [one for one in (learned, plain) if one.share]
             return [learned, plain] if load else [learned], searches
-        own = Attempt(agent_method(agent), problems, 1.0)
+        own = Attempt(agent_method(agent, load), problems, 1.0)
         if agent.recipe.policy in BASELINES and agent.recipe.placement not in PLACEMENT_NETS:
             # The paper's baselines try every corner for every box, which a load cannot afford.
             if agent.recipe.policy == "greedy":
@@ -115,13 +118,19 @@ class Planner:
         # A step costs more with more kinds to look through, and a move with a larger surface.
         work = max(sum(one.work) + len(one.work) * problems.kinds.size // 8 for one in searches)
         passes = _DEFAULT_WORK * count // max(work * (1 + boxes // 100) * (1 + len(others)), 1)
+        rng = np.random.default_rng(self._seed)
         for attempt in searches if passes > 1 else ():
+            method = attempt.method
             if count == 1 and results.is_proven_best():
                 break
-            widen(attempt.method, attempt.problems, results, min(passes, _DEFAULT_BEAM))
-            if attempt.method.weights is not None and count == 1:
-                rng, rounds = np.random.default_rng(self._seed), min(passes // 32, 8)
-                evolve(attempt.problems, attempt.method.weights, results, rng, 32, rounds)
+            widen(method, attempt.problems, results, min(passes // 8 + 1, _DEFAULT_BEAM))
+            if count == 1 and method.refines and attempt.work and not results.is_proven_best():
+                if method.weights is not None:
+                    rounds = min(passes // 64, 4)
+                    weights = evolve(attempt.problems, method.weights, results, rng, 32, rounds)
+                    method = plain_method(True, weights)
+                allowed = attempt.share * min(passes, _MOST_PASSES) * sum(attempt.work)
+                refine_by(method, attempt, results, rng, partial(operator.sub, allowed))
         return results
 
     def until(self, problems: Problems, deadline: float, *others: Problems) -> Results:

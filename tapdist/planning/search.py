@@ -5,11 +5,13 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from tapdist.planning.beam import beam_search
 from tapdist.planning.evolution import POSITIONS, evolve
+from tapdist.planning.refinement import refine
 from tapdist.planning.results import Results
 from tapdist.planning.rollout import OutOfTime, rollout
 from tapdist.policies.agent import Agent
@@ -20,7 +22,7 @@ from tapdist.problem.records import Array, Problems
 
 _MEMORY = 400e6  # bytes that the states and moves of one beam may take
 _WORTH_A_TRIAL = 150  # a narrow beam is tried first only if the time allows so many of the last
-_EVOLVING_SHARE = 0.7
+_EVOLVING_SHARE, _BEAM_SHARE = 0.4, 0.1
 
 
 @dataclass(frozen=True)
@@ -30,10 +32,12 @@ class Method:
     policy: Policy
     episodes: Callable[[Problems], Episodes]
     weights: Array | None = None
+    refines: bool = False  # it searches by whole packings rather than by a beam
 
 
-def agent_method(agent: Agent) -> Method:
-    return Method(agent.policy, agent.episodes)
+def agent_method(agent: Agent, is_load: bool) -> Method:
+    refines = is_load and agent.recipe.policy == "lookahead"
+    return Method(agent.policy, agent.episodes, refines=refines)
 
 
 def plain_method(is_load: bool, weights: Array | None = None) -> Method:
@@ -44,6 +48,7 @@ def plain_method(is_load: bool, weights: Array | None = None) -> Method:
         Plain(weights),
         lambda problems: Episodes(problems, "learned" if is_load else "lb", POSITIONS),
         weights if is_load else None,
+        is_load,
     )
 
 
@@ -91,6 +96,25 @@ def _beams_until(method: Method, attempt: Attempt, results: Results, deadline: f
         seconds = time.perf_counter() - started
 
 
+def refine_by(
+    method: Method, attempt: Attempt, results: Results, rng: np.random.Generator,
+    budget: Callable[[int], float], deadline: float = np.inf,
+) -> None:  # fmt: skip
+    start = partial(method.episodes, attempt.problems)
+    refine(method.policy, start, results, rng, attempt.work, budget, deadline)
+
+
+def _work_before(deadline: float, attempt: Attempt) -> Callable[[int], float]:
+    """How much work fits before `deadline`, at the pace kept so far."""
+    started = time.perf_counter()
+
+    def budget(spent: int) -> float:
+        now = time.perf_counter()
+        return (deadline - now) * (spent + sum(attempt.work)) / (now - started + attempt.seconds)
+
+    return budget
+
+
 def search_until(
     attempts: Sequence[Attempt], results: Results, deadline: float, rng: np.random.Generator
 ) -> None:
@@ -114,4 +138,10 @@ def search_until(
                 attempt.problems, method.weights, results, rng, population, 10**9, until
             )
             method = plain_method(True, weights)
-        _beams_until(method, attempt, results, end)
+        if method.refines:
+            # A beam still wins where little is wasted, as when boxes tile the floor exactly.
+            now = time.perf_counter()
+            _beams_until(method, attempt, results, now + _BEAM_SHARE * (end - now))
+            refine_by(method, attempt, results, rng, _work_before(end, attempt), end)
+        else:
+            _beams_until(method, attempt, results, end)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tapdist.problem.compiled import helper, kernel
+from tapdist.problem.compiled import as_int, helper, kernel
 from tapdist.problem.records import Array, Record, Rect, States
 from tapdist.problem.transition import scramble
 
@@ -83,7 +83,7 @@ def select(
         while size and kept < width:
             index, size = mine[0], size - 1
             mine[0] = mine[size]
-            _sift(mine, size, np.int64(0), priorities)
+            _sift(mine, size, as_int(0), priorities)
             state = moves[index].state
             hashes[state] = hashes[state] or _surfaces_hash(states, state)
             if _is_new(seen, hashes[state] + _change_hash(states, moves[index])):

@@ -11,12 +11,17 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _HELPER_OPTIONS: Any = {
     "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"
 }  # fmt: skip
+
+# Numba compiles a function again for each literal argument. These make a plain value of one.
+as_int = cast(Callable[[int], int], np.int64)
+as_flag = cast(Callable[[bool], bool], np.bool_)
 
 
 @cache

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from tapdist.problem.compiled import helper, hot
+from tapdist.problem.compiled import as_flag, as_int, helper, hot
 from tapdist.problem.limits import is_allowed
 from tapdist.problem.records import TOP, Array, Record, Rect, Site
 from tapdist.problem.scores import reward_after
@@ -66,7 +66,7 @@ def _insert(starts: Array, count: int, start: int, last: int) -> int:
 
 @hot
 def _starts(steps: Array, along_x: bool, side: int, last: int, both: bool, starts: Array) -> int:
-    count = _insert(starts, np.int64(0), np.int64(0), last)
+    count = _insert(starts, as_int(0), as_int(0), last)
     if both:
         count = _insert(starts, count, last, last)
     for step in steps:
@@ -117,7 +117,7 @@ def _convex_space(site: Site, trial: Array, base: Rect, lid: int) -> float:
     """MACS's measure after a move, less that of an empty container."""
     for index in range(site.bin.tops):
         trial[index] = site.tops[index]
-    count = cover(trial, site.bin.tops, base, lid, np.int64(-1), np.bool_(False))
+    count = cover(trial, site.bin.tops, base, lid, as_int(-1), as_flag(False))
     space = -float(site.slot.width) * site.slot.depth * trial[count - 1].z
     for index in range(1, count):
         thickness = trial[index].z - trial[index - 1].z
@@ -133,8 +133,8 @@ def best_corner(
     """The (x, y) that a rule gives a turn, or (-1, -1) if the limits allow none."""
     slot, tops, steps = site.slot, site.tops[: site.bin.tops], scratch.steps[:step_count]
     both = rule != LB
-    xs = _starts(steps, np.bool_(True), turn.width, slot.width - turn.width, both, scratch.xs)
-    ys = _starts(steps, np.bool_(False), turn.depth, slot.depth - turn.depth, both, scratch.ys)
+    xs = _starts(steps, as_flag(True), turn.width, slot.width - turn.width, both, scratch.xs)
+    ys = _starts(steps, as_flag(False), turn.depth, slot.depth - turn.depth, both, scratch.ys)
     volume = float(turn.width) * turn.depth * turn.height
     best, best_z, best_reward, best_space = Rect(-1, -1, -1, -1), 0, -1.0, np.nan
     for y in scratch.ys[:ys]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -100,6 +101,12 @@ class Episodes:
         self._keep(parents)
         self.advance(moves, chosen)
         return parents
+
+    def fork(self) -> Episodes:
+        """A copy to `branch`, which leaves this one as it is."""
+        other = copy.copy(self)
+        other.history, other.work = list(self.history), []
+        return other
 
     def _apply(self, records: Array, chosen: Array) -> Array:
         steps, has_room = transition.advance(self.problems, self.states, records, chosen)

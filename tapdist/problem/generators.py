@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tapdist.problem.compiled import helper, kernel
+from tapdist.problem.compiled import as_int, helper, kernel
 from tapdist.problem.corners import LB, Corners, best_corner, find_steps, new_corners
 from tapdist.problem.precedence import footprint, hits_wall, is_in, set_turn, shaft
 from tapdist.problem.records import (
@@ -54,7 +54,7 @@ def _find_place(stacker: _Stacker, box: Record) -> bool:
     site, turn = stacker.site, stacker.turn
     set_turn(turn, site.setting, box, (int(box.size[X]), int(box.size[Y]), int(box.size[Z])))
     steps = find_steps(site, stacker.corners.steps)
-    box.x, box.y = best_corner(site, stacker.corners, steps, turn, np.int64(LB))
+    box.x, box.y = best_corner(site, stacker.corners, steps, turn, as_int(LB))
     if box.x >= 0:
         box.z = land(site.tops[: site.bin.tops], footprint(box)).z
     return box.x >= 0
@@ -63,7 +63,7 @@ def _find_place(stacker: _Stacker, box: Record) -> bool:
 @helper
 def _stack(site: Site, box: Record) -> None:
     landing = land(site.tops[: site.bin.tops], footprint(box))
-    settle(site, footprint(box), landing, np.int64(box.size[Z]), box, np.int64(1))
+    settle(site, footprint(box), landing, as_int(box.size[Z]), box, as_int(1))
 
 
 @helper
@@ -121,7 +121,7 @@ def _cut_block(pieces: Array, longest: int, long_first: bool) -> bool:
             weight = (side > 1) * side * (1000.0 if long_first and side > longest else 1.0)
             total += weight
             axis = other if np.random.random() * total < weight else axis
-        cut = _cut_position(np.int64(piece.size[axis]))
+        cut = _cut_position(as_int(piece.size[axis]))
         needed -= _pieces_needed(piece, longest)
         pieces[count] = piece
         rest = pieces[count]
@@ -140,7 +140,7 @@ def _cut_perfect(setting: Record, target: Record, longest: int, pieces: Array) -
     block, volume = pieces[0], 0
     for _ in pieces:
         _draw_size(setting, longest, block)
-        volume += np.int64(block.size[X]) * block.size[Y] * block.size[Z]
+        volume += as_int(block.size[X]) * block.size[Y] * block.size[Z]
     height = max(volume // (target.width * target.depth), 1)
     for attempt in range(2 * _PLAIN_CUTS):
         block.x = block.y = block.z = 0

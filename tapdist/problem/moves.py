@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tapdist.problem.compiled import helper, hot, kernel
+from tapdist.problem.compiled import as_flag, as_int, helper, hot, kernel
 from tapdist.problem.corners import MUL, Corners, best_corner, find_steps, new_corners
 from tapdist.problem.limits import fits_container
 from tapdist.problem.precedence import list_turns
@@ -104,7 +104,7 @@ def _open_another(
         if site.bin.open and (site.bin.boxes == 0 or site.bin.copy + 1 >= site.slot.copies):
             continue
         for turn in legal:
-            fits = fits_container(site.slot, turn, np.int64(0))
+            fits = fits_container(site.slot, turn, as_int(0))
             if fits and accepts(site.slot, problems.kinds[problem, turn.kind]):
                 if site.bin.open:
                     renew(site)
@@ -131,7 +131,7 @@ def _count_other_bins(
             rewards += _reward(site.slot, site.bin)
         if site.bin.open and site.bin.demand_boxes:
             wanted += 1
-            site.bin.bound = best_in_reach(site, site.bin.peak, 0.0, np.bool_(True))[0]
+            site.bin.bound = best_in_reach(site, site.bin.peak, 0.0, as_flag(True))[0]
             bounds += site.bin.bound
     for move in moves:
         bin = bins[move.slot]

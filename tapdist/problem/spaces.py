@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from tapdist.problem.compiled import helper, hot
+from tapdist.problem.compiled import as_flag, as_int, helper, hot
 from tapdist.problem.limits import contact_needed, is_allowed
 from tapdist.problem.records import TOP, TURN, Array, Record, Rect, Site, record
 from tapdist.problem.scores import best_in_reach
 from tapdist.problem.surface import area_of, land, shared_area
 
 MOST_TURNS = 400  # offered at one step, largest first
+_FEWEST_TURNS, _STEP_WORK = 16, 2_000_000  # a move costs a look at each top, so many tops get fewer
 MOST_BLOCKS = 200
 # Pairs of a turn and a space, after which no higher space is tried. Among many free boxes one
 # nearly always suits the lowest space, and filling that first makes waste show at once.
@@ -163,7 +164,7 @@ def _block_limits(
     site: Site, kind: Record, top: Record, space: _Space, turn: Record
 ) -> tuple[int, int, int]:
     """The most boxes that a block on `top` may have along each axis."""
-    ceiling = min(site.slot.height, best_in_reach(site, top.z, 0.0, np.bool_(True))[1])
+    ceiling = min(site.slot.height, best_in_reach(site, top.z, 0.0, as_flag(True))[1])
     high = max((ceiling - top.z) // turn.height, 1) if kind.stackable else 1
     if kind.weight:
         high = min(high, 1 + kind.max_load // kind.weight)
@@ -226,13 +227,14 @@ def _offer_space(
     near = offers.near[:count]
     space = _Space(rect.x0, rect.y0, rect.x1, rect.y1, level)
     width, depth, height = space.x1 - space.x0, space.y1 - space.y0, site.slot.height - top.z
+    most = max(min(MOST_TURNS, _STEP_WORK // site.bin.tops**2), _FEWEST_TURNS)
     for index in range(len(turns)):
         turn = turns[index]
         if turn.width > width or turn.depth > depth or turn.height > height or turn.need > level:
             continue
         row = offers.row_of[index]
         if row < 0:
-            if rows >= len(offers.turns) - 1 or fitting >= MOST_TURNS:
+            if rows >= len(offers.turns) - 1 or fitting >= most:
                 break
             row = rows
             _start_row(offers, row, turn)
@@ -253,7 +255,7 @@ def offer_positions(site: Site, offers: Offers, turns: Array, kinds: Array, stoc
     slot, bin, tops = site.slot, site.bin, site.tops[: site.bin.tops]
     for index in range(len(turns)):
         offers.row_of[index] = -1
-    rows = tried = above = np.int64(0)
+    rows = tried = above = as_int(0)
     idle_area = idle_volume = 0.0
     enough = _ENOUGH if site.setting.has_pile or site.setting.boxes < _MANY_BOXES else 1
     for top in tops:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tapdist.problem.compiled import helper, inlined, kernel
+from tapdist.problem.compiled import as_int, helper, inlined, kernel
 from tapdist.problem.limits import add_carrier
 from tapdist.problem.records import ANY_TARGET, STEP, Array, Problems, Record, Rect, Site, States
 from tapdist.problem.scores import bin_scores, floor_area
@@ -117,7 +117,7 @@ def _restore(site: Site, box: Record) -> None:
     landing = Landing(
         box.z, fall.contact, sealed, fall.squares, is_balanced(tops, base, box.z), False
     )
-    settle(site, base, landing, box.height, box, np.int64(1))
+    settle(site, base, landing, box.height, box, as_int(1))
     site.bin.open = True
     site.bin.demand += float(area_of(base)) * box.height
     site.bin.demand_boxes += 1

@@ -101,10 +101,10 @@ class Learner:
         if values is not None:
             later = values.detach()
             returns = self._returns(choices, observation, ends, later, recipe.trace)
-            estimates = values[choices.index[choices.made]]
+            estimates = values[choices.move[choices.made]]
             value_loss = nn.functional.huber_loss(estimates, returns[choices.made])
         if recipe.estimator == "gae":
-            advantages, worth = returns - later[choices.index], observation["gains"] + later
+            advantages, worth = returns - later[choices.move], observation["gains"] + later
         elif recipe.estimator == "critic":
             critic = cast(nn.ModuleDict, self._trained["critics"])[name]
             errors = 10 * (ends["rewards"] - 0.9) - critic(network.summary(observation, counts))

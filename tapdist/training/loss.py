@@ -14,7 +14,7 @@ class Choices(NamedTuple):
     """Today's view of the choices made over T steps of S states."""
 
     made: Tensor  # bool [T, S]: the state had a move
-    index: Tensor  # [T, S]: the chosen move, among all M
+    move: Tensor  # [T, S]: the chosen move, among all M
     state: Tensor  # [M]: each move's place in T × S
     log_chances: Tensor  # [M]
 
@@ -48,7 +48,7 @@ def traced_returns(
     with the mean of the two over its policy, which removes the luck of its draw, and the surprise
     that followed it is added back, fading by `trace`.
     """
-    expected, chosen = expectation(choices, gains + values), values[choices.index]
+    expected, chosen = expectation(choices, gains + values), values[choices.move]
     returns, later = torch.empty_like(chosen), shortfalls
     for step in reversed(range(len(returns))):
         returns[step] = later
@@ -67,7 +67,7 @@ def policy_loss(
     advantage that is known without trying it, and that `advantages` then leaves out. Its gradient
     is summed over all moves, so it has no sampling noise.
     """
-    made, chosen = choices.made, choices.index[choices.made]
+    made, chosen = choices.made, choices.move[choices.made]
     advantages = whole = advantages.expand_as(made)[made]
     log_ratios = choices.log_chances[chosen] - old_log_chances[made]
     ratios = log_ratios.exp()
