@@ -1,6 +1,10 @@
 # The paper's 2D setting: 10 boxes from a source 7 wide into a target 5 wide.
 name: 2d
 dims: 2
+piles: 64
+rollouts: 4
+learning_rate: 7e-3
+entropy: 0.15
 by_policy:
   lookahead:
     placement: learned

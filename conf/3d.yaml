@@ -2,6 +2,9 @@
 conf: 2d
 name: 3d
 dims: 3
+piles: 32
+learning_rate: 5e-3
+entropy: 0.05
 by_policy:
   lookahead:
     positions: 2
