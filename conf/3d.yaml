@@ -8,3 +8,4 @@ entropy: 0.05
 by_policy:
   lookahead:
     positions: 2
+    piles: 64
