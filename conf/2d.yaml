@@ -10,6 +10,7 @@ by_policy:
     placement: learned
     positions: 3
     estimator: gae
+    optimiser: soap
     piles: 64
     rollouts: 1
     learning_rate: 5e-3

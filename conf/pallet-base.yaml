@@ -25,6 +25,7 @@ policy: lookahead
 placement: learned
 positions: 3
 estimator: gae
+optimiser: soap
 piles: 4
 rollouts: 1
 learning_rate: 7e-3

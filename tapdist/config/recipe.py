@@ -50,6 +50,7 @@ class Recipe:
 
     # Learning
     estimator: Literal["shared", "critic", "gae"] = "shared"
+    optimiser: Literal["adam", "soap"] = "adam"
     piles: int = 16  # instances in a batch
     rollouts: int = 8  # of each instance
     learning_rate: float = 4e-3

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import cast
 
 import numpy as np
@@ -19,6 +19,7 @@ from tapdist.policies.networks.build import build_networks, load_weights, weight
 from tapdist.policies.protocol import Arrays
 from tapdist.training import loss
 from tapdist.training.batch import Batch
+from tapdist.training.optimisers import make_optimiser, moments_of, restore_moments
 
 _WARM_UP_UPDATES = 20
 _MAX_GRADIENT_NORM = 1.0
@@ -51,9 +52,7 @@ class Learner:
                 }
             self._trained["critics"] = nn.ModuleDict(critics)
         self._trained.to(device)
-        self._optimiser = torch.optim.Adam(
-            self._trained.parameters(), betas=(0.9, 0.99), fused=True
-        )
+        self._optimiser = make_optimiser(recipe.optimiser, self._trained.parameters())
         self.version = 0
         self.dropped: Counter[str] = Counter()
 
@@ -156,21 +155,14 @@ class Learner:
     def state(self) -> Arrays:
         """Everything that `restore` needs: weights, critics, optimiser and version."""
         state = {f"weights/{name}": array for name, array in weights_of(self._trained).items()}
-        for index, moments in self._optimiser.state_dict()["state"].items():
-            state |= {
-                f"adam/{index}/{name}": one.cpu().numpy().copy() for name, one in moments.items()
-            }
+        state |= {f"optimiser/{name}": array for name, array in moments_of(self._optimiser).items()}
         return state | {"version": np.array([self.version])}
 
     def restore(self, state: Arrays) -> None:
-        weights: Arrays = {}
-        moments: dict[int, Tensors] = {}
+        parts: dict[str, Arrays] = defaultdict(dict)
         for key, array in state.items():
-            match key.split("/"):
-                case "weights", name:
-                    weights[name] = array
-                case "adam", index, name:
-                    moments.setdefault(int(index), {})[name] = torch.tensor(array)
-        load_weights(self._trained, weights)
-        self._optimiser.load_state_dict(self._optimiser.state_dict() | {"state": moments})
+            part, _, name = key.partition("/")
+            parts[part][name] = array
+        load_weights(self._trained, parts["weights"])
+        restore_moments(self._optimiser, parts["optimiser"])
         self.version = int(state["version"][0])

@@ -61,7 +61,9 @@ def test_a_batch_that_is_not_finite_leaves_no_trace(keys, poison):
     assert pair.learner.update(batch, 0) is not None
 
 
-@pytest.mark.parametrize("keys", [{"estimator": "critic"}, LOOKAHEAD], ids=str)
+@pytest.mark.parametrize(
+    "keys", [{"estimator": "critic"}, LOOKAHEAD, LOOKAHEAD | {"optimiser": "soap"}], ids=str
+)
 def test_a_restored_learner_goes_on_exactly_as_the_first(keys):
     pair = Pair(**keys)
     pair.train(3)

@@ -22,6 +22,7 @@ from tapdist.policies.networks.build import load_weights, weights_of
 from tapdist.policies.protocol import Arrays
 from tapdist.problem.plan import SCORE_NAMES
 from tapdist.training.engine import Snapshot
+from tapdist.training.optimisers import make_optimiser, moments_of, restore_moments
 from tapdist.training.rllib.env import Info, PackEnv
 from tapdist.training.rllib.module import LookaheadModule
 from tapdist.training.serial import local_device
@@ -63,12 +64,12 @@ class BudgetedPPOLearner(PPOTorchLearner):
 
     def configure_optimizers_for_module(self, module_id: str, config: Any = None) -> None:
         parameters = self.get_parameters(self.module[module_id])
-        self._adam = torch.optim.Adam(parameters, betas=(0.9, 0.99), fused=True)
-        self.register_optimizer(module_id=module_id, optimizer=self._adam, params=parameters)
+        self._optimiser = make_optimiser(self.config.learner_config_dict["optimiser"], parameters)
+        self.register_optimizer(module_id=module_id, optimizer=self._optimiser, params=parameters)
 
     def fade(self, left: float) -> None:
         """Scale the learning rate and the entropy bonus by the share of the budget that is left."""
-        self._adam.param_groups[0]["lr"] = self.config.lr * max(left, 0.01)
+        self._optimiser.param_groups[0]["lr"] = self.config.lr * max(left, 0.01)
         bonus = Scheduler(self.config.entropy_coeff * left, framework="torch", device=self._device)
         self.entropy_coeff_schedulers_per_module[DEFAULT_MODULE_ID] = bonus
 
@@ -76,20 +77,12 @@ class BudgetedPPOLearner(PPOTorchLearner):
         return weights_of(self._networks)
 
     def moments(self) -> Arrays:
-        """Adam's state as plain arrays, where RLlib's own checkpoints would pickle it."""
-        return {
-            f"{index}/{name}": tensor.cpu().numpy().copy()
-            for index, tensors in self._adam.state_dict()["state"].items()
-            for name, tensor in tensors.items()
-        }
+        """As plain arrays, where RLlib's own checkpoints would pickle them."""
+        return moments_of(self._optimiser)
 
     def restore(self, start: Snapshot) -> None:
         load_weights(self._networks, start.model.weights)
-        saved = self._adam.state_dict()
-        for key, array in start.state.items():
-            index, name = key.split("/")
-            saved["state"].setdefault(int(index), {})[name] = torch.tensor(array)
-        self._adam.load_state_dict(saved)
+        restore_moments(self._optimiser, start.state)
 
 
 class RunnerEnv(PackEnv):
@@ -138,7 +131,11 @@ def build_ppo(config: TrainConfig, source: Source, seed: int) -> PPO:
             num_cpus_per_env_runner=0,  # as for native actors: no run waits for another's CPUs
         )
         .rl_module(rl_module_spec=module)
-        .learners(learner_class=BudgetedPPOLearner, num_gpus_per_learner=int(device == "cuda"))
+        .learners(
+            learner_class=BudgetedPPOLearner,
+            learner_config_dict={"optimiser": config.optimiser},
+            num_gpus_per_learner=int(device == "cuda"),
+        )
         .training(
             train_batch_size_per_learner=steps,
             minibatch_size=math.ceil(steps / MINIBATCHES),

@@ -1,0 +1,24 @@
+import torch
+
+from tapdist.training.optimisers import make_optimiser
+
+
+def error_after_fitting(name):
+    """Least squares on inputs that are nearly copies of each other."""
+    random = torch.Generator().manual_seed(0)
+    inputs = torch.randn(200, 1, generator=random) + 0.05 * torch.randn(200, 8, generator=random)
+    targets = inputs @ torch.randn(8, 3, generator=random)
+    weights = torch.nn.Parameter(torch.zeros(3, 8))
+    optimiser = make_optimiser(name, [weights])
+    for step in range(200):
+        # The same steps for both: SOAP makes its own three times as long.
+        optimiser.param_groups[0]["lr"] = (0.02 if name == "soap" else 0.06) * (1 - step / 200)
+        optimiser.zero_grad()
+        error = (inputs @ weights.T - targets).square().mean()
+        error.backward()
+        optimiser.step()
+    return error.item()
+
+
+def test_soap_is_not_slowed_by_correlated_inputs_as_adam_is():
+    assert error_after_fitting("soap") < error_after_fitting("adam") / 10
