@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 from torch.optim import Adam, Optimizer
 
 from tapdist.policies.protocol import Arrays
@@ -29,7 +29,7 @@ class Soap(Optimizer):
     little next to a batch and saves many batches.
     """
 
-    def __init__(self, parameters: Iterable[nn.Parameter]) -> None:
+    def __init__(self, parameters: Iterable[Tensor]) -> None:
         super().__init__(parameters, {"lr": 0.0})
 
     @torch.no_grad()
@@ -61,7 +61,7 @@ class Soap(Optimizer):
         return left @ (left.T @ mean @ right).div_(spread).clamp_(-1, 1) @ right.T
 
 
-def make_optimiser(name: str, parameters: Iterable[nn.Parameter]) -> Optimizer:
+def make_optimiser(name: str, parameters: Iterable[Tensor]) -> Optimizer:
     if name == "soap":
         return Soap(parameters)
     return Adam(parameters, betas=(_MOMENTUM, _MEMORY), fused=True)

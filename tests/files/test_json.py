@@ -67,7 +67,7 @@ def test_lists_lines_and_encodings_read_alike(read, content):
         (" \n", "empty"),
         ("[]", "empty"),
         (TEXT[:-9], "cut short"),
-        (gzip.compress(TEXT.encode())[:-12], "cut short"),
+        (gzip.compress(TEXT.encode(), mtime=0)[:-12], "cut short"),
         (f"{TEXT}\n{TEXT.replace('3,', '0,')}", "line 2: box 'A'"),
         (TEXT.replace("3,", "3,,"), "line 1, column"),
         (TEXT.replace("3,", "NaN,"), "must be a number"),
