@@ -5,6 +5,8 @@ boxes: 6
 capacity: 6
 width: 32
 decoder_width: 32
+optimiser: soap
+learning_rate: 8e-3
 piles: 16
 validation_piles: 128
-episodes: 8000
+episodes: 24000

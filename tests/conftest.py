@@ -1,5 +1,6 @@
 """Every test gets one thread, a home of its own, and none of the user's services."""
 
+import logging
 import os
 import sys
 
@@ -21,6 +22,15 @@ def _session_environment(tmp_path_factory):
             patch.delenv(name, raising=False)
         patch.setenv("TAPDIST_HOME", str(tmp_path_factory.mktemp("home")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def _library_logging():
+    """`main` ties the log to the test's captured stream, which is closed afterwards."""
+    yield
+    logger = logging.getLogger("tapdist")
+    logger.handlers, logger.propagate = [], True
+    logger.setLevel(logging.NOTSET)
 
 
 @pytest.fixture(scope="session")

@@ -31,7 +31,7 @@ def test_a_file_is_scored_without_ray_or_any_service(tmp_path, tapdist_home):
     )
     command = [sys.executable, "-c", script, "eval", path, "--model", "greedy", "--json"]
     result = json.loads(subprocess.check_output(command))
-    assert result.pop("ms_per_instance") > 0
+    assert result.pop("ms_end_to_end") >= result.pop("ms_per_instance") > 0
     scores = {"compactness": 0.75, "pyramidality": 1, "stability": 1, "reward": 2.75 / 3}
     assert result == pytest.approx(scores | {"unpacked": 0.25, "instances": 2})
     assert not list(tapdist_home.iterdir())
