@@ -2,7 +2,9 @@
 conf: 2d
 name: lookahead-2d
 policy: lookahead
-episodes: 300000
+learning_rate: 4e-3
+episodes: 600000
+validation_piles: 4096
 actors: 0
 variety:
   - boxes=10 piles=128

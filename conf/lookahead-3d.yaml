@@ -4,7 +4,9 @@ name: lookahead-3d
 policy: lookahead
 width: 80
 entropy: 0.05
-episodes: 560000
+learning_rate: 3e-3
+episodes: 1400000
+validation_piles: 4096
 actors: 0
 variety:
   - boxes=10 piles=128
