@@ -1,6 +1,6 @@
 # The shipped pallet model, from scratch: orders of cartons, with a mix of limits.
 name: pallet
-episodes: 24000
+episodes: 40000
 actors: 0
 dims: 3
 data: cartons
@@ -28,6 +28,6 @@ estimator: gae
 optimiser: soap
 piles: 4
 rollouts: 1
-learning_rate: 7e-3
+learning_rate: 1.5e-3
 entropy: 0.004
-validation_piles: 64
+validation_piles: 128

@@ -5,4 +5,5 @@ init: pallet
 minutes: 10
 actors: null
 variety: []
-learning_rate: 1e-3
+learning_rate: 3e-4
+validation_piles: 64

@@ -1,8 +1,8 @@
-# Every model gets as many episodes as the paper's training set has piles.
-episodes: 120000
+episodes: 100000
 validation_piles: 1024
 test_piles: 4000
-# Small batches, since that is few episodes.
+# That is few episodes, which small batches and SOAP make the most of.
+optimiser: soap
 piles: 16
 rollouts: 8
 learning_rate: 4e-3

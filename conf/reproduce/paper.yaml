@@ -3,6 +3,7 @@ episodes: 25000000
 width: 128
 decoder_width: 256
 estimator: critic
+optimiser: adam
 piles: 128
 rollouts: 1
 learning_rate: 5e-4

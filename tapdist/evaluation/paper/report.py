@@ -53,8 +53,8 @@ tapdist reproduce conf=paper jobs=32          # the authors' budget and widths
 | `episodes` | the budget of each model |
 | `test_piles` | held-out piles for each cell |
 | `jobs` | trainings side by side, one thread each; by default one for each core |
-| `width`, `decoder_width`, `estimator`, `piles`, `rollouts`, `learning_rate`, `entropy`, `clip`, \
-`seed`, `validation_piles`, `device` | as in [training](training.md), for every model |
+| `width`, `decoder_width`, `estimator`, `piles`, `rollouts`, `optimiser`, `learning_rate`, \
+`entropy`, `clip`, `seed`, `validation_piles`, `device` | as in [training](training.md) |
 
 Each model is the `2d`, `3d` or `multi` preset with its row's keys. Models, tables and cells are
 nested runs in the MLflow experiment `tap-reproduce`. A model that several tables share is trained
@@ -90,7 +90,8 @@ def _introduction(settings: Settings, command: str) -> list[str]:
             f"Each model trains for {config.episodes:,} episodes; fine-tuning takes half that. "
             f"The 2D model has widths {config.width} and {config.decoder_width}, batches of "
             f"{config.piles} piles × {config.rollouts} rollouts, `estimator={config.estimator}`, "
-            f"learning rate {config.learning_rate:g} and seed {config.seed}. Each cell is one "
+            f"`optimiser={config.optimiser}` at {config.learning_rate:g}, and seed {config.seed}. "
+            "Each cell is one "
             f"pass, with no search, over {settings.test_piles:,} generated piles that neither "
             "training nor validation saw. "
             "C is compactness, P pyramidality, S stability and R their mean; "

@@ -18,7 +18,7 @@ from tapdist.evaluation.paper.layout import Training
 # The training keys that no table varies. Each goes to every model.
 TRAINING_KEYS = (
     "episodes", "validation_piles", "width", "decoder_width", "estimator", "piles", "rollouts",
-    "learning_rate", "entropy", "clip", "seed", "device",
+    "optimiser", "learning_rate", "entropy", "clip", "seed", "device",
 )  # fmt: skip
 OWN_KEYS = ("test_piles", "jobs")
 
