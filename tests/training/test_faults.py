@@ -6,6 +6,7 @@ A test that finds the run stopped resumes it, so each also passes alone.
 import json
 import os
 import signal
+from contextlib import suppress
 from itertools import count
 
 import psutil
@@ -152,6 +153,19 @@ def test_a_killed_learner_comes_back_from_the_checkpoint_with_its_optimiser(run)
     # An optimiser that had started afresh would have counted fewer steps than the run.
     steps = {int(array.item()) for name, array in later.state.items() if name.endswith("step")}
     assert steps == {later.spent.updates}
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_is_reported_and_training_goes_on(run):
+    def fill_the_disk():
+        with suppress(FileExistsError):  # a checkpoint is being written just now
+            (run.folder.checkpoints / "partial").symlink_to("/dev/full")
+            return True
+
+    run.now.until(fill_the_disk)
+    kept = run.now.says(r"No space left on device.*: (\S+) stays the newest")
+    assert (run.folder.checkpoints / kept).exists() and run.saved().spent.updates
+    assert run.goes_on()
 
 
 def test_weights_are_published_again_to_an_empty_redis(run):
