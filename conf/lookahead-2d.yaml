@@ -3,13 +3,14 @@ conf: 2d
 name: lookahead-2d
 policy: lookahead
 learning_rate: 4e-3
-episodes: 600000
+episodes: 1000000
 validation_piles: 4096
 actors: 0
 variety:
-  - boxes=10 piles=128
-  - boxes=10 piles=128
-  - boxes=10 piles=128
+  - boxes=10 piles=256
+  - boxes=10 piles=256
+  - boxes=10 piles=256
+  - boxes=10 piles=256
   - boxes=10 piles=128 data=mix
   - boxes=10 piles=128 data=ppsg
   - boxes=25 piles=48

@@ -11,6 +11,14 @@ import math
 
 import numpy as np
 
+from tapdist.policies.rivals import (
+    MOST_MOVES,
+    RIVAL_FEATURES,
+    Rivals,
+    describe_rivals,
+    find_rivals,
+    new_rivals,
+)
 from tapdist.problem.compiled import approximate, as_int, helper, kernel
 from tapdist.problem.records import (
     MILLION,
@@ -37,7 +45,9 @@ from tapdist.problem.stock import (
 from tapdist.problem.surface import area_of, shared_area
 from tapdist.problem.transition import site_of
 
-MOVE_FEATURES = 72
+_OWN_FEATURES = 72
+MOVE_FEATURES = _OWN_FEATURES + RIVAL_FEATURES
+_LAST_BOXES = 6
 STATE_FEATURES = 3 * SHAPES + 16
 LOG_LEFT = STATE_FEATURES - 1  # the state feature that is half the logarithm of the boxes left
 
@@ -229,13 +239,13 @@ def _describe_others(
 
 @helper
 def _observe_state(
-    problems: Problems, states: States, stock: Stock, passing: Array,
+    problems: Problems, states: States, stock: Stock, rivals: Rivals, passing: Array,
     moves: Array, move_rows: Array, state_row: Array,
 ) -> None:  # fmt: skip
     state, index = moves[0].state, 0
     kinds, counts = problems.kinds[states.runs[state].problem], states.stock[state]
     while index < len(moves):
-        slot = moves[index].slot
+        slot, start = moves[index].slot, index
         site = site_of(problems, states, state, slot, passing)
         narrowest, widest_base = take_stock(site, stock, kinds, counts, state_row)
         _describe_state(site, stock, narrowest, widest_base, state_row)
@@ -260,9 +270,9 @@ def _observe_state(
                 # The tighter axis comes first, so a move and its mirror image look alike.
                 x, y = (x, y) if (x[2], x[0]) < (y[2], y[0]) else (y, x)
                 _write(row, _write(row, at, x), y)
-                _squash(row)
                 index += 1
             lift(problems, site, stock, counts, first, as_int(-1))
+        _write_rivals(site, rivals, moves[start:index], move_rows[start:index])
 
 
 @approximate
@@ -270,18 +280,34 @@ def _takes_the_same(one: Record, other: Record) -> bool:
     return one.kind == other.kind and one.slot == other.slot and one.volume == other.volume
 
 
+@helper
+def _write_rivals(site: Site, scratch: Rivals, moves: Array, move_rows: Array) -> None:
+    """For the moves into one container. The work is quadratic, so it is kept for the last boxes."""
+    if site.setting.has_pile and site.run.left <= _LAST_BOXES and len(moves) <= MOST_MOVES:
+        rivals = find_rivals(moves, scratch)
+        for index in range(len(moves)):
+            values = describe_rivals(site.setting, rivals, moves[index])
+            _write(move_rows[index], as_int(_OWN_FEATURES), values)
+    else:
+        for index in range(len(moves)):
+            for column in range(_OWN_FEATURES, MOVE_FEATURES):
+                move_rows[index, column] = 0
+
+
 @kernel
 def observe(problems: Problems, states: States, moves: Array, starts: Array) -> tuple[Array, Array]:
     """float32 [M, MOVE_FEATURES] and [S, STATE_FEATURES]."""
-    move_rows = np.empty((len(moves), MOVE_FEATURES), np.float32)
+    flat = np.empty(len(moves) * MOVE_FEATURES, np.float32)  # one long loop vectorises best
+    move_rows = flat.reshape(len(moves), MOVE_FEATURES)
     state_rows = np.zeros((len(starts) - 1, STATE_FEATURES), np.float32)
-    stock = new_stock()
+    stock, rivals = new_stock(), new_rivals()
     passing = np.zeros(0)
     for state in range(len(state_rows)):
         first, last = starts[state], starts[state + 1]
         if last > first:
             rows = move_rows[first:last]
             _observe_state(
-                problems, states, stock, passing, moves[first:last], rows, state_rows[state]
+                problems, states, stock, rivals, passing, moves[first:last], rows, state_rows[state]
             )
+            _squash(flat[first * MOVE_FEATURES : last * MOVE_FEATURES])
     return move_rows, state_rows

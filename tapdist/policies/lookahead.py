@@ -19,6 +19,7 @@ from tapdist.problem.records import Array
 
 LOGIT_GAIN = 4.0  # lets a policy grow decisive in fewer updates
 _CHUNK = 768  # rows at a time, so that the layers stay in the processor's cache
+_TILE = 192  # rows in one product: OpenBLAS has a faster kernel for matrices this small
 
 
 @cache
@@ -33,6 +34,12 @@ def _activate(hidden: Array, biases: Array, bias_of: Array) -> None:
         values, bias = hidden[row], biases[bias_of[row]]
         for column in range(len(values)):
             values[column] = max(values[column] + bias[column], np.float32(0))
+
+
+def _product(rows: Array, matrix: Array) -> Array:
+    if len(rows) % _TILE:
+        return rows @ matrix
+    return (rows.reshape(-1, _TILE, rows.shape[1]) @ matrix).reshape(len(rows), -1)
 
 
 class Lookahead:
@@ -66,9 +73,9 @@ class Lookahead:
         outputs = np.empty((len(move_rows), 2), np.float32)
         for start in range(0, len(move_rows), _CHUNK):
             rows = slice(start, start + _CHUNK)
-            hidden = move_rows[rows] @ weights["move.weight"]
+            hidden = _product(move_rows[rows], weights["move.weight"])
             _activate(hidden, context, state_of[rows])
-            hidden = hidden @ weights["hidden.weight"]
+            hidden = _product(hidden, weights["hidden.weight"])
             _activate(hidden, weights["hidden.bias"][None], shared)
             np.matmul(hidden, weights["heads.weight"], out=outputs[rows])
             outputs[rows, :1] += move_rows[rows] @ weights["direct.weight"]

@@ -30,11 +30,11 @@ def _cache_folder() -> str:
 
     Numba notices a change to a kernel's own file, but not to a helper that it calls in another.
     """
-    sources = {path.name: path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))}
+    sources = {path: path.read_bytes() for path in sorted(Path(__file__).parents[1].glob("*/*.py"))}
     compiled = [
         text
-        for name, text in sources.items()
-        if b"problem.compiled" in text or name == "records.py"
+        for path, text in sources.items()
+        if b"problem.compiled" in text or path.name == "records.py"
     ]
     digest = hashlib.sha256(b"".join(compiled)).hexdigest()[:16]
     default = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tapdist"

@@ -1,0 +1,36 @@
+"""The models in the package: where they came from, and that their weights still mean the same."""
+
+import shlex
+from dataclasses import replace
+
+import pytest
+
+from tapdist.config.loader import load_config
+from tapdist.policies.model import SHIPPED, open_model
+from tapdist.training.sources import make_source
+from tapdist.training.validation import held_out, mean_scores
+
+FOR_PILES = ["tapnet-2d", "tapnet-3d", "lookahead-2d", "lookahead-3d"]
+
+
+@pytest.mark.parametrize("name", [*FOR_PILES, "pallet"])
+def test_it_is_small_and_its_command_gives_its_recipe(name):
+    model = open_model(name)
+    assert sum(path.stat().st_size for path in (SHIPPED / name).iterdir()) < 2e6
+    words = [word for word in shlex.split(model.about["command"])[2:] if "data=" not in word]
+    assert replace(load_config(words).recipe(), data=model.recipe.data) == model.recipe
+    assert model.about["budget"]["episodes"] >= model.about["best_at_episodes"] > 0
+
+
+@pytest.mark.parametrize("name", FOR_PILES)
+def test_it_scores_what_it_says(name):
+    """This fails if a feature, a generator or a network changes under stored weights."""
+    model = open_model(name)
+    piles = held_out(make_source(model.recipe), model.about["validation_piles"])
+    assert mean_scores(model, piles) == pytest.approx(model.about["scores"], abs=5e-4)
+
+
+def test_the_pallet_model_beats_one_pass_of_the_plain_score():
+    orders = held_out(make_source(load_config(["conf=pallet-base"]).recipe()), 24, "test")
+    learned, plain = (mean_scores(open_model(name), orders) for name in ("pallet", "greedy"))
+    assert learned["compactness"] > plain["compactness"] + 0.02
