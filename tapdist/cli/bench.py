@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 PARTS = ("quality", "training", "race")
 KEYS = """\
 keys:
-  parts=quality,training,race   what to measure (all: 3, 4 and up to 11 minutes)
+  parts=quality,training,race   what to measure (all: about 3 minutes each)
   effort=1                      scales the number of piles and the length of the runs
   plot=FILE                     the plot of quality against time (TAPDIST_HOME/quality.png)"""
 
@@ -83,6 +83,7 @@ def run(args: argparse.Namespace) -> None:
 
         _show(bench_training(effort * SECONDS))
     if "race" in parts:
-        from tapdist.evaluation.bench_race import MINUTES, bench_race
+        from tapdist.evaluation.bench_race import MINUTES, bench_race, summary
 
-        _show({"time to R = 0.93": bench_race(effort * MINUTES)})
+        rows = bench_race(effort * MINUTES)
+        _show({"time to a reward of 0.93": rows, "mean over seeds": summary(rows)})

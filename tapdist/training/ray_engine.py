@@ -46,6 +46,7 @@ class RayEngine:
         start: Snapshot,
         endpoints: Endpoints,
         run_id: str,
+        report_seconds: float = TICK_SECONDS,
     ) -> None:
         def spawn(number: int, node: Node) -> Any:
             seed = actor_seed(config.seed, start.spent, number)
@@ -53,7 +54,7 @@ class RayEngine:
                 config.recipe(), source, seed, endpoints, run_id
             )
 
-        self._config = config
+        self._config, self._report_seconds = config, report_seconds
         self._head = ray.get_runtime_context().gcs_address
         self._budget = Budget(config)
         self._store = WeightStore(redis_client(endpoints), run_id)
@@ -67,7 +68,7 @@ class RayEngine:
         self._thread.start()
 
     def advance(self) -> list[Update]:
-        time.sleep(TICK_SECONDS)
+        time.sleep(self._report_seconds)
         updates = []
         while not self._news.empty():
             news = self._news.get()

@@ -108,7 +108,7 @@ def test_another_policy_is_refused():
 
 def test_the_race_says_who_was_stopped_short_of_the_target(cluster):
     words = ["actors=0", "piles=4", "episodes=64", "validation_piles=16"]
-    rows = bench_race(target=1.01, words=words)
+    rows = bench_race(target=1.01, words=words, seeds=[0])
     assert [(row["trainer"], row["reached"]) for row in rows] == [
         ("native", False),
         ("rllib", False),

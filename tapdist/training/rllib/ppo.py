@@ -140,7 +140,7 @@ def build_ppo(config: TrainConfig, source: Source, seed: int) -> PPO:
             train_batch_size_per_learner=steps,
             minibatch_size=math.ceil(steps / MINIBATCHES),
             num_epochs=EPOCHS,
-            lr=config.learning_rate,
+            lr=config.learning_rate / EPOCHS,  # since each step of an episode is used that often
             grad_clip=1.0,
             gamma=1.0,
             lambda_=config.trace,
