@@ -44,7 +44,7 @@ reproduce: $(INSTALLED)
 	@exec $(BIN)/tapdist $@ $(call AS_FLAGS,$(filter table,$(KEYS))) $(call AS_WORDS,$(filter-out table,$(KEYS)))
 
 test: $(INSTALLED)
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
