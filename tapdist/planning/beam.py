@@ -16,16 +16,22 @@ _FORGETTING = 0.8  # a state's log-probability fades by this a step, so that old
 _STATE_COST = 6  # in moves
 _EVENNESS = 0.5  # 1 gives every step the same width, and 0 the same time
 _RESERVE = 0.95  # of the time left, the share that a paced beam plans to use
+_MARGIN, _CLOSING_STEPS = 0.04, 3  # kept back for the end: a share of the time, and narrow steps
 
 
-class _Pace:
+class Pace:
     """Narrows and widens a beam so that it ends just before a deadline.
 
     Steps with few moves get a wider beam: they are cheap, and the last of them set the height.
+    A beam that ends late has found nothing, so time is always kept to finish it at width 1.
+    `work` and `seconds` are those of one pass.
     """
 
-    def __init__(self, width: int, most: int, deadline: float, work: list[int]) -> None:
-        self.width, self._most, self._deadline = width, most, deadline
+    def __init__(
+        self, width: int, most: int, deadline: float, work: list[int], seconds: float
+    ) -> None:
+        self.width, self._most, self._step_seconds = width, most, seconds / len(work)
+        self._deadline = deadline - _MARGIN * (deadline - time.perf_counter())
         self._costs = np.maximum.accumulate(np.array(work[::-1]) + _STATE_COST)[::-1]
         self._weights_left = np.cumsum(self._costs[::-1] ** _EVENNESS)[::-1]
         self._step, self._last, self._seconds, self._done = 0, time.perf_counter(), 0.0, 0.0
@@ -36,26 +42,28 @@ class _Pace:
         self._seconds = 0.7 * self._seconds + now - self._last
         self._done = 0.7 * self._done + moves + _STATE_COST * states
         self._last = now
-        if states >= min(self.width, 8):  # fewer say more about the overhead than about the rate
+        steps_left = len(self._costs) - self._step + _CLOSING_STEPS
+        spare = self._deadline - now - steps_left * self._step_seconds
+        # Fewer states say more about the overhead than about the rate.
+        if states >= min(self.width, 8) or spare < 0:
             cost = self._costs[self._step]
-            work = _RESERVE * (self._deadline - now) * self._done / self._seconds
+            work = _RESERVE * spare * self._done / self._seconds
             affordable = work * cost**_EVENNESS / self._weights_left[self._step] / cost
             self.width = int(min(max(affordable, 1), self._most, 4 * self.width))
 
 
 def beam_search(
     policy: Policy, episodes: Episodes, width: int, results: Results,
-    deadline: float = np.inf, work: list[int] | None = None, most: int = 0,
+    deadline: float = np.inf, pace: Pace | None = None,
 ) -> bool:  # fmt: skip
     """Keep the `width` best states of each problem at each step, and offer those that finish.
 
-    States rank by the policy's values plus some of their log-probability. Given the `work` of
-    each step of one pass, the width follows the deadline, up to `most`. Returns whether any move
-    went untried: if not, a wider beam would find nothing more.
+    States rank by the policy's values plus some of their log-probability. Given a `pace`, the
+    width follows it. Returns whether any move went untried: if not, a wider beam would find nothing
+    more.
     """
     memory: Arrays = {}
     belief, untried = np.zeros(len(episodes), np.float32), False
-    pace = _Pace(width, most, deadline, work) if work else None
     while time.perf_counter() < deadline:
         moves = episodes.list_moves()
         counts = moves.counts

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from tapdist.planning.beam import beam_search
+from tapdist.planning.beam import Pace, beam_search
 from tapdist.planning.evolution import POSITIONS, evolve
 from tapdist.planning.refinement import refine
 from tapdist.planning.results import Results
@@ -89,8 +89,9 @@ def _beams_until(method: Method, attempt: Attempt, results: Results, deadline: f
             return
         is_last = affordable < _WORTH_A_TRIAL * width
         width = int(min(affordable if is_last else 8 * width, most))
-        episodes, work = method.episodes(attempt.problems), attempt.work if is_last else None
-        untried = beam_search(method.policy, episodes, width, results, deadline, work, most)
+        episodes = method.episodes(attempt.problems)
+        pace = Pace(width, most, deadline, attempt.work, attempt.seconds) if is_last else None
+        untried = beam_search(method.policy, episodes, width, results, deadline, pace)
         if is_last or not untried:
             return
         seconds = time.perf_counter() - started
