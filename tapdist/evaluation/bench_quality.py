@@ -44,7 +44,7 @@ def _piles(spec: PileSpec, count: int) -> list[Instance]:
     return [to_instance(problems, index) for index in range(count)]
 
 
-def _measure(piles: list[Instance], model: str, beam: int | None, time: float | None) -> Row:
+def _measure(piles: list[Instance], model: str | None, beam: int | None, time: float | None) -> Row:
     scores = evaluate(piles, Packer(model, beam, time, seed=0))
     return {key: scores[key] for key in ("reward", "ms_per_instance", "ms_end_to_end")}
 
@@ -60,9 +60,9 @@ def bench_quality(share: float = 1.0) -> dict[str, list[Row]]:
                 for beam in beams:
                     row = _measure(piles, model.format(dims=spec.dims), beam, None)
                     quality.append({"set": name, "method": method, "beam": beam, **row})
-            for method in ("plain search", "lookahead") if name in EQUAL_SECONDS else ():
-                model = METHODS[method][0].format(dims=spec.dims)
-                row = _measure(piles, model, None, EQUAL_SECONDS[name])
+            rivals = {"plain search": "greedy", "lookahead": "lookahead-3d", "default": None}
+            for method, choice in rivals.items() if name in EQUAL_SECONDS else ():
+                row = _measure(piles, choice, None, EQUAL_SECONDS[name])
                 equal_time.append(
                     {"set": name, "method": method, "time": EQUAL_SECONDS[name], **row}
                 )

@@ -16,7 +16,7 @@ _FORGETTING = 0.8  # a state's log-probability fades by this a step, so that old
 _STATE_COST = 6  # in moves
 _EVENNESS = 0.5  # 1 gives every step the same width, and 0 the same time
 _RESERVE = 0.95  # of the time left, the share that a paced beam plans to use
-_MARGIN, _CLOSING_STEPS = 0.04, 3  # kept back for the end: a share of the time, and narrow steps
+_MARGIN, _CLOSING_STEPS = 0.07, 3  # kept back for the end: a share of the time, and narrow steps
 
 
 class Pace:
@@ -39,7 +39,8 @@ class Pace:
     def update(self, states: int, moves: int) -> None:
         """Call after judging a step's moves."""
         now, self._step = time.perf_counter(), min(self._step + 1, len(self._costs) - 1)
-        self._seconds = 0.7 * self._seconds + now - self._last
+        took = now - self._last
+        self._seconds = 0.7 * self._seconds + max(took - self._step_seconds / 2, took / 2)
         self._done = 0.7 * self._done + moves + _STATE_COST * states
         self._last = now
         steps_left = len(self._costs) - self._step + _CLOSING_STEPS

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import time
 from functools import lru_cache, partial
 
 import numpy as np
@@ -26,7 +27,7 @@ from tapdist.problem.records import NO_LIMIT, Problems
 _LARGEST_CLASSICAL = 12  # free boxes that still count as one of the paper's problems
 _WIDEST_LAYER = 12  # the same for the typical boxes that cover the floor
 _DEFAULT_BEAM = 16
-_MOST_PASSES = 400
+_FEW_PASSES, _MOST_PASSES = 15, 400
 _DEFAULT_WORK = 1_200_000  # moves that each part of the default search may try
 
 
@@ -52,6 +53,13 @@ def suitable_model(problems: Problems) -> Model:
 def _plain_share(problems: Problems) -> float:
     """Plain search's part of the default's time: most of it where it measures better."""
     return 0.15 if problems.settings["support"].any() or not is_load(problems) else 0.7
+
+
+def _is_hurried(learned: Attempt, deadline: float) -> bool:
+    """On a small pile with time for few passes, plain search's far wider beam measures better."""
+    problems = learned.problems
+    is_small = problems.settings["boxes"][0] <= _LARGEST_CLASSICAL and not is_load(problems)
+    return bool(is_small and deadline - time.perf_counter() < _FEW_PASSES * learned.seconds)
 
 
 @lru_cache(maxsize=8)
@@ -136,5 +144,7 @@ class Planner:
     def until(self, problems: Problems, deadline: float, *others: Problems) -> Results:
         """For a batch of one. `deadline` is on the clock of `time.perf_counter`."""
         results, searches = self._begin((problems, *others))
+        if self._agent is None and not others and _is_hurried(searches[0], deadline):
+            searches = searches[1:]
         search_until(searches, results, deadline, np.random.default_rng(self._seed))
         return results

@@ -88,7 +88,7 @@ def _beams_until(method: Method, attempt: Attempt, results: Results, deadline: f
         if affordable < 1.2 * width:
             return
         is_last = affordable < _WORTH_A_TRIAL * width
-        width = int(min(affordable if is_last else 8 * width, most))
+        width = int(min(2 * affordable if is_last else 8 * width, most))
         episodes = method.episodes(attempt.problems)
         pace = Pace(width, most, deadline, attempt.work, attempt.seconds) if is_last else None
         untried = beam_search(method.policy, episodes, width, results, deadline, pace)
