@@ -16,7 +16,7 @@ from tapdist.planning.results import Results
 from tapdist.policies.choice import best
 from tapdist.policies.protocol import Policy
 from tapdist.problem.episodes import Episodes, Moves
-from tapdist.problem.records import Array, Record
+from tapdist.problem.records import Array
 
 _STAGES = 30
 _MOST_TRIES = 256
@@ -24,10 +24,18 @@ _TEMPERATURES = (0.0, 0.15, 0.3, 0.6)
 _SAME_MOVE = ("slot", "kind", "x", "y", "width", "depth", "height", "along", "across")
 
 
-def _follow(episodes: Episodes, step: Record) -> None:
-    moves = episodes.list_moves()
-    same = np.logical_and.reduce([moves.records[name] == step[name] for name in _SAME_MOVE])
-    episodes.advance(moves, np.flatnonzero(same)[:1])
+def _follow(episodes: Episodes, moves: Moves, steps: Array) -> Moves:
+    """Make `steps` as far as they are on offer, and return the moves that are open then.
+
+    Listing moves also notes stranded space, so a second listing of one state may differ.
+    """
+    for step in steps:
+        same = np.logical_and.reduce([moves.records[name] == step[name] for name in _SAME_MOVE])
+        if not same.any():
+            break
+        episodes.advance(moves, np.flatnonzero(same)[:1])
+        moves = episodes.list_moves()
+    return Moves(moves.records.copy(), moves.starts)  # a fork will write over the original
 
 
 def _noisy(logits: Array, temperature: Array | float, rng: np.random.Generator) -> Array:
@@ -73,7 +81,7 @@ def refine(
             len(work) if first == 0 else int((guide.steps[0]["kind"] >= 0).sum()),
         )
         cuts = np.unique(np.linspace(first * steps, steps - 1, _STAGES).astype(int)).tolist()
-        before = spent
+        before, moves = spent, prefix.list_moves()
         for number, cut in enumerate(cuts):
             known = guide.steps[0][guide.steps[0]["kind"] >= 0]
             if cut and cut >= len(known):
@@ -82,9 +90,10 @@ def refine(
             tries = int(min(budget(spent) / (len(cuts) - number) / cost, _MOST_TRIES))
             if tries < 2 and cut:
                 continue
-            for step in known[len(prefix.history) : cut]:
-                _follow(prefix, step)
-            episodes = _fan_out(policy, prefix, prefix.list_moves(), max(tries, 1), rng)
+            moves = _follow(prefix, moves, known[len(prefix.history) : cut])
+            if not len(moves.records):
+                break
+            episodes = _fan_out(policy, prefix, moves, max(tries, 1), rng)
             if not _finish(policy, episodes, rng, deadline):
                 return
             spent += len(episodes) * cost
