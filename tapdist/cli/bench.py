@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 PARTS = ("quality", "training", "race")
 KEYS = """\
 keys:
-  parts=quality,training,race   what to measure (all: about 3 minutes each)
+  parts=quality,training,race   what to measure (all: about 3, 3 and 1 minutes)
   effort=1                      scales the number of piles and the length of the runs
   plot=FILE                     the plot of quality against time (TAPDIST_HOME/quality.png)"""
 
