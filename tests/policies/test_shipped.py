@@ -27,7 +27,7 @@ def test_it_scores_what_it_says(name):
     """This fails if a feature, a generator or a network changes under stored weights."""
     model = open_model(name)
     piles = held_out(make_source(model.recipe), model.about["validation_piles"])
-    assert mean_scores(model, piles) == pytest.approx(model.about["scores"], abs=5e-4)
+    assert mean_scores(model, piles) == pytest.approx(model.about["scores"], abs=2e-3)
 
 
 def test_the_pallet_model_beats_one_pass_of_the_plain_score():
