@@ -36,6 +36,7 @@ METHODS = {
     "TAP-Net": ("tapnet-{dims}d", (1, 16)),
     "lookahead": ("lookahead-{dims}d", (1, 16, 64)),
 }
+TIMED_METHODS = ("plain search", "lookahead", "default")
 EQUAL_SECONDS = {"rand-3d": 0.01, "rand-3d-50": 0.1}
 
 
@@ -60,8 +61,8 @@ def bench_quality(share: float = 1.0) -> dict[str, list[Row]]:
                 for beam in beams:
                     row = _measure(piles, model.format(dims=spec.dims), beam, None)
                     quality.append({"set": name, "method": method, "beam": beam, **row})
-            rivals = {"plain search": "greedy", "lookahead": "lookahead-3d", "default": None}
-            for method, choice in rivals.items() if name in EQUAL_SECONDS else ():
+            for method in TIMED_METHODS if name in EQUAL_SECONDS else ():
+                choice = METHODS[method][0].format(dims=spec.dims) if method in METHODS else None
                 row = _measure(piles, choice, None, EQUAL_SECONDS[name])
                 equal_time.append(
                     {"set": name, "method": method, "time": EQUAL_SECONDS[name], **row}

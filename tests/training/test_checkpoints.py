@@ -1,4 +1,3 @@
-import logging
 from pathlib import Path
 
 import numpy as np
@@ -20,8 +19,7 @@ def checkpoint(value):
 
 
 @pytest.fixture
-def store(tmp_path, caplog, monkeypatch):
-    monkeypatch.setattr(logging.getLogger("tapdist"), "propagate", True)
+def store(tmp_path):
     store = Checkpoints(tmp_path)
     assert store.save(checkpoint(1))
     return store
