@@ -54,8 +54,11 @@ def _birth(process: psutil.Process) -> float:
 
 
 def _runs(process: psutil.Process) -> bool:
+    """Linux calls a process a zombie once its main thread ends, while others may hold its ports."""
     try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+        return process.is_running() and (
+            process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
+        )
     except psutil.Error:
         return False
 

@@ -151,6 +151,28 @@ def test_down_ends_what_a_killed_service_left_behind():
     wait_for(lambda: not orphan.is_running() or orphan.status() == psutil.STATUS_ZOMBIE, "its end")
 
 
+LINGERING = """
+import ctypes, signal, socket, sys, threading, time
+signal.signal(signal.SIGTERM, signal.SIG_IGN)
+server = socket.create_server(("127.0.0.1", int(sys.argv[1])))
+threading.Thread(target=time.sleep, args=(60,)).start()
+ctypes.CDLL(None).pthread_exit(0)
+"""
+
+
+@pytest.mark.skipif(not psutil.LINUX, reason="only Linux shows such a process as a zombie")
+def test_stop_waits_for_the_threads_that_outlive_the_main_one(monkeypatch):
+    port = free_port()
+    launch = processes.Launch([sys.executable, "-c", LINGERING, str(port)])
+    record = processes.start("ray", f"{LOOPBACK}:{port}", launch)
+    process = psutil.Process(record.pid)
+    wait_for(lambda: process.status() == psutil.STATUS_ZOMBIE, "the main thread's end")
+    monkeypatch.setattr(processes, "STOP_SECONDS", 2)
+    assert processes.stop(record)
+    assert not process.is_running()
+    socket.create_server((LOOPBACK, port)).close()
+
+
 def test_down_leaves_another_homes_services(monkeypatch, tmp_path):
     mine = redis_up()
     with monkeypatch.context() as patch:
