@@ -27,7 +27,7 @@ from tapdist.problem.records import NO_LIMIT, Problems
 _LARGEST_CLASSICAL = 12  # free boxes that still count as one of the paper's problems
 _WIDEST_LAYER = 12  # the same for the typical boxes that cover the floor
 _DEFAULT_BEAM = 16
-_FEW_PASSES, _MOST_PASSES = 15, 400
+_FEW_PASSES, _MOST_PASSES = 5, 400
 _DEFAULT_WORK = 1_200_000  # moves that each part of the default search may try
 
 

@@ -40,6 +40,27 @@ def _improve(best: Array, first: Array, outcomes: Array, problem_of: Array, stat
     return winners
 
 
+@helper
+def _has_true_bounds(setting: Record, kinds: Array, slots: Array) -> bool:
+    """Whether no packing ends above the `bound` of its moves, which is else an estimate."""
+    holds = setting.has_pile and setting.placed == 0
+    for slot in slots[: setting.slots]:
+        holds &= slot.copies == 1 and slot.first_copy == 0
+    for kind in kinds[: setting.kinds]:
+        holds &= setting.slots == 1 or kind.target != ANY_TARGET
+    return holds
+
+
+@kernel
+def _bars(problems: Problems, best: Array) -> Array:
+    bars = np.full(len(best), -np.inf)
+    for index in range(len(best)):
+        setting, kinds = problems.settings[index], problems.kinds[index]
+        if best[index].unpacked == 0 and _has_true_bounds(setting, kinds, problems.slots[index]):
+            bars[index] = best[index].merit + _TIE
+    return bars
+
+
 class Results:
     """`outcomes` is OUTCOME [P], and `steps[p]` the STEP array that reaches `outcomes[p]`."""
 
@@ -66,6 +87,10 @@ class Results:
     def set_floor(self) -> None:
         """From now on, refuse to trade reward below today's for merit."""
         self._first = self.outcomes.copy()
+
+    def bars(self) -> Array:
+        """float [P]: a move whose `bound` is not above this leads to no better packing."""
+        return _bars(self._problems, self.outcomes)
 
     def is_proven_best(self) -> bool:
         """For a batch of one: whether no plan at all could be better."""

@@ -1,42 +1,13 @@
-"""Which moves a beam keeps: the best of each problem, with those that lead to one state merged."""
+"""Which moves a beam keeps: the best of each problem, and one for each state that they reach."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from tapdist.planning.likeness import VIEWS, hash_state, move_key
 from tapdist.problem.compiled import as_int, helper, kernel
-from tapdist.problem.records import Array, Record, Rect, States
-from tapdist.problem.transition import scramble
-
-
-@helper
-def _patch_hash(x0: int, y0: int, x1: int, y1: int, z: int) -> int:
-    """A hash that adds up over a surface, however that is cut into rectangles."""
-    along, across = scramble(3 * x1) - scramble(3 * x0), scramble(3 * y1 + 1) - scramble(3 * y0 + 1)
-    return along * across * scramble(3 * z + 2)
-
-
-@helper
-def _surfaces_hash(states: States, state: int) -> int:
-    total = 0
-    for slot in range(states.bins.shape[1]):
-        bin = states.bins[state, slot]
-        for top in states.tops[state, slot, : bin.tops]:
-            total += _patch_hash(top.x0, top.y0, top.x1, top.y1, top.z) * (2 * slot + 1)
-    return total + states.runs[state].taken + scramble(-1 - states.runs[state].closed)
-
-
-@helper
-def _change_hash(states: States, move: Record) -> int:
-    base = Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
-    change = _patch_hash(base.x0, base.y0, base.x1, base.y1, move.z + move.height)
-    for top in states.tops[move.state, move.slot, : states.bins[move.state, move.slot].tops]:
-        x0, y0 = max(top.x0, base.x0), max(top.y0, base.y0)
-        x1, y1 = min(top.x1, base.x1), min(top.y1, base.y1)
-        if x0 < x1 and y0 < y1:
-            change -= _patch_hash(x0, y0, x1, y1, top.z)
-    taken = move.along * move.across * move.high * scramble(move.kind)
-    return change * (2 * move.slot + 1) + taken
+from tapdist.problem.episodes import Episodes, Moves
+from tapdist.problem.records import Array, Problems, States
 
 
 @helper
@@ -62,33 +33,63 @@ def _is_new(seen: Array, key: int) -> bool:
     return is_new
 
 
+@helper
+def _heap_above(
+    bar: float, moves: Array, first: int, last: int, priorities: Array, heap: Array
+) -> int:
+    """Heap the moves from `first` to `last` whose bound is above `bar`. Returns how many."""
+    size = as_int(0)
+    for index in range(first, last):
+        heap[size] = index
+        size += moves[index].bound > bar
+    for place in range(size // 2, -1, -1):
+        _sift(heap, size, place, priorities)
+    return size
+
+
 @kernel
-def select(
-    states: States, moves: Array, starts: Array, priorities: Array, width: int
-) -> tuple[Array, bool]:
-    """Up to `width` moves for each problem, best first, and whether any had to be left out."""
-    chosen, heap = np.empty(len(moves), np.int64), np.arange(len(moves))
-    hashes, places = np.zeros(len(states.runs), np.int64), 4
+def _select(
+    problems: Problems, states: States, moves: Array, starts: Array, priorities: Array,
+    width: int, bars: Array, leans_left: bool,
+) -> tuple[Array, bool]:  # fmt: skip
+    chosen, heap, runs = np.empty(len(moves), np.int64), np.empty(len(moves), np.int64), states.runs
+    views, after = np.zeros((*states.bins.shape, VIEWS), np.int64), np.empty(VIEWS, np.int64)
+    hashed, places = np.zeros(len(runs), np.bool_), 4
     while places < 2 * min(width, len(moves)):
         places *= 2
     count = first = 0
     truncated = False
     for last in range(1, len(starts)):
-        if last < len(states.runs) and states.runs[last].problem == states.runs[first].problem:
+        if last < len(runs) and runs[last].problem == runs[first].problem:
             continue
-        mine, seen, kept = heap[starts[first] : starts[last]], np.zeros(places, np.int64), 0
-        size, first = len(mine), last
-        for place in range(size // 2, -1, -1):
-            _sift(mine, size, place, priorities)
+        bar = bars[runs[first].problem]
+        size = _heap_above(bar, moves, starts[first], starts[last], priorities, heap)
+        seen, kept, first = np.zeros(places, np.int64), 0, last
         while size and kept < width:
-            index, size = mine[0], size - 1
-            mine[0] = mine[size]
-            _sift(mine, size, as_int(0), priorities)
+            index, size = heap[0], size - 1
+            heap[0] = heap[size]
+            _sift(heap, size, as_int(0), priorities)
             state = moves[index].state
-            hashes[state] = hashes[state] or _surfaces_hash(states, state)
-            if _is_new(seen, hashes[state] + _change_hash(states, moves[index])):
+            if not hashed[state]:
+                hash_state(problems, states, state, views[state])
+                hashed[state] = True
+            key = move_key(problems, states, moves[index], views[state], after, leans_left)
+            if _is_new(seen, key):
                 chosen[count + kept] = index
                 kept += 1
         count += kept
         truncated |= size > 0
     return chosen[:count], truncated
+
+
+def select(
+    episodes: Episodes, moves: Moves, priorities: Array, width: int, bars: Array
+) -> tuple[Array, bool]:
+    """Up to `width` moves for each problem, best first, and whether any had to be left out.
+
+    Only moves whose bound is above their problem's entry in `bars` count.
+    """
+    return _select(
+        episodes.problems, episodes.states, moves.records, moves.starts, priorities, width, bars,
+        episodes.placement == "lb",
+    )  # fmt: skip

@@ -1,45 +1,74 @@
-"""The lookahead policy, run in NumPy so that planning needs no torch.
+"""The lookahead policy, compiled so that planning needs no torch.
 
 networks/lookahead.py is the same function for training.
 """
 
 from __future__ import annotations
 
-from functools import cache
+from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from tapdist.errors import InputError
+from tapdist.policies.dense import dense, padded
 from tapdist.policies.features import LOG_LEFT, MOVE_FEATURES, STATE_FEATURES, observe
-from tapdist.policies.protocol import Arrays, Verdict, box_units, gains_of
-from tapdist.problem.compiled import kernel
+from tapdist.policies.protocol import Arrays, Verdict, bounds_and_gains
+from tapdist.problem.compiled import approximate, kernel
 from tapdist.problem.episodes import Episodes, Moves
 from tapdist.problem.records import Array
 
 LOGIT_GAIN = 4.0  # lets a policy grow decisive in fewer updates
-_CHUNK = 768  # rows at a time, so that the layers stay in the processor's cache
-_TILE = 192  # rows in one product: OpenBLAS has a faster kernel for matrices this small
+_CHUNK = 48  # moves at a time, so that the layers stay in the processor's nearest cache
 
 
-@cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
+class _Weights(NamedTuple):
+    """Matrices are [inputs, outputs] and biases [1, outputs], padded for `dense`."""
+
+    pool: Array
+    pool_bias: Array
+    context: Array
+    context_bias: Array
+    move: Array
+    hidden: Array
+    hidden_bias: Array
+    heads: Array  # [2, inputs]: the logit's, then the value's
+    direct: Array
+    trend: Array
+
+
+@approximate
+def _dot(one: Array, other: Array) -> np.float32:
+    total = np.float32(0)
+    for index in range(len(one)):
+        total += one[index] * other[index]
+    return total
 
 
 @kernel
-def _activate(hidden: Array, biases: Array, bias_of: Array) -> None:
-    """Add to each row its own row of `biases`, and apply ReLU."""
-    for row in range(len(hidden)):
-        values, bias = hidden[row], biases[bias_of[row]]
-        for column in range(len(values)):
-            values[column] = max(values[column] + bias[column], np.float32(0))
-
-
-def _product(rows: Array, matrix: Array) -> Array:
-    if len(rows) % _TILE:
-        return rows @ matrix
-    return (rows.reshape(-1, _TILE, rows.shape[1]) @ matrix).reshape(len(rows), -1)
+def _forward(
+    weights: _Weights, move_rows: Array, state_rows: Array, state_of: Array
+) -> tuple[Array, Array]:
+    """float32 [M] twice: each move's logit, and the merit still to be lost after it."""
+    states, width = len(state_rows), len(weights.context)
+    zero, shared = np.float32(0), np.zeros(max(states, _CHUNK), np.int64)
+    pooled, context = np.empty((states, width), np.float32), np.empty((states, width), np.float32)
+    dense(state_rows, weights.pool, weights.pool_bias, shared, zero, pooled)
+    dense(pooled, weights.context, weights.context_bias, shared, np.float32(-np.inf), context)
+    trends = np.empty(states, np.float32)
+    for state in range(states):
+        trends[state] = _dot(pooled[state], weights.trend) * np.exp(state_rows[state, LOG_LEFT])
+    wide = np.empty((_CHUNK, width), np.float32)
+    narrow = np.empty((_CHUNK, weights.heads.shape[1]), np.float32)
+    logits, values = np.empty(len(move_rows), np.float32), np.empty(len(move_rows), np.float32)
+    for first in range(0, len(move_rows), _CHUNK):
+        rows, owners = move_rows[first : first + _CHUNK], state_of[first : first + _CHUNK]
+        dense(rows, weights.move, context, owners, zero, wide)
+        dense(wide[: len(rows)], weights.hidden, weights.hidden_bias, shared, zero, narrow)
+        for row in range(len(rows)):
+            logit = _dot(narrow[row], weights.heads[0]) + _dot(rows[row], weights.direct)
+            logits[first + row] = LOGIT_GAIN * logit
+            values[first + row] = _dot(narrow[row], weights.heads[1]) + trends[owners[row]]
+    return logits, values
 
 
 class Lookahead:
@@ -58,41 +87,27 @@ class Lookahead:
         }  # fmt: skip
         if {name: array.shape for name, array in weights.items()} != shapes:
             raise InputError(f"the model's weights do not fit a lookahead network of width {width}")
-        self._weights = {
-            name: np.ascontiguousarray(array.T, "f4") for name, array in weights.items()
-        }
-
-    def _layer(self, name: str, inputs: Array) -> Array:
-        return inputs @ self._weights[f"{name}.weight"] + self._weights[f"{name}.bias"]
-
-    def _forward(self, move_rows: Array, state_rows: Array, state_of: Array) -> Array:
-        """float32 [M, 2]: each move's logit and value."""
-        weights, shared = self._weights, np.zeros(_CHUNK, np.int64)
-        pooled = np.maximum(self._layer("pool", state_rows), 0)
-        context = self._layer("context", pooled)
-        outputs = np.empty((len(move_rows), 2), np.float32)
-        for start in range(0, len(move_rows), _CHUNK):
-            rows = slice(start, start + _CHUNK)
-            hidden = _product(move_rows[rows], weights["move.weight"])
-            _activate(hidden, context, state_of[rows])
-            hidden = _product(hidden, weights["hidden.weight"])
-            _activate(hidden, weights["hidden.bias"][None], shared)
-            np.matmul(hidden, weights["heads.weight"], out=outputs[rows])
-            outputs[rows, :1] += move_rows[rows] @ weights["direct.weight"]
-        trend = (pooled @ weights["trend.weight"])[:, 0] * np.exp(state_rows[:, LOG_LEFT])
-        outputs[:, 1] += trend[state_of]
-        return outputs
+        self._weights = _Weights(
+            pool=padded(weights["pool.weight"].T, 1),
+            pool_bias=padded(weights["pool.bias"][None], 1),
+            context=padded(weights["context.weight"].T, 0, 1),
+            context_bias=padded(weights["context.bias"][None], 1),
+            move=padded(weights["move.weight"].T, 1),
+            hidden=padded(weights["hidden.weight"].T, 0, 1),
+            hidden_bias=padded(weights["hidden.bias"][None], 1),
+            heads=padded(weights["heads.weight"], 1),
+            direct=padded(weights["direct.weight"][0]),
+            trend=padded(weights["trend.weight"][0], 0),
+        )
 
     def judge(self, episodes: Episodes, moves: Moves, memory: Arrays) -> Verdict:
-        move_rows, state_rows = observe(
-            episodes.problems, episodes.states, moves.records, moves.starts
-        )
-        state_of = np.arange(len(episodes)).repeat(moves.counts)
-        with _blas().limit(limits=1):  # the matrices are too small to share out
-            outputs = self._forward(move_rows, state_rows, state_of)
-        gains, bounds = gains_of(episodes, moves), moves.records["bound"]
+        problems, states = episodes.problems, episodes.states
+        move_rows, state_rows = observe(problems, states, moves.records, moves.starts)
+        bounds, gains = bounds_and_gains(episodes, moves)
+        state_of = moves.records["state"].copy()
+        logits, losses = _forward(self._weights, move_rows, state_rows, state_of)
         return Verdict(
-            logits=LOGIT_GAIN * outputs[:, 0],
-            values=box_units(episodes, moves) * bounds + outputs[:, 1],
+            logits=logits,
+            values=bounds + losses,
             observation={"moves": move_rows, "states": state_rows, "gains": gains},
         )

@@ -36,6 +36,8 @@ class PlacedEpisodes(Episodes):
     With `foresee`, each listed move has the reward that the network's placing would give.
     """
 
+    boxes_stay = False
+
     def __init__(
         self, problems: Problems, network: PlacerNetwork, which: Array | None = None,
         rng: np.random.Generator | None = None, foresee: bool = False,

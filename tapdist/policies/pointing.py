@@ -9,7 +9,7 @@ from tapdist.config.recipe import Recipe
 from tapdist.policies import window
 from tapdist.policies.networks import pointer
 from tapdist.policies.networks.base import Network, to_tensors
-from tapdist.policies.protocol import Arrays, Verdict, gains_of
+from tapdist.policies.protocol import Arrays, Verdict, bounds_and_gains
 from tapdist.problem.episodes import Episodes, Moves
 from tapdist.problem.records import Array
 
@@ -63,7 +63,7 @@ class Pointing:
                 row_of - (row_counts.cumsum() - row_counts).repeat(moves.counts), -1
             ),
             "decoder": self._decoder_input(episodes),
-            "gains": gains_of(episodes, moves),  # for the loss; the network never sees them
+            "gains": bounds_and_gains(episodes, moves)[1],  # for the loss, not for the network
         }
         if recipe.policy == "ptrnet":
             observation |= {"places": places % length, "joined": joined}

@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Protocol
 
+import numpy as np
+
+from tapdist.problem.compiled import kernel
 from tapdist.problem.episodes import Episodes, Moves
 from tapdist.problem.records import Array
 
@@ -16,7 +19,7 @@ class Verdict:
     """A policy's opinion of the M moves of S states."""
 
     logits: Array  # float32 [M]: the softmax within a state gives the chance of each move
-    # float [M]: the merit that each move is expected to end in, in box units (see `box_units`).
+    # float [M]: the merit that each move is expected to end in, as `bounds_and_gains` scales it.
     # Search compares it across states. None leaves search with each move's bound.
     values: Array | None = None
     # What the policy wants back at the next step, as [S, ...] arrays. Search reorders them.
@@ -34,13 +37,19 @@ class Policy(Protocol):
         """`memory` is empty at the first step."""
 
 
-def gains_of(episodes: Episodes, moves: Moves) -> Array:
-    """float32 [M]: how far each move changes the best merit within reach, in box units."""
-    before = episodes.states.runs["bound"].repeat(moves.counts)
-    return (box_units(episodes, moves) * (moves.records["bound"] - before)).astype("f4")
+@kernel
+def _in_box_units(settings: Array, runs: Array, moves: Array) -> tuple[Array, Array]:
+    bounds, gains = np.empty(len(moves)), np.empty(len(moves), np.float32)
+    for index in range(len(moves)):
+        move, run = moves[index], runs[moves[index].state]
+        units = 3.0 * settings[run.problem].boxes
+        bounds[index], gains[index] = units * move.bound, units * (move.bound - run.bound)
+    return bounds, gains
 
 
-def box_units(episodes: Episodes, moves: Moves) -> Array:
-    """For each move, the factor that scales a merit so that one unstable box costs 1."""
-    boxes = episodes.problems.settings["boxes"][episodes.states.runs["problem"]]
-    return (3.0 * boxes).repeat(moves.counts)
+def bounds_and_gains(episodes: Episodes, moves: Moves) -> tuple[Array, Array]:
+    """[M] twice: the best merit within reach after each move, and how far the move changes it.
+
+    Both are in box units, in which one unstable box costs 1.
+    """
+    return _in_box_units(episodes.problems.settings, episodes.states.runs, moves.records)

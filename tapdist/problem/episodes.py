@@ -47,10 +47,12 @@ class Episodes:
     to `positions` positions for each turn of a box.
     """
 
+    boxes_stay = True  # where they are put, so that no later move can undo a loss
+
     def __init__(
         self, problems: Problems, placement: str, positions: int = 1, which: Array | None = None
     ) -> None:
-        self.problems = problems
+        self.problems, self.placement = problems, placement
         self.history: list[Array] = []  # STEP [S] for each step made
         self.work: list[int] = []  # the number of moves listed at each step
         self._rule, self._positions = _RULES[placement], positions

@@ -17,7 +17,7 @@ from tapdist.policies.features import observe
 from tapdist.policies.model import FORMAT_VERSION, Model
 from tapdist.policies.networks.base import to_tensors
 from tapdist.policies.networks.build import build_networks, load_weights
-from tapdist.policies.protocol import box_units
+from tapdist.policies.protocol import bounds_and_gains
 from tapdist.problem.encoding import encode
 from tapdist.problem.episodes import Episodes
 from tapdist.training.validation import held_out
@@ -100,8 +100,9 @@ def test_a_tapnet_refuses_boxes_of_other_dimensions():
         pack(LOAD, fuzz.untrained(policy="tapnet", dims=3))
 
 
-def test_lookahead_is_the_same_function_in_numpy_and_in_torch():
-    pair, rng = Pair(dims=3, **LOOKAHEAD), np.random.default_rng(0)
+@pytest.mark.parametrize("width", [5, 64, 70])
+def test_lookahead_is_the_same_function_compiled_and_in_torch(width):
+    pair, rng = Pair(dims=3, **LOOKAHEAD | {"width": width}), np.random.default_rng(0)
     weights = {
         name: rng.normal(0, 0.2, array.shape).astype(np.float32)
         for name, array in pair.learner.weights().items()
@@ -114,7 +115,7 @@ def test_lookahead_is_the_same_function_in_numpy_and_in_torch():
     with torch.no_grad():
         counts = torch.from_numpy(moves.counts[None])
         outputs = networks["policy"](to_tensors(verdict.observation), counts, {})
-    bounds = box_units(episodes, moves) * moves.records["bound"]
+    bounds = bounds_and_gains(episodes, moves)[0]
     np.testing.assert_allclose(verdict.logits, outputs.logits, atol=1e-4)
     np.testing.assert_allclose(verdict.values - bounds, outputs.values, atol=1e-4)
 
