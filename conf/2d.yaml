@@ -13,5 +13,6 @@ by_policy:
     optimiser: soap
     piles: 64
     rollouts: 1
+    ramp: 500
     learning_rate: 5e-3
     entropy: 0.03

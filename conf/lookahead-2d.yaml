@@ -2,6 +2,7 @@
 conf: 2d
 name: lookahead-2d
 policy: lookahead
+ramp: 0
 learning_rate: 4e-3
 episodes: 1000000
 validation_piles: 4096

@@ -2,6 +2,7 @@
 conf: 3d
 name: lookahead-3d
 policy: lookahead
+ramp: 0
 entropy: 0.04
 learning_rate: 3e-3
 episodes: 2400000

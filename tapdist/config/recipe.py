@@ -53,6 +53,7 @@ class Recipe:
     optimiser: Literal["adam", "soap"] = "adam"
     piles: int = 16  # instances in a batch
     rollouts: int = 8  # of each instance
+    ramp: int = 0  # updates over which the batch and the momentum grow to their full size
     learning_rate: float = 4e-3
     entropy: float = 0.05
     clip: float = 0.3
@@ -72,7 +73,7 @@ class Recipe:
             value = getattr(self, key)
             if value is not None and not 0 < value < float("inf"):
                 raise InputError(f"{key}={value}: it must be above 0")
-        for key in ("entropy", "max_lag", "seed"):
+        for key in ("ramp", "entropy", "max_lag", "seed"):
             if not 0 <= getattr(self, key) < float("inf"):
                 raise InputError(f"{key}={getattr(self, key)}: it must be 0 or more")
         for key in ("min_support", "trace"):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Literal
 
 from tapdist.config.recipe import PLACEMENT_NETS, Recipe
@@ -36,8 +36,9 @@ class TrainConfig(Recipe):
         return f"tap-{self.name}"
 
     def recipe(self) -> Recipe:
-        """The part that a model carries."""
-        return Recipe(**{key.name: getattr(self, key.name) for key in fields(Recipe)})
+        """The part that a model carries. A trained start has no use for the ramp's bold steps."""
+        recipe = Recipe(**{key.name: getattr(self, key.name) for key in fields(Recipe)})
+        return replace(recipe, ramp=0) if self.init else recipe
 
     def validate(self) -> None:
         super().validate()

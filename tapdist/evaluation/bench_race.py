@@ -31,9 +31,9 @@ log = logging.getLogger(__name__)
 TARGET = 0.93
 MINUTES = 10.0
 TRAINERS = ("native", "rllib")
-SEEDS = (0, 1, 2)
+SEEDS = (0, 1, 2, 3, 4)
 # Between snapshots, so that a time is too long by at most the larger of the two.
-_LEAST_GAP_SECONDS = 0.1
+_LEAST_GAP_SECONDS = 0.05
 _GAP_SHARE = 0.05
 # Snapshots are scored in bunches, since scoring takes a core from a trainer that is running.
 _FIRST_SCORING_SECONDS = 3.0

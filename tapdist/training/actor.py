@@ -13,6 +13,7 @@ from tapdist.policies.protocol import Arrays
 from tapdist.problem.plan import SCORE_NAMES
 from tapdist.problem.records import Array
 from tapdist.training.batch import Batch
+from tapdist.training.ramp import stage
 from tapdist.training.sources import Source
 
 _UNPACKED_COST = 2.0  # of leaving all of the volume behind
@@ -46,7 +47,7 @@ class Actor:
         recipe, agent, rng = self._recipe, self._agent, self._rng
         if agent is None:
             raise RuntimeError("the actor has no weights yet")
-        problems = self._source.training_batch(rng)
+        problems = self._source.training_batch(rng, stage(recipe, self.version).batch_share)
         which = np.arange(len(problems.settings)).repeat(recipe.rollouts)
         episodes = agent.episodes(problems, which, rng)
         steps = rollout(agent.policy, episodes, None if recipe.policy in BASELINES else rng)

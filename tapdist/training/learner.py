@@ -19,9 +19,9 @@ from tapdist.policies.networks.build import build_networks, load_weights, weight
 from tapdist.policies.protocol import Arrays
 from tapdist.training import loss
 from tapdist.training.batch import Batch
-from tapdist.training.optimisers import make_optimiser, moments_of, restore_moments
+from tapdist.training.optimisers import make_optimiser, moments_of, restore_moments, set_pace
+from tapdist.training.ramp import stage
 
-_WARM_UP_UPDATES = 20
 _MAX_GRADIENT_NORM = 1.0
 
 
@@ -140,9 +140,10 @@ class Learner:
         if not math.isfinite(norm + total.item()):
             self.dropped["non-finite"] += 1
             return None
+        now = stage(recipe, self.version)
         self.version += 1
-        rate = recipe.learning_rate * min(self.version / _WARM_UP_UPDATES, 1) * (0.01 + 0.99 * left)
-        self._optimiser.param_groups[0]["lr"] = rate
+        rate = recipe.learning_rate * now.rate_share * (0.01 + 0.99 * left)
+        set_pace(self._optimiser, rate, now.momentum)
         self._optimiser.step()
         statistics = {name: value.item() for name, value in parts[0][1].items()}
         return statistics | {

@@ -10,7 +10,7 @@ from torch.optim import Adam, Optimizer
 
 from tapdist.policies.protocol import Arrays
 
-_MOMENTUM, _MEMORY = 0.9, 0.99
+_MEMORY = 0.99
 _STEPS_PER_BASIS = 10
 _STRIDE = 3.0  # it does best with longer steps than Adam, so one learning rate suits both
 _SIDES = ("rows", "columns")
@@ -30,7 +30,7 @@ class Soap(Optimizer):
     """
 
     def __init__(self, parameters: Iterable[Tensor]) -> None:
-        super().__init__(parameters, {"lr": 0.0})
+        super().__init__(parameters, {"lr": 0.0, "betas": (0.0, _MEMORY)})
 
     @torch.no_grad()
     def step(self) -> None:  # type: ignore[override]
@@ -38,11 +38,11 @@ class Soap(Optimizer):
             for parameter in group["params"]:
                 if parameter.grad is not None:
                     gradient = torch.atleast_2d(parameter.grad).flatten(1)
-                    direction = self._direction(self.state[parameter], gradient)
+                    direction = self._direction(self.state[parameter], gradient, group["betas"][0])
                     parameter.sub_(direction.view_as(parameter), alpha=_STRIDE * group["lr"])
 
     @staticmethod
-    def _direction(state: dict[str, Tensor], gradient: Tensor) -> Tensor:
+    def _direction(state: dict[str, Tensor], gradient: Tensor, momentum: float) -> Tensor:
         if not state:
             state["step"] = torch.zeros(())
             state["mean"], state["square"] = torch.zeros_like(gradient), torch.zeros_like(gradient)
@@ -54,7 +54,7 @@ class Soap(Optimizer):
             if step < _STEPS_PER_BASIS or step % _STEPS_PER_BASIS == 0:
                 state[f"{side}_basis"] = _eigenbasis(state[side])
         left, right = state["rows_basis"], state["columns_basis"]
-        mean = state["mean"].lerp_(gradient, 1 - _MOMENTUM) / (1 - _MOMENTUM**step)
+        mean = state["mean"].lerp_(gradient, 1 - momentum) / (1 - momentum**step)
         square = state["square"].lerp_((left.T @ gradient @ right).square(), 1 - _MEMORY)
         spread = (square / (1 - _MEMORY**step)).sqrt_().add_(1e-8)
         # Just after the axes turn, the spread along one may be stale and far too small.
@@ -62,9 +62,14 @@ class Soap(Optimizer):
 
 
 def make_optimiser(name: str, parameters: Iterable[Tensor]) -> Optimizer:
+    """Call `set_pace` before the first step."""
     if name == "soap":
         return Soap(parameters)
-    return Adam(parameters, betas=(_MOMENTUM, _MEMORY), fused=True)
+    return Adam(parameters, fused=True)
+
+
+def set_pace(optimiser: Optimizer, rate: float, momentum: float) -> None:
+    optimiser.param_groups[0].update(lr=rate, betas=(momentum, _MEMORY))
 
 
 def moments_of(optimiser: Optimizer) -> Arrays:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from pathlib import Path
@@ -60,9 +61,9 @@ class Source:
     loads: tuple[Instance, ...] = ()
     held_out: tuple[Instance, ...] = ()
 
-    def training_batch(self, rng: np.random.Generator) -> Problems:
+    def training_batch(self, rng: np.random.Generator, share: float = 1.0) -> Problems:
         variant = self.variants[rng.integers(len(self.variants))]
-        return self._problems(variant, variant.piles, rng, self.loads)
+        return self._problems(variant, math.ceil(share * variant.piles), rng, self.loads)
 
     def problems(self, count: int, rng: np.random.Generator) -> Problems:
         """Problems of the recipe itself, with no variety, and from held-out loads only."""

@@ -1,6 +1,6 @@
 import torch
 
-from tapdist.training.optimisers import make_optimiser
+from tapdist.training.optimisers import make_optimiser, set_pace
 
 
 def error_after_fitting(name):
@@ -12,7 +12,7 @@ def error_after_fitting(name):
     optimiser = make_optimiser(name, [weights])
     for step in range(200):
         # The same steps for both: SOAP makes its own three times as long.
-        optimiser.param_groups[0]["lr"] = (0.02 if name == "soap" else 0.06) * (1 - step / 200)
+        set_pace(optimiser, (0.02 if name == "soap" else 0.06) * (1 - step / 200), momentum=0.9)
         optimiser.zero_grad()
         error = (inputs @ weights.T - targets).square().mean()
         error.backward()

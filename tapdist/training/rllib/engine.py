@@ -14,6 +14,7 @@ from tapdist.errors import TapdistError
 from tapdist.policies.model import Model
 from tapdist.training.budget import Budget, Spent
 from tapdist.training.engine import Engine, Snapshot, Update, actor_seed, all_finite
+from tapdist.training.ramp import stage
 from tapdist.training.rllib.ppo import BudgetedPPOLearner, build_ppo
 from tapdist.training.sources import Source
 
@@ -58,7 +59,8 @@ class PPOEngine:
         spent = self._spent
         if self._budget.is_spent(spent):
             return []
-        self._on_learner(lambda learner: learner.fade(1 - self._budget.progress(spent)))
+        left, now = 1 - self._budget.progress(spent), stage(self._recipe, spent.updates)
+        self._on_learner(lambda learner: learner.fade(left, now.momentum))
         began = time.monotonic()
         result = self._ppo.train()
         seconds = spent.seconds + time.monotonic() - began

@@ -22,7 +22,7 @@ from tapdist.policies.networks.build import load_weights, weights_of
 from tapdist.policies.protocol import Arrays
 from tapdist.problem.plan import SCORE_NAMES
 from tapdist.training.engine import Snapshot
-from tapdist.training.optimisers import make_optimiser, moments_of, restore_moments
+from tapdist.training.optimisers import make_optimiser, moments_of, restore_moments, set_pace
 from tapdist.training.rllib.env import Info, PackEnv
 from tapdist.training.rllib.module import LookaheadModule
 from tapdist.training.serial import local_device
@@ -67,9 +67,9 @@ class BudgetedPPOLearner(PPOTorchLearner):
         self._optimiser = make_optimiser(self.config.learner_config_dict["optimiser"], parameters)
         self.register_optimizer(module_id=module_id, optimizer=self._optimiser, params=parameters)
 
-    def fade(self, left: float) -> None:
-        """Scale the learning rate and the entropy bonus by the share of the budget that is left."""
-        self._optimiser.param_groups[0]["lr"] = self.config.lr * max(left, 0.01)
+    def fade(self, left: float, momentum: float) -> None:
+        """Scale the rate and the entropy bonus by the share of the budget that is `left`."""
+        set_pace(self._optimiser, self.config.lr * max(left, 0.01), momentum)
         bonus = Scheduler(self.config.entropy_coeff * left, framework="torch", device=self._device)
         self.entropy_coeff_schedulers_per_module[DEFAULT_MODULE_ID] = bonus
 

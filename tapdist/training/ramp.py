@@ -1,0 +1,31 @@
+"""How a run from scratch begins: with small batches, little momentum and a short warm-up.
+
+Far from a good policy the gradient is plain to see in a few piles and turns quickly, so a large
+batch or a long memory only delays the next step. Both pay later, when the gradient is mostly noise.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from tapdist.config.recipe import Recipe
+
+_FIRST_BATCH_SHARE = 0.25
+_FIRST_MOMENTUM, _MOMENTUM = 0.5, 0.9
+_RAMPED_WARM_UP, _WARM_UP = 2, 20  # updates
+
+
+class Stage(NamedTuple):
+    batch_share: float  # of `piles`
+    momentum: float
+    rate_share: float  # of `learning_rate`
+
+
+def stage(recipe: Recipe, updates: int) -> Stage:
+    """The settings for the update that follows so many."""
+    left = max(1 - updates / recipe.ramp, 0) if recipe.ramp else 0
+    return Stage(
+        1 - left * (1 - _FIRST_BATCH_SHARE),
+        _MOMENTUM - left * (_MOMENTUM - _FIRST_MOMENTUM),
+        min((updates + 1) / (_RAMPED_WARM_UP if recipe.ramp else _WARM_UP), 1),
+    )

@@ -1,0 +1,56 @@
+import pytest
+import torch
+
+from tapdist.config.loader import load_config
+from tapdist.training.actor import Actor
+from tapdist.training.learner import Learner
+from tapdist.training.optimisers import make_optimiser, set_pace
+from tapdist.training.ramp import stage
+from tapdist.training.sources import make_source
+
+
+def recipe_of(*words):
+    return load_config(["conf=2d", "policy=lookahead", "piles=16", *words]).recipe()
+
+
+@pytest.mark.parametrize(
+    ("ramp", "updates", "expected"),
+    [
+        (100, 0, (0.25, 0.5, 0.5)),
+        (100, 50, (0.625, 0.7, 1)),
+        (100, 100, (1, 0.9, 1)),
+        (100, 10**6, (1, 0.9, 1)),
+        (0, 0, (1, 0.9, 0.05)),
+        (0, 19, (1, 0.9, 1)),
+    ],
+)
+def test_the_stages_of_a_start(ramp, updates, expected):
+    assert stage(recipe_of(f"ramp={ramp}"), updates) == pytest.approx(expected)
+
+
+def test_an_actor_sizes_its_batch_by_the_version_of_its_weights():
+    recipe = recipe_of("ramp=100")
+    actor, weights = Actor(recipe, make_source(recipe), 0), Learner(recipe).weights()
+    sizes = []
+    for version in (0, 50, 100):
+        actor.load_weights(weights, version)
+        sizes.append(actor.collect().episodes)
+    assert sizes == [4, 10, 16]
+
+
+def test_fine_tuning_skips_the_ramp():
+    assert recipe_of().ramp > 0
+    assert recipe_of("init=lookahead-2d").ramp == 0
+
+
+@pytest.mark.parametrize("name", ["adam", "soap"])
+@pytest.mark.parametrize(("momentum", "turns_back"), [(0.5, True), (0.9, False)])
+def test_little_momentum_follows_a_gradient_that_turns(name, momentum, turns_back):
+    weight = torch.nn.Parameter(torch.zeros(1, 1))
+    optimiser = make_optimiser(name, [weight])
+    set_pace(optimiser, 0.01, momentum)
+    for gradient in (1, 1, 1, 1, 1, -1, -1):
+        before = weight.item()
+        weight.grad = torch.full((1, 1), float(gradient))
+        optimiser.step()
+    assert (weight.item() > before) == turns_back
