@@ -3,10 +3,10 @@
 # On Linux, PyPI's torch brings its own CUDA libraries, so a GPU host needs only the driver.
 FROM python:3.11-slim-bookworm
 
-# wget for KubeRay's probes, rsync and ssh for Ray's launcher.
+# wget for KubeRay's probes, rsync and ssh for Ray's launcher, Redis for the head that it starts.
 # hadolint ignore=DL3008
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends openssh-client rsync wget \
+    && apt-get install -y --no-install-recommends openssh-client redis-server rsync wget \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --create-home --uid 1000 tapdist \
     && install -d -o tapdist /data
