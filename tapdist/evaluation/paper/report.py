@@ -59,7 +59,11 @@ tapdist reproduce conf=paper jobs=32          # the authors' budget and widths
 Each model is the `2d`, `3d` or `multi` preset with its row's keys. Models, tables and cells are
 nested runs in the MLflow experiment `tap-reproduce`. A model that several tables share is trained
 once. After an interruption, the same command goes on from each model's last checkpoint. Models are
-recognised by their config, so use a new `TAPDIST_HOME` after changing the code."""
+recognised by their config, so use a new `TAPDIST_HOME` after changing the code.
+
+A run repeats only on the same kind of machine. On a second one, at the default budget, the Random
+and Greedy cells of tables 8 to 10 and their five verdicts were the same, but TAP-Net's R moved by
+up to 0.004 on 10 boxes and 0.010 by rolling. A verdict that rests on less may differ."""
 
 
 def report(tables: list[Table], measured: Measured, settings: Settings, command: str) -> str:
