@@ -1,18 +1,16 @@
-"""The decorators that compile the geometry, and the cache that keeps it compiled."""
+"""The decorators that compile the kernels."""
 
 from __future__ import annotations
 
-import hashlib
 import logging
-import os
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+
+from tapdist.problem.cache import cache_folder
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _HELPER_OPTIONS: Any = {
@@ -24,29 +22,14 @@ as_int = cast(Callable[[int], int], np.int64)
 as_flag = cast(Callable[[bool], bool], np.bool_)
 
 
-@cache
-def _cache_folder() -> str:
-    """A folder named after the compiled sources.
-
-    Numba notices a change to a kernel's own file, but not to a helper that it calls in another.
-    """
-    sources = {path: path.read_bytes() for path in sorted(Path(__file__).parents[1].glob("*/*.py"))}
-    compiled = [
-        text
-        for path, text in sources.items()
-        if b"problem.compiled" in text or path.name == "records.py"
-    ]
-    digest = hashlib.sha256(b"".join(compiled)).hexdigest()[:16]
-    default = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tapdist"
-    return str(Path(os.environ.get("NUMBA_CACHE_DIR") or default) / digest)
-
-
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It may allocate."""
     config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, _cache_folder()
+    folder = cache_folder()
+    previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        compile_it = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")
+        return cast(_Function, compile_it(function))
     finally:
         config.CACHE_DIR = previous
 
