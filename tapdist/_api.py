@@ -42,8 +42,8 @@ def pack(
     `model` is a model folder, an MLflow URI, a shipped model's name, "random" or "greedy".
     `beam` is the width of the search, 1 for a single pass; `time` is a budget in seconds instead.
     """
-    from tapdist.cli.model_option import resolve_model
     from tapdist.planning.pack import pack as pack_one
+    from tapdist.registry.uris import resolve_model
 
     chosen = resolve_model(None if model is None else os.fspath(model))
     return pack_one(_instance(instance), chosen, beam, time, seed)

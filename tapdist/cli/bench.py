@@ -71,19 +71,19 @@ def _show(tables: dict[str, list[dict[str, Any]]]) -> None:
 def run(args: argparse.Namespace) -> None:
     parts, effort, plot = _options(args.overrides)
     if "quality" in parts:
-        from tapdist.evaluation import bench_quality
+        from tapdist.evaluation.bench import quality
 
-        tables = bench_quality.bench_quality(effort)
-        _show(tables | {"quality": bench_quality.headline(tables["quality"])})
+        tables = quality.bench_quality(effort)
+        _show(tables | {"quality": quality.headline(tables["quality"])})
         plot.parent.mkdir(parents=True, exist_ok=True)
-        bench_quality.plot(tables["quality"], plot)
+        quality.plot(tables["quality"], plot)
         log.info("Wrote %s", plot)
     if "training" in parts:
-        from tapdist.evaluation.bench_training import SECONDS, bench_training
+        from tapdist.evaluation.bench.training import SECONDS, bench_training
 
         _show(bench_training(effort * SECONDS))
     if "race" in parts:
-        from tapdist.evaluation.bench_race import MINUTES, bench_race, summary
+        from tapdist.evaluation.bench.race import MINUTES, bench_race, summary
 
         rows = bench_race(effort * MINUTES)
         _show({"time to a reward of 0.93": rows, "mean over seeds": summary(rows)})

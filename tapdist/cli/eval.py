@@ -53,16 +53,16 @@ def run(args: argparse.Namespace) -> None:
         raise InputError("give either one file, or conf=NAME with any key=value words")
     instances, recipe = (_read(args), None) if files else _generate(args)
 
-    from tapdist.cli.model_option import resolve_model
     from tapdist.evaluation.suite import evaluate
     from tapdist.planning.pack import Packer
     from tapdist.policies.model import BASELINES, baseline
+    from tapdist.registry.uris import resolve_model
 
     model = baseline(args.model, recipe) if args.model in BASELINES else resolve_model(args.model)
     beam = 1 if args.beam is None and args.time is None else args.beam
     result: dict[str, Any] = evaluate(instances, Packer(model, beam, args.time, args.seed))
     if recipe:
-        from tapdist.evaluation.suite_rolling import rolling_curve
+        from tapdist.evaluation.rolling import rolling_curve
 
         result["rolling"] = rolling_curve(model, recipe, min(len(instances), _MOST_ROLLING_PILES))
     print(json.dumps(result) if args.json else _describe(result))

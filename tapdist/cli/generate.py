@@ -40,10 +40,10 @@ def generate(words: list[str], count: int, seed: int) -> list[Instance]:
 
     import numpy as np
 
-    from tapdist.training.sources import make_source
+    from tapdist.data.sampler import make_sampler
 
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, 0)))
-    instances = make_source(config.recipe()).instances(count, rng)
+    instances = make_sampler(config.recipe()).instances(count, rng)
     return [replace(one, id=f"{config.name}-{number}") for number, one in enumerate(instances)]
 
 

@@ -47,7 +47,7 @@ def _list(args: argparse.Namespace) -> None:
 
 
 def _rows() -> list[dict[str, Any]]:
-    from tapdist.training.registry_lookup import has_registry, open_registry, uri_of, versions
+    from tapdist.registry.lookup import has_registry, open_registry, uri_of, versions
 
     if not has_registry():
         return []
@@ -82,7 +82,7 @@ def _print_table(rows: list[dict[str, Any]]) -> None:
 
 
 def _pull(args: argparse.Namespace) -> None:
-    from tapdist.training.registry_lookup import download, find_version, open_registry
+    from tapdist.registry.lookup import download, find_version, open_registry
 
     with open_registry() as client:
         version = find_version(client, args.uri)
@@ -103,10 +103,10 @@ def _same_files(one: Path, other: Path) -> bool:
 
 
 def _promote(args: argparse.Namespace) -> int:
-    from tapdist.training.registry import promote
-    from tapdist.training.registry_lookup import find_version, open_registry
+    from tapdist.registry.lookup import find_version, open_registry
+    from tapdist.registry.promotion import promote
 
     with open_registry() as client:
-        verdict = promote(client, find_version(client, args.uri), args.force)
-    print(verdict.message)
-    return 0 if verdict.is_champion else 1
+        promotion = promote(client, find_version(client, args.uri), args.force)
+    print(promotion.message)
+    return 0 if promotion.is_champion else 1

@@ -57,8 +57,8 @@ def run(args: argparse.Namespace) -> None:
             raise InputError(f"{args.output} is the input: give -o another name")
 
     # Bad input is refused before the planner is loaded.
-    from tapdist.cli.model_option import resolve_model
     from tapdist.planning.pack import pack_all
+    from tapdist.registry.uris import resolve_model
 
     model = resolve_model(args.model)
     plans = pack_all(instances, model=model, beam=args.beam, time=args.time, seed=args.seed)

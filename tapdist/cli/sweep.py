@@ -26,9 +26,9 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def _sweep(args: argparse.Namespace) -> None:
     from tapdist.config.values import split_words
-    from tapdist.training.sweep import new_sweep, run_sweep
-    from tapdist.training.sweep_folder import find_sweep
-    from tapdist.training.sweep_space import read_search
+    from tapdist.training.sweep.folder import find_sweep
+    from tapdist.training.sweep.run import new_sweep, run_sweep
+    from tapdist.training.sweep.space import read_search
 
     words = split_words(args.overrides)
     sweep = find_sweep(words) if "resume" in words else new_sweep(read_search(words))

@@ -12,13 +12,13 @@ import sys
 import numpy as np
 
 from tapdist.config.loader import load_config
+from tapdist.data.sampler import Sampler, make_sampler
+from tapdist.kernels.records import Array, Problems
 from tapdist.planning.planner import is_load
-from tapdist.planning.results import Results
-from tapdist.planning.search import plain_method, widen
+from tapdist.planning.ranking import Results
+from tapdist.planning.search.attempt import plain_method, widen
 from tapdist.policies.baselines import LOAD_WEIGHTS, PILE_WEIGHTS, TERMS
-from tapdist.problem.records import Array, Problems
-from tapdist.training.actor import training_rewards
-from tapdist.training.sources import Source, make_source
+from tapdist.training.learning.actor import training_rewards
 
 _PAIRS = 8
 
@@ -29,11 +29,11 @@ def _mean_reward(weights: Array, problems: Problems, beam: int) -> float:
     return float(training_rewards(results.outcomes, problems.settings["slots"]).mean())
 
 
-def tune(source: Source, weights: Array, beam: int, generations: int) -> Array:
+def tune(sampler: Sampler, weights: Array, beam: int, generations: int) -> Array:
     """An evolution strategy with mirrored samples, on fresh problems in each generation."""
-    rng = np.random.default_rng(source.recipe.seed)
+    rng = np.random.default_rng(sampler.recipe.seed)
     for generation in range(generations):
-        problems = source.training_batch(rng)
+        problems = sampler.training_batch(rng)
         reach = (0.3 * np.abs(weights) + 0.06) * (1 - 0.7 * generation / generations)
         noise = rng.standard_normal((_PAIRS, len(weights))) * reach * (np.array(TERMS) != "bound")
         noise = np.r_[noise, -noise]
@@ -44,11 +44,11 @@ def tune(source: Source, weights: Array, beam: int, generations: int) -> Array:
 
 
 def main(beam: str, problems: str, generations: str, *words: str) -> None:
-    source = make_source(load_config([*words, f"piles={problems}"]).recipe())
+    sampler = make_sampler(load_config([*words, f"piles={problems}"]).recipe())
     weights = (
-        LOAD_WEIGHTS if is_load(source.problems(1, np.random.default_rng(0))) else PILE_WEIGHTS
+        LOAD_WEIGHTS if is_load(sampler.problems(1, np.random.default_rng(0))) else PILE_WEIGHTS
     )
-    weights = tune(source, weights, int(beam), int(generations))
+    weights = tune(sampler, weights, int(beam), int(generations))
     print(dict(zip(TERMS, weights.round(2).tolist(), strict=True)))
 
 

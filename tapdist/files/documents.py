@@ -14,8 +14,8 @@ from tapdist.errors import InputError
 from tapdist.problem.decimals import exact, show
 from tapdist.problem.instance import Box, Container, Instance, PlacedBox, Rules, Source
 from tapdist.problem.plan import Plan, Step, Unpacked
+from tapdist.problem.require import refuse
 from tapdist.problem.validation import validate
-from tapdist.problem.validation_values import refuse
 
 FORMAT_VERSION = 1  # a document without `version` has this one
 

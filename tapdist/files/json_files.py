@@ -16,12 +16,12 @@ JSON_FORMATS = (".json", ".jsonl", ".ndjson")
 MAX_JSON_BYTES = 200 * MEGABYTE
 
 _CONTENT = re.compile(r"\S")
-Record = TypeVar("Record")
+Parsed = TypeVar("Parsed")
 
 
 def read_json(
-    path: Path, build: Callable[[Any], Record], encoding: str | None = None
-) -> list[Record]:
+    path: Path, build: Callable[[Any], Parsed], encoding: str | None = None
+) -> list[Parsed]:
     """What `build` makes of each document. An error says which document it is about."""
     text, _ = decode(read_bytes(path, MAX_JSON_BYTES), encoding)
     records = []

@@ -37,7 +37,7 @@ def load(path: str | Path, **options: Any) -> list[Instance]:
             formats = ", ".join(JSON_FORMATS + TABLE_FORMATS)
             fault = "it is a folder" if path.is_dir() else "this kind of file cannot be read"
             raise InputError(f"{fault}: give a file that ends in one of {formats}")
-        from tapdist.files.table import read_table
+        from tapdist.files.tables.read import read_table
 
         instance, account = read_table(path, parsed)
     logger.info("%s: %s", path, account)

@@ -11,16 +11,16 @@ from dataclasses import replace
 from time import perf_counter
 
 from tapdist.errors import InputError
+from tapdist.kernels.decoding import to_plan
+from tapdist.kernels.encoding import encode
+from tapdist.kernels.records import Problems
 from tapdist.planning.planner import Planner
-from tapdist.planning.results import Results
-from tapdist.planning.search import widest_beam
+from tapdist.planning.ranking import Results
+from tapdist.planning.search.attempt import widest_beam
 from tapdist.policies.model import Model, open_model
 from tapdist.problem.checker import check
-from tapdist.problem.decoding import to_plan
-from tapdist.problem.encoding import encode
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan
-from tapdist.problem.records import Problems
 from tapdist.problem.validation import validate
 
 log = logging.getLogger(__name__)

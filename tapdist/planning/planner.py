@@ -9,9 +9,9 @@ from functools import lru_cache, partial
 import numpy as np
 
 from tapdist.config.recipe import PLACEMENT_NETS
-from tapdist.planning.evolution import evolve
-from tapdist.planning.results import Results
-from tapdist.planning.search import (
+from tapdist.kernels.records import NO_LIMIT, Problems
+from tapdist.planning.ranking import Results
+from tapdist.planning.search.attempt import (
     Attempt,
     Method,
     agent_method,
@@ -20,9 +20,9 @@ from tapdist.planning.search import (
     search_until,
     widen,
 )
+from tapdist.planning.search.evolution import evolve
 from tapdist.policies.agent import Agent
 from tapdist.policies.model import BASELINES, Model, open_model
-from tapdist.problem.records import NO_LIMIT, Problems
 
 _LARGEST_CLASSICAL = 12  # free boxes that still count as one of the paper's problems
 _WIDEST_LAYER = 12  # the same for the typical boxes that cover the floor

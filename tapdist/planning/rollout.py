@@ -6,10 +6,10 @@ import time
 
 import numpy as np
 
+from tapdist.kernels.episodes import Episodes
 from tapdist.policies import choice
 from tapdist.policies.choice import Decisions
 from tapdist.policies.protocol import Arrays, Policy
-from tapdist.problem.episodes import Episodes
 
 
 class OutOfTime(Exception):
@@ -29,14 +29,12 @@ def rollout(
     while len((moves := episodes.list_moves()).records):
         if time.perf_counter() > deadline:
             raise OutOfTime
-        verdict = policy.judge(episodes, moves, memory)
-        memory = verdict.memory
+        scored = policy.score(episodes, moves, memory)
+        memory = scored.memory
         if rng is None:
-            chosen = choice.best(verdict.logits, moves.starts)
+            chosen = choice.best(scored.logits, moves.starts)
         else:
-            chosen, decisions = choice.sample(
-                verdict.logits, moves.starts, verdict.observation, rng
-            )
+            chosen, decisions = choice.sample(scored.logits, moves.starts, scored.observation, rng)
             decided.append(decisions)
         episodes.advance(moves, chosen)
     return decided

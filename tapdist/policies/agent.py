@@ -8,11 +8,11 @@ import numpy as np
 
 from tapdist.config.recipe import PLACEMENT_NETS
 from tapdist.errors import InputError
+from tapdist.kernels.episodes import Episodes
+from tapdist.kernels.records import Array, Problems
 from tapdist.policies.baselines import Greedy, Random
-from tapdist.policies.lookahead import Lookahead
+from tapdist.policies.lookahead.policy import Lookahead
 from tapdist.policies.model import Model
-from tapdist.problem.episodes import Episodes
-from tapdist.problem.records import Array, Problems
 
 if TYPE_CHECKING:
     from tapdist.policies.protocol import Policy
@@ -25,7 +25,7 @@ class Agent:
         self.recipe = recipe = model.recipe
         self._networks: Any = None
         if recipe.policy in ("tapnet", "ptrnet") or recipe.placement in PLACEMENT_NETS:
-            from tapdist.policies.networks.build import build_networks
+            from tapdist.policies.build import build_networks
 
             self._networks = build_networks(recipe)
         self.policy = policy or self._fixed_policy(seed)
@@ -33,15 +33,15 @@ class Agent:
 
     def _fixed_policy(self, seed: int) -> Policy:
         if self.recipe.policy in ("tapnet", "ptrnet"):
-            from tapdist.policies.pointing import Pointing
+            from tapdist.policies.tapnet.policy import PointerPolicy
 
-            return Pointing(self.recipe, self._networks["policy"])
+            return PointerPolicy(self.recipe, self._networks["policy"])
         return Random(seed) if self.recipe.policy == "random" else Greedy()
 
     def load(self, model: Model) -> None:
         """Take the weights of a model with the same recipe."""
         if self._networks is not None:
-            from tapdist.policies.networks.build import load_weights
+            from tapdist.policies.build import load_weights
 
             load_weights(self._networks, model.weights)
         elif self.recipe.policy == "lookahead":
@@ -59,7 +59,7 @@ class Agent:
             )
         if recipe.placement not in PLACEMENT_NETS:
             return Episodes(problems, recipe.placement, recipe.positions, which)
-        from tapdist.policies.placing import PlacedEpisodes
+        from tapdist.policies.pnet.episodes import PlacedEpisodes
 
         foresee = recipe.policy == "greedy"
         return PlacedEpisodes(problems, self._networks["placer"], which, rng, foresee)

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from tapdist.policies.protocol import Arrays, Verdict
-from tapdist.problem.compiled import helper, hot, kernel
-from tapdist.problem.episodes import Episodes, Moves
-from tapdist.problem.records import NO_LIMIT, Array, Problems, Record, States, X, Y, Z
-from tapdist.problem.scores import blocked_above, floor_area
+from tapdist.kernels.compiled import helper, hot, kernel
+from tapdist.kernels.episodes import Episodes, Moves
+from tapdist.kernels.records import NO_LIMIT, Array, Problems, Record, States, X, Y, Z
+from tapdist.kernels.scores import blocked_above, floor_area
+from tapdist.policies.protocol import Arrays, MoveScores
 
 # The terms of the plain score, each in box units. The first five describe the whole state, and
 # the rest only the last move.
@@ -29,9 +29,9 @@ class Random:
     def __init__(self, seed: int = 0) -> None:
         self._rng = np.random.default_rng(seed)
 
-    def judge(self, episodes: Episodes, moves: Moves, memory: Arrays) -> Verdict:
+    def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
         noise = self._rng.random(len(moves.records), np.float32)
-        return Verdict(logits=noise, values=noise.astype(float))
+        return MoveScores(logits=noise, values=noise.astype(float))
 
 
 class Greedy:
@@ -39,17 +39,17 @@ class Greedy:
 
     trust = 0.0
 
-    def judge(self, episodes: Episodes, moves: Moves, memory: Arrays) -> Verdict:
-        return Verdict(logits=moves.records["reward"].astype(np.float32))
+    def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
+        return MoveScores(logits=moves.records["reward"].astype(np.float32))
 
 
 @helper
-def _narrowest(setting: Record, kinds: Array, stock: Array) -> int:
+def _narrowest(setting: Record, kinds: Array, remaining: Array) -> int:
     narrowest = NO_LIMIT
     for index in range(setting.kinds):
         for axis in (X, Y, Z):
             lies = kinds[index].up != 1 << axis and (axis != Y or setting.dims == 3)
-            if lies and stock[index].left:
+            if lies and remaining[index].left:
                 narrowest = min(narrowest, kinds[index].size[axis])
     return narrowest
 
@@ -102,7 +102,7 @@ def _plain_scores(
     for state in range(len(starts) - 1):
         problem, mine = states.runs[state].problem, weights[state % len(weights)]
         narrowest = _narrowest(
-            problems.settings[problem], problems.kinds[problem], states.stock[state]
+            problems.settings[problem], problems.kinds[problem], states.remaining[state]
         )
         for index in range(starts[state], starts[state + 1]):
             terms = _terms(problems, states, moves[index], narrowest)
@@ -119,9 +119,9 @@ class Plain:
     def __init__(self, weights: Array) -> None:
         self._weights = np.atleast_2d(weights)
 
-    def judge(self, episodes: Episodes, moves: Moves, memory: Arrays) -> Verdict:
+    def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
         problems, states = episodes.problems, episodes.states
         scores = _plain_scores(problems, states, moves.records, moves.starts, self._weights)
         best = np.maximum.reduceat(scores, moves.starts[:-1][moves.counts > 0])
         logits = scores - best.repeat(moves.counts[moves.counts > 0])  # float32 keeps differences
-        return Verdict(logits=logits.astype(np.float32), values=scores)
+        return MoveScores(logits=logits.astype(np.float32), values=scores)

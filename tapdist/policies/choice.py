@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tapdist.kernels.compiled import kernel
+from tapdist.kernels.records import Array
 from tapdist.policies.protocol import Arrays
-from tapdist.problem.compiled import kernel
-from tapdist.problem.records import Array
 
 
 @dataclass(frozen=True, slots=True)

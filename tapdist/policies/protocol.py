@@ -7,15 +7,15 @@ from typing import Protocol
 
 import numpy as np
 
-from tapdist.problem.compiled import kernel
-from tapdist.problem.episodes import Episodes, Moves
-from tapdist.problem.records import Array
+from tapdist.kernels.compiled import kernel
+from tapdist.kernels.episodes import Episodes, Moves
+from tapdist.kernels.records import Array
 
 Arrays = dict[str, Array]
 
 
 @dataclass(frozen=True, slots=True)
-class Verdict:
+class MoveScores:
     """A policy's opinion of the M moves of S states."""
 
     logits: Array  # float32 [M]: the softmax within a state gives the chance of each move
@@ -33,7 +33,7 @@ class Policy(Protocol):
 
     trust: float  # the weight that search gives to log-probability, beside the values
 
-    def judge(self, episodes: Episodes, moves: Moves, memory: Arrays) -> Verdict:
+    def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
         """`memory` is empty at the first step."""
 
 

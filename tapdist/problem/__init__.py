@@ -1,1 +1,1 @@
-"""The rules of transport-and-pack: types, compiled geometry, generators and a checker."""
+"""What an instance and a plan are, which instances make sense, and which plans are legal."""

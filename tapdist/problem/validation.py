@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from tapdist.errors import InputError
-from tapdist.problem import validation_values as require
-from tapdist.problem.checker import lengths
-from tapdist.problem.checker_geometry import Ruler, first_overlap
+from tapdist.problem import require
+from tapdist.problem.checker.geometry import Ruler, first_overlap
+from tapdist.problem.checker.replay import lengths
 from tapdist.problem.decimals import show, show_position, show_size
 from tapdist.problem.instance import (
     MAX_BOXES,

@@ -87,7 +87,7 @@ def _draw_panel(
 def _edges(instance: Instance, given: Sequence[Edge] | None) -> Sequence[Edge]:
     if given is not None:
         return given
-    from tapdist.problem.encoding import blocking_edges  # only a pile needs the kernels
+    from tapdist.kernels.encoding import blocking_edges  # only a pile needs the kernels
 
     return blocking_edges(instance)
 

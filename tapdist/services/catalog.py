@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from tapdist.errors import InputError
 from tapdist.services import health, mlflow_server, ray_node, redis_server
 from tapdist.services.network import split_address
-from tapdist.services.processes import Launch, Record, read_record
+from tapdist.services.processes import Launch, ProcessRecord, read_record
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Service:
     variable: str = ""  # gives the URL of an existing service to use instead
     has_started: Callable[[str], bool] = lambda name: True
 
-    def is_healthy(self, record: Record) -> bool:
+    def is_healthy(self, record: ProcessRecord) -> bool:
         running = record.process() is not None and self.has_started(self.name)
         return running and self.answers(self.url(record.address))
 

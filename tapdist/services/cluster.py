@@ -13,7 +13,7 @@ from tapdist.services.catalog import MLFLOW, RAY, REDIS, SERVICES, WORKER, Servi
 from tapdist.services.endpoints import Endpoints, without_secret
 from tapdist.services.home import secret_file, services_folder, write_private
 from tapdist.services.network import LOOPBACK, free_port, interface_address, split_address
-from tapdist.services.processes import Record, read_record
+from tapdist.services.processes import ProcessRecord, read_record
 
 log = logging.getLogger(__name__)
 
@@ -76,7 +76,7 @@ def lock() -> FileLock:
     return FileLock(services_folder() / "lock")
 
 
-def wait_for_start(service: Service, record: Record) -> None:
+def wait_for_start(service: Service, record: ProcessRecord) -> None:
     """Return once the service is healthy, or stop it and raise with the end of its log."""
     if _becomes_healthy(service, record, START_SECONDS):
         return
@@ -86,7 +86,7 @@ def wait_for_start(service: Service, record: Record) -> None:
     raise TapdistError(f"{service.title} did not start. Its log, {path}, ends:\n{ending}")
 
 
-def _started(service: Service, record: Record) -> Record:
+def _started(service: Service, record: ProcessRecord) -> ProcessRecord:
     """Ray gives itself a fixed 30 s, which a busy host can miss, so it gets a second try."""
     try:
         wait_for_start(service, record)
@@ -98,7 +98,7 @@ def _started(service: Service, record: Record) -> Record:
     return record
 
 
-def _becomes_healthy(service: Service, record: Record, seconds: float) -> bool:
+def _becomes_healthy(service: Service, record: ProcessRecord, seconds: float) -> bool:
     deadline = time.monotonic() + seconds
     while record.process() and time.monotonic() < deadline:
         if service.is_healthy(record):
@@ -107,7 +107,7 @@ def _becomes_healthy(service: Service, record: Record, seconds: float) -> bool:
     return False
 
 
-def _running(service: Service) -> Record | None:
+def _running(service: Service) -> ProcessRecord | None:
     """The record of the service if it works. What is left of one that does not is cleared."""
     record = read_record(service.name)
     if record is None or _becomes_healthy(service, record, HUNG_SECONDS):
@@ -117,7 +117,7 @@ def _running(service: Service) -> Record | None:
     return None
 
 
-def _start(service: Service) -> Record:
+def _start(service: Service) -> ProcessRecord:
     previous = read_record(service.name)
     port = free_port(split_address(previous.address)[1] if previous else None)
     address = f"{LOOPBACK if service is MLFLOW else _host()}:{port}"

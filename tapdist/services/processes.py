@@ -31,7 +31,7 @@ class Launch:
 
 
 @dataclass(frozen=True)
-class Record:
+class ProcessRecord:
     """What was last started. It outlives the process, so a restart can keep the address."""
 
     address: str
@@ -67,18 +67,20 @@ def log_file(name: str) -> Path:
     return services_folder() / f"{name}.log"
 
 
-def read_record(name: str) -> Record | None:
+def read_record(name: str) -> ProcessRecord | None:
     """The service's record, or None if there is none or it is damaged."""
     path = services_folder() / f"{name}.json"
     try:
         saved = json.loads(path.read_text())
         split_address(saved["address"])
-        return Record(saved["address"], int(saved["pid"]), float(saved["birth"]), saved["link"])
+        return ProcessRecord(
+            saved["address"], int(saved["pid"]), float(saved["birth"]), saved["link"]
+        )
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None
 
 
-def start(name: str, address: str, launch: Launch) -> Record:
+def start(name: str, address: str, launch: Launch) -> ProcessRecord:
     """Run the service in a session of its own, out of reach of the terminal's Ctrl-C."""
     environment = {**os.environ, **ONE_THREAD, "TAPDIST_HOME": str(home()), **launch.environment}
     log = log_file(name)
@@ -96,13 +98,13 @@ def start(name: str, address: str, launch: Launch) -> Record:
         )
     _children.append(child)
     link = str(launch.link) if launch.link else None
-    record = Record(address, child.pid, _birth(psutil.Process(child.pid)), link)
+    record = ProcessRecord(address, child.pid, _birth(psutil.Process(child.pid)), link)
     saved = json.dumps({"format": RECORD_FORMAT, **asdict(record)})
     write_private(services_folder() / f"{name}.json", saved)
     return record
 
 
-def stop(record: Record) -> bool:
+def stop(record: ProcessRecord) -> bool:
     """End the recorded process and its descendants. False if it was not running."""
     leader, family = record.process(), _session_of(record)
     if leader:
@@ -123,7 +125,7 @@ def stop(record: Record) -> bool:
     return leader is not None
 
 
-def _session_of(record: Record) -> list[psutil.Process]:
+def _session_of(record: ProcessRecord) -> list[psutil.Process]:
     """What the service started, also if it was killed and left them behind.
 
     A session's id is its first pid, which can be used again, so the folder has to match as well.

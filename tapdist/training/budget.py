@@ -9,7 +9,7 @@ from tapdist.config.schema import DEFAULT_MINUTES, TrainConfig
 
 @dataclass(frozen=True)
 class Spent:
-    """Episodes learned from, and time on the training clock, over all of a run's sittings."""
+    """Episodes learned from, and time on the training clock, however often the run was resumed."""
 
     episodes: int = 0
     updates: int = 0

@@ -15,9 +15,9 @@ from safetensors import SafetensorError, safe_open
 from tapdist.config.recipe import Recipe
 from tapdist.errors import TapdistError
 from tapdist.policies.model import Model
+from tapdist.tracking.run_folder import check_format, write_whole
 from tapdist.training.budget import Spent
 from tapdist.training.engine import Arrays, Snapshot, all_finite
-from tapdist.training.run_folder import check_format, write_whole
 
 log = logging.getLogger(__name__)
 

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from tapdist.errors import TapdistError
+from tapdist.tracking.runs import Tracker
 from tapdist.training.budget import Budget, Spent
 from tapdist.training.checkpoints import Checkpoints
 from tapdist.training.engine import Engine, Snapshot, Update
 from tapdist.training.interrupts import Interrupts
 from tapdist.training.monitor import Validation, Validator
 from tapdist.training.progress import Display
-from tapdist.training.tracking import Tracker
 
 log = logging.getLogger(__name__)
 

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from tapdist.config.schema import TrainConfig
+from tapdist.data.held_out import held_out
+from tapdist.planning.scoring import mean_scores
 from tapdist.policies.model import Model, baseline
+from tapdist.tracking.runs import Tracker
 from tapdist.training.budget import Budget, Spent
 from tapdist.training.checkpoints import Checkpoint, History
 from tapdist.training.engine import Snapshot
-from tapdist.training.tracking import Tracker
-from tapdist.training.validation import held_out, mean_scores, rolling_curve
+from tapdist.training.validation import rolling_curve
 
 if TYPE_CHECKING:
-    from tapdist.training.sources import Source
+    from tapdist.data.sampler import Sampler
 
 BASELINES = ("random", "greedy")
 # Validations follow episodes and progress, not the clock, so a seed also decides the best model.
@@ -40,10 +42,10 @@ class Validation:
 class Validator:
     """Scores snapshots on the same held-out piles as Random and Greedy, and holds the best."""
 
-    def __init__(self, config: TrainConfig, source: Source, tracker: Tracker) -> None:
+    def __init__(self, config: TrainConfig, sampler: Sampler, tracker: Tracker) -> None:
         self._budget, self._tracker = Budget(config), tracker
         self._gap = EPISODES_FOR_EACH_PILE * config.validation_piles
-        self._problems = held_out(source, config.validation_piles)
+        self._problems = held_out(sampler, config.validation_piles)
         self.baselines = {
             name: mean_scores(baseline(name, config.recipe()), self._problems) for name in BASELINES
         }

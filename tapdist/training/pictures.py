@@ -10,11 +10,11 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
+from tapdist.data.sampler import Sampler
 from tapdist.policies.model import Model
+from tapdist.tracking.runs import Tracker
 from tapdist.training.checkpoints import History
 from tapdist.training.monitor import Curve
-from tapdist.training.sources import Source
-from tapdist.training.tracking import Tracker
 from tapdist.training.validation import example
 
 log = logging.getLogger(__name__)
@@ -24,10 +24,10 @@ class Pictures:
     def __init__(self, folder: Path, tracker: Tracker) -> None:
         self._folder, self._tracker = folder, tracker
 
-    def packing(self, model: Model, source: Source, episodes: int) -> None:
+    def packing(self, model: Model, sampler: Sampler, episodes: int) -> None:
         from tapdist.render.figure import save_png
 
-        self._send(f"packing-{episodes:09}", partial(save_png, *example(model, source)))
+        self._send(f"packing-{episodes:09}", partial(save_png, *example(model, sampler)))
 
     def learning(self, history: History, baselines: Mapping[str, Mapping[str, float]]) -> None:
         """MLflow charts each metric alone. This has the model and the baselines on one axis."""

@@ -10,7 +10,7 @@ from tapdist.config.recipe import GENERATORS, Recipe
 from tapdist.config.schema import TrainConfig
 from tapdist.config.values import split_words, typed
 from tapdist.errors import InputError
-from tapdist.training.run_folder import Record, RunFolder
+from tapdist.tracking.run_folder import RunFolder, RunRecord
 
 FIXED_KEYS = (*(key.name for key in fields(Recipe)), "name", "trainer", "validation_piles")
 
@@ -58,7 +58,7 @@ def check_same_run(config: TrainConfig, folder: RunFolder) -> None:
             )
 
 
-def recipe_as_started(config: TrainConfig, record: Record) -> Recipe:
+def recipe_as_started(config: TrainConfig, record: RunRecord) -> Recipe:
     """The recipe with a relative `data` path read from where the run was started."""
     if config.data in GENERATORS:
         return config.recipe()

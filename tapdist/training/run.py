@@ -14,21 +14,20 @@ import torch
 from threadpoolctl import threadpool_limits
 
 from tapdist.config.schema import TrainConfig
-from tapdist.policies.model import Model, open_model
+from tapdist.data.sampler import make_sampler
+from tapdist.registry.uris import resolve_model
 from tapdist.services.cluster import ensure_up
 from tapdist.services.connect import connect_ray, mlflow_client
 from tapdist.services.endpoints import Endpoints
-from tapdist.training import registry
+from tapdist.tracking.run_folder import RunFolder, RunRecord
+from tapdist.tracking.runs import create_run
 from tapdist.training.budget import Spent
 from tapdist.training.engine import Snapshot
-from tapdist.training.learner import Learner
+from tapdist.training.learning.learner import Learner
 from tapdist.training.monitor import Validation
 from tapdist.training.resume import check_same_run, find_run, recipe_as_started
-from tapdist.training.run_folder import Record, RunFolder
 from tapdist.training.serial import local_device
-from tapdist.training.sitting import Extras, Result, Sitting
-from tapdist.training.sources import make_source
-from tapdist.training.tracking import create_run
+from tapdist.training.trainer import Extras, Result, Trainer
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -64,10 +63,12 @@ def train(
         record = folder.record
     else:
         command = command or _command_for(config)
-        record = Record(asdict(config), command, str(Path.cwd()), parent_run_id, dict(tags or {}))
+        record = RunRecord(
+            asdict(config), command, str(Path.cwd()), parent_run_id, dict(tags or {})
+        )
     with one_thread():
         # Bad data, a bad model or a missing device is refused before any service starts.
-        source = make_source(recipe_as_started(config, record))
+        sampler = make_sampler(recipe_as_started(config, record))
         first = None if folder else first_snapshot(config)
         endpoints = _connect(config, endpoints)
         client = mlflow_client(endpoints)
@@ -76,8 +77,8 @@ def train(
             log.info("Run %s: %s", folder.run_id, _page(client, endpoints, folder.run_id))
         extras = Extras(pictures, register, rolling, quiet, on_validation)
         with folder.held():
-            sitting = Sitting(config, source, folder, record, client, endpoints, extras)
-            return sitting.run(lambda: first or first_snapshot(config))
+            trainer = Trainer(config, sampler, folder, record, client, endpoints, extras)
+            return trainer.run(lambda: first or first_snapshot(config))
 
 
 @contextmanager
@@ -108,16 +109,9 @@ def _connect(config: TrainConfig, endpoints: Endpoints | None) -> Endpoints:
 
 def first_snapshot(config: TrainConfig) -> Snapshot:
     """New weights from the seed, or those of `init` and `init_placer`."""
-    start, placer = _open(config.init), _open(config.init_placer)
+    start, placer = resolve_model(config.init), resolve_model(config.init_placer)
     learner = Learner(config.recipe(), start=start, start_placer=placer)
     return Snapshot(learner.model(), learner.state() if config.trainer == "native" else {}, Spent())
-
-
-def _open(model: str | None) -> Model | None:
-    if model is None:
-        return None
-    is_uri = model.startswith(("models:", "runs:"))
-    return Model.load(registry.fetch(model)) if is_uri else open_model(model)
 
 
 def _command_for(config: TrainConfig) -> str:

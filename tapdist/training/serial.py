@@ -10,14 +10,14 @@ import torch
 
 from tapdist.config.schema import TrainConfig
 from tapdist.errors import InputError, TapdistError
-from tapdist.training.actor import Actor
 from tapdist.training.budget import Budget, Spent
 from tapdist.training.engine import Snapshot, Update, actor_seed
-from tapdist.training.learner import Learner
+from tapdist.training.learning.actor import Actor
+from tapdist.training.learning.learner import Learner
 
 if TYPE_CHECKING:
-    from tapdist.training.batch import Batch
-    from tapdist.training.sources import Source
+    from tapdist.data.sampler import Sampler
+    from tapdist.training.learning.batch import Batch
 
 MAX_DROPS_IN_A_ROW = 100
 
@@ -84,9 +84,9 @@ class BudgetedLearner:
 class SerialEngine:
     """`actors=0`: collect, learn, repeat. Nothing lags, so a seed decides the weights."""
 
-    def __init__(self, config: TrainConfig, source: Source, start: Snapshot) -> None:
+    def __init__(self, config: TrainConfig, sampler: Sampler, start: Snapshot) -> None:
         self._learner = BudgetedLearner(config, config.device, start)
-        self._actor = Actor(config.recipe(), source, actor_seed(config.seed, start.spent, 0))
+        self._actor = Actor(config.recipe(), sampler, actor_seed(config.seed, start.spent, 0))
 
     def advance(self) -> list[Update]:
         learner = self._learner.learner

@@ -83,7 +83,7 @@ def test_json_in_and_out_imports_no_heavy_library():
         f"tapdist.files.load.load({str(EXAMPLES / 'pile-3d.json')!r}); print(*sys.modules)"
     )
     modules = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert "tapdist.problem.checker" in modules
+    assert "tapdist.problem.checker.replay" in modules
     assert not modules & {"openpyxl", "matplotlib", "charset_normalizer", "torch", "numba"}
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from tapdist.cli.main import main
 from tapdist.config.recipe import Recipe
-from tapdist.evaluation.suite_rolling import rolling_curve
+from tapdist.evaluation.rolling import rolling_curve
 from tapdist.policies.model import baseline
 from tapdist.training.validation import rolling_scores
 

@@ -2,12 +2,12 @@
 
 import pytest
 
+from tapdist.data.sampler import make_sampler
 from tapdist.evaluation.paper.run import models_of
 from tapdist.evaluation.paper.settings import load_settings
 from tapdist.evaluation.paper.tables import TABLES, select
-from tapdist.training.actor import Actor
-from tapdist.training.learner import Learner
-from tapdist.training.sources import make_source
+from tapdist.training.learning.actor import Actor
+from tapdist.training.learning.learner import Learner
 
 TINY = load_settings(["conf=tiny"])
 
@@ -19,7 +19,7 @@ def first_updates():
     for training in models_of(TABLES, TINY).values():
         if not training.starts:
             recipe = TINY.config(training).recipe()
-            learner, actor = Learner(recipe), Actor(recipe, make_source(recipe), seed=0)
+            learner, actor = Learner(recipe), Actor(recipe, make_sampler(recipe), seed=0)
             before = learner.weights()
             actor.load_weights(before, 0)
             updates[str(training)] = learner.update(actor.collect(), 0), before, learner.weights()

@@ -10,7 +10,7 @@ from tapdist.cli.main import main
 from tapdist.errors import TapdistError
 from tapdist.evaluation.paper.pool import Job, run_jobs
 from tapdist.services.connect import mlflow_client
-from tapdist.training.actor import Actor
+from tapdist.training.learning.actor import Actor
 
 
 def test_a_stopped_call_goes_on_within_a_model_and_a_third_trains_nothing(

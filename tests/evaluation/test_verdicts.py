@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from tapdist.data.piles import PileSpec
 from tapdist.evaluation.paper.layout import Cell, Claim, Training
 from tapdist.evaluation.paper.report import report
 from tapdist.evaluation.paper.settings import load_settings
 from tapdist.evaluation.paper.tables import TABLES, select
 from tapdist.evaluation.paper.verdicts import Measurement, compare, decide
-from tapdist.problem.piles import PileSpec
 
 A, B, C = (Cell(Training(words)) for words in "abc")
 PILES = np.array([0.5, 0.7, 0.9, 0.7])

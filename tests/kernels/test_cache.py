@@ -6,11 +6,11 @@ import tempfile
 import numba
 import pytest
 
-from tapdist.problem import cache
+from tapdist.kernels import cache
 
-COMPILES = "from tapdist.problem.compiled import kernel\n"
+COMPILES = "from tapdist.kernels.compiled import kernel\n"
 SOURCES = {
-    "problem/compiled.py": "",
+    "kernels/compiled.py": "",
     "one/two/three/deep.py": COMPILES + "from tapdist.limits import (\n    sizes,\n)\n",
     "limits/sizes.py": "from tapdist.units import INCH\n",
     "units.py": "INCH = 25\n",

@@ -1,9 +1,9 @@
 """An actor and a learner, joined with no service between them."""
 
 from tapdist.config.recipe import Recipe
-from tapdist.training.actor import Actor
-from tapdist.training.learner import Learner
-from tapdist.training.sources import make_source
+from tapdist.data.sampler import make_sampler
+from tapdist.training.learning.actor import Actor
+from tapdist.training.learning.learner import Learner
 
 SMALL = {"width": 16, "decoder_width": 16, "piles": 4, "rollouts": 4}
 LOOKAHEAD = {"policy": "lookahead", "placement": "learned", "estimator": "gae"}
@@ -13,8 +13,8 @@ class Pair:
     def __init__(self, **keys):
         self.recipe = Recipe(**SMALL | keys)
         self.recipe.validate()
-        self.source = make_source(self.recipe)
-        self.learner, self.actor = Learner(self.recipe), Actor(self.recipe, self.source, seed=0)
+        self.sampler = make_sampler(self.recipe)
+        self.learner, self.actor = Learner(self.recipe), Actor(self.recipe, self.sampler, seed=0)
 
     def collect(self):
         self.actor.load_weights(self.learner.weights(), self.learner.version)

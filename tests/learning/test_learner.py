@@ -8,8 +8,9 @@ from learning.pairs import LOOKAHEAD, Pair, same_arrays
 
 from tapdist import InputError
 from tapdist.config.recipe import PLACEMENT_NETS
-from tapdist.training.learner import Learner
-from tapdist.training.validation import held_out, mean_scores
+from tapdist.data.held_out import held_out
+from tapdist.planning.scoring import mean_scores
+from tapdist.training.learning.learner import Learner
 
 NETWORKS = [
     LOOKAHEAD,
@@ -116,7 +117,7 @@ def test_starting_from_a_model_takes_its_weights_or_says_why_not():
 )
 def test_training_raises_the_reward(keys, updates):
     pair = Pair(**{"width": 32, "decoder_width": 32, "piles": 32, "learning_rate": 1e-2} | keys)
-    problems = held_out(pair.source, 400)
+    problems = held_out(pair.sampler, 400)
     before = mean_scores(pair.learner.model(), problems)["reward"]
     pair.train(updates)
     after = mean_scores(pair.learner.model(), problems)["reward"]

@@ -5,7 +5,7 @@ from math import log
 import pytest
 import torch
 
-from tapdist.training import loss
+from tapdist.training.learning import loss
 
 
 def choices_with(chances, counts, chosen):

@@ -1,6 +1,6 @@
 import torch
 
-from tapdist.training.optimisers import make_optimiser, set_pace
+from tapdist.training.learning.optimisers import make_optimiser, set_pace
 
 
 def error_after_fitting(name):

@@ -2,11 +2,11 @@ import pytest
 import torch
 
 from tapdist.config.loader import load_config
-from tapdist.training.actor import Actor
-from tapdist.training.learner import Learner
-from tapdist.training.optimisers import make_optimiser, set_pace
-from tapdist.training.ramp import stage
-from tapdist.training.sources import make_source
+from tapdist.data.sampler import make_sampler
+from tapdist.training.learning.actor import Actor
+from tapdist.training.learning.learner import Learner
+from tapdist.training.learning.optimisers import make_optimiser, set_pace
+from tapdist.training.learning.ramp import stage
 
 
 def recipe_of(*words):
@@ -30,7 +30,7 @@ def test_the_stages_of_a_start(ramp, updates, expected):
 
 def test_an_actor_sizes_its_batch_by_the_version_of_its_weights():
     recipe = recipe_of("ramp=100")
-    actor, weights = Actor(recipe, make_source(recipe), 0), Learner(recipe).weights()
+    actor, weights = Actor(recipe, make_sampler(recipe), 0), Learner(recipe).weights()
     sizes = []
     for version in (0, 50, 100):
         actor.load_weights(weights, version)

@@ -8,9 +8,11 @@ import tapdist
 from tapdist import InputError
 from tapdist.cli.main import main
 from tapdist.config.recipe import Recipe
+from tapdist.data.held_out import held_out, rolling_piles
+from tapdist.data.sampler import make_sampler
+from tapdist.planning.scoring import mean_scores
 from tapdist.policies.model import open_model
-from tapdist.training.sources import make_source
-from tapdist.training.validation import held_out, mean_scores, rolling_curve, rolling_piles
+from tapdist.training.validation import rolling_curve
 
 ORDER_KEYS = LOOKAHEAD | {"dims": 3, "container": "euro-pallet", "min_support": 0.7}
 
@@ -31,16 +33,16 @@ def lengths(problems):
 
 
 def test_every_file_of_a_folder_is_either_trained_on_or_held_out(orders):
-    source, rng = make_source(Recipe(data=str(orders), **ORDER_KEYS)), np.random.default_rng(0)
-    trained = set().union(*(lengths(source.training_batch(rng)) for _ in range(5)))
-    kept = lengths(held_out(source, 30))
+    sampler, rng = make_sampler(Recipe(data=str(orders), **ORDER_KEYS)), np.random.default_rng(0)
+    trained = set().union(*(lengths(sampler.training_batch(rng)) for _ in range(5)))
+    kept = lengths(held_out(sampler, 30))
     assert len(trained) > len(kept) > 0
     assert trained ^ kept == set(range(400, 410))
 
 
 def test_training_on_orders_keeps_their_limits(orders):
     pair = Pair(data=str(orders), **ORDER_KEYS)
-    (load,) = pair.source.instances(1, np.random.default_rng(0))
+    (load,) = pair.sampler.instances(1, np.random.default_rng(0))
     assert (load.containers[0].floor, float(load.rules.min_support)) == ((1200, 800), 0.7)
     assert pair.collect().scores["stability"] == 1
     assert pair.train(1) != [None]
@@ -48,26 +50,26 @@ def test_training_on_orders_keeps_their_limits(orders):
 
 def test_a_folder_with_no_loads_is_refused(tmp_path):
     with pytest.raises(InputError, match="holds no table"):
-        make_source(Recipe(data=str(tmp_path)))
+        make_sampler(Recipe(data=str(tmp_path)))
 
 
 def test_variety_changes_training_batches_but_not_validation():
-    source = make_source(Recipe(variety=["boxes=4", "boxes=6 dims=3"], **LOOKAHEAD))
+    sampler = make_sampler(Recipe(variety=["boxes=4", "boxes=6 dims=3"], **LOOKAHEAD))
     rng = np.random.default_rng(0)
-    settings = [source.training_batch(rng).settings[0] for _ in range(12)]
+    settings = [sampler.training_batch(rng).settings[0] for _ in range(12)]
     assert {(one["boxes"], one["dims"]) for one in settings} == {(4, 2), (6, 3)}
-    assert set(held_out(source, 4).settings["boxes"]) == {10}
+    assert set(held_out(sampler, 4).settings["boxes"]) == {10}
     with pytest.raises(InputError, match="variety cannot change width"):
-        make_source(Recipe(variety=["width=8"]))
+        make_sampler(Recipe(variety=["width=8"]))
 
 
 def test_held_out_piles_are_fixed_and_apart_from_each_other_and_from_training():
-    source = make_source(Recipe())
-    sets = [held_out(source, 32, purpose) for purpose in ("validation", "test", "promotion")]
-    sets += [source.training_batch(np.random.default_rng(seed)) for seed in range(3)]
+    sampler = make_sampler(Recipe())
+    sets = [held_out(sampler, 32, purpose) for purpose in ("validation", "test", "promotion")]
+    sets += [sampler.training_batch(np.random.default_rng(seed)) for seed in range(3)]
     piles = [sizes.tobytes() for problems in sets for sizes in problems.kinds["size"]]
     assert len(set(piles)) == len(piles)
-    assert (held_out(source, 32).kinds["size"] == sets[0].kinds["size"]).all()
+    assert (held_out(sampler, 32).kinds["size"] == sets[0].kinds["size"]).all()
 
 
 def test_the_rolling_curve_sets_a_model_beside_greedy_on_larger_piles():

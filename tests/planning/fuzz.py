@@ -11,7 +11,7 @@ from tapdist.config.recipe import Recipe
 
 @cache
 def untrained(**keys):
-    from tapdist.training.learner import Learner
+    from tapdist.training.learning.learner import Learner
 
     return Learner(Recipe(**{"width": 16, "decoder_width": 16} | keys)).model()
 

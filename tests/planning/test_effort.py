@@ -10,10 +10,10 @@ from planning import fuzz
 import tapdist
 from tapdist import Box, Container, InputError, Instance
 from tapdist.config.recipe import Recipe
+from tapdist.data.sampler import make_sampler
+from tapdist.kernels.encoding import encode
+from tapdist.kernels.episodes import Episodes
 from tapdist.planning.pack import pack, pack_all
-from tapdist.problem.encoding import encode
-from tapdist.problem.episodes import Episodes
-from tapdist.training.sources import make_source
 
 
 @pytest.fixture(params=["greedy", "lookahead"])
@@ -24,7 +24,7 @@ def model(request):
 
 
 def piles(count, **keys):
-    return make_source(Recipe(**keys)).instances(count, np.random.default_rng(0))
+    return make_sampler(Recipe(**keys)).instances(count, np.random.default_rng(0))
 
 
 def standing(load, plan):

@@ -5,10 +5,10 @@ import time
 import numpy as np
 import pytest
 
+from tapdist.data.piles import PileSpec, draw
+from tapdist.kernels.episodes import Episodes
 from tapdist.planning.planner import Planner
 from tapdist.policies.model import open_model
-from tapdist.problem.episodes import Episodes
-from tapdist.problem.piles import PileSpec, draw
 
 
 @pytest.fixture

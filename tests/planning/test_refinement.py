@@ -4,7 +4,7 @@ import numpy as np
 
 import tapdist
 from tapdist import Box, Container, Instance, Rules
-from tapdist.planning import refinement
+from tapdist.planning.search import refinement
 
 
 def test_it_goes_on_when_a_step_of_the_best_packing_is_not_on_offer(monkeypatch):

@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tapdist.planning.beam import beam_search
-from tapdist.planning.results import Results
+from tapdist.data.piles import PileSpec, draw
+from tapdist.kernels.decoding import to_instance
+from tapdist.kernels.encoding import encode
+from tapdist.kernels.episodes import Episodes
+from tapdist.planning.ranking import Results
 from tapdist.planning.rollout import rollout
-from tapdist.planning.selection import select
+from tapdist.planning.search.beam import beam_search
+from tapdist.planning.search.selection import select
 from tapdist.policies.baselines import Greedy, Random
-from tapdist.problem.decoding import to_instance
-from tapdist.problem.encoding import encode
-from tapdist.problem.episodes import Episodes
-from tapdist.problem.piles import PileSpec, draw
 
 NO_BAR, EVERY = np.full(1, -np.inf), 10**6
 
@@ -40,7 +40,7 @@ def left_by(episodes, move, mirrors):
         images = [grid, grid[::-1], grid[:, ::-1], grid[::-1, ::-1]]
         images += [image.T for image in images if slot["width"] == slot["depth"]]
         maps.append(min(image.tobytes() for image in images[: 8 if mirrors else 1]))
-    left = states.stock[move.state]["left"].copy()
+    left = states.remaining[move.state]["left"].copy()
     left[move.kind] -= 1
     return left.tobytes(), *maps
 
@@ -82,7 +82,7 @@ def test_where_moves_are_dropped_no_packing_ends_above_their_bound(keys):
     assert np.isfinite(after_one_pass(problems).bars()).all()
     episodes, policy, lowest = Episodes(problems, "learned", 3), Random(), np.ones(200)
     while len((moves := episodes.list_moves()).records):
-        logits = policy.judge(episodes, moves, {}).logits
+        logits = policy.score(episodes, moves, {}).logits
         chosen = np.array([part.argmax() for part in np.split(logits, moves.starts[1:-1])])
         episodes.advance(moves, moves.starts[:-1] + chosen)
         lowest = np.minimum(lowest, episodes.states.runs["bound"])

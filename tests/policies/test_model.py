@@ -11,16 +11,16 @@ from planning import fuzz
 
 import tapdist
 from tapdist import InputError
+from tapdist.data.held_out import held_out
+from tapdist.kernels.encoding import encode
+from tapdist.kernels.episodes import Episodes
 from tapdist.planning.pack import pack
 from tapdist.policies.agent import Agent
-from tapdist.policies.features import observe
+from tapdist.policies.build import build_networks, load_weights
+from tapdist.policies.lookahead.features import observe
 from tapdist.policies.model import FORMAT_VERSION, Model
-from tapdist.policies.networks.base import to_tensors
-from tapdist.policies.networks.build import build_networks, load_weights
+from tapdist.policies.network import to_tensors
 from tapdist.policies.protocol import bounds_and_gains
-from tapdist.problem.encoding import encode
-from tapdist.problem.episodes import Episodes
-from tapdist.training.validation import held_out
 
 LOAD = fuzz.instance(3, dims=2)
 
@@ -109,15 +109,15 @@ def test_lookahead_is_the_same_function_compiled_and_in_torch(width):
     }
     agent, networks = Agent(Model(pair.recipe, weights)), build_networks(pair.recipe)
     load_weights(networks, weights)
-    episodes = agent.episodes(held_out(pair.source, 300))  # enough moves for several chunks
+    episodes = agent.episodes(held_out(pair.sampler, 300))  # enough moves for several chunks
     moves = episodes.list_moves()
-    verdict = agent.policy.judge(episodes, moves, {})
+    scored = agent.policy.score(episodes, moves, {})
     with torch.no_grad():
         counts = torch.from_numpy(moves.counts[None])
-        outputs = networks["policy"](to_tensors(verdict.observation), counts, {})
+        outputs = networks["policy"](to_tensors(scored.observation), counts, {})
     bounds = bounds_and_gains(episodes, moves)[0]
-    np.testing.assert_allclose(verdict.logits, outputs.logits, atol=1e-4)
-    np.testing.assert_allclose(verdict.values - bounds, outputs.values, atol=1e-4)
+    np.testing.assert_allclose(scored.logits, outputs.logits, atol=1e-4)
+    np.testing.assert_allclose(scored.values - bounds, outputs.values, atol=1e-4)
 
 
 @pytest.mark.parametrize("dims", [2, 3])

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from tapdist.policies.features import observe
-from tapdist.policies.rivals import RIVAL_FEATURES
-from tapdist.problem.episodes import Episodes
-from tapdist.problem.piles import PileSpec, draw
+from tapdist.data.piles import PileSpec, draw
+from tapdist.kernels.episodes import Episodes
+from tapdist.policies.lookahead.features import observe
+from tapdist.policies.lookahead.rivals import RIVAL_FEATURES
 
 
 def overlap(one, other):

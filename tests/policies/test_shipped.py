@@ -6,9 +6,10 @@ from dataclasses import replace
 import pytest
 
 from tapdist.config.loader import load_config
+from tapdist.data.held_out import held_out
+from tapdist.data.sampler import make_sampler
+from tapdist.planning.scoring import mean_scores
 from tapdist.policies.model import SHIPPED, open_model
-from tapdist.training.sources import make_source
-from tapdist.training.validation import held_out, mean_scores
 
 FOR_PILES = ["tapnet-2d", "tapnet-3d", "lookahead-2d", "lookahead-3d"]
 
@@ -26,11 +27,11 @@ def test_it_is_small_and_its_command_gives_its_recipe(name):
 def test_it_scores_what_it_says(name):
     """This fails if a feature, a generator or a network changes under stored weights."""
     model = open_model(name)
-    piles = held_out(make_source(model.recipe), model.about["validation_piles"])
+    piles = held_out(make_sampler(model.recipe), model.about["validation_piles"])
     assert mean_scores(model, piles) == pytest.approx(model.about["scores"], abs=2e-3)
 
 
 def test_the_pallet_model_beats_one_pass_of_the_plain_score():
-    orders = held_out(make_source(load_config(["conf=pallet-base"]).recipe()), 24, "test")
+    orders = held_out(make_sampler(load_config(["conf=pallet-base"]).recipe()), 24, "test")
     learned, plain = (mean_scores(open_model(name), orders) for name in ("pallet", "greedy"))
     assert learned["compactness"] > plain["compactness"] + 0.02

@@ -11,20 +11,20 @@ from learning.pairs import Pair
 import tapdist
 from tapdist import InputError, Rules
 from tapdist.config.recipe import PLACEMENT_NETS
+from tapdist.kernels.encoding import encode
 from tapdist.planning.pack import pack, pack_all
-from tapdist.policies import window
 from tapdist.policies.agent import Agent
+from tapdist.policies.build import build_networks
 from tapdist.policies.model import Model
-from tapdist.policies.networks.base import to_tensors
-from tapdist.policies.networks.build import build_networks
-from tapdist.problem.encoding import encode
+from tapdist.policies.network import to_tensors
+from tapdist.policies.tapnet import window
 
 
 def try_out(count=4, beam=1, **keys):
     """Train for one update and pack. Returns the model, the piles and their checked plans."""
     pair = Pair(**keys)
     assert pair.train(1) != [None]
-    model, loads = pair.learner.model(), pair.source.instances(count, np.random.default_rng(0))
+    model, loads = pair.learner.model(), pair.sampler.instances(count, np.random.default_rng(0))
     plans = pack_all(loads, model, beam)
     for load, plan in zip(loads, plans, strict=True):
         assert tapdist.check(load, plan)["unpacked"] == 0
@@ -35,12 +35,12 @@ def observed(**keys):
     """What a TAP-Net sees of one pile, step by step, as it makes the same moves in any variant."""
     pair = Pair(**keys)
     agent = Agent(pair.learner.model())
-    episodes = agent.episodes(pair.source.problems(1, np.random.default_rng(0)))
+    episodes = agent.episodes(pair.sampler.problems(1, np.random.default_rng(0)))
     memory, seen = {}, []
     while len((moves := episodes.list_moves()).records):
-        verdict = agent.policy.judge(episodes, moves, memory)
-        memory = verdict.memory
-        seen.append(verdict.observation)
+        scored = agent.policy.score(episodes, moves, memory)
+        memory = scored.memory
+        seen.append(scored.observation)
         episodes.advance(moves, np.array([len(moves.records) - 1]))
     return seen
 

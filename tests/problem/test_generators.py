@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from problem import naive
+from kernels import naive
 
 import tapdist
 from tapdist import InputError, Plan, Step
+from tapdist.data.piles import PileSpec, draw
+from tapdist.kernels.decoding import to_instance
+from tapdist.planning.scoring import mean_scores
 from tapdist.policies.model import open_model
-from tapdist.problem.decoding import to_instance
-from tapdist.problem.piles import PileSpec, draw
-from tapdist.training.validation import mean_scores
 
 
 def piles(count, seed=0, **keys):

@@ -4,13 +4,13 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 
 from tapdist.config.recipe import Recipe
+from tapdist.data.sampler import make_sampler
 from tapdist.errors import InputError
 from tapdist.planning.rollout import rollout
 from tapdist.policies.agent import Agent
-from tapdist.training.learner import Learner
+from tapdist.training.learning.learner import Learner
 from tapdist.training.rllib import env as env_module
 from tapdist.training.rllib.env import PackEnv
-from tapdist.training.sources import make_source
 
 SOLID = Recipe(dims=3, policy="lookahead", piles=4)
 
@@ -28,12 +28,12 @@ def test_it_passes_the_checker(keys):
 
 
 def test_it_is_the_game_that_the_native_actors_play():
-    source, agent = make_source(SOLID), Agent(Learner(SOLID).model())
-    episodes = agent.episodes(source.training_batch(np.random.default_rng(5)), np.array([0]))
+    sampler, agent = make_sampler(SOLID), Agent(Learner(SOLID).model())
+    episodes = agent.episodes(sampler.training_batch(np.random.default_rng(5)), np.array([0]))
     decided = rollout(agent.policy, episodes, np.random.default_rng(0))
     expected = episodes.outcomes()["reward"][0]
 
-    env, rewards = PackEnv(source), []
+    env, rewards = PackEnv(sampler), []
     observation, _ = env.reset(seed=5)
     for decision in decided:
         legal, native = observation["action_mask"] == 1, decision.observation
@@ -47,13 +47,13 @@ def test_it_is_the_game_that_the_native_actors_play():
 
 
 def test_each_episode_has_a_new_pile():
-    env = PackEnv(make_source(SOLID))
+    env = PackEnv(make_sampler(SOLID))
     firsts = [env.reset(seed=0)[0], *(env.reset()[0] for _ in range(2 * SOLID.piles))]
     assert len({first["moves"].tobytes() for first in firsts}) == len(firsts)
 
 
 def test_a_masked_action_ends_the_episode_with_the_boxes_unpacked():
-    env = PackEnv(make_source(SOLID))
+    env = PackEnv(make_sampler(SOLID))
     observation, _ = env.reset(seed=0)
     _, reward, ended, _, info = env.step(observation["action_mask"].argmin())
     assert ended
@@ -64,10 +64,10 @@ def test_a_masked_action_ends_the_episode_with_the_boxes_unpacked():
 
 
 def test_with_too_many_moves_the_most_promising_are_kept(monkeypatch):
-    source = make_source(Recipe(dims=3, policy="lookahead", data="classical"))
-    wide = PackEnv(source)
+    sampler = make_sampler(Recipe(dims=3, policy="lookahead", data="classical"))
+    wide = PackEnv(sampler)
     monkeypatch.setattr(env_module, "MOST_ACTIONS", 5)
-    narrow = PackEnv(source)
+    narrow = PackEnv(sampler)
     everything, few = wide.reset(seed=1)[0], narrow.reset(seed=1)[0]
     legal = everything["action_mask"].sum()
     for _ in range(4):  # until the moves differ in what they lose

@@ -8,35 +8,35 @@ import torch
 from ray.rllib.env.env_context import EnvContext
 
 from tapdist.config.loader import load_config
+from tapdist.data.sampler import make_sampler
 from tapdist.errors import InputError
-from tapdist.evaluation.bench_race import bench_race
+from tapdist.evaluation.bench.race import bench_race
 from tapdist.planning.pack import pack
 from tapdist.policies.agent import Agent
 from tapdist.policies.model import Model
 from tapdist.problem.checker import check
+from tapdist.registry.lookup import fetch
 from tapdist.services.connect import connect_ray, mlflow_client
-from tapdist.training import registry
 from tapdist.training.rllib.engine import start_engine
 from tapdist.training.rllib.module import LookaheadModule
 from tapdist.training.rllib.ppo import RunnerEnv, TidyPPO
 from tapdist.training.run import first_snapshot, train
-from tapdist.training.sources import make_source
 
 SMALL = ["conf=smoke", "policy=lookahead", "trainer=rllib", "piles=8", "rollouts=8", "actors=0"]
 
 
-def first_observation(source, runner, seed):
-    return RunnerEnv(EnvContext({"source": source}, worker_index=runner)).reset(seed=seed)[0]
+def first_observation(sampler, runner, seed):
+    return RunnerEnv(EnvContext({"sampler": sampler}, worker_index=runner)).reset(seed=seed)[0]
 
 
 def test_the_module_scores_moves_as_the_planner_does_and_never_picks_padding():
     config = load_config(SMALL)
-    model, source = first_snapshot(config).model, make_source(config.recipe())
+    model, sampler = first_snapshot(config).model, make_sampler(config.recipe())
     agent = Agent(model)
-    episodes = agent.episodes(source.training_batch(np.random.default_rng(3)), np.array([0]))
-    planned = agent.policy.judge(episodes, episodes.list_moves(), {}).logits
+    episodes = agent.episodes(sampler.training_batch(np.random.default_rng(3)), np.array([0]))
+    planned = agent.policy.score(episodes, episodes.list_moves(), {}).logits
 
-    observation = {k: torch.tensor(v[None]) for k, v in first_observation(source, 0, 3).items()}
+    observation = {k: torch.tensor(v[None]) for k, v in first_observation(sampler, 0, 3).items()}
     module = LookaheadModule(model_config={"recipe": model.recipe})
     (logits,) = module.forward_inference({"obs": observation})["action_dist_inputs"]
     np.testing.assert_allclose(logits[: len(planned)], planned, atol=1e-5)
@@ -45,8 +45,8 @@ def test_the_module_scores_moves_as_the_planner_does_and_never_picks_padding():
 
 
 def test_runners_draw_different_piles_from_the_same_seed():
-    source = make_source(load_config(SMALL).recipe())
-    one, other = (first_observation(source, runner, 7)["moves"] for runner in (1, 2))
+    sampler = make_sampler(load_config(SMALL).recipe())
+    one, other = (first_observation(sampler, runner, 7)["moves"] for runner in (1, 2))
     assert not np.array_equal(one, other)
 
 
@@ -68,8 +68,8 @@ def test_ppo_learns_is_tracked_and_registers_a_model_that_packs(cluster):
     assert rewards[-1] > max(untrained.value, run.data.metrics["reward/random"]) + 0.03
     assert run.data.metrics["learner/learning_rate"] < config.learning_rate / 2
 
-    (instance,) = make_source(config.recipe()).instances(1, np.random.default_rng(0))
-    plan = pack(instance, model=Model.load(registry.fetch(result.model_uri)), beam=1)
+    (instance,) = make_sampler(config.recipe()).instances(1, np.random.default_rng(0))
+    plan = pack(instance, model=Model.load(fetch(result.model_uri)), beam=1)
     assert len(plan.steps) == config.boxes
     assert check(instance, plan)["reward"] > 0.5
 
@@ -77,11 +77,11 @@ def test_ppo_learns_is_tracked_and_registers_a_model_that_packs(cluster):
 def test_a_snapshot_carries_the_weights_and_the_optimiser(cluster):
     connect_ray(cluster)
     config = load_config(SMALL)
-    source = make_source(config.recipe())
-    with closing(start_engine(config, source, first_snapshot(config))) as engine:
+    sampler = make_sampler(config.recipe())
+    with closing(start_engine(config, sampler, first_snapshot(config))) as engine:
         engine.advance()
         saved = engine.snapshot()
-    with closing(start_engine(config, source, saved)) as engine:
+    with closing(start_engine(config, sampler, saved)) as engine:
         np.testing.assert_equal(engine.snapshot().model.weights, saved.model.weights)
         np.testing.assert_equal(engine.snapshot().state, saved.state)
         engine.advance()
@@ -95,8 +95,8 @@ def test_an_iteration_that_lost_its_runners_counts_no_episode(cluster, monkeypat
     config = load_config(SMALL)
     lost = {"env_runners": {"num_episodes": np.nan, "scores": {"reward": np.nan}}}
     monkeypatch.setattr(TidyPPO, "train", lambda _: lost)
-    source = make_source(config.recipe())
-    with closing(start_engine(config, source, first_snapshot(config))) as engine:
+    sampler = make_sampler(config.recipe())
+    with closing(start_engine(config, sampler, first_snapshot(config))) as engine:
         (update,) = engine.advance()
     assert (update.spent.episodes, update.metrics) == (0, {})
 

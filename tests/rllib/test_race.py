@@ -1,10 +1,10 @@
 from tapdist.config.loader import load_config
-from tapdist.evaluation.bench_race import race
+from tapdist.data.held_out import held_out
+from tapdist.data.sampler import make_sampler
+from tapdist.evaluation.bench.race import race
 from tapdist.policies.model import baseline
 from tapdist.training.budget import Budget, Spent
 from tapdist.training.engine import Snapshot, Update
-from tapdist.training.sources import make_source
-from tapdist.training.validation import held_out
 
 
 class GreedyAfterAMinute:
@@ -25,7 +25,7 @@ class GreedyAfterAMinute:
 
 def test_the_time_is_within_a_twentieth_of_when_the_target_was_first_met():
     config = load_config(["conf=2d", "minutes=10"])
-    problems = held_out(make_source(config.recipe()), 128)
+    problems = held_out(make_sampler(config.recipe()), 128)
     row = race(GreedyAfterAMinute(), Budget(config), problems, target=0.9)
     assert row["reached"]
     assert 60 <= row["seconds"] <= 63.25

@@ -8,19 +8,20 @@ import numpy as np
 import pytest
 
 from tapdist.cli.main import main
-from tapdist.cli.model_option import resolve_model
 from tapdist.config.recipe import Recipe
+from tapdist.data.sampler import make_sampler
 from tapdist.errors import InputError
 from tapdist.files.documents import instance_from_json, plan_from_json
 from tapdist.policies.model import Model
 from tapdist.problem.checker import check
+from tapdist.registry.comparison import compare, paired_test
+from tapdist.registry.lookup import fetch
+from tapdist.registry.promotion import register
+from tapdist.registry.uris import resolve_model
 from tapdist.services.cluster import status
 from tapdist.services.connect import mlflow_client
-from tapdist.training.actor import Actor
-from tapdist.training.learner import Learner
-from tapdist.training.registry import fetch, register
-from tapdist.training.registry_duel import duel, paired_test
-from tapdist.training.sources import make_source
+from tapdist.training.learning.actor import Actor
+from tapdist.training.learning.learner import Learner
 
 RECIPE = Recipe(width=16, decoder_width=16)
 PILE = {
@@ -40,7 +41,7 @@ def untrained(**changes):
 @pytest.fixture(scope="module")
 def trained():
     recipe = replace(RECIPE, policy="lookahead", learning_rate=1e-2, piles=8)
-    actor, learner = Actor(recipe, make_source(recipe), seed=0), Learner(recipe)
+    actor, learner = Actor(recipe, make_sampler(recipe), seed=0), Learner(recipe)
     for _ in range(30):
         actor.load_weights(learner.weights(), learner.version)
         learner.update(actor.collect(), progress=0)
@@ -102,7 +103,7 @@ def test_an_easier_problem_does_not_win_the_alias(trained, shelf):
 
 def test_each_held_out_load_of_the_users_counts_once(trained, tmp_path):
     (tmp_path / "piles.jsonl").write_text(f"{json.dumps(PILE)}\n" * 16)
-    assert duel(trained, untrained(data=str(tmp_path / "piles.jsonl"))).piles == 2
+    assert compare(trained, untrained(data=str(tmp_path / "piles.jsonl"))).piles == 2
 
 
 def test_registering_again_makes_no_second_version(trained, shelf):

@@ -8,11 +8,11 @@ from services.namespaces import TAPDIST, wait_for
 
 from tapdist.config.loader import load_config
 from tapdist.policies.model import Model
+from tapdist.registry.lookup import fetch
 from tapdist.services.connect import mlflow_client
-from tapdist.training.registry import fetch
-from tapdist.training.run_folder import RunFolder
-from tapdist.training.sweep_folder import find_sweep
-from tapdist.training.sweep_study import open_study
+from tapdist.tracking.run_folder import RunFolder
+from tapdist.training.sweep.folder import find_sweep
+from tapdist.training.sweep.study import open_study
 
 
 def test_a_sweep_outlives_a_failed_trial_and_an_interruption(cluster):

@@ -9,10 +9,10 @@ from tapdist.config.loader import load_config, preset_names
 from tapdist.config.values import split_words
 from tapdist.errors import InputError
 from tapdist.services.cluster import status
-from tapdist.training.sweep_folder import Sweep, find_sweep
-from tapdist.training.sweep_space import Range, read_search
-from tapdist.training.sweep_study import StudySearcher, open_trial
-from tapdist.training.sweep_trial import EarlyStop
+from tapdist.training.sweep.folder import Sweep, find_sweep
+from tapdist.training.sweep.space import Range, read_search
+from tapdist.training.sweep.study import StudySearcher, open_trial
+from tapdist.training.sweep.trial import EarlyStop
 
 
 def search(line):

@@ -7,9 +7,9 @@ from torch.overrides import TorchFunctionMode
 from torch.utils._pytree import tree_leaves, tree_map
 
 from tapdist.config.loader import load_config
-from tapdist.training.actor import Actor
-from tapdist.training.learner import Learner
-from tapdist.training.sources import make_source
+from tapdist.data.sampler import make_sampler
+from tapdist.training.learning.actor import Actor
+from tapdist.training.learning.learner import Learner
 
 MAY_MIX = {"copy_", "__set__", "_has_compatible_shallow_copy_type"}
 
@@ -65,7 +65,7 @@ def test_the_pretend_gpu_catches_a_stray_tensor():
 )
 def test_the_learner_keeps_every_tensor_on_its_device(words):
     recipe = load_config(["conf=smoke", "piles=2", *words.split()]).recipe()
-    actor, on_cpu = Actor(recipe, make_source(recipe), 0), Learner(recipe)
+    actor, on_cpu = Actor(recipe, make_sampler(recipe), 0), Learner(recipe)
     actor.load_weights(on_cpu.weights(), 0)
     batch = actor.collect()
     on_cpu.update(batch, 0)

@@ -14,18 +14,18 @@ import pytest
 from training.live import Training, history, is_alive, until
 
 from tapdist.config.loader import load_config
+from tapdist.data.sampler import make_sampler
 from tapdist.policies.model import Model
 from tapdist.problem.checker import check
+from tapdist.registry.lookup import fetch
 from tapdist.services.cluster import down, ensure_up, status
 from tapdist.services.connect import mlflow_client, redis_client
+from tapdist.tracking.run_folder import RunFolder
 from tapdist.training.checkpoints import Checkpoints
-from tapdist.training.registry import fetch
+from tapdist.training.distributed.weight_store import WeightStore
 from tapdist.training.resume import config_from_words
 from tapdist.training.run import train
-from tapdist.training.run_folder import RunFolder
-from tapdist.training.sources import make_source
 from tapdist.training.validation import example
-from tapdist.training.weight_store import WeightStore
 
 RECIPE = load_config(["conf=smoke"]).recipe()
 
@@ -121,7 +121,7 @@ def test_a_second_run_with_two_actors_registers_a_model_and_disturbs_nothing(run
 
     model = Model.load(fetch(result["model_uri"]))
     assert (model.recipe.width, model.about["scores"]["reward"]) == (24, result["reward"])
-    instance, plan = example(model, make_source(model.recipe))
+    instance, plan = example(model, make_sampler(model.recipe))
     assert check(instance, plan)["unpacked"] == 0 and len(plan.steps) == RECIPE.boxes
     # The networks differ in shape, so weights of the wrong run would have broken an actor.
     assert run.now.actors == before and run.goes_on()

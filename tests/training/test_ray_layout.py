@@ -1,6 +1,6 @@
 import pytest
 
-from tapdist.training.ray_layout import Node, deal_actors, learner_node
+from tapdist.training.distributed.layout import Node, deal_actors, learner_node
 
 
 @pytest.mark.parametrize(

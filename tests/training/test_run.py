@@ -13,16 +13,16 @@ from training.live import history
 from tapdist.config.loader import load_config
 from tapdist.errors import InputError, TapdistError
 from tapdist.policies.model import Model
+from tapdist.registry.lookup import fetch
 from tapdist.services.cluster import down, ensure_up
 from tapdist.services.connect import mlflow_client
+from tapdist.tracking.run_folder import RunFolder
 from tapdist.training import serial
 from tapdist.training.checkpoints import Checkpoints
 from tapdist.training.interrupts import Interrupted
-from tapdist.training.learner import Learner
-from tapdist.training.registry import fetch
+from tapdist.training.learning.learner import Learner
 from tapdist.training.resume import config_from_words
 from tapdist.training.run import train
-from tapdist.training.run_folder import RunFolder
 
 PLAIN = {"pictures": False, "register": False, "rolling": False}
 

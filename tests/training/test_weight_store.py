@@ -5,7 +5,7 @@ import pytest
 
 from tapdist.errors import TapdistError
 from tapdist.services.connect import redis_client
-from tapdist.training.weight_store import NoWeightsError, WeightStore
+from tapdist.training.distributed.weight_store import NoWeightsError, WeightStore
 
 
 def weights(value):

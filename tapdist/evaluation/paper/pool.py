@@ -109,7 +109,7 @@ def _run_here(call: Callable[[], Any]) -> Future[Any]:
 def _prepare() -> None:
     """Ctrl-C is for the driver to pass on, and no worker outlives it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    logging.getLogger("tapdist.training.sitting").setLevel(logging.ERROR)
+    logging.getLogger("tapdist.training.trainer").setLevel(logging.ERROR)
     threading.Thread(target=_stop_with_driver, daemon=True).start()
 
 

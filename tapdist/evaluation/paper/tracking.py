@@ -11,7 +11,7 @@ from mlflow.entities import Metric, RunTag
 from tapdist.evaluation.paper.layout import Cell, Row, Table
 from tapdist.evaluation.paper.verdicts import Measurement, decide, standard_error
 from tapdist.problem.plan import SCORE_NAMES
-from tapdist.training.tracking import experiment_id
+from tapdist.tracking.runs import experiment_id
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient

@@ -6,9 +6,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from tapdist.data.piles import PileSpec
 from tapdist.evaluation.paper.layout import Cell, Claim, Pair
-from tapdist.problem.piles import PileSpec
-from tapdist.problem.records import Array
+from tapdist.kernels.records import Array
 
 STANDARD_ERRORS = 2  # that a difference must exceed
 HELD, FAILED, NOISE = "held", "did not hold", "within noise"

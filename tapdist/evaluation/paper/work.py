@@ -11,14 +11,15 @@ from tapdist.config.loader import override
 from tapdist.config.recipe import Recipe
 from tapdist.config.schema import TrainConfig
 from tapdist.config.values import split_words
+from tapdist.data.held_out import held_out, held_out_rng
+from tapdist.data.sampler import make_sampler, pile_spec
 from tapdist.evaluation.paper.layout import Cell
 from tapdist.evaluation.paper.verdicts import Measurement
+from tapdist.planning.scoring import rewards
 from tapdist.policies.model import Model
 from tapdist.services.endpoints import Endpoints
+from tapdist.tracking.run_folder import RunFolder
 from tapdist.training.run import one_thread, train
-from tapdist.training.run_folder import RunFolder
-from tapdist.training.sources import make_source, pile_spec
-from tapdist.training.validation import held_out, held_out_rng, rewards
 
 MODEL_TAG = "reproduce.model"
 _PILES_AT_ONCE = 500
@@ -63,11 +64,11 @@ def measure(
 
 
 def _score(model: Model, piles: Recipe, count: int) -> Measurement:
-    source, rng = make_source(piles), held_out_rng("test")
-    rewards(model, held_out(source, 1))  # loads the kernels before the clock starts
+    sampler, rng = make_sampler(piles), held_out_rng("test")
+    rewards(model, held_out(sampler, 1))  # loads the kernels before the clock starts
     scores, seconds = [], 0.0
     for done in range(0, count, _PILES_AT_ONCE):
-        problems = source.problems(min(_PILES_AT_ONCE, count - done), rng)
+        problems = sampler.problems(min(_PILES_AT_ONCE, count - done), rng)
         started = time.thread_time()
         scores.append(rewards(model, problems))
         seconds += time.thread_time() - started

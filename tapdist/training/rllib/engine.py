@@ -10,13 +10,13 @@ from typing import Any, TypeVar
 from ray.rllib.core import DEFAULT_MODULE_ID
 
 from tapdist.config.schema import TrainConfig
+from tapdist.data.sampler import Sampler
 from tapdist.errors import TapdistError
 from tapdist.policies.model import Model
 from tapdist.training.budget import Budget, Spent
 from tapdist.training.engine import Engine, Snapshot, Update, actor_seed, all_finite
-from tapdist.training.ramp import stage
+from tapdist.training.learning.ramp import stage
 from tapdist.training.rllib.ppo import BudgetedPPOLearner, build_ppo
-from tapdist.training.sources import Source
 
 Result = TypeVar("Result")
 
@@ -30,9 +30,9 @@ _LEARNER_METRICS = {
 }
 
 
-def start_engine(config: TrainConfig, source: Source, start: Snapshot) -> Engine:
+def start_engine(config: TrainConfig, sampler: Sampler, start: Snapshot) -> Engine:
     """Ray must be connected already: RLlib would otherwise start a cluster of its own."""
-    return PPOEngine(config, source, start)
+    return PPOEngine(config, sampler, start)
 
 
 class PPOEngine:
@@ -40,9 +40,9 @@ class PPOEngine:
 
     _ppo: Any  # RLlib types as optional the parts that PPO always has
 
-    def __init__(self, config: TrainConfig, source: Source, start: Snapshot) -> None:
+    def __init__(self, config: TrainConfig, sampler: Sampler, start: Snapshot) -> None:
         self._budget, self._recipe, self._spent = Budget(config), config.recipe(), start.spent
-        self._ppo = build_ppo(config, source, actor_seed(config.seed, start.spent, 0))
+        self._ppo = build_ppo(config, sampler, actor_seed(config.seed, start.spent, 0))
         self._on_learner(lambda learner: learner.restore(start))
         self._sync_runners()
 

@@ -10,14 +10,14 @@ from gymnasium import spaces
 
 from tapdist.config.loader import load_config
 from tapdist.config.recipe import GENERATORS, Recipe
+from tapdist.data.sampler import Sampler, make_sampler
 from tapdist.errors import InputError
-from tapdist.policies.features import MOVE_FEATURES, STATE_FEATURES, observe
+from tapdist.kernels.episodes import Episodes
+from tapdist.kernels.records import Problems
+from tapdist.policies.lookahead.features import MOVE_FEATURES, STATE_FEATURES, observe
 from tapdist.policies.protocol import Arrays
-from tapdist.problem.episodes import Episodes
 from tapdist.problem.plan import SCORE_NAMES
-from tapdist.problem.records import Problems
-from tapdist.training.actor import training_rewards
-from tapdist.training.sources import Source, make_source
+from tapdist.training.learning.actor import training_rewards
 
 MOST_ACTIONS = 128  # every observation is padded to the number of actions
 _FINITE = float(np.finfo(np.float32).max)
@@ -30,7 +30,7 @@ def from_keys(conf: str = "3d", **keys: object) -> PackEnv:
     words = [
         f"{key}={value}" for key, value in {"conf": conf, "policy": "lookahead", **keys}.items()
     ]
-    return PackEnv(make_source(load_config(words).recipe()))
+    return PackEnv(make_sampler(load_config(words).recipe()))
 
 
 def _most_moves(recipe: Recipe) -> int:
@@ -49,9 +49,9 @@ class PackEnv(gymnasium.Env[Arrays, np.int64]):
     left over and of extra containers. A masked action ends the episode with the rest unpacked.
     """
 
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._actions = actions = max(map(_most_moves, source.variants))
+    def __init__(self, sampler: Sampler) -> None:
+        self._sampler = sampler
+        self._actions = actions = max(map(_most_moves, sampler.variants))
         self.action_space = spaces.Discrete(actions)
         self.observation_space = spaces.Dict(
             action_mask=spaces.MultiBinary(actions),
@@ -65,8 +65,8 @@ class PackEnv(gymnasium.Env[Arrays, np.int64]):
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Arrays, Info]:
         super().reset(seed=seed)
         if seed is not None or not self._problems or self._next == len(self._problems.settings):
-            self._problems, self._next = self._source.training_batch(self.np_random), 0
-        recipe, which = self._source.recipe, np.array([self._next])
+            self._problems, self._next = self._sampler.training_batch(self.np_random), 0
+        recipe, which = self._sampler.recipe, np.array([self._next])
         self._episodes = Episodes(self._problems, recipe.placement, recipe.positions, which)
         self._setting = self._problems.settings[self._next]
         self._next += 1

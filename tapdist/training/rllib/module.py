@@ -9,8 +9,8 @@ from ray.rllib.core.rl_module.apis import ValueFunctionAPI
 from ray.rllib.core.rl_module.torch import TorchRLModule
 from torch import Tensor
 
-from tapdist.policies.networks.base import Tensors
-from tapdist.policies.networks.build import build_networks
+from tapdist.policies.build import build_networks
+from tapdist.policies.network import Tensors
 
 _MASKED = -1e9  # not -inf, whose product with a zero chance would make the entropy NaN
 

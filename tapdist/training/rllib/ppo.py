@@ -18,15 +18,20 @@ from ray.rllib.env.env_context import EnvContext
 from ray.rllib.utils.schedules.scheduler import Scheduler
 
 from tapdist.config.schema import TrainConfig
-from tapdist.policies.networks.build import load_weights, weights_of
+from tapdist.data.sampler import Sampler
+from tapdist.policies.build import load_weights, weights_of
 from tapdist.policies.protocol import Arrays
 from tapdist.problem.plan import SCORE_NAMES
 from tapdist.training.engine import Snapshot
-from tapdist.training.optimisers import make_optimiser, moments_of, restore_moments, set_pace
+from tapdist.training.learning.optimisers import (
+    make_optimiser,
+    moments_of,
+    restore_moments,
+    set_pace,
+)
 from tapdist.training.rllib.env import Info, PackEnv
 from tapdist.training.rllib.module import LookaheadModule
 from tapdist.training.serial import local_device
-from tapdist.training.sources import Source
 
 EPOCHS = 4
 MINIBATCHES = 4
@@ -89,7 +94,7 @@ class RunnerEnv(PackEnv):
     """The environment as RLlib's runners make it."""
 
     def __init__(self, context: EnvContext) -> None:
-        super().__init__(context["source"])
+        super().__init__(context["sampler"])
         self._runner = context.worker_index
         self.reset()  # loads the kernels, which the training clock should not be charged for
         self.step(np.int64(0))
@@ -114,14 +119,14 @@ def _runners(config: TrainConfig) -> int:
     return max(1, min(int(ray.cluster_resources().get("CPU", 1)), MOST_RUNNERS))
 
 
-def build_ppo(config: TrainConfig, source: Source, seed: int) -> PPO:
+def build_ppo(config: TrainConfig, sampler: Sampler, seed: int) -> PPO:
     """An iteration has as many steps as a native batch. The learner is in this process."""
     device = local_device(config.device)
     steps = config.piles * config.rollouts * config.boxes
     module = RLModuleSpec(LookaheadModule, model_config={"recipe": config.recipe()})
     settings = (
         PPOConfig(TidyPPO)
-        .environment(RunnerEnv, env_config={"source": source}, disable_env_checking=True)
+        .environment(RunnerEnv, env_config={"sampler": sampler}, disable_env_checking=True)
         .environment(
             normalize_actions=False
         )  # a costly step that leaves discrete actions as they are

@@ -1,0 +1,100 @@
+"""Batches of generated problems."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tapdist.data import generators
+from tapdist.errors import InputError
+from tapdist.kernels.encoding import assemble
+from tapdist.kernels.records import (
+    ANY_TARGET,
+    BIN,
+    KIND,
+    MILLION,
+    NO_LIMIT,
+    RUN,
+    SETTING,
+    SLOT,
+    TURN,
+    Array,
+    Problems,
+    X,
+    Y,
+    Z,
+)  # fmt: skip
+
+_PERFECT_SHARE = {"rand": 0.0, "classical": 0.0, "mix": 0.5, "ppsg": 1.0}
+
+
+@dataclass(frozen=True, kw_only=True)
+class PileSpec:
+    """What to generate. The fields mean what the training keys of the same names do."""
+
+    data: str = "rand"
+    dims: int = 2
+    boxes: int = 10
+    containers: int = 1
+    source_width: int = 7
+    target_width: int = 5
+    max_side: int = 4
+    arm: int = 1
+    height: int | None = None
+    max_weight: float | None = None
+    count: int = 1
+    stable: bool = False
+    min_support: float = 0.0
+    upright: bool = False
+
+
+def _slots(spec: PileSpec, shape: tuple[int, ...], width: int | list[int]) -> Array:
+    slots = np.zeros(shape, SLOT)
+    slots["width"], slots["depth"] = width, width if spec.dims == 3 else 1
+    slots["height"] = slots["max_weight"] = NO_LIMIT
+    return slots
+
+
+def _settings(spec: PileSpec, count: int) -> Array:
+    settings = np.zeros(count, SETTING)
+    settings["dims"], settings["arm"], settings["unit"] = spec.dims, spec.arm, 1
+    settings["source_width"] = spec.source_width
+    settings["source_depth"] = spec.source_width if spec.dims == 3 else 1
+    return settings
+
+
+def draw(spec: PileSpec, count: int, rng: np.random.Generator) -> tuple[Problems, Array]:
+    """`count` problems, and KIND [P, N] with each box's place in its perfect plan, if it is PPSG.
+
+    That plan takes the boxes from the last to the first.
+    """
+    kinds = np.zeros((count, spec.boxes), KIND)
+    kinds["count"], kinds["stackable"], kinds["in_pile"] = 1, True, True
+    kinds["max_load"] = NO_LIMIT
+    pieces, stacking = kinds.copy(), _settings(spec, 1)
+    stacking["stable"] = True
+    floors = _slots(spec, (2,), [spec.source_width, spec.target_width])
+    scratch = np.zeros(1, RUN), np.zeros(1, BIN), np.zeros(1, TURN)
+    perfect, seed = rng.random(count) < _PERFECT_SHARE[spec.data], int(rng.integers(2**32))
+    if not generators.draw_piles(
+        stacking, floors, *scratch, spec.max_side, perfect, seed, kinds, pieces
+    ):
+        raise InputError(
+            f"no {spec.data} pile of {spec.boxes} boxes with sides up to {spec.max_side} can be "
+            "drawn: change boxes, max_side, source_width or target_width"
+        )
+    kinds["in_pile"] = spec.data != "classical"
+    kinds["up"] = 1 << Z if spec.upright else 1 << Z | 1 << X | (spec.dims == 3) << Y
+    targets = rng.integers(spec.containers, size=kinds.shape)
+    kinds["target"] = targets if spec.containers > 1 else ANY_TARGET
+    slots = _slots(spec, (count, spec.containers), spec.target_width)
+    slots["index"], slots["copies"] = np.arange(spec.containers), spec.count
+    slots["height"] = spec.height or NO_LIMIT
+    if spec.max_weight:  # a generated box weighs its volume
+        slots["max_weight"] = int(spec.max_weight * MILLION)
+        kinds["weight"] = kinds["size"].prod(axis=-1, dtype=np.int64) * MILLION
+    settings = _settings(spec, count)
+    settings["kinds"], settings["slots"] = spec.boxes, spec.containers
+    settings["stable"], settings["support"] = spec.stable, round(spec.min_support * MILLION)
+    return assemble(settings, kinds, slots), pieces

@@ -1,0 +1,55 @@
+"""A model beside Greedy on ever larger piles, spread over Ray if a cluster is up."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+
+from tapdist.config.recipe import Recipe
+from tapdist.data.held_out import rolling_piles
+from tapdist.errors import TapdistError
+from tapdist.planning.planner import suitable_model
+from tapdist.planning.scoring import mean_scores
+from tapdist.policies.model import Model, baseline
+from tapdist.services.cluster import ensure_up, status
+from tapdist.services.connect import connect_ray
+from tapdist.training.validation import ROLLING_SIZES
+
+log = logging.getLogger(__name__)
+Curve = dict[int, dict[str, dict[str, float]]]
+
+
+def rolling_curve(model: Model | None, piles: Recipe, count: int) -> Curve:
+    """One pass over `count` piles of each size, on the floors of `piles`. It starts no service."""
+    if status()["ray"].healthy:
+        try:
+            return _on_ray(model, piles, count)
+        except TapdistError as error:
+            log.warning("Going on without Ray: %s", error)
+    return _points(model, piles, count, ROLLING_SIZES)
+
+
+def _points(model: Model | None, piles: Recipe, count: int, sizes: Sequence[int]) -> Curve:
+    curve = {}
+    for boxes in sizes:
+        problems = rolling_piles(piles, boxes, count)
+        own = model or suitable_model(problems)
+        sides = {"model": own, "greedy": baseline("greedy", own.recipe)}
+        curve[boxes] = {name: mean_scores(side, problems) for name, side in sides.items()}
+    return curve
+
+
+def _on_ray(model: Model | None, piles: Recipe, count: int) -> Curve:
+    connect_ray(ensure_up(("ray",)))
+    import ray
+
+    tasks = max(1, min(int(ray.cluster_resources().get("CPU", 1)), len(ROLLING_SIZES)))
+    log.info("Spreading the rolling curve over Ray, in %d tasks", tasks)
+    # They reserve no CPU, so they never queue behind a sweep that holds all of them.
+    remote = ray.remote(_points).options(num_cpus=0, scheduling_strategy="SPREAD")
+    shares = [ROLLING_SIZES[first::tasks] for first in range(tasks)]
+    try:
+        parts = ray.get([remote.remote(model, piles, count, sizes) for sizes in shares])
+    except ray.exceptions.RayError as error:
+        raise TapdistError(str(error).strip().splitlines()[-1]) from error
+    return dict(sorted(point for part in parts for point in part.items()))

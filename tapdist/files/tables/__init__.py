@@ -1,0 +1,1 @@
+"""Tables of boxes, as spreadsheets and order systems write them."""

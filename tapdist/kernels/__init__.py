@@ -1,0 +1,1 @@
+"""The one compiled geometry: instances as arrays, their legal moves, and what a move leaves."""

@@ -1,0 +1,74 @@
+"""The decorators that compile the kernels."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+from tapdist.kernels.cache import cache_folder
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_HELPER_OPTIONS: Any = {
+    "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"
+}  # fmt: skip
+
+# Numba compiles a function again for each literal argument. These make a plain value of one.
+as_int = cast(Callable[[int], int], np.int64)
+as_flag = cast(Callable[[bool], bool], np.bool_)
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that Python calls. It may allocate."""
+    config: Any = numba.config
+    folder = cache_folder()
+    previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    try:
+        compile_it = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")
+        return cast(_Function, compile_it(function))
+    finally:
+        config.CACHE_DIR = previous
+
+
+def helper(function: _Function) -> _Function:
+    """Compile a function that only kernels call. It may not allocate or return an array.
+
+    In return it counts no references, which would cost more than the geometry itself.
+    """
+    return cast(_Function, numba.njit(**_HELPER_OPTIONS)(function))
+
+
+def hot(function: _Function) -> _Function:
+    """A helper from an inner loop, whose call would cost more than its work."""
+    return cast(_Function, numba.njit(forceinline=True, **_HELPER_OPTIONS)(function))
+
+
+def approximate(function: _Function) -> _Function:
+    """A `hot` helper whose arithmetic may be reordered. For a network's inputs, never for rules."""
+    return cast(_Function, numba.njit(forceinline=True, fastmath=True, **_HELPER_OPTIONS)(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """Paste a function into the kernels that call it, so that it can return a tuple of records."""
+    return cast(_Function, numba.njit(inline="always")(function))
+
+
+class _CompileNotice(event.Listener):
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("tapdist"):
+            self.said = True
+            logging.getLogger(__name__).info(
+                "Compiling the geometry. This takes a minute or two, once."
+            )
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,148 @@
+"""A batch of packings in progress: the one environment of training, evaluation and planning."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from tapdist.kernels import scores, transition
+from tapdist.kernels.moves import SPACES, fill_moves
+from tapdist.kernels.placement.corners import LB, MACS, MUL
+from tapdist.kernels.records import (
+    BIN,
+    CARRIER,
+    CONTACT,
+    MOVE,
+    REMAINING,
+    RUN,
+    STEP,
+    TOP,
+    Array,
+    Problems,
+    States,
+)  # fmt: skip
+
+_FIRST_ROOM = 56  # entries for each surface
+_RULES = {"lb": LB, "mul": MUL, "macs": MACS, "learned": SPACES}
+
+
+@dataclass(frozen=True, slots=True)
+class Moves:
+    """The legal moves of every state. Valid until `list_moves` is called again."""
+
+    records: Array  # MOVE [M], grouped by state
+    starts: Array  # int64 [S + 1]: state s has records[starts[s] : starts[s + 1]]
+
+    @property
+    def counts(self) -> Array:
+        return self.starts[1:] - self.starts[:-1]
+
+
+class Episodes:
+    """One state for each entry of `which`, an index into `problems`; by default, one of each.
+
+    A state with no moves is finished. `placement` is lb, mul, macs or learned; the last offers up
+    to `positions` positions for each turn of a box.
+    """
+
+    boxes_stay = True  # where they are put, so that no later move can undo a loss
+
+    def __init__(
+        self, problems: Problems, placement: str, positions: int = 1, which: Array | None = None
+    ) -> None:
+        self.problems, self.placement = problems, placement
+        self.history: list[Array] = []  # STEP [S] for each step made
+        self.work: list[int] = []  # the number of moves listed at each step
+        self._rule, self._positions = _RULES[placement], positions
+        self._buffer = np.empty(1024, MOVE)
+        self.states = self._start(np.arange(len(problems.settings)) if which is None else which)
+
+    def _start(self, which: Array) -> States:
+        settings, count = self.problems.settings, len(which)
+        kinds, slots = self.problems.kinds.shape[1], self.problems.slots.shape[1]
+        tracked = int(((settings["boxes"] + settings["placed"]) * settings["has_loads"]).max())
+        room = _FIRST_ROOM
+        while True:
+            states = States(
+                np.zeros(count, RUN),
+                np.zeros((count, kinds), REMAINING),
+                np.zeros((count, slots), BIN),
+                np.empty((count, slots, room), TOP),
+                np.empty((count, tracked), CARRIER),
+                np.empty((count, 2 * tracked + 2 * room if tracked else 0), CONTACT),
+            )
+            states.runs["problem"] = which
+            if transition.start(self.problems, states):
+                return states
+            room *= 2
+
+    def __len__(self) -> int:
+        return len(self.states.runs)
+
+    def list_moves(self) -> Moves:
+        starts, done = np.zeros(len(self) + 1, np.int64), 0
+        while True:
+            arguments = self._rule, self._positions, self._buffer, starts, done
+            done = fill_moves(self.problems, self.states, *arguments)
+            if done == len(self):
+                self.work.append(int(starts[-1]))
+                return Moves(self._buffer[: starts[-1]], starts)
+            larger = np.empty(max(2 * len(self._buffer), 32 * len(self)), MOVE)
+            as_bytes(larger)[: starts[done]] = as_bytes(self._buffer)[: starts[done]]
+            self._buffer = larger
+
+    def advance(self, moves: Moves, chosen: Array) -> None:
+        """Make one move in each state: an index into `moves.records`, or -1 for none."""
+        self.history.append(self._apply(moves.records, chosen))
+
+    def branch(self, moves: Moves, chosen: Array) -> Array:
+        """Replace the states by the results of the chosen moves. Returns each one's parent."""
+        parents = moves.records["state"][chosen]
+        self._keep(parents)
+        self.advance(moves, chosen)
+        return parents
+
+    def fork(self) -> Episodes:
+        """A copy to `branch`, which leaves this one as it is."""
+        other = copy.copy(self)
+        other.history, other.work = list(self.history), []
+        return other
+
+    def _apply(self, records: Array, chosen: Array) -> Array:
+        steps, has_room = transition.advance(self.problems, self.states, records, chosen)
+        if not has_room:
+            self._keep(np.arange(len(self)), growth=3)  # one move can nearly treble the tops
+        return steps
+
+    def _keep(self, parents: Array, growth: int = 1) -> None:
+        count = len(parents)
+        _, remaining, bins, tops, carriers, contacts = self.states
+        kept = States(
+            np.empty(count, RUN),
+            np.empty((count, remaining.shape[1]), REMAINING),
+            np.empty((count, bins.shape[1]), BIN),
+            np.empty((count, tops.shape[1], growth * tops.shape[2]), TOP),
+            np.empty((count, carriers.shape[1]), CARRIER),
+            np.empty((count, growth * contacts.shape[1]), CONTACT),
+        )
+        transition.copy_states(self.states, parents, kept)
+        self.states = kept
+
+    def outcomes(self) -> Array:
+        """OUTCOME [S]."""
+        return scores.outcomes(self.problems, self.states)
+
+    def trace(self, states: Array) -> Array:
+        """STEP [len(states), steps]: how each of those states came about."""
+        steps = np.empty((len(self.history), len(states)), STEP)
+        for index in reversed(range(len(self.history))):
+            np.take(as_bytes(self.history[index]), states, out=as_bytes(steps[index]))
+            states = steps[index]["parent"]
+        return steps.T
+
+
+def as_bytes(records: Array) -> Array:
+    """A view in which NumPy copies each record whole, rather than field by field."""
+    return records.view(np.dtype((np.void, records.dtype.itemsize)))

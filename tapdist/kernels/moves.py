@@ -1,0 +1,216 @@
+"""Every move that each state may make next, with what it would leave."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tapdist.kernels.compiled import as_flag, as_int, helper, hot, kernel
+from tapdist.kernels.limits import fits_container
+from tapdist.kernels.placement.corners import MUL, Corners, best_corner, find_steps, new_corners
+from tapdist.kernels.placement.spaces import Offers, is_offered, new_offers, offer_positions
+from tapdist.kernels.precedence import list_turns
+from tapdist.kernels.records import TURN, Array, Problems, Record, Rect, Site, States
+from tapdist.kernels.scores import best_in_reach, bin_scores, reward_after
+from tapdist.kernels.surface import land, survey
+from tapdist.kernels.transition import accepts, renew, site_of
+
+SPACES = 3  # the rule after those of corners.py
+_WANTED = 128  # moves from one container: with more turns, each gets fewer positions
+_LAST_RESORT_WORK = 300_000
+
+
+class _Scratch(NamedTuple):
+    legal: Array  # TURN: all that can leave the pile
+    turns: Array  # TURN: those that suit the container at hand
+    corners: Corners
+    offers: Offers
+    passing: Array
+
+
+@helper
+def describe(site: Site, move: Record) -> None:
+    """Fill in what a turn at (x, y) would leave. `reward` and `bound` are this container's."""
+    base = Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
+    landing = land(site.tops[: site.bin.tops], base)
+    move.z, move.contact, move.sealed = landing.z, landing.contact, landing.sealed
+    move.squares, move.stable = landing.squares, landing.stable
+    move.volume = float(move.width) * move.depth * move.height
+    lid, boxes = move.z + move.height, move.along * move.across * move.high
+    move.reward = reward_after(site, move.volume, boxes, lid, move.sealed, move.stable)
+    move.bound, move.ceiling = best_in_reach(site, lid, move.sealed, move.stable)
+    survey(site, move)
+
+
+@hot
+def _emit(site: Site, turn: Record, x: int, y: int, move: Record) -> None:
+    move.kind, move.up, move.x, move.y = turn.kind, turn.up, x, y
+    move.along, move.across, move.high = turn.along, turn.across, turn.high
+    move.width, move.depth, move.height = turn.width, turn.depth, turn.height
+    describe(site, move)
+
+
+@helper
+def _corner_moves(site: Site, scratch: Corners, turns: Array, rule: int, moves: Array) -> int:
+    count, steps = 0, find_steps(site, scratch.steps)
+    for turn in turns:
+        x, y = best_corner(site, scratch, steps, turn, rule)
+        if x >= 0:
+            _emit(site, turn, x, y, moves[count])
+            count += 1
+    return count
+
+
+@helper
+def _space_moves(site: Site, offers: Offers, rows: int, moves: Array) -> int:
+    count, each = 0, max(_WANTED // max(rows, 1), 1)
+    for row in range(rows):
+        for spot in offers.spots[row, :each]:
+            if is_offered(spot, offers.spots[row, 0]):
+                _emit(site, offers.turns[row], spot.x, spot.y, moves[count])
+                count += 1
+    return count
+
+
+@helper
+def _bin_moves(
+    site: Site,
+    scratch: _Scratch,
+    legal: Array,
+    kinds: Array,
+    remaining: Array,
+    rule: int,
+    moves: Array,
+) -> int:
+    count = 0
+    for turn in legal:
+        if accepts(site.slot, kinds[turn.kind]) and fits_container(
+            site.slot, turn, site.bin.weight
+        ):
+            scratch.turns[count] = turn
+            count += 1
+    turns = scratch.turns[:count]
+    if rule == SPACES:
+        rows = offer_positions(site, scratch.offers, turns, kinds, remaining)
+        if rows or count * site.bin.tops**3 > _LAST_RESORT_WORK:
+            return _space_moves(site, scratch.offers, rows, moves)
+        rule = MUL  # it tries positions that lie in no corner of a space
+    return _corner_moves(site, scratch.corners, turns, rule, moves)
+
+
+@helper
+def _open_another(
+    problems: Problems, states: States, state: int, legal: Array, passing: Array
+) -> bool:
+    """Bring in the first empty container that some box could go into."""
+    problem = states.runs[state].problem
+    for slot in range(problems.settings[problem].slots):
+        site = site_of(problems, states, state, slot, passing)
+        if site.bin.open and (site.bin.boxes == 0 or site.bin.copy + 1 >= site.slot.copies):
+            continue
+        for turn in legal:
+            fits = fits_container(site.slot, turn, as_int(0))
+            if fits and accepts(site.slot, problems.kinds[problem, turn.kind]):
+                if site.bin.open:
+                    renew(site)
+                site.bin.open = True
+                return True
+    return False
+
+
+@helper
+def _count_other_bins(
+    problems: Problems, states: States, state: int, moves: Array, passing: Array
+) -> None:
+    """Turn each move's `reward` and `bound` into the mean over all containers."""
+    run, bins = states.runs[state], states.bins[state]
+    setting, slots = problems.settings[run.problem], problems.slots[run.problem]
+    if setting.slots == 1 and run.closed == 0:
+        return
+    rewards = (run.closed_compactness + run.closed_pyramidality + run.closed_stability) / 3
+    used, wanted, bounds = run.closed, 0, 0.0
+    for slot in range(setting.slots):
+        site = site_of(problems, states, state, slot, passing)
+        if site.bin.boxes:
+            used += 1
+            rewards += _reward(site.slot, site.bin)
+        if site.bin.open and site.bin.demand_boxes:
+            wanted += 1
+            site.bin.bound = best_in_reach(site, site.bin.peak, 0.0, as_flag(True))[0]
+            bounds += site.bin.bound
+    for move in moves:
+        bin = bins[move.slot]
+        others = rewards - (_reward(slots[move.slot], bin) if bin.boxes else 0.0)
+        move.reward = (others + move.reward) / (used + (bin.boxes == 0))
+        move.bound = (bounds - bin.bound + move.bound) / wanted - run.lost / setting.volume / 3
+
+
+@helper
+def _reward(slot: Record, bin: Record) -> float:
+    compactness, pyramidality, stability = bin_scores(slot, bin)
+    return (compactness + pyramidality + stability) / 3
+
+
+@helper
+def _state_moves(
+    problems: Problems, states: States, state: int, scratch: _Scratch, rule: int, moves: Array
+) -> int:
+    problem, remaining = states.runs[state].problem, states.remaining[state]
+    setting, kinds = problems.settings[problem], problems.kinds[problem]
+    legal = scratch.legal[: list_turns(setting, kinds, remaining, scratch.legal)]
+    count = 0
+    while True:
+        for slot in range(setting.slots):
+            site = site_of(problems, states, state, slot, scratch.passing)
+            if site.bin.open:
+                more = _bin_moves(site, scratch, legal, kinds, remaining, rule, moves[count:])
+                for move in moves[count : count + more]:
+                    move.state, move.slot = state, slot
+                count += more
+        if count or not _open_another(problems, states, state, legal, scratch.passing):
+            break
+    _count_other_bins(problems, states, state, moves[:count], scratch.passing)
+    return count
+
+
+@kernel
+def fill_moves(
+    problems: Problems,
+    states: States,
+    rule: int,
+    positions: int,
+    moves: Array,
+    starts: Array,
+    first: int,
+) -> int:
+    """List the moves of states from `first` on: state s gets `moves[starts[s] : starts[s + 1]]`.
+
+    Returns the first state for which `moves` had no room. A state with no move in its open
+    containers is given an empty one, if it has any left.
+    """
+    turns, room = 6 * problems.kinds.shape[1], states.tops.shape[2]
+    offers, passing = new_offers(turns, positions, room), np.zeros(states.carriers.shape[1])
+    scratch = _Scratch(
+        np.empty(turns, TURN), np.empty(turns, TURN), new_corners(room), offers, passing
+    )
+    most = max(turns, len(offers.turns)) * problems.slots.shape[1]
+    for state in range(first, len(states.runs)):
+        count = 0
+        if states.runs[state].left:
+            if starts[state] + most > len(moves):
+                return state
+            count = _state_moves(problems, states, state, scratch, rule, moves[starts[state] :])
+        starts[state + 1] = starts[state] + count
+    return len(states.runs)
+
+
+@kernel
+def shift_moves(problems: Problems, states: States, moves: Array, xs: Array) -> None:
+    """Put each move at another x, or as near to it as fits. For one container with no limits."""
+    passing = np.zeros(0)
+    for index in range(len(moves)):
+        move = moves[index]
+        site = site_of(problems, states, move.state, move.slot, passing)
+        move.x = min(xs[index], site.slot.width - move.width)
+        describe(site, move)

@@ -1,0 +1,1 @@
+"""Where a box may be put: the positions that are offered for each way to turn it."""

@@ -1,0 +1,158 @@
+"""The paper's placement rules, LB, MUL and MACS: one position for each turn."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.extending import register_jitable
+
+from tapdist.kernels.compiled import as_flag, as_int, helper, hot
+from tapdist.kernels.limits import is_allowed
+from tapdist.kernels.records import TOP, Array, Record, Rect, Site
+from tapdist.kernels.scores import reward_after
+from tapdist.kernels.surface import cover, land, shared_edge
+
+LB, MUL, MACS = range(3)
+_TIE = 1e-12
+
+
+class Corners(NamedTuple):
+    """Scratch: the surface's steps, and where they let a box start along each axis."""
+
+    steps: Array  # TOP: a line segment each
+    xs: Array
+    ys: Array
+    trial: Array  # TOP: a surface with a box tried on it
+
+
+@register_jitable
+def new_corners(room: int) -> Corners:
+    # The tops and their shared edges form a planar graph, which bounds the edges.
+    xs, ys = np.empty(6 * room, np.int64), np.empty(6 * room, np.int64)
+    return Corners(np.empty(3 * room, TOP), xs, ys, np.empty(room, TOP))
+
+
+@helper
+def find_steps(site: Site, steps: Array) -> int:
+    tops, floor = site.tops[: site.bin.tops], Rect(0, 0, site.slot.width, site.slot.depth)
+    count = 0
+    for one in tops:
+        for other in tops:
+            if one.z != other.z and (one.x1 == other.x0 or one.y1 == other.y0):
+                edge = shared_edge(one, other, floor)
+                if edge.x1 or edge.y1:
+                    step = steps[count]
+                    step.x0, step.y0, step.x1, step.y1 = edge
+                    count += 1
+    return count
+
+
+@hot
+def _insert(starts: Array, count: int, start: int, last: int) -> int:
+    """Add `start` to a sorted set, if it is from 0 to `last`."""
+    if start < 0 or start > last:
+        return count
+    place = 0
+    while place < count and starts[place] < start:
+        place += 1
+    if place < count and starts[place] == start:
+        return count
+    for index in range(count, place, -1):
+        starts[index] = starts[index - 1]
+    starts[place] = start
+    return count + 1
+
+
+@hot
+def _starts(steps: Array, along_x: bool, side: int, last: int, both: bool, starts: Array) -> int:
+    count = _insert(starts, as_int(0), as_int(0), last)
+    if both:
+        count = _insert(starts, count, last, last)
+    for step in steps:
+        if (step.x0 == step.x1) == along_x:
+            at = step.x0 if along_x else step.y0
+            count = _insert(starts, count, at, last)
+            if both:
+                count = _insert(starts, count, at - side, last)
+    return count
+
+
+@hot
+def _is_corner(slot: Record, steps: Array, base: Rect, both: bool) -> bool:
+    """Whether a wall or a step runs along one x edge and one y edge of the footprint."""
+    in_x = base.x0 == 0 or (both and base.x1 == slot.width)
+    in_y = base.y0 == 0 or (both and base.y1 == slot.depth)
+    for step in steps:
+        if in_x and in_y:
+            break
+        if step.x0 == step.x1:
+            beside = step.y0 < base.y1 and base.y0 < step.y1
+            in_x |= beside and (step.x0 == base.x0 or (both and step.x0 == base.x1))
+        else:
+            beside = step.x0 < base.x1 and base.x0 < step.x1
+            in_y |= beside and (step.y0 == base.y0 or (both and step.y0 == base.y1))
+    return in_x and in_y
+
+
+@helper
+def _largest_free_rect(slot: Record, low: Array, high: Array) -> float:
+    """The largest rectangle over the `low` tops that misses the `high` ones."""
+    largest = 0.0
+    for left in low:
+        for front in low:
+            x0, y0 = left.x0, front.y0
+            for right in low:
+                x1, y1 = right.x1, slot.depth
+                if float(x1 - x0) * (y1 - y0) > largest:
+                    for top in high:
+                        if top.x0 < x1 and x0 < top.x1 and y0 < top.y1:
+                            y1 = min(y1, top.y0)
+                    largest = max(largest, float(x1 - x0) * (y1 - y0))
+    return largest
+
+
+@helper
+def _convex_space(site: Site, trial: Array, base: Rect, lid: int) -> float:
+    """MACS's measure after a move, less that of an empty container."""
+    for index in range(site.bin.tops):
+        trial[index] = site.tops[index]
+    count = cover(trial, site.bin.tops, base, lid, as_int(-1), as_flag(False))
+    space = -float(site.slot.width) * site.slot.depth * trial[count - 1].z
+    for index in range(1, count):
+        thickness = trial[index].z - trial[index - 1].z
+        if thickness:
+            space += thickness * _largest_free_rect(site.slot, trial[:index], trial[index:count])
+    return space
+
+
+@helper
+def best_corner(
+    site: Site, scratch: Corners, step_count: int, turn: Record, rule: int
+) -> tuple[int, int]:
+    """The (x, y) that a rule gives a turn, or (-1, -1) if the limits allow none."""
+    slot, tops, steps = site.slot, site.tops[: site.bin.tops], scratch.steps[:step_count]
+    both = rule != LB
+    xs = _starts(steps, as_flag(True), turn.width, slot.width - turn.width, both, scratch.xs)
+    ys = _starts(steps, as_flag(False), turn.depth, slot.depth - turn.depth, both, scratch.ys)
+    volume = float(turn.width) * turn.depth * turn.height
+    best, best_z, best_reward, best_space = Rect(-1, -1, -1, -1), 0, -1.0, np.nan
+    for y in scratch.ys[:ys]:
+        for x in scratch.xs[:xs]:
+            base = Rect(x, y, x + turn.width, y + turn.depth)
+            if not _is_corner(slot, steps, base, both):
+                continue
+            landing = land(tops, base)
+            lid = landing.z + turn.height
+            reward = reward_after(site, volume, turn.high, lid, landing.sealed, landing.stable)
+            if reward < best_reward - _TIE or not is_allowed(site, tops, turn, base, landing):
+                continue
+            space, wins = np.nan, reward > best_reward + _TIE or landing.z < best_z
+            if rule == MACS and reward <= best_reward + _TIE:
+                if np.isnan(best_space):
+                    best_space = _convex_space(site, scratch.trial, best, best_z + turn.height)
+                space = _convex_space(site, scratch.trial, base, lid)
+                wins = space > best_space or (space == best_space and wins)
+            if wins:
+                best, best_z, best_reward, best_space = base, landing.z, reward, space
+    return best.x0, best.y0

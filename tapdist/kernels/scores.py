@@ -1,0 +1,92 @@
+"""Compactness, pyramidality and stability: as they stand, and the best still within reach."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from tapdist.kernels.compiled import helper, hot, kernel
+from tapdist.kernels.records import OUTCOME, Array, Problems, Record, Site, States
+
+
+@hot
+def floor_area(slot: Record) -> float:
+    return float(slot.width) * slot.depth
+
+
+@hot
+def merit(setting: Record, compactness: float, pyramidality: float, stability: float) -> float:
+    """What planning maximises: the reward R, unless the setting weighs pyramidality less.
+
+    On a pallet, covering a gap that no box could use lowers the load and costs nothing, yet R
+    counts it against the plan.
+    """
+    weight = setting.pyramid_weight
+    return ((2 - weight) * compactness + weight * pyramidality + stability) / 3
+
+
+@helper
+def bin_scores(slot: Record, bin: Record) -> tuple[float, float, float]:
+    compactness = bin.volume / (floor_area(slot) * bin.peak)
+    return compactness, bin.volume / bin.under, 1 - bin.unstable / bin.boxes
+
+
+@hot
+def reward_after(site: Site, volume: float, boxes: int, lid: int, sealed: float, ok: bool) -> float:
+    """R of this container once more boxes are in, with their top at `lid`; `ok` if stable."""
+    bin = site.bin
+    packed = bin.volume + volume
+    compactness = packed / (floor_area(site.slot) * max(bin.peak, lid))
+    stability = 1 - (bin.unstable + (not ok)) / (bin.boxes + boxes)
+    return (compactness + packed / (bin.under + volume + sealed) + stability) / 3
+
+
+@hot
+def best_in_reach(site: Site, lid: int, sealed: float, stable: bool) -> tuple[float, int]:
+    """The merit and height of this container if, after one move, no more space is wasted."""
+    setting, bin, area = site.setting, site.bin, floor_area(site.slot)
+    filled = bin.demand + bin.under - bin.volume + sealed
+    # In a pile, a box that is still covered may fit where none does now.
+    stranded = 0.0 if setting.has_pile else max(bin.stranded - sealed, 0.0)
+    layers = math.ceil((filled + stranded) / (area * setting.grain) - 1e-9)
+    ceiling = max(bin.peak, lid, layers * setting.grain)
+    stability = 1 - (bin.unstable + (not stable)) / bin.demand_boxes
+    return merit(setting, bin.demand / (area * ceiling), bin.demand / filled, stability), ceiling
+
+
+@hot
+def blocked_above(setting: Record, kind: Record, move: Record) -> float:
+    """The volume over a move, up to its ceiling, that its box is too weak to have filled."""
+    above = float(move.width) * move.depth * (move.ceiling - move.z - move.height)
+    if not kind.stackable:
+        return above
+    return max(above - kind.max_load / setting.density, 0.0) if setting.density else 0.0
+
+
+@kernel
+def outcomes(problems: Problems, states: States) -> Array:
+    """The OUTCOME of each state as it stands."""
+    result = np.zeros(len(states.runs), OUTCOME)
+    for state in range(len(states.runs)):
+        run, outcome = states.runs[state], result[state]
+        setting = problems.settings[run.problem]
+        used, compactness = run.closed, run.closed_compactness
+        pyramidality, stability = run.closed_pyramidality, run.closed_stability
+        for slot in range(setting.slots):
+            if states.bins[state, slot].boxes:
+                scores = bin_scores(problems.slots[run.problem, slot], states.bins[state, slot])
+                used += 1
+                compactness += scores[0]
+                pyramidality += scores[1]
+                stability += scores[2]
+        outcome.containers, used = used, max(used, 1)
+        outcome.compactness, outcome.pyramidality = compactness / used, pyramidality / used
+        outcome.stability = stability / used
+        outcome.reward = (compactness + pyramidality + stability) / (3 * used)
+        outcome.merit = merit(setting, compactness, pyramidality, stability) / used
+        for kind in range(setting.kinds if run.left else 0):
+            left = states.remaining[state, kind].left
+            outcome.unpacked += left * problems.kinds[run.problem, kind].volume
+        outcome.unpacked /= setting.volume
+    return result

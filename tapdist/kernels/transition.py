@@ -1,0 +1,237 @@
+"""Starting, copying and advancing states."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tapdist.kernels.compiled import as_int, helper, inlined, kernel
+from tapdist.kernels.limits import add_carrier
+from tapdist.kernels.records import ANY_TARGET, STEP, Array, Problems, Record, Rect, Site, States
+from tapdist.kernels.scores import bin_scores, floor_area
+from tapdist.kernels.surface import Landing, area_of, cover, is_balanced, land, room_for, roughness
+
+
+@inlined
+def site_of(problems: Problems, states: States, state: int, slot: int, passing: Array) -> Site:
+    run = states.runs[state]
+    return Site(
+        problems.settings[run.problem],
+        problems.slots[run.problem, slot],
+        run,
+        states.bins[state, slot],
+        states.tops[state, slot],
+        states.carriers[state],
+        states.contacts[state],
+        passing,
+    )
+
+
+@helper
+def edge_range(problems: Problems, problem: int, kind: int) -> tuple[int, int]:
+    index = problem * problems.kinds.shape[1] + kind
+    return problems.edge_starts[index], problems.edge_starts[index + 1]
+
+
+@helper
+def accepts(slot: Record, kind: Record) -> bool:
+    return kind.target == ANY_TARGET or kind.target == slot.index
+
+
+@helper
+def scramble(number: int) -> int:
+    """A well-mixed hash of an integer: the finaliser of SplitMix64."""
+    mixed = np.uint64(number) + np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64(mixed ^ (mixed >> np.uint64(31)))  # type: ignore[return-value]
+
+
+@helper
+def clear(site: Site) -> None:
+    """Empty a bin."""
+    bin, floor = site.bin, site.tops[0]
+    floor.x0 = floor.y0 = floor.z = 0
+    floor.x1, floor.y1, floor.owner = site.slot.width, site.slot.depth, -1
+    floor.bare = floor.dead = False
+    bin.tops = 1
+    bin.peak = bin.level = bin.boxes = bin.unstable = bin.weight = 0
+    bin.volume = bin.under = bin.squares = bin.seams = bin.relief = 0.0
+    bin.stranded = bin.stranded_area = 0.0
+
+
+@helper
+def renew(site: Site) -> None:
+    """Send a full container off and bring the next copy."""
+    run, bin = site.run, site.bin
+    compactness, pyramidality, stability = bin_scores(site.slot, bin)
+    run.closed += 1
+    run.closed_compactness += compactness
+    run.closed_pyramidality += pyramidality
+    run.closed_stability += stability
+    run.lost += floor_area(site.slot) * bin.peak - bin.volume
+    bin.demand -= bin.volume
+    bin.demand_boxes -= bin.boxes
+    bin.copy += 1
+    clear(site)
+
+
+@helper
+def settle(site: Site, base: Rect, landing: Landing, height: int, box: Record, boxes: int) -> None:
+    """Put down `boxes` of a kind, as one block of the given base and height."""
+    bin, lid, area = site.bin, landing.z + height, float(area_of(base))
+    owner = -1
+    if site.setting.has_loads:
+        spare = float(box.max_load - (boxes - 1) * box.weight)
+        owner = add_carrier(site, base, landing, boxes * box.weight, spare)
+    old_seams, old_relief = roughness(site.tops[: bin.tops], base)
+    bin.tops = cover(site.tops, bin.tops, base, lid, owner, not box.stackable)
+    seams, relief = roughness(site.tops[: bin.tops], base)
+    bin.seams += seams - old_seams
+    bin.relief += relief - old_relief
+    bin.peak = max(bin.peak, lid)
+    bin.level = site.tops[0].z
+    bin.boxes += boxes
+    bin.unstable += not landing.stable
+    bin.weight += boxes * box.weight
+    bin.volume += area * height
+    bin.under += area * height + landing.sealed
+    bin.squares += area * lid * lid - landing.squares
+
+
+@helper
+def _has_room(site: Site) -> bool:
+    """Whether the arrays can take any next move. A move touches each top at most once."""
+    enough_contacts = not site.setting.has_loads or (
+        site.run.contacts + len(site.tops) <= len(site.contacts)
+    )
+    return enough_contacts and room_for(site.bin.tops) <= len(site.tops)
+
+
+@helper
+def _restore(site: Site, box: Record) -> None:
+    """Put in a box that was there before the plan. It stays where it is, even in mid-air."""
+    base = Rect(box.x, box.y, box.x + box.width, box.y + box.depth)
+    tops = site.tops[: site.bin.tops]
+    fall = land(tops, base)
+    sealed = fall.sealed + float(area_of(base)) * (box.z - fall.z)
+    landing = Landing(
+        box.z, fall.contact, sealed, fall.squares, is_balanced(tops, base, box.z), False
+    )
+    settle(site, base, landing, box.height, box, as_int(1))
+    site.bin.open = True
+    site.bin.demand += float(area_of(base)) * box.height
+    site.bin.demand_boxes += 1
+
+
+@helper
+def _start(problems: Problems, states: States, state: int, passing: Array) -> bool:
+    run, remaining = states.runs[state], states.remaining[state]
+    setting, kinds = problems.settings[run.problem], problems.kinds[run.problem]
+    run.left, run.bound = setting.boxes, 1.0
+    for kind in range(setting.kinds):
+        remaining[kind].left = kinds[kind].count
+        for face in range(5):
+            remaining[kind].blockers[face] += problems.walls[run.problem, kind, face]
+        first, last = edge_range(problems, run.problem, kind)
+        for edge in problems.edges[first:last]:
+            remaining[edge.blocked].blockers[edge.face] += 1
+    for slot in range(setting.slots):
+        site = site_of(problems, states, state, slot, passing)
+        clear(site)
+        is_first = True
+        for earlier in problems.slots[run.problem, :slot]:
+            is_first &= earlier.index != site.slot.index
+        for box in kinds[: setting.kinds]:
+            if accepts(site.slot, box):
+                site.bin.demand += box.count * box.volume
+                site.bin.demand_boxes += box.count
+                site.bin.open |= box.target != ANY_TARGET and is_first
+    for box in problems.placed[run.problem, : setting.placed]:
+        site = site_of(problems, states, state, box.slot, passing)
+        _restore(site, box)
+        if not _has_room(site):
+            return False
+    return True
+
+
+@kernel
+def start(problems: Problems, states: States) -> bool:
+    """Set up zeroed states whose `problem` is filled in. False if their arrays are too short."""
+    passing, has_room = np.zeros(states.carriers.shape[1]), True
+    for state in range(len(states.runs)):
+        has_room &= _start(problems, states, state, passing)
+    return has_room
+
+
+@helper
+def _make_move(
+    problems: Problems, states: States, state: int, move: Record, passing: Array
+) -> bool:
+    site = site_of(problems, states, state, move.slot, passing)
+    run, remaining = site.run, states.remaining[state]
+    kind, boxes = problems.kinds[run.problem, move.kind], move.along * move.across * move.high
+    base = Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
+    landing = Landing(move.z, move.contact, move.sealed, move.squares, move.stable, False)
+    settle(site, base, landing, move.height, kind, boxes)
+    run.left -= boxes
+    run.taken += boxes * scramble(move.kind)
+    run.bound = move.bound
+    remaining[move.kind].left -= boxes
+    first, last = edge_range(problems, run.problem, move.kind)
+    for edge in problems.edges[first:last]:
+        remaining[edge.blocked].blockers[edge.face] -= 1
+    for other in range(site.setting.slots):
+        if other != move.slot and accepts(problems.slots[run.problem, other], kind):
+            states.bins[state, other].demand -= move.volume
+            states.bins[state, other].demand_boxes -= boxes
+    return _has_room(site)
+
+
+@helper
+def _note(step: Record, move: Record, copy: int) -> None:
+    step.parent, step.slot, step.copy = move.state, move.slot, copy
+    step.kind, step.up, step.x, step.y, step.z = move.kind, move.up, move.x, move.y, move.z
+    step.along, step.across, step.high = move.along, move.across, move.high
+    step.width, step.depth, step.height = move.width, move.depth, move.height
+
+
+@kernel
+def advance(problems: Problems, states: States, moves: Array, chosen: Array) -> tuple[Array, bool]:
+    """Make move `chosen[s]` in each state s, or none for -1.
+
+    Returns a STEP for each state, and whether the arrays are long enough for the next move.
+    """
+    steps, has_room = np.zeros(len(chosen), STEP), True
+    passing = np.zeros(states.carriers.shape[1])
+    for state in range(len(chosen)):
+        if chosen[state] < 0:
+            steps[state].parent, steps[state].kind = state, -1
+            continue
+        move = moves[chosen[state]]
+        has_room &= _make_move(problems, states, state, move, passing)
+        _note(steps[state], move, states.bins[state, move.slot].copy)
+    return steps, has_room
+
+
+@helper
+def _copy(source: Array, target: Array, count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]
+
+
+@helper
+def _copy_state(source: States, parent: int, target: States, child: int) -> None:
+    run = source.runs[parent]
+    target.runs[child] = run
+    _copy(source.remaining[parent], target.remaining[child], source.remaining.shape[1])
+    _copy(source.carriers[parent], target.carriers[child], run.carriers)
+    _copy(source.contacts[parent], target.contacts[child], run.contacts)
+    for slot in range(source.bins.shape[1]):
+        target.bins[child, slot] = source.bins[parent, slot]
+        _copy(source.tops[parent, slot], target.tops[child, slot], source.bins[parent, slot].tops)
+
+
+@kernel
+def copy_states(source: States, parents: Array, target: States) -> None:
+    for child in range(len(parents)):
+        _copy_state(source, parents[child], target, child)

@@ -1,0 +1,1 @@
+"""The methods that improve on one pass, each in a module of its own."""

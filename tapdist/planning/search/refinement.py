@@ -1,0 +1,106 @@
+"""Search by whole packings, for one load: follow the best so far, and try other endings.
+
+How high a load ends is settled by its last boxes, which no score of a partial packing foresees
+well. So at each stage this keeps the best packing up to a point, makes many different next moves,
+and finishes each with the policy. Later stages are cheaper, and get more tries.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from tapdist.kernels.episodes import Episodes, Moves
+from tapdist.kernels.records import Array
+from tapdist.planning.ranking import Results
+from tapdist.policies.choice import best
+from tapdist.policies.protocol import Policy
+
+_STAGES = 30
+_MOST_TRIES = 256
+_TEMPERATURES = (0.0, 0.15, 0.3, 0.6)
+_SAME_MOVE = ("slot", "kind", "x", "y", "width", "depth", "height", "along", "across")
+
+
+def _follow(episodes: Episodes, moves: Moves, steps: Array) -> Moves:
+    """Make `steps` as far as they are on offer, and return the moves that are open then.
+
+    Listing moves also notes stranded space, so a second listing of one state may differ.
+    """
+    for step in steps:
+        same = np.logical_and.reduce([moves.records[name] == step[name] for name in _SAME_MOVE])
+        if not same.any():
+            break
+        episodes.advance(moves, np.flatnonzero(same)[:1])
+        moves = episodes.list_moves()
+    return Moves(moves.records.copy(), moves.starts)  # a fork will write over the original
+
+
+def _noisy(logits: Array, temperature: Array | float, rng: np.random.Generator) -> Array:
+    waits = rng.standard_exponential(len(logits), np.float32) + np.float32(1e-30)
+    return (logits - temperature * np.log(waits)).astype(np.float32)
+
+
+def _fan_out(
+    policy: Policy, prefix: Episodes, moves: Moves, tries: int, rng: np.random.Generator
+) -> Episodes:
+    """`tries` states, made by the likeliest next moves."""
+    ranked = np.argsort(-_noisy(policy.score(prefix, moves, {}).logits, 0.5, rng))
+    episodes = prefix.fork()
+    episodes.branch(moves, np.resize(ranked[: max(len(ranked) // 3, 6)], tries))
+    return episodes
+
+
+def _finish(policy: Policy, episodes: Episodes, rng: np.random.Generator, deadline: float) -> bool:
+    temperatures = rng.choice(_TEMPERATURES, len(episodes))
+    while len((moves := episodes.list_moves()).records):
+        if time.perf_counter() > deadline:
+            return False
+        logits = _noisy(
+            policy.score(episodes, moves, {}).logits, temperatures.repeat(moves.counts), rng
+        )
+        episodes.advance(moves, best(logits, moves.starts))
+    return True
+
+
+def refine(
+    policy: Policy, start: Callable[[], Episodes], results: Results, rng: np.random.Generator,
+    work: list[int], budget: Callable[[int], float], deadline: float = np.inf,
+) -> None:  # fmt: skip
+    """Improve `results` with a policy that has no memory.
+
+    `work` is that of each step of one pass. `budget(spent)` says how much more may be done.
+    """
+    guide, work_left = Results(start().problems), np.cumsum(work[::-1])[::-1]
+    first, spent = 0.0, 0
+    while budget(spent) > 0:
+        prefix, steps = (
+            start(),
+            len(work) if first == 0 else int((guide.steps[0]["kind"] >= 0).sum()),
+        )
+        cuts = np.unique(np.linspace(first * steps, steps - 1, _STAGES).astype(int)).tolist()
+        before, moves = spent, prefix.list_moves()
+        for number, cut in enumerate(cuts):
+            known = guide.steps[0][guide.steps[0]["kind"] >= 0]
+            if cut and cut >= len(known):
+                break
+            cost = work_left[min(cut, len(work) - 1)] + 20 * (steps - cut)
+            tries = int(min(budget(spent) / (len(cuts) - number) / cost, _MOST_TRIES))
+            if tries < 2 and cut:
+                continue
+            moves = _follow(prefix, moves, known[len(prefix.history) : cut])
+            if not len(moves.records):
+                break
+            episodes = _fan_out(policy, prefix, moves, max(tries, 1), rng)
+            if not _finish(policy, episodes, rng, deadline):
+                return
+            spent += len(episodes) * cost
+            guide.offer(episodes)
+            results.offer(episodes)
+            if results.is_proven_best():
+                return
+        if spent == before:
+            return
+        first = rng.uniform(0.01, 0.6)

@@ -1,0 +1,43 @@
+"""The networks that a recipe calls for."""
+
+from __future__ import annotations
+
+import torch
+from torch import nn
+
+from tapdist.config.recipe import PLACEMENT_NETS, Recipe
+from tapdist.errors import InputError
+from tapdist.policies.lookahead.network import LookaheadNetwork
+from tapdist.policies.network import to_tensors
+from tapdist.policies.pnet.network import PlacerNetwork
+from tapdist.policies.protocol import Arrays
+from tapdist.policies.tapnet.network import PtrNet, TapNet
+
+_ORDERING = {"tapnet": TapNet, "ptrnet": PtrNet, "lookahead": LookaheadNetwork}
+
+
+def build_networks(recipe: Recipe) -> nn.ModuleDict:
+    """`policy`, `placer` or both, with first weights that depend on the recipe's seed alone."""
+    networks = nn.ModuleDict()
+    with torch.random.fork_rng(devices=[]):
+        torch.manual_seed(recipe.seed)
+        if recipe.policy in _ORDERING:
+            networks["policy"] = _ORDERING[recipe.policy](recipe)
+        if recipe.placement in PLACEMENT_NETS:
+            networks["placer"] = PlacerNetwork(recipe)
+    return networks
+
+
+def load_weights(network: nn.Module, weights: Arrays) -> None:
+    expected = {name: tuple(tensor.shape) for name, tensor in network.state_dict().items()}
+    given = {name: array.shape for name, array in weights.items()}
+    if wrong := sorted(name for name in expected | given if expected.get(name) != given.get(name)):
+        raise InputError(
+            f"the model's weights do not fit the network ({wrong[0]} differs): use the policy, "
+            "placement, width, decoder_width and capacity that it was trained with"
+        )
+    network.load_state_dict(to_tensors(weights))
+
+
+def weights_of(network: nn.Module) -> Arrays:
+    return {name: tensor.cpu().numpy().copy() for name, tensor in network.state_dict().items()}

@@ -1,0 +1,1 @@
+"""The lookahead policy: a small network that scores the state each move would leave."""

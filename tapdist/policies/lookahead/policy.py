@@ -1,0 +1,113 @@
+"""The lookahead policy, compiled so that planning needs no torch.
+
+networks/lookahead.py is the same function for training.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tapdist.errors import InputError
+from tapdist.kernels.compiled import approximate, kernel
+from tapdist.kernels.episodes import Episodes, Moves
+from tapdist.kernels.records import Array
+from tapdist.policies.lookahead.dense import dense, padded
+from tapdist.policies.lookahead.features import LOG_LEFT, MOVE_FEATURES, STATE_FEATURES, observe
+from tapdist.policies.protocol import Arrays, MoveScores, bounds_and_gains
+
+LOGIT_GAIN = 4.0  # lets a policy grow decisive in fewer updates
+_CHUNK = 48  # moves at a time, so that the layers stay in the processor's nearest cache
+
+
+class _Weights(NamedTuple):
+    """Matrices are [inputs, outputs] and biases [1, outputs], padded for `dense`."""
+
+    pool: Array
+    pool_bias: Array
+    context: Array
+    context_bias: Array
+    move: Array
+    hidden: Array
+    hidden_bias: Array
+    heads: Array  # [2, inputs]: the logit's, then the value's
+    direct: Array
+    trend: Array
+
+
+@approximate
+def _dot(one: Array, other: Array) -> np.float32:
+    total = np.float32(0)
+    for index in range(len(one)):
+        total += one[index] * other[index]
+    return total
+
+
+@kernel
+def _forward(
+    weights: _Weights, move_rows: Array, state_rows: Array, state_of: Array
+) -> tuple[Array, Array]:
+    """float32 [M] twice: each move's logit, and the merit still to be lost after it."""
+    states, width = len(state_rows), len(weights.context)
+    zero, shared = np.float32(0), np.zeros(max(states, _CHUNK), np.int64)
+    pooled, context = np.empty((states, width), np.float32), np.empty((states, width), np.float32)
+    dense(state_rows, weights.pool, weights.pool_bias, shared, zero, pooled)
+    dense(pooled, weights.context, weights.context_bias, shared, np.float32(-np.inf), context)
+    trends = np.empty(states, np.float32)
+    for state in range(states):
+        trends[state] = _dot(pooled[state], weights.trend) * np.exp(state_rows[state, LOG_LEFT])
+    wide = np.empty((_CHUNK, width), np.float32)
+    narrow = np.empty((_CHUNK, weights.heads.shape[1]), np.float32)
+    logits, values = np.empty(len(move_rows), np.float32), np.empty(len(move_rows), np.float32)
+    for first in range(0, len(move_rows), _CHUNK):
+        rows, owners = move_rows[first : first + _CHUNK], state_of[first : first + _CHUNK]
+        dense(rows, weights.move, context, owners, zero, wide)
+        dense(wide[: len(rows)], weights.hidden, weights.hidden_bias, shared, zero, narrow)
+        for row in range(len(rows)):
+            logit = _dot(narrow[row], weights.heads[0]) + _dot(rows[row], weights.direct)
+            logits[first + row] = LOGIT_GAIN * logit
+            values[first + row] = _dot(narrow[row], weights.heads[1]) + trends[owners[row]]
+    return logits, values
+
+
+class Lookahead:
+    """Scores the state that each move would leave, and estimates the merit still to be lost."""
+
+    trust = 0.05
+
+    def __init__(self, weights: Arrays, width: int) -> None:
+        narrow = (width + 1) // 2
+        shapes = {
+            "pool.weight": (width, STATE_FEATURES), "pool.bias": (width,),
+            "context.weight": (width, width), "context.bias": (width,),
+            "move.weight": (width, MOVE_FEATURES), "direct.weight": (1, MOVE_FEATURES),
+            "hidden.weight": (narrow, width), "hidden.bias": (narrow,),
+            "heads.weight": (2, narrow), "trend.weight": (1, width),
+        }  # fmt: skip
+        if {name: array.shape for name, array in weights.items()} != shapes:
+            raise InputError(f"the model's weights do not fit a lookahead network of width {width}")
+        self._weights = _Weights(
+            pool=padded(weights["pool.weight"].T, 1),
+            pool_bias=padded(weights["pool.bias"][None], 1),
+            context=padded(weights["context.weight"].T, 0, 1),
+            context_bias=padded(weights["context.bias"][None], 1),
+            move=padded(weights["move.weight"].T, 1),
+            hidden=padded(weights["hidden.weight"].T, 0, 1),
+            hidden_bias=padded(weights["hidden.bias"][None], 1),
+            heads=padded(weights["heads.weight"], 1),
+            direct=padded(weights["direct.weight"][0]),
+            trend=padded(weights["trend.weight"][0], 0),
+        )
+
+    def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
+        problems, states = episodes.problems, episodes.states
+        move_rows, state_rows = observe(problems, states, moves.records, moves.starts)
+        bounds, gains = bounds_and_gains(episodes, moves)
+        state_of = moves.records["state"].copy()
+        logits, losses = _forward(self._weights, move_rows, state_rows, state_of)
+        return MoveScores(
+            logits=logits,
+            values=bounds + losses,
+            observation={"moves": move_rows, "states": state_rows, "gains": gains},
+        )

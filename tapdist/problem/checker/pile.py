@@ -1,0 +1,79 @@
+"""The checker's rules for taking a box out of the pile."""
+
+from __future__ import annotations
+
+from tapdist.errors import IllegalPlanError
+from tapdist.problem.checker.geometry import Cuboid, Ruler, Stack
+from tapdist.problem.decimals import show_size
+from tapdist.problem.instance import Box, Instance, Vector
+
+SIDES = ("left and right", "front and back")
+
+
+class Pile:
+    """The boxes that have a position and have not been taken yet."""
+
+    def __init__(self, instance: Instance, ruler: Ruler) -> None:
+        cuboids = {
+            box.id: ruler.cuboid(box.position, box.size)
+            for box in instance.boxes
+            if box.position is not None
+        }
+        self._ids = list(cuboids)
+        self._numbers = {name: number for number, name in enumerate(cuboids)}
+        self._stack = Stack(cuboids.values())
+        self._walls = ruler.floor(instance.source.floor) if instance.source.floor else None
+        self._arm = ruler.steps(instance.source.arm)
+        self._scale = ruler.scale
+
+    def take(self, box: Box, size: Vector) -> None:
+        """Remove `box`, turned to `size`, or raise IllegalPlanError."""
+        axes = _axes_pointing_up(box, size)
+        if box.position is None:
+            return
+        number = self._numbers[box.id]
+        cuboid = self._stack.cuboids[number]
+        self._stack.remove(number)
+        level, reaching = self._stack.highest(*cuboid[:4])
+        if level > cuboid[5]:
+            raise IllegalPlanError(f"it is still under box {self._ids[reaching[0]]!r}")
+        if len(size) - 1 in axes:
+            return
+        for axis in axes:
+            if self._can_grip(cuboid, axis):
+                return
+        raise IllegalPlanError(
+            f"to stand as {show_size(size)} it must be gripped from the side, "
+            f"but its {SIDES[axes[0]]} are blocked"
+        )
+
+    def _can_grip(self, cuboid: Cuboid, axis: int) -> bool:
+        """Whether the gripper can come down beside either of the two faces across `axis`."""
+        arm = self._arm
+        low, high = cuboid[1 - axis], cuboid[3 - axis]
+        start = low + self._inset(high - low)
+        end = min(start + arm, high)
+        grip = cuboid[4] + self._inset(cuboid[5] - cuboid[4])
+        for near in (cuboid[axis] - arm, cuboid[axis + 2]):
+            far = near + arm
+            if self._walls and (near < 0 or far > self._walls[axis]):
+                continue
+            shaft = (start, near, end, far) if axis else (near, start, far, end)
+            if self._stack.highest(*shaft)[0] <= grip:
+                return True
+        return False
+
+    def _inset(self, side: int) -> int:
+        """How far along a side the gripper starts: centred, then down to a whole unit."""
+        spare = side - self._arm
+        return spare // (2 * self._scale) * self._scale if spare > 0 else 0
+
+
+def _axes_pointing_up(box: Box, size: Vector) -> list[int]:
+    """The box's own axes that may be the upright one when it is turned to `size`."""
+    if sorted(size) != sorted(box.size):
+        raise IllegalPlanError(f"it measures {show_size(box.size)}, not {show_size(size)}")
+    axes = [axis for axis in box.up_axes if box.size[axis] == size[-1]]
+    if not axes:
+        raise IllegalPlanError(f"as {show_size(size)} it is the wrong side up")
+    return axes

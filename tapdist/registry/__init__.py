@@ -1,0 +1,1 @@
+"""Models in MLflow's registry: storing them, finding them and choosing the champion."""

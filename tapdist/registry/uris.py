@@ -1,0 +1,21 @@
+"""What `--model` names."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from tapdist.policies.model import Model
+
+
+def resolve_model(text: str | None) -> Model | None:
+    """A folder, a shipped model, a baseline or an MLflow URI. Only the last needs a service."""
+    from tapdist.policies.model import Model, open_model
+
+    if text is None:
+        return None
+    if not text.startswith(("models:", "runs:")):
+        return open_model(text)
+    from tapdist.registry.lookup import fetch
+
+    return Model.load(fetch(text))

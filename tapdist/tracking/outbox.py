@@ -1,0 +1,107 @@
+"""Messages that a thread delivers in order, kept on disk until it has."""
+
+from __future__ import annotations
+
+import json
+import logging
+import re
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from tapdist.tracking.run_folder import check_format, write_whole
+
+log = logging.getLogger(__name__)
+
+FORMAT_VERSION = 1
+RETRY_SECONDS = 2
+
+Message = dict[str, Any]
+
+
+class RefusedError(Exception):
+    """The server will never take this message, so it must not hold up the rest."""
+
+
+class Outbox:
+    """Posting never waits for MLflow. What an earlier process left behind goes first."""
+
+    def __init__(self, folder: Path, deliver: Callable[[Message], None]) -> None:
+        self._folder, self._deliver = folder, deliver
+        self._waiting = deque(_left_behind(folder))
+        self._number = max((int(path.stem) for path in folder.glob("[0-9]*")), default=0)
+        self._failing = False
+        self._closed = False
+        self._posted = threading.Event()
+        threading.Thread(target=self._work, name="outbox", daemon=True).start()
+
+    def post(self, message: Message) -> None:
+        self._number += 1
+        path = self._folder / f"{self._number:09}.json"
+        with suppress(OSError):  # on a full disk it still goes out from memory
+            write_whole(path, json.dumps({"format_version": FORMAT_VERSION, **message}).encode())
+        self._waiting.append((path, message))
+        self._posted.set()
+
+    def close(self, patience: float) -> bool:
+        """Wait until all is delivered, or delivery has failed for `patience` seconds more."""
+        deadline = time.monotonic() + patience
+        try:
+            while self._waiting and time.monotonic() < deadline:
+                time.sleep(0.02)
+                if not self._failing:
+                    deadline = time.monotonic() + patience
+        finally:
+            self._closed = True
+            self._posted.set()
+        return not self._waiting
+
+    def _work(self) -> None:
+        while not self._closed:
+            if not self._waiting:
+                self._posted.wait()
+                self._posted.clear()
+            elif self._try(*self._waiting[0]):
+                self._waiting.popleft()
+            else:
+                time.sleep(RETRY_SECONDS)
+
+    def _try(self, path: Path, message: Message) -> bool:
+        try:
+            self._deliver(message)
+            path.unlink(missing_ok=True)
+        except RefusedError as error:
+            log.warning("MLflow refused the %s: %s", message["kind"], _brief(error))
+            with suppress(OSError):
+                path.replace(path.with_suffix(".refused"))
+        except Exception as error:  # its client raises those of several libraries
+            if not self._failing:
+                log.warning("MLflow is not taking results, so they are kept: %s", _brief(error))
+            self._failing = True
+            return False
+        if self._failing:
+            log.info("MLflow is back: sending what was kept")
+        self._failing = False
+        return True
+
+
+def _left_behind(folder: Path) -> list[tuple[Path, Message]]:
+    messages = []
+    for path in sorted(folder.glob("[0-9]*.json")):
+        try:
+            messages.append((path, json.loads(path.read_bytes())))
+        except ValueError:
+            log.warning("%s is damaged, and is not sent to MLflow", path)
+        else:
+            check_format(path, messages[-1][1], FORMAT_VERSION)
+    return messages
+
+
+def _brief(error: Exception) -> str:
+    """One line, without the password that a URL in it may hold."""
+    text = re.sub(r"://\S*@", "://", " ".join(str(error).split()))
+    return text.partition(" with exception")[0][:300] or type(error).__name__

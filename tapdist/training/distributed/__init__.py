@@ -1,0 +1,1 @@
+"""Actors and the learner as Ray workers, with the weights in Redis."""

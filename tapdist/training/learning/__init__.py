@@ -1,0 +1,1 @@
+"""The actor, the learner and the loss, as plain classes that need no service."""

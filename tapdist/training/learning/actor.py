@@ -1,0 +1,61 @@
+"""The actor: draws problems and plays them with the newest weights that it has been given."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tapdist.config.recipe import PLACEMENT_NETS, Recipe
+from tapdist.data.sampler import Sampler
+from tapdist.kernels.records import Array
+from tapdist.planning.rollout import rollout
+from tapdist.policies.agent import Agent
+from tapdist.policies.choice import Decisions
+from tapdist.policies.model import BASELINES, Model
+from tapdist.policies.protocol import Arrays
+from tapdist.problem.plan import SCORE_NAMES
+from tapdist.training.learning.batch import Batch
+from tapdist.training.learning.ramp import stage
+
+_UNPACKED_COST = 2.0  # of leaving all of the volume behind
+_CONTAINER_COST = 0.2  # of using twice as many containers as there are kinds
+
+
+def training_rewards(outcomes: Array, slots: Array) -> Array:
+    """One number that orders outcomes nearly as planning does."""
+    extra = np.log2(np.maximum(outcomes["containers"] / slots, 1))
+    return outcomes["merit"] - _UNPACKED_COST * outcomes["unpacked"] - _CONTAINER_COST * extra
+
+
+class Actor:
+    """Call `load_weights` before the first `collect`."""
+
+    def __init__(self, recipe: Recipe, sampler: Sampler, seed: int) -> None:
+        self._recipe, self._sampler, self._seed = recipe, sampler, seed
+        self._rng = np.random.default_rng(seed)
+        self._agent: Agent | None = None
+        self.version = -1
+
+    def load_weights(self, weights: Arrays, version: int) -> None:
+        model = Model(self._recipe, weights)
+        if self._agent is None:
+            self._agent = Agent(model, self._seed)
+        else:
+            self._agent.load(model)
+        self.version = version
+
+    def collect(self) -> Batch:
+        recipe, agent, rng = self._recipe, self._agent, self._rng
+        if agent is None:
+            raise RuntimeError("the actor has no weights yet")
+        problems = self._sampler.training_batch(rng, stage(recipe, self.version).batch_share)
+        which = np.arange(len(problems.settings)).repeat(recipe.rollouts)
+        episodes = agent.episodes(problems, which, rng)
+        steps = rollout(agent.policy, episodes, None if recipe.policy in BASELINES else rng)
+        decisions = {"policy": Decisions.join(steps)} if steps else {}
+        if recipe.placement in PLACEMENT_NETS:
+            decisions["placer"] = episodes.decisions  # type: ignore[attr-defined]
+        outcomes, settings = episodes.outcomes(), problems.settings[which]
+        rewards = training_rewards(outcomes, settings["slots"])
+        shortfalls = 3 * settings["boxes"] * (rewards - episodes.states.runs["bound"])
+        scores = {name: float(outcomes[name].mean()) for name in SCORE_NAMES}
+        return Batch(self.version, decisions, rewards.astype("f4"), shortfalls.astype("f4"), scores)

@@ -1,0 +1,1 @@
+"""A search for the best training settings, on Ray Tune and Optuna."""
