@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +13,13 @@ from tapdist.files.documents import instance_from_json, plan_from_json
 from tapdist.files.load import load
 from tapdist.files.write import write_plans
 from tapdist.problem import checker
-from tapdist.problem.instance import Instance, PlacedBox
+from tapdist.problem.instance import Box, Instance, PlacedBox
 from tapdist.problem.plan import Plan
 from tapdist.problem.validation import validate
 
 __all__ = ["after", "check", "load", "pack", "save"]
+
+_KEPT_WHEN_PLACED = {key.name for key in fields(Box)} & {key.name for key in fields(PlacedBox)}
 
 
 def _instance(given: Instance | Mapping[str, Any]) -> Instance:
@@ -45,8 +47,7 @@ def pack(
     from tapdist.planning.pack import pack as pack_one
     from tapdist.registry.uris import resolve_model
 
-    chosen = resolve_model(None if model is None else os.fspath(model))
-    return pack_one(_instance(instance), chosen, beam, time, seed)
+    return pack_one(_instance(instance), resolve_model(model), beam, time, seed)
 
 
 def check(
@@ -73,10 +74,7 @@ def after(instance: Instance | Mapping[str, Any], plan: Plan, steps: int = 1) ->
     waiting, placed = {box.id: box for box in instance.boxes}, list(instance.placed)
     for step in plan.steps[:steps]:
         box = waiting.pop(step.box)
-        placed.append(
-            PlacedBox(
-                id=box.id, size=step.size, position=step.position, container=step.container,
-                copy=step.copy, weight=box.weight, stackable=box.stackable, max_load=box.max_load,
-            )
-        )  # fmt: skip
+        kept = {key: getattr(box, key) for key in _KEPT_WHEN_PLACED}
+        where = {key: getattr(step, key) for key in ("size", "position", "container", "copy")}
+        placed.append(PlacedBox(**kept | where))
     return replace(instance, boxes=tuple(waiting.values()), placed=tuple(placed))

@@ -16,7 +16,8 @@ from importlib import import_module
 from tapdist.errors import InputError, TapdistError
 
 COMMANDS = (
-    "pack", "check", "generate", "eval", "train", "sweep", "models", "cluster", "reproduce", "bench"
+    "pack", "check", "generate", "eval", "train", "sweep", "models", "cluster", "reproduce",
+    "bench", "compile",
 )  # fmt: skip
 
 

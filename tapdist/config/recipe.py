@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import Literal, get_args, get_origin
 
+from tapdist.config.capabilities import CAPABILITIES, Capabilities
 from tapdist.errors import InputError
 
 GENERATORS = ("rand", "ppsg", "mix", "classical", "cartons")
@@ -61,6 +62,19 @@ class Recipe:
     trace: float = 0.8  # the lambda of value targets and of estimator=gae
     seed: int = 0
 
+    @property
+    def can(self) -> Capabilities:
+        return CAPABILITIES[self.policy]
+
+    @property
+    def has_placer(self) -> bool:
+        """Whether a P-Net chooses the positions."""
+        return self.placement in PLACEMENT_NETS
+
+    @property
+    def merges_equal_boxes(self) -> bool:
+        return not (self.can.has_window or self.has_placer)
+
     def validate(self) -> None:
         """Raise InputError for a value out of range or keys that do not go together."""
         for one in fields(Recipe):
@@ -84,7 +98,7 @@ class Recipe:
                 raise InputError(message)
 
     def _conflicts(self) -> list[tuple[bool, str]]:
-        placer = self.placement in PLACEMENT_NETS
+        placer = self.has_placer
         limited = self.stable or self.min_support or self.height or self.max_weight
         return [
             (self.dims not in (2, 3), f"dims={self.dims}: use 2 or 3"),
@@ -105,11 +119,11 @@ class Recipe:
                 "placement=learned needs policy=lookahead",
             ),
             (
-                self.policy in ("random", "greedy") and not placer,
+                not (self.can.has_network or placer),
                 f"policy={self.policy} has nothing to learn without a P-Net placement",
             ),
             (
-                self.estimator == "gae" and self.policy != "lookahead",
+                self.estimator == "gae" and not self.can.has_values,
                 "estimator=gae needs the value head of policy=lookahead",
             ),
             (

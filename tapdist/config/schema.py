@@ -52,5 +52,5 @@ class TrainConfig(Recipe):
             raise InputError(f"name={self.name}: use up to 100 letters, digits and _ . + -")
         if self.trainer == "rllib" and (self.policy != "lookahead" or self.device == "mps"):
             raise InputError("trainer=rllib needs policy=lookahead, and a device other than mps")
-        if self.init_placer and self.placement not in PLACEMENT_NETS:
+        if self.init_placer and not self.has_placer:
             raise InputError(f"init_placer needs a placement of {', '.join(PLACEMENT_NETS)}")

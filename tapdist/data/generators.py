@@ -7,21 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from tapdist.kernels.compiled import as_int, helper, kernel
+from tapdist.kernels.dtypes import CARRIER, CONTACT, KIND, TOP  # fmt: skip
+from tapdist.kernels.landing import land
 from tapdist.kernels.placement.corners import LB, Corners, best_corner, find_steps, new_corners
 from tapdist.kernels.precedence import footprint, hits_wall, is_in, set_turn, shaft
 from tapdist.kernels.records import (
-    CARRIER,
-    CONTACT,
-    KIND,
-    TOP,
     Array,
-    Record,
+    Kind,
+    Setting,
     Site,
+    Slot,
+    Turn,
     X,
     Y,
     Z,
-)  # fmt: skip
-from tapdist.kernels.surface import land
+)
 from tapdist.kernels.transition import clear, settle
 
 _DRAWS = 20_000  # of one pile, before the settings are given up as impossible
@@ -31,7 +31,7 @@ _PLAIN_CUTS = 300  # tries at one block, before the pieces that are too long are
 class _Stacker(NamedTuple):
     site: Site
     corners: Corners
-    turn: Record
+    turn: Turn
 
 
 @helper
@@ -43,25 +43,25 @@ def _draw_side(longest: int) -> int:
 
 
 @helper
-def _draw_size(setting: Record, longest: int, box: Record) -> None:
+def _draw_size(setting: Setting, longest: int, box: Kind) -> None:
     for axis in range(3):
         box.size[axis] = 1 if axis == Y and setting.dims == 2 else _draw_side(longest)
 
 
 @helper
-def _find_place(stacker: _Stacker, box: Record) -> bool:
+def _find_place(stacker: _Stacker, box: Kind) -> bool:
     """Give `box` its position by LB, if it has a stable one."""
     site, turn = stacker.site, stacker.turn
-    set_turn(turn, site.setting, box, (int(box.size[X]), int(box.size[Y]), int(box.size[Z])))
+    set_turn(turn, site.setting, (int(box.size[X]), int(box.size[Y]), int(box.size[Z])))
     steps = find_steps(site, stacker.corners.steps)
-    box.x, box.y = best_corner(site, stacker.corners, steps, turn, as_int(LB))
+    box.x, box.y = best_corner(site, stacker.corners, steps, box, turn, as_int(LB))
     if box.x >= 0:
         box.z = land(site.tops[: site.bin.tops], footprint(box)).z
     return box.x >= 0
 
 
 @helper
-def _stack(site: Site, box: Record) -> None:
+def _stack(site: Site, box: Kind) -> None:
     landing = land(site.tops[: site.bin.tops], footprint(box))
     settle(site, footprint(box), landing, as_int(box.size[Z]), box, as_int(1))
 
@@ -78,7 +78,7 @@ def _rand_pile(stacker: _Stacker, longest: int, boxes: Array) -> bool:
 
 
 @helper
-def _cut_weight(piece: Record, longest: int, long_first: bool) -> float:
+def _cut_weight(piece: Kind, longest: int, long_first: bool) -> float:
     volume = float(piece.size[X]) * piece.size[Y] * piece.size[Z]
     too_long = max(piece.size[X], piece.size[Y], piece.size[Z]) > longest
     return 0.0 if volume == 1 else volume * (1000.0 if long_first and too_long else 1.0)
@@ -94,7 +94,7 @@ def _cut_position(length: int) -> int:
 
 
 @helper
-def _pieces_needed(piece: Record, longest: int) -> int:
+def _pieces_needed(piece: Kind, longest: int) -> int:
     needed = 1
     for axis in range(3):
         needed *= (piece.size[axis] + longest - 1) // longest
@@ -135,7 +135,7 @@ def _cut_block(pieces: Array, longest: int, long_first: bool) -> bool:
 
 
 @helper
-def _cut_perfect(setting: Record, target: Record, longest: int, pieces: Array) -> bool:
+def _cut_perfect(setting: Setting, target: Slot, longest: int, pieces: Array) -> bool:
     """Cut a block as high as RAND's boxes would fill the target."""
     block, volume = pieces[0], 0
     for _ in pieces:
@@ -171,7 +171,7 @@ def _lift_piece(pieces: Array, spare: Array, first: int) -> None:
 
 
 @helper
-def _side_is_free(setting: Record, box: Record, axis: int, below: Array) -> bool:
+def _side_is_free(setting: Setting, box: Kind, axis: int, below: Array) -> bool:
     for face in (1 + 2 * axis, 2 + 2 * axis):
         space, bottom = shaft(setting, box, face)
         blocked = hits_wall(setting, space, face)
@@ -183,7 +183,7 @@ def _side_is_free(setting: Record, box: Record, axis: int, below: Array) -> bool
 
 
 @helper
-def _pile_turned(stacker: _Stacker, piece: Record, boxes: Array, index: int) -> bool:
+def _pile_turned(stacker: _Stacker, piece: Kind, boxes: Array, index: int) -> bool:
     """Stack a piece in a random turn from which the gripper could turn it back."""
     setting, box = stacker.site.setting, boxes[index]
     turns = 2 if setting.dims == 2 else 6

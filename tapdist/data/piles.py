@@ -8,23 +8,11 @@ import numpy as np
 
 from tapdist.data import generators
 from tapdist.errors import InputError
+from tapdist.kernels.constraints.target import ANY_TARGET
+from tapdist.kernels.dtypes import BIN, RUN, TURN, blank  # fmt: skip
 from tapdist.kernels.encoding import assemble
-from tapdist.kernels.records import (
-    ANY_TARGET,
-    BIN,
-    KIND,
-    MILLION,
-    NO_LIMIT,
-    RUN,
-    SETTING,
-    SLOT,
-    TURN,
-    Array,
-    Problems,
-    X,
-    Y,
-    Z,
-)  # fmt: skip
+from tapdist.kernels.hooks import switch_on
+from tapdist.kernels.records import MILLION, NO_LIMIT, Array, Kind, Problems, Setting, Slot, Z
 
 _PERFECT_SHARE = {"rand": 0.0, "classical": 0.0, "mix": 0.5, "ppsg": 1.0}
 
@@ -50,14 +38,13 @@ class PileSpec:
 
 
 def _slots(spec: PileSpec, shape: tuple[int, ...], width: int | list[int]) -> Array:
-    slots = np.zeros(shape, SLOT)
+    slots = blank(Slot, *shape)
     slots["width"], slots["depth"] = width, width if spec.dims == 3 else 1
-    slots["height"] = slots["max_weight"] = NO_LIMIT
     return slots
 
 
 def _settings(spec: PileSpec, count: int) -> Array:
-    settings = np.zeros(count, SETTING)
+    settings = blank(Setting, count)
     settings["dims"], settings["arm"], settings["unit"] = spec.dims, spec.arm, 1
     settings["source_width"] = spec.source_width
     settings["source_depth"] = spec.source_width if spec.dims == 3 else 1
@@ -69,12 +56,12 @@ def draw(spec: PileSpec, count: int, rng: np.random.Generator) -> tuple[Problems
 
     That plan takes the boxes from the last to the first.
     """
-    kinds = np.zeros((count, spec.boxes), KIND)
-    kinds["count"], kinds["stackable"], kinds["in_pile"] = 1, True, True
-    kinds["max_load"] = NO_LIMIT
+    kinds = blank(Kind, count, spec.boxes)
+    kinds["count"], kinds["in_pile"] = 1, True
     pieces, stacking = kinds.copy(), _settings(spec, 1)
     stacking["stable"] = True
     floors = _slots(spec, (2,), [spec.source_width, spec.target_width])
+    switch_on(stacking, kinds[:1], floors[None], kinds[:1, :0])
     scratch = np.zeros(1, RUN), np.zeros(1, BIN), np.zeros(1, TURN)
     perfect, seed = rng.random(count) < _PERFECT_SHARE[spec.data], int(rng.integers(2**32))
     if not generators.draw_piles(
@@ -85,7 +72,8 @@ def draw(spec: PileSpec, count: int, rng: np.random.Generator) -> tuple[Problems
             "drawn: change boxes, max_side, source_width or target_width"
         )
     kinds["in_pile"] = spec.data != "classical"
-    kinds["up"] = 1 << Z if spec.upright else 1 << Z | 1 << X | (spec.dims == 3) << Y
+    if spec.upright:
+        kinds["up"] = 1 << Z
     targets = rng.integers(spec.containers, size=kinds.shape)
     kinds["target"] = targets if spec.containers > 1 else ANY_TARGET
     slots = _slots(spec, (count, spec.containers), spec.target_width)

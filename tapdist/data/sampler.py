@@ -89,7 +89,7 @@ class Sampler:
     ) -> Problems:
         if recipe.data in GENERATORS and recipe.data != "cartons":
             return draw(pile_spec(recipe), count, rng)[0]
-        return encode(self._loads(recipe, count, rng, loads), merge=recipe.policy == "lookahead")[0]
+        return encode(self._loads(recipe, count, rng, loads), merge=recipe.merges_equal_boxes)[0]
 
 
 def _read_loads(recipe: Recipe) -> list[Instance]:
@@ -115,7 +115,7 @@ def _read_loads(recipe: Recipe) -> list[Instance]:
 def _variant(recipe: Recipe, entry: str) -> Recipe:
     changes = typed(split_words(entry.split()))
     allowed = {"piles", "container", *(key.name for key in fields(PileSpec))}
-    if recipe.policy != "lookahead":
+    if recipe.can.has_window or recipe.has_placer:
         allowed -= {"dims", "containers"}
     if wrong := changes.keys() - allowed:
         raise InputError(f"variety cannot change {min(wrong)}, only {', '.join(sorted(allowed))}")

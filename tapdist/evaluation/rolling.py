@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from tapdist.config.recipe import Recipe
 from tapdist.data.held_out import rolling_piles
 from tapdist.errors import TapdistError
-from tapdist.planning.planner import suitable_model
 from tapdist.planning.scoring import mean_scores
-from tapdist.policies.model import Model, baseline
+from tapdist.planning.strategy import by_profile
+from tapdist.policies.model import Model, baseline, named_model
 from tapdist.services.cluster import ensure_up, status
 from tapdist.services.connect import connect_ray
 from tapdist.training.validation import ROLLING_SIZES
@@ -33,7 +33,7 @@ def _points(model: Model | None, piles: Recipe, count: int, sizes: Sequence[int]
     curve = {}
     for boxes in sizes:
         problems = rolling_piles(piles, boxes, count)
-        own = model or suitable_model(problems)
+        own = model or named_model(by_profile(problems)[0][0].shipped_model)
         sides = {"model": own, "greedy": baseline("greedy", own.recipe)}
         curve[boxes] = {name: mean_scores(side, problems) for name, side in sides.items()}
     return curve

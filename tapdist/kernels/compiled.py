@@ -11,10 +11,18 @@ import numpy as np
 from numba.core import event
 
 from tapdist.kernels.cache import cache_folder
+from tapdist.kernels.linking import HelperCompiler, KernelCompiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_KERNEL_OPTIONS: Any = {
+    "nogil": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "pipeline_class": KernelCompiler,
+}
 _HELPER_OPTIONS: Any = {
-    "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"
+    "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy",
+    "pipeline_class": HelperCompiler,
 }  # fmt: skip
 
 # Numba compiles a function again for each literal argument. These make a plain value of one.
@@ -28,7 +36,7 @@ def kernel(function: _Function) -> _Function:
     folder = cache_folder()
     previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
-        compile_it = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")
+        compile_it = numba.njit(cache=folder is not None, **_KERNEL_OPTIONS)
         return cast(_Function, compile_it(function))
     finally:
         config.CACHE_DIR = previous
@@ -64,7 +72,7 @@ class _CompileNotice(event.Listener):
         if not self.said and started.data["dispatcher"].py_func.__module__.startswith("tapdist"):
             self.said = True
             logging.getLogger(__name__).info(
-                "Compiling the geometry. This takes a minute or two, once."
+                "Compiling the kernels. This takes a minute or two, once."
             )
 
     def on_end(self, ended: Any) -> None:

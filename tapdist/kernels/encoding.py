@@ -4,33 +4,58 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
-from functools import lru_cache
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
+from tapdist.kernels.constraints import fields_of
+from tapdist.kernels.dtypes import blank
+from tapdist.kernels.hooks import switch_on
 from tapdist.kernels.precedence import all_blockers, link
 from tapdist.kernels.records import (
-    ANY_TARGET,
     FACE_NAMES,
-    KIND,
-    MILLION,
     NO_LIMIT,
-    PLACED,
-    SETTING,
-    SLOT,
     Array,
+    Kind,
     Problems,
-    X,
-    Z,
-)  # fmt: skip
-from tapdist.problem.instance import MAX_BOXES, Box, Instance, Number, Vector
+    Record,
+    Setting,
+    Slot,
+    Y,
+)
+from tapdist.kernels.units import Scale, scale_of, sides_of
+from tapdist.problem.instance import MAX_BOXES, Box, Instance
 
-# The weight of pyramidality in an open container whose boxes must be stable: see scores.merit.
-_PALLET_PYRAMID_WEIGHT = 0.15
-Row = tuple[object, ...]
+Row = tuple[Any, ...]
+
+
+class _Columns:
+    """The fields that a record's rows hold: the given ones, then those that constraints read."""
+
+    def __init__(self, record: type[Record], names: str, placed: bool = False) -> None:
+        fields = [field for field in fields_of(record) if field.of_placed or not placed]
+        self.readers = [field.read for field in fields if field.read]
+        self._names = names.split() + [field.name for field in fields if field.read]
+        self._record = record
+
+    def array(self, rows: list[list[Row]], least: int = 0) -> Array:
+        """[problems, the most rows of any], padded with blank records."""
+        lengths = [len(some) for some in rows]
+        array = blank(self._record, len(rows), max(least, *lengths))
+        if array.size:
+            columns = array[self._names]
+            for index, some in enumerate(rows):
+                columns[index, : len(some)] = some
+        return array
+
+
+_SETTINGS = _Columns(Setting, "dims kinds slots placed arm unit source_width source_depth")
+_KINDS = _Columns(Kind, "count in_pile z y x size weight")
+_SLOTS = _Columns(Slot, "index first_copy copies width depth")
+_PLACED = _Columns(Kind, "slot x y z size weight", placed=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,184 +67,111 @@ class Key:
     boxes: list[list[Box]]  # of each kind
 
 
+def possible_heights(settings: Array, kinds: Array) -> Array:
+    """[P, N, 3]: each kind's sides, with 0 for those that may not point up."""
+    heights = kinds["size"] * (kinds["up"][..., None] >> np.arange(3) & 1)
+    heights[settings["dims"] == 2, :, Y] = 0
+    return heights
+
+
 def assemble(settings: Array, kinds: Array, slots: Array, placed: Array | None = None) -> Problems:
-    """Complete a batch: its totals, and its precedence."""
-    sizes, real = kinds["size"].astype(np.int64), kinds["count"] > 0
-    kinds["volume"] = sizes.prod(axis=-1, dtype=np.float64)
+    """Complete a batch: its totals, its constraints and its precedence. The objective is R."""
+    placed = blank(Kind, len(settings), 0) if placed is None else placed
+    kinds["volume"] = kinds["size"].prod(axis=-1, dtype=np.float64)
     settings["boxes"] = kinds["count"].sum(axis=1)
-    settings["volume"] = np.maximum((kinds["volume"] * kinds["count"]).sum(axis=1), 1)
+    # Summed in order, since the rounding of a plain sum would depend on the batch's padding.
+    volumes, weights = kinds["volume"] * kinds["count"], kinds["weight"] * (1.0 * kinds["count"])
+    settings["volume"] = np.maximum(volumes.cumsum(axis=1)[:, -1], 1)
+    settings["density"] = weights.cumsum(axis=1)[:, -1] / settings["volume"]
     mean_volume = settings["volume"] / np.maximum(settings["boxes"], 1)
     # Snapped to the floor, so that all problems of one family have their features on one scale.
     width = slots["width"][:, 0]
     settings["side"] = width * 2 ** np.log2(mean_volume ** (1 / settings["dims"]) / width).round()
-    weights = kinds["weight"].astype(float) * kinds["count"]
-    settings["density"] = weights.sum(axis=1) / settings["volume"]
-    heights = sizes * (kinds["up"][..., None] >> np.arange(3) & 1)
-    settings["grain"] = np.maximum(np.gcd.reduce(heights.reshape(len(kinds), -1), axis=1), 1)
+    heights = possible_heights(settings, kinds).reshape(len(kinds), -1)
+    settings["grain"] = np.maximum(np.gcd.reduce(heights, axis=1), 1)
     settings["has_pile"] = kinds["in_pile"].any(axis=1)
-    placed = np.zeros((len(settings), 0), PLACED) if placed is None else placed
-    settings["has_loads"] = (real & (kinds["max_load"] < NO_LIMIT)).any(axis=1) | (
-        (placed["width"] > 0) & (placed["max_load"] < NO_LIMIT)
-    ).any(axis=1)
-    is_pallet = (settings["support"] > 0) & ~settings["has_pile"]
-    settings["pyramid_weight"] = np.where(is_pallet, _PALLET_PYRAMID_WEIGHT, 1.0)
+    settings["pyramid_weight"] = 1.0
+    switch_on(settings, kinds, slots, placed)
     return Problems(settings, kinds, slots, placed, *link(settings, kinds))
 
 
-def _lengths(instance: Instance) -> Iterator[Number]:
-    yield instance.source.arm
-    yield from instance.source.floor or ()
-    for container in instance.containers:
-        yield from container.floor
-        yield container.height or 0
-    for box in instance.boxes:
-        yield from box.size
-        yield from box.position or ()
-    for placed in instance.placed:
-        yield from placed.size
-        yield from placed.position
+def take(problems: Problems, which: Array) -> Problems:
+    """Some problems of a batch, given by their rising indices, as a batch of their own."""
+    if len(which) == len(problems.settings):
+        return problems
+    settings, kinds, slots, placed = (array[which] for array in problems[:4])
+    kinds = kinds[:, : max(settings["kinds"].max(), 1)].copy()
+    slots = slots[:, : settings["slots"].max()].copy()
+    return Problems(settings, kinds, slots, placed, *link(settings, kinds))
 
 
-def _lift(vector: Vector, scale: int, fill: int) -> tuple[int, ...]:
-    """A vector in kernel lengths and three dimensions."""
-    if len(vector) == 2:
-        return int(vector[0] * scale), fill, int(vector[1] * scale)
-    return int(vector[0] * scale), int(vector[1] * scale), int(vector[2] * scale)
+# All that tells two boxes apart, but for their ids and positions.
+_make_of = attrgetter(*(key.name for key in fields(Box) if key.name not in ("id", "position")))
 
 
-def _floor(floor: Vector, scale: int) -> tuple[int, int]:
-    return int(floor[0] * scale), int(floor[1] * scale) if len(floor) == 2 else 1
-
-
-def _weight_scale(instance: Instance) -> int:
-    """Millionths, or finer where that makes every weight whole and their sum still fits."""
-    weights = [
-        box.weight for boxes in (instance.boxes, instance.placed) for box in boxes if box.weight
-    ]
-    scale = math.lcm(MILLION, *{weight.denominator for weight in weights})
-    return scale if scale == MILLION or sum(weights) * scale < NO_LIMIT // 2 else MILLION
-
-
-def _weight(weight: Number, weight_scale: int) -> int:
-    return math.ceil(weight * weight_scale)
-
-
-def _weight_limit(limit: Number | None, weight_scale: int) -> int:
-    """Weights round up and limits down, so that rounding never breaks a limit."""
-    return NO_LIMIT if limit is None else min(math.floor(limit * weight_scale), NO_LIMIT)
-
-
-def _free_shape(
-    size: tuple[int, ...], up: list[int], dims: int
-) -> tuple[tuple[int, ...], list[int]]:
-    """One spelling for a box with no place in a pile, however its sides were typed."""
-    heights = {size[axis] for axis in up}
-    axes = (0, 1, 2) if dims == 3 else (X, Z)
-    sides = sorted((size[axis] for axis in axes), reverse=True)
-    size = tuple(sides) if dims == 3 else (sides[0], 1, sides[1])
-    return size, [axis for axis in axes if size[axis] in heights]
-
-
-@lru_cache(maxsize=4096)
-def _shape(
-    size: Vector, up_axes: tuple[int, ...], scale: int, is_free: bool
-) -> tuple[int, int, Row]:
-    """A box's mask of upward axes, volume and size."""
-    dims, lifted = len(size), _lift(size, scale, 1)
-    up = [axis if dims == 3 else 2 * axis for axis in up_axes]
-    if is_free:
-        lifted, up = _free_shape(lifted, up, dims)
-    return sum({1 << axis for axis in up}), math.prod(lifted), lifted
-
-
-def _kind_row(box: Box, scale: int, weight_scale: int) -> Row:
-    """A KIND, less its count."""
-    position = box.position
-    mask, volume, size = _shape(box.size, box.up_axes, scale, position is None)
-    x, y, z = (0, 0, 0) if position is None else _lift(position, scale, 0)
-    target = ANY_TARGET if box.target is None else box.target
-    weight, bears = _weight(box.weight, weight_scale), _weight_limit(box.max_load, weight_scale)
-    return (
-        mask,
-        target,
-        weight,
-        bears,
-        0,
-        x,
-        y,
-        z,
-        volume,
-        size,
-        box.stackable,
-        position is not None,
-    )
-
-
-def _order(row: Row) -> Row:
-    """Piles from the bottom up, then free boxes from the largest down: never the rows' order."""
-    x, y, z, volume = row[5:9]
-    return not row[-1], z, y, x, -volume, row  # type: ignore[operator]
+def _describe(box: Box, scale: Scale) -> Row:
+    size = scale.vector(sides_of(box), 1)
+    limits = tuple([read(box, scale) for read in _KINDS.readers])
+    return -math.prod(size), limits, scale.weight(box.weight), size
 
 
 def _kinds(
-    instance: Instance, scale: int, weight_scale: int, merge: bool
+    instance: Instance, scale: Scale, merge: bool, known: dict[Row, Row]
 ) -> tuple[list[Row], list[list[Box]]]:
+    """Piles from the bottom up, then free boxes from the largest down: never the rows' order.
+
+    `known` keeps what has been worked out about each make of box, since most come again.
+    """
     groups: dict[Row, list[Box]] = defaultdict(list)
     for box in instance.boxes:
-        groups[_kind_row(box, scale, weight_scale)].append(box)
+        is_free = box.position is None
+        x, y, z = (0, 0, 0) if box.position is None else scale.vector(box.position, 0)
+        make = scale, is_free, _make_of(box)
+        described = known.get(make) or known.setdefault(make, _describe(box, scale))
+        groups[is_free, z, y, x, described].append(box)
     rows, members = [], []
-    for row in sorted(groups, key=_order):
-        group = groups[row]
+    for order in sorted(groups):
+        (is_free, z, y, x, (_, limits, weight, size)), group = order, groups[order]
         if len(group) > 1:
             group.sort(key=lambda box: (len(box.id), box.id))
         for boxes in [group] if merge else [[box] for box in group]:
-            rows.append((len(boxes), *row))
+            rows.append((len(boxes), not is_free, z, y, x, size, weight, *limits))
             members.append(boxes)
     return rows, members
 
 
-def _slots(instance: Instance, scale: int, weight_scale: int, first: int | None) -> list[Row]:
+def _slots(instance: Instance, scale: Scale, first: int | None) -> list[Row]:
     """Copies that hold boxes already, then the unused ones: `first`, then the largest."""
-    started, unused = [], []
+    started, unused, rooms = [], [], []
     for index, container in enumerate(instance.containers):
-        height = NO_LIMIT if container.height is None else int(container.height * scale)
-        limits = (
-            *_floor(container.floor, scale),
-            height,
-            _weight_limit(container.max_weight, weight_scale),
-        )
+        floor = scale.floor(container.floor)
+        height = NO_LIMIT if container.height is None else scale.length(container.height)
+        rooms.append(math.prod(floor) * height)
+        rest = (*floor, *[read(container, scale) for read in _SLOTS.readers])
         copies = sorted({box.copy for box in instance.placed if box.container == index})
-        started += [(index, copy, 1, *limits) for copy in copies]
+        started += [(index, copy, 1, *rest) for copy in copies]
         end = (
             max(copies, default=0) + 1 + MAX_BOXES if container.count == "any" else container.count
         )
         for before, after in zip([-1, *copies], [*copies, end], strict=True):
             if after - before > 1:
-                unused.append((index, before + 1, min(after - before - 1, MAX_BOXES), *limits))
-    unused.sort(key=lambda slot: (slot[0] != first, -math.prod(slot[3:6])))
+                unused.append((index, before + 1, min(after - before - 1, MAX_BOXES), *rest))
+    unused.sort(key=lambda slot: (slot[0] != first, -rooms[slot[0]]))
     return [*started, *unused]
 
 
-def _placed(instance: Instance, scale: int, weight_scale: int, slots: list[Row]) -> list[Row]:
+def _placed(instance: Instance, scale: Scale, slots: list[Row]) -> list[Row]:
     slot_of = {slot[:2]: number for number, slot in enumerate(slots)}
     return [
         (
             slot_of[box.container, box.copy],
-            *_lift(box.position, scale, 0),
-            *_lift(box.size, scale, 1),
-            _weight(box.weight, weight_scale),
-            _weight_limit(box.max_load, weight_scale),
-            box.stackable,
+            *scale.vector(box.position, 0),
+            scale.vector(box.size, 1),
+            scale.weight(box.weight),
+            *[read(box, scale) for read in _PLACED.readers],
         )
         for box in sorted(instance.placed, key=lambda box: box.position[::-1])
     ]
-
-
-def _padded(rows: list[list[Row]], dtype: np.dtype[np.void], least: int = 0) -> Array:
-    array = np.zeros((len(rows), max(least, *map(len, rows))), dtype)
-    for index, row in enumerate(rows):
-        array[index, : len(row)] = row
-    return array
 
 
 def encode(
@@ -227,25 +179,20 @@ def encode(
 ) -> tuple[Problems, list[Key]]:
     """Valid instances as one batch. With `merge`, equal free boxes become one kind."""
     settings, kinds, slots, placed, keys = [], [], [], [], []
+    known: dict[Row, Row] = {}
     for instance in instances:
-        scale = math.lcm(*{length.denominator for length in _lengths(instance)})
-        weight_scale = _weight_scale(instance)
-        rows, boxes = _kinds(instance, scale, weight_scale, merge)
+        scale, source = scale_of(instance), instance.source
+        rows, boxes = _kinds(instance, scale, merge, known)
         kinds.append(rows)
-        slots.append(_slots(instance, scale, weight_scale, first_container))
-        placed.append(_placed(instance, scale, weight_scale, slots[-1]))
-        keys.append(Key(instance, scale, boxes))
-        source, rules = instance.source, instance.rules
-        counts = instance.dims, len(rows), len(slots[-1]), len(placed[-1]), 0
-        walls = _floor(source.floor, scale) if source.floor else (0, 0)
-        limits = math.ceil(rules.min_support * MILLION), int(source.arm * scale), scale, *walls
-        settings.append((*counts, *limits, 0, 0.0, 0.0, 0.0, 0.0, rules.stable, False, False))
-    arrays = _padded(kinds, KIND, 1), _padded(slots, SLOT), _padded(placed, PLACED)
-    return assemble(np.array(settings, SETTING), *arrays), keys
-
-
-def user_length(length: int, scale: int) -> Number:
-    return length // scale if length % scale == 0 else Fraction(length, scale)
+        slots.append(_slots(instance, scale, first_container))
+        placed.append(_placed(instance, scale, slots[-1]) if instance.placed else [])
+        keys.append(Key(instance, scale.lengths, boxes))
+        counts = instance.dims, len(rows), len(slots[-1]), len(placed[-1])
+        walls = scale.floor(source.floor) if source.floor else (0, 0)
+        limits = [read(instance.rules, scale) for read in _SETTINGS.readers]
+        settings.append((*counts, scale.length(source.arm), scale.lengths, *walls, *limits))
+    arrays = _KINDS.array(kinds, 1), _SLOTS.array(slots), _PLACED.array(placed)
+    return assemble(_SETTINGS.array([settings])[0], *arrays), keys
 
 
 def blocking_edges(instance: Instance) -> list[tuple[str, str, str]]:

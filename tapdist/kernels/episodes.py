@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from tapdist.kernels import scores, transition
-from tapdist.kernels.moves import SPACES, fill_moves
-from tapdist.kernels.placement.corners import LB, MACS, MUL
-from tapdist.kernels.records import (
+from tapdist.kernels import constraints, scores, transition
+from tapdist.kernels.dtypes import (  # fmt: skip
     BIN,
     CARRIER,
     CONTACT,
@@ -19,25 +17,32 @@ from tapdist.kernels.records import (
     RUN,
     STEP,
     TOP,
+    as_bytes,
+    blank,
+)
+from tapdist.kernels.moves import SPACES, fill_moves
+from tapdist.kernels.placement.corners import LB, MACS, MUL
+from tapdist.kernels.records import (
     Array,
     Problems,
+    Run,
     States,
-)  # fmt: skip
+)
 
 _FIRST_ROOM = 56  # entries for each surface
 _RULES = {"lb": LB, "mul": MUL, "macs": MACS, "learned": SPACES}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Moves:
     """The legal moves of every state. Valid until `list_moves` is called again."""
 
     records: Array  # MOVE [M], grouped by state
     starts: Array  # int64 [S + 1]: state s has records[starts[s] : starts[s + 1]]
+    counts: Array = field(init=False)  # int64 [S]
 
-    @property
-    def counts(self) -> Array:
-        return self.starts[1:] - self.starts[:-1]
+    def __post_init__(self) -> None:
+        self.counts = self.starts[1:] - self.starts[:-1]
 
 
 class Episodes:
@@ -54,7 +59,7 @@ class Episodes:
     ) -> None:
         self.problems, self.placement = problems, placement
         self.history: list[Array] = []  # STEP [S] for each step made
-        self.work: list[int] = []  # the number of moves listed at each step
+        self.listings: list[Array] = []  # the `starts` of each list of moves, which show its cost
         self._rule, self._positions = _RULES[placement], positions
         self._buffer = np.empty(1024, MOVE)
         self.states = self._start(np.arange(len(problems.settings)) if which is None else which)
@@ -62,11 +67,13 @@ class Episodes:
     def _start(self, which: Array) -> States:
         settings, count = self.problems.settings, len(which)
         kinds, slots = self.problems.kinds.shape[1], self.problems.slots.shape[1]
-        tracked = int(((settings["boxes"] + settings["placed"]) * settings["has_loads"]).max())
+        tracked = int(
+            ((settings["boxes"] + settings["placed"]) * settings["tracks_contacts"]).max()
+        )
         room = _FIRST_ROOM
         while True:
             states = States(
-                np.zeros(count, RUN),
+                blank(Run, count),
                 np.zeros((count, kinds), REMAINING),
                 np.zeros((count, slots), BIN),
                 np.empty((count, slots, room), TOP),
@@ -87,7 +94,7 @@ class Episodes:
             arguments = self._rule, self._positions, self._buffer, starts, done
             done = fill_moves(self.problems, self.states, *arguments)
             if done == len(self):
-                self.work.append(int(starts[-1]))
+                self.listings.append(starts)
                 return Moves(self._buffer[: starts[-1]], starts)
             larger = np.empty(max(2 * len(self._buffer), 32 * len(self)), MOVE)
             as_bytes(larger)[: starts[done]] = as_bytes(self._buffer)[: starts[done]]
@@ -107,7 +114,7 @@ class Episodes:
     def fork(self) -> Episodes:
         """A copy to `branch`, which leaves this one as it is."""
         other = copy.copy(self)
-        other.history, other.work = list(self.history), []
+        other.history, other.listings = list(self.history), []
         return other
 
     def _apply(self, records: Array, chosen: Array) -> Array:
@@ -134,6 +141,16 @@ class Episodes:
         """OUTCOME [S]."""
         return scores.outcomes(self.problems, self.states)
 
+    def acceptable(self, states: Array) -> Array:
+        """Those of these finished states that keep the limits on a finished load."""
+        for bit, constraint in enumerate(constraints.CONSTRAINTS):
+            if constraint.accepts_load:
+                problem_of = self.states.runs["problem"][states]
+                on = self.problems.settings["constraints"][problem_of] >> bit & 1 == 1
+                failed = ~constraint.accepts_load(self.problems, self.states, states[on])
+                states = np.setdiff1d(states, states[on][failed])
+        return states
+
     def trace(self, states: Array) -> Array:
         """STEP [len(states), steps]: how each of those states came about."""
         steps = np.empty((len(self.history), len(states)), STEP)
@@ -141,8 +158,3 @@ class Episodes:
             np.take(as_bytes(self.history[index]), states, out=as_bytes(steps[index]))
             states = steps[index]["parent"]
         return steps.T
-
-
-def as_bytes(records: Array) -> Array:
-    """A view in which NumPy copies each record whole, rather than field by field."""
-    return records.view(np.dtype((np.void, records.dtype.itemsize)))

@@ -6,19 +6,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tapdist.kernels.compiled import as_flag, as_int, helper, hot, kernel
-from tapdist.kernels.limits import fits_container
+from tapdist.kernels.compiled import as_flag, helper, hot, kernel
+from tapdist.kernels.constraints import bits_with
+from tapdist.kernels.dtypes import BIN, TURN
+from tapdist.kernels.hooks import accepts, goes_first, has_room, reset_bin
+from tapdist.kernels.landing import land
 from tapdist.kernels.placement.corners import MUL, Corners, best_corner, find_steps, new_corners
 from tapdist.kernels.placement.spaces import Offers, is_offered, new_offers, offer_positions
 from tapdist.kernels.precedence import list_turns
-from tapdist.kernels.records import TURN, Array, Problems, Record, Rect, Site, States
+from tapdist.kernels.records import (
+    Array,
+    Bin,
+    Kind,
+    Move,
+    Problems,
+    Rect,
+    Site,
+    Slot,
+    States,
+    Turn,
+)
 from tapdist.kernels.scores import best_in_reach, bin_scores, reward_after
-from tapdist.kernels.surface import land, survey
-from tapdist.kernels.transition import accepts, renew, site_of
+from tapdist.kernels.surface import survey
+from tapdist.kernels.transition import renew, site_of
 
 SPACES = 3  # the rule after those of corners.py
 _WANTED = 128  # moves from one container: with more turns, each gets fewer positions
-_LAST_RESORT_WORK = 300_000
+_LAST_RESORT_WORK = 300_000  # turns × tops³, up to which MUL is asked when no space takes a box
+_SOME_GO_FIRST = bits_with("goes_first")
 
 
 class _Scratch(NamedTuple):
@@ -27,10 +42,11 @@ class _Scratch(NamedTuple):
     corners: Corners
     offers: Offers
     passing: Array
+    empty: Array  # BIN [1], with nothing in it
 
 
 @helper
-def describe(site: Site, move: Record) -> None:
+def describe(site: Site, move: Move) -> None:
     """Fill in what a turn at (x, y) would leave. `reward` and `bound` are this container's."""
     base = Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
     landing = land(site.tops[: site.bin.tops], base)
@@ -44,7 +60,7 @@ def describe(site: Site, move: Record) -> None:
 
 
 @hot
-def _emit(site: Site, turn: Record, x: int, y: int, move: Record) -> None:
+def _emit(site: Site, turn: Turn, x: int, y: int, move: Move) -> None:
     move.kind, move.up, move.x, move.y = turn.kind, turn.up, x, y
     move.along, move.across, move.high = turn.along, turn.across, turn.high
     move.width, move.depth, move.height = turn.width, turn.depth, turn.height
@@ -52,10 +68,12 @@ def _emit(site: Site, turn: Record, x: int, y: int, move: Record) -> None:
 
 
 @helper
-def _corner_moves(site: Site, scratch: Corners, turns: Array, rule: int, moves: Array) -> int:
+def _corner_moves(
+    site: Site, scratch: Corners, kinds: Array, turns: Array, rule: int, moves: Array
+) -> int:
     count, steps = 0, find_steps(site, scratch.steps)
     for turn in turns:
-        x, y = best_corner(site, scratch, steps, turn, rule)
+        x, y = best_corner(site, scratch, steps, kinds[turn.kind], turn, rule)
         if x >= 0:
             _emit(site, turn, x, y, moves[count])
             count += 1
@@ -73,6 +91,18 @@ def _space_moves(site: Site, offers: Offers, rows: int, moves: Array) -> int:
     return count
 
 
+@hot
+def _suits(site: Site, bin: Bin, kind: Kind, turn: Turn) -> bool:
+    """Whether a turn may go into the site's container, if that holds what `bin` does."""
+    setting, slot = site.setting, site.slot
+    return (
+        turn.width <= slot.width
+        and turn.depth <= slot.depth
+        and accepts(setting, slot, kind)
+        and has_room(setting, slot, bin, kind, turn)
+    )
+
+
 @helper
 def _bin_moves(
     site: Site,
@@ -83,35 +113,40 @@ def _bin_moves(
     rule: int,
     moves: Array,
 ) -> int:
-    count = 0
-    for turn in legal:
-        if accepts(site.slot, kinds[turn.kind]) and fits_container(
-            site.slot, turn, site.bin.weight
-        ):
-            scratch.turns[count] = turn
-            count += 1
-    turns = scratch.turns[:count]
-    if rule == SPACES:
-        rows = offer_positions(site, scratch.offers, turns, kinds, remaining)
-        if rows or count * site.bin.tops**3 > _LAST_RESORT_WORK:
-            return _space_moves(site, scratch.offers, rows, moves)
-        rule = MUL  # it tries positions that lie in no corner of a space
-    return _corner_moves(site, scratch.corners, turns, rule, moves)
+    """The moves into one container: of the boxes that go first if they have any, or else of all."""
+    is_all = site.setting.constraints & _SOME_GO_FIRST == 0
+    while True:
+        count = 0
+        for turn in legal:
+            kind = kinds[turn.kind]
+            if _suits(site, site.bin, kind, turn) and (is_all or goes_first(site.setting, kind)):
+                scratch.turns[count] = turn
+                count += 1
+        turns, found = scratch.turns[:count], 0
+        if rule == SPACES and (count or is_all):
+            rows = offer_positions(site, scratch.offers, turns, kinds, remaining, is_all)
+            found = _space_moves(site, scratch.offers, rows, moves)
+        # MUL also tries positions that lie in no corner of a space.
+        if rule != SPACES or (not found and 0 < count * site.bin.tops**3 <= _LAST_RESORT_WORK):
+            corner_rule = MUL if rule == SPACES else rule
+            found = _corner_moves(site, scratch.corners, kinds, turns, corner_rule, moves)
+        if found or is_all:
+            return found
+        is_all = True
 
 
 @helper
 def _open_another(
-    problems: Problems, states: States, state: int, legal: Array, passing: Array
+    problems: Problems, states: States, state: int, legal: Array, scratch: _Scratch
 ) -> bool:
     """Bring in the first empty container that some box could go into."""
     problem = states.runs[state].problem
     for slot in range(problems.settings[problem].slots):
-        site = site_of(problems, states, state, slot, passing)
+        site = site_of(problems, states, state, slot, scratch.passing)
         if site.bin.open and (site.bin.boxes == 0 or site.bin.copy + 1 >= site.slot.copies):
             continue
         for turn in legal:
-            fits = fits_container(site.slot, turn, as_int(0))
-            if fits and accepts(site.slot, problems.kinds[problem, turn.kind]):
+            if _suits(site, scratch.empty[0], problems.kinds[problem, turn.kind], turn):
                 if site.bin.open:
                     renew(site)
                 site.bin.open = True
@@ -147,7 +182,7 @@ def _count_other_bins(
 
 
 @helper
-def _reward(slot: Record, bin: Record) -> float:
+def _reward(slot: Slot, bin: Bin) -> float:
     compactness, pyramidality, stability = bin_scores(slot, bin)
     return (compactness + pyramidality + stability) / 3
 
@@ -168,7 +203,7 @@ def _state_moves(
                 for move in moves[count : count + more]:
                     move.state, move.slot = state, slot
                 count += more
-        if count or not _open_another(problems, states, state, legal, scratch.passing):
+        if count or not _open_another(problems, states, state, legal, scratch):
             break
     _count_other_bins(problems, states, state, moves[:count], scratch.passing)
     return count
@@ -191,9 +226,9 @@ def fill_moves(
     """
     turns, room = 6 * problems.kinds.shape[1], states.tops.shape[2]
     offers, passing = new_offers(turns, positions, room), np.zeros(states.carriers.shape[1])
-    scratch = _Scratch(
-        np.empty(turns, TURN), np.empty(turns, TURN), new_corners(room), offers, passing
-    )
+    legal, suited, empty = np.empty(turns, TURN), np.empty(turns, TURN), np.zeros(1, BIN)
+    reset_bin(empty[0])
+    scratch = _Scratch(legal, suited, new_corners(room), offers, passing, empty)
     most = max(turns, len(offers.turns)) * problems.slots.shape[1]
     for state in range(first, len(states.runs)):
         count = 0

@@ -4,25 +4,39 @@ from __future__ import annotations
 
 import numpy as np
 
-from tapdist.kernels.compiled import helper, hot, kernel
-from tapdist.kernels.limits import contact_needed
-from tapdist.kernels.records import EDGE, LEFT, RIGHT, TOP_FACE, Array, Record, Rect, X, Y, Z
-from tapdist.kernels.surface import shared_area
+from tapdist.kernels.compiled import as_int, helper, hot, kernel
+from tapdist.kernels.dtypes import EDGE
+from tapdist.kernels.hooks import allows_turn, contact_needed
+from tapdist.kernels.landing import shared_area
+from tapdist.kernels.records import (
+    LEFT,
+    RIGHT,
+    TOP_FACE,
+    Array,
+    Kind,
+    Rect,
+    Remaining,
+    Setting,
+    Turn,
+    X,
+    Y,
+    Z,
+)
 
 
 @hot
-def footprint(kind: Record) -> Rect:
+def footprint(kind: Kind) -> Rect:
     return Rect(kind.x, kind.y, kind.x + kind.size[X], kind.y + kind.size[Y])
 
 
 @helper
-def _margin(setting: Record, side: int) -> int:
+def _margin(setting: Setting, side: int) -> int:
     """How far along a side the gripper starts: half of the rest, in the user's whole units."""
     return max(side - setting.arm, 0) // (2 * setting.unit) * setting.unit
 
 
 @helper
-def shaft(setting: Record, kind: Record, face: int) -> tuple[Rect, int]:
+def shaft(setting: Setting, kind: Kind, face: int) -> tuple[Rect, int]:
     """The space that must be empty to grip a face: a rectangle, from a height upward."""
     base, arm = footprint(kind), setting.arm
     if face == TOP_FACE:
@@ -38,14 +52,14 @@ def shaft(setting: Record, kind: Record, face: int) -> tuple[Rect, int]:
 
 
 @hot
-def is_in(kind: Record, space: Rect, bottom: int) -> bool:
+def is_in(kind: Kind, space: Rect, bottom: int) -> bool:
     return (
         kind.z + kind.size[Z] > bottom and kind.in_pile and shared_area(footprint(kind), space) > 0
     )
 
 
 @helper
-def hits_wall(setting: Record, space: Rect, face: int) -> bool:
+def hits_wall(setting: Setting, space: Rect, face: int) -> bool:
     if setting.source_width == 0 or face == TOP_FACE:
         return False
     if face <= RIGHT:
@@ -54,7 +68,7 @@ def hits_wall(setting: Record, space: Rect, face: int) -> bool:
 
 
 @helper
-def face_count(setting: Record) -> int:
+def face_count(setting: Setting) -> int:
     return 2 * setting.dims - 1
 
 
@@ -123,7 +137,7 @@ def _sort_by_height(kinds: Array, rising: Array) -> int:
 
 
 @kernel
-def all_blockers(setting: Record, kinds: Array) -> Array:
+def all_blockers(setting: Setting, kinds: Array) -> Array:
     """bool [blocked, face, blocker] for one pile: every edge, with a wall as a self-loop."""
     result = np.zeros((len(kinds), 5, len(kinds)), np.bool_)
     for box in range(len(kinds)):
@@ -135,22 +149,22 @@ def all_blockers(setting: Record, kinds: Array) -> Array:
     return result
 
 
-@helper
-def is_free(remaining: Record) -> bool:
+@hot
+def is_free(remaining: Remaining) -> bool:
     return remaining.left > 0 and remaining.blockers[TOP_FACE] == 0
 
 
 @hot
-def can_point_up(kind: Record, remaining: Record, axis: int) -> bool:
-    if not kind.up >> axis & 1:
+def can_grip(setting: Setting, remaining: Remaining, axis: int) -> bool:
+    """Whether the gripper can take a free box so that `axis` points up."""
+    if axis == Y and setting.dims == 2:
         return False
-    return (
-        axis == Z or remaining.blockers[1 + 2 * axis] == 0 or remaining.blockers[2 + 2 * axis] == 0
-    )
+    blockers = remaining.blockers
+    return axis == Z or blockers[1 + 2 * axis] == 0 or blockers[2 + 2 * axis] == 0
 
 
 @hot
-def turned(kind: Record, up: int, swap: int) -> tuple[int, int, int]:
+def turned(kind: Kind, up: int, swap: int) -> tuple[int, int, int]:
     """A box's width, depth and height with axis `up` upward, then swapped about the vertical."""
     width = int(kind.size[Z if up == X else X])
     depth = int(kind.size[Z if up == Y else Y])
@@ -159,14 +173,14 @@ def turned(kind: Record, up: int, swap: int) -> tuple[int, int, int]:
 
 
 @hot
-def set_turn(turn: Record, setting: Record, kind: Record, size: tuple[int, int, int]) -> None:
+def set_turn(turn: Turn, setting: Setting, size: tuple[int, int, int]) -> None:
     turn.width, turn.depth, turn.height = size
     turn.along = turn.across = turn.high = 1
-    turn.need, turn.weight = contact_needed(setting, size[0] * size[1]), kind.weight
+    turn.need = contact_needed(setting, size[0] * size[1], as_int(1))
 
 
 @helper
-def list_turns(setting: Record, kinds: Array, remaining: Array, turns: Array) -> int:
+def list_turns(setting: Setting, kinds: Array, remaining: Array, turns: Array) -> int:
     """Write every distinct size in which a box can leave the pile now. Returns how many."""
     count = 0
     for index in range(setting.kinds):
@@ -174,13 +188,15 @@ def list_turns(setting: Record, kinds: Array, remaining: Array, turns: Array) ->
             continue
         kind, first = kinds[index], count
         for up in (Z, X, Y):
-            is_new = can_point_up(kind, remaining[index], up)
-            for earlier in turns[first:count]:
-                is_new &= earlier.height != kind.size[up]
-            for swap in range(setting.dims - 1 if is_new else 0):
+            for swap in range(setting.dims - 1):
                 size = turned(kind, up, swap)
-                if not swap or size[0] != size[1]:
+                if not allows_turn(setting, kind, up, size):
+                    continue
+                is_new = can_grip(setting, remaining[index], up)
+                for earlier in range(first, count):
+                    is_new &= turns[earlier].height != size[Z] or turns[earlier].width != size[X]
+                if is_new:
                     turns[count].kind, turns[count].up = index, up
-                    set_turn(turns[count], setting, kind, size)
+                    set_turn(turns[count], setting, size)
                     count += 1
     return count

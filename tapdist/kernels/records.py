@@ -1,120 +1,270 @@
-"""The arrays that the kernels work on.
+"""The records that the kernels work on, and the tuples of arrays that hold them.
 
-Lengths are integers and a 2D problem has depth 1. Volumes are floats, which cannot overflow.
-Weights are integers too. In shapes, P counts problems, S states, N kinds of box and B slots.
+A record is one element of a NumPy structured array. Its class here is never instantiated: it names
+the fields and their types, and dtypes.py turns it into the array's type.
+
+Lengths and weights are integers, and a 2D problem has depth 1. Volumes are floats, which cannot
+overflow. In shapes, P counts problems, S states, N kinds of box and B slots.
 """
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import numpy as np
 
 Array = np.ndarray[Any, Any]
-Record = Any  # one element of a structured array; kernels read its fields as attributes
 
 NO_LIMIT = 2**62
 MILLION = 10**6
-ANY_TARGET = -1
 X, Y, Z = 0, 1, 2
 TOP_FACE, LEFT, RIGHT, FRONT, BACK = range(5)
 FACE_NAMES = ("top", "left", "right", "front", "back")
+# Bits for the ways to reflect a packing: front to back, left to right, and x exchanged with y.
+MIRROR_Y, MIRROR_X, SWAP_AXES = 1, 2, 4
+MIRRORS = MIRROR_X | MIRROR_Y
+ALL_SYMMETRIES = MIRRORS | SWAP_AXES
 
 
-def record(ints: str = "", floats: str = "", flags: str = "", **vectors: int) -> np.dtype[Any]:
-    """A structured type with the named integer, float, boolean and integer-vector fields."""
-    fields: list[Any] = [(name, np.int64) for name in ints.split()]
-    fields += [(name, np.float64) for name in floats.split()]
-    fields += [(name, np.int32, (length,)) for name, length in vectors.items()]
-    fields += [(name, np.bool_) for name in flags.split()]
-    return np.dtype(fields, align=True)
+class Record:
+    """Kernels read a record's fields as attributes; Python reads them as `record["name"]`."""
 
 
-# What holds for a whole problem. `support` is in millionths; `unit` is the length that the user
-# calls 1; a source of width 0 has no walls; `grain` divides every height; `side` is the side of a
-# cube of the mean box's volume, and `density` its weight over that volume;
-# `pyramid_weight` is explained in scores.merit.
-SETTING = record(
-    "dims kinds slots placed boxes support arm unit source_width source_depth grain",
-    "volume side density pyramid_weight",
-    "stable has_pile has_loads",
-)
-# `count` equal boxes, or one box in the pile. Bit a of `up` lets axis a point up. `depth` is the
-# longest chain of boxes that this one covers.
-KIND = record("count up target weight max_load depth x y z", "volume", "stackable in_pile", size=3)
-# `blocked` cannot be gripped by `face` while the edge's owner is in the pile.
-EDGE = record("blocked face")
-# Containers that are filled one after another: `copies` of the instance's container `index`.
-SLOT = record("index first_copy copies width depth height max_weight")
-PLACED = record("slot x y z width depth height weight max_load", flags="stackable")
+class OpenRecord(Record):
+    """A record to which a constraint may add fields."""
 
-# One rectangle of the surface. `owner` is its carrier, where loads are tracked. A `bare` top may
-# carry nothing, and a `dead` one has no room for any box that is left.
-TOP = record("x0 y0 x1 y1 z owner", flags="bare dead")
-# The container being filled in a slot. `under` and `squares` integrate the surface's height and
-# its square; `seams` is the length of its steps and `relief` their area. `demand` is the volume
-# that is in it or may yet go in. `stranded` is the space below `level`, the lowest usable top.
-BIN = record(
-    "copy tops peak level boxes unstable weight demand_boxes",
-    "volume under squares seams relief demand stranded stranded_area bound",
-    "open",
-)
-REMAINING = record("left", blockers=5)
-# `closed_*` sum the scores of full containers and `lost` their empty space. `taken` is a hash of
-# the boxes packed. `bound` is that of the last move.
-RUN = record(
-    "problem left closed carriers contacts taken",
-    "closed_compactness closed_pyramidality closed_stability lost bound",
-)
-CARRIER = record("first last", "spare")
-CONTACT = record("lower", "share")
+    if TYPE_CHECKING:
 
-# A way to put boxes of one kind down: a block of `along` × `across` × `high` of them, `width` ×
-# `depth` × `height` in all, with the box's axis `up` upward. It needs `need` of contact area.
-_TURN_FIELDS = "kind up along across high width depth height"
-TURN = record(f"{_TURN_FIELDS} need weight")
-# A turn at a position, with what it would leave: see moves.emit and surface.survey.
-MOVE = record(
-    f"state slot {_TURN_FIELDS} x y z contact ceiling left right front back rise drop",
-    "volume sealed squares reward bound relief seams flush level walls touch",
-    "stable",
-)
-# A move that was made. `parent` is the state that made it; a `kind` of -1 means no move.
-STEP = record(f"parent slot copy {_TURN_FIELDS} x y z")
-# `unpacked` is the share of the volume that is left over.
-OUTCOME = record("containers", "compactness pyramidality stability reward merit unpacked")
+        def __getattr__(self, name: str) -> Any: ...
+        def __setattr__(self, name: str, value: Any) -> None: ...
+
+
+class Setting(OpenRecord):
+    """What holds for a whole problem."""
+
+    dims: int
+    kinds: int  # how many of its entries in Problems.kinds are real; the rest are padding
+    slots: int  # the same for Problems.slots
+    placed: int  # and for Problems.placed
+    boxes: int  # that are to be packed
+    arm: int  # the gripper's thickness
+    unit: int  # the length that the user calls 1
+    source_width: int  # 0 if the pile has no walls
+    source_depth: int
+    grain: int  # the greatest length that divides every height that a box can have
+    constraints: int  # bit i is set if CONSTRAINTS[i] is on
+    symmetries: int  # the reflections that all of those constraints allow
+    volume: float  # of all the boxes
+    side: float  # roughly that of a cube of the mean box's volume
+    density: float  # the boxes' weight over their volume
+    pyramid_weight: float  # the objective: see scores.merit
+    has_pile: bool
+    tracks_contacts: bool  # whether states record which box rests on which
+
+
+class Kind(OpenRecord):
+    """Equal free boxes, or one box in the pile, or one that was placed before the plan."""
+
+    count: int
+    weight: int  # of one
+    depth: int  # the longest chain of boxes that this one covers in the pile
+    slot: int  # that a placed box is in
+    x: int  # the lowest corner, in the pile or in that slot
+    y: int
+    z: int
+    volume: float  # of one
+    size: Annotated[Array, np.int32, 3]
+    in_pile: bool
+
+
+class Edge(Record):
+    """A box cannot be gripped by one face while the edge's owner is in the pile."""
+
+    blocked: int
+    face: int
+
+
+class Slot(OpenRecord):
+    """Copies of one of the instance's containers, which are filled one after another."""
+
+    index: int  # in the instance's list
+    first_copy: int
+    copies: int
+    width: int
+    depth: int
+
+
+class Top(OpenRecord):
+    """One level rectangle of a packing's upper surface."""
+
+    x0: int
+    y0: int
+    x1: int
+    y1: int
+    z: int
+    owner: int  # its carrier, or -1 for the floor and where contacts are not tracked
+    dead: bool  # it has no room for any box that is left
+
+
+class Bin(OpenRecord):
+    """The container that is being filled in a slot."""
+
+    copy: int  # counted from the slot's first
+    tops: int  # how many rectangles its surface has
+    peak: int  # the highest of them
+    level: int  # the lowest that a box can still use
+    boxes: int
+    unstable: int  # boxes
+    demand_boxes: int  # that are in it or may yet go in
+    demand: float  # their volume
+    volume: float  # of the boxes in it
+    under: float  # the volume under the surface
+    squares: float  # the integral of the surface's squared height
+    seams: float  # the length of the surface's steps
+    relief: float  # their area
+    stranded: float  # the empty volume below `level`
+    stranded_area: float  # the floor area over which that lies
+    bound: float  # scratch: the best merit that is still within its reach
+    open: bool
+
+
+class Remaining(Record):
+    """What is left of one kind."""
+
+    left: int
+    blockers: Annotated[Array, np.int32, 5]  # for each face, the boxes and walls in its way
+
+
+class Run(OpenRecord):
+    """The totals of one packing in progress."""
+
+    problem: int
+    left: int  # boxes
+    closed: int  # containers that have been filled and sent off
+    carriers: int  # how many of its entries in States.carriers are in use
+    contacts: int  # the same for States.contacts
+    taken: int  # a hash of the boxes packed
+    closed_compactness: float  # sums over the closed containers
+    closed_pyramidality: float
+    closed_stability: float
+    lost: float  # their empty volume
+    bound: float  # that of the last move
+
+
+class Carrier(OpenRecord):
+    """A packed block of boxes, as something that rests on others and may carry more."""
+
+    first: int  # it rests on States.contacts[first:last]
+    last: int
+
+
+class Contact(Record):
+    lower: int  # the carrier underneath
+    share: float  # of all the area that the upper one touches
+
+
+class Block(Record):
+    """One or more boxes of a kind, turned alike and set side by side as one cuboid."""
+
+    kind: int
+    up: int  # the axis of the kind's `size` that points up
+    along: int  # boxes along x
+    across: int  # along y
+    high: int  # along z
+    width: int  # of the whole block
+    depth: int
+    height: int
+
+
+class Turn(Block):
+    """A block that has no position yet."""
+
+    need: int  # the least area that it must rest on
+
+
+class Move(Block):
+    """A block at a position, with what it would leave."""
+
+    state: int
+    slot: int
+    x: int
+    y: int
+    z: int
+    contact: int  # the area that it rests on
+    ceiling: int  # the least height at which the container could still end
+    left: int  # the gaps beside it, up to a wall or to whatever is above its base
+    right: int
+    front: int
+    back: int
+    rise: int  # the smallest step up from its top, or 0
+    drop: int  # the smallest step down
+    volume: float
+    sealed: float  # the volume shut in below it
+    squares: float  # the integral of the old surface's squared height under it
+    reward: float  # R once it is made
+    bound: float  # the best merit that is then still within reach
+    relief: float  # the change in the bin's
+    seams: float  # the same
+    flush: float  # the length of its outline along which the surface is as high as its top
+    level: float  # along which the surface is as high as its base
+    walls: float  # along the container's walls
+    touch: float  # the area of its sides that touches other boxes
+    stable: bool
+
+
+class BlockStep(Block):
+    """A move that was made. A `kind` of -1 means that the state had none."""
+
+    parent: int  # the state that made it
+    slot: int
+    copy: int
+    x: int
+    y: int
+    z: int
+
+
+class Outcome(Record):
+    """The scores of a packing, as means over the containers in use."""
+
+    containers: int
+    compactness: float
+    pyramidality: float
+    stability: float
+    reward: float
+    merit: float  # the value of the problem's objective
+    unpacked: float  # the share of the volume that is left over
 
 
 class Problems(NamedTuple):
     """A batch of instances, padded to one shape. Kernels never change it."""
 
-    settings: Array  # SETTING [P]
-    kinds: Array  # KIND [P, N]
-    slots: Array  # SLOT [P, B]
-    placed: Array  # PLACED [P, any], lowest first
+    settings: Array  # Setting [P]
+    kinds: Array  # Kind [P, N]
+    slots: Array  # Slot [P, B]
+    placed: Array  # Kind [P, any], lowest first
     walls: Array  # bool [P, N, 5]: the faces that a wall of the source blocks
     edge_starts: Array  # int64: kind n of problem p owns `edges` from entry p × N + n to the next
-    edges: Array  # EDGE [any]
+    edges: Array  # Edge [any]
 
 
 class States(NamedTuple):
     """Packings in progress."""
 
-    runs: Array  # RUN [S]
-    remaining: Array  # REMAINING [S, N]
-    bins: Array  # BIN [S, B]
-    tops: Array  # TOP [S, B, any]
-    carriers: Array  # CARRIER [S, any]; empty unless a box has a load limit
-    contacts: Array  # CONTACT [S, any]
+    runs: Array  # Run [S]
+    remaining: Array  # Remaining [S, N]
+    bins: Array  # Bin [S, B]
+    tops: Array  # Top [S, B, any], lowest first
+    carriers: Array  # Carrier [S, any]; empty unless contacts are tracked
+    contacts: Array  # Contact [S, any]
 
 
 class Site(NamedTuple):
     """One open container of one state."""
 
-    setting: Record
-    slot: Record
-    run: Record
-    bin: Record
+    setting: Setting
+    slot: Slot
+    run: Run
+    bin: Bin
     tops: Array  # with room to spare: only the first `bin.tops` count
     carriers: Array
     contacts: Array
@@ -126,3 +276,22 @@ class Rect(NamedTuple):
     y0: int
     x1: int
     y1: int
+
+
+class Landing(NamedTuple):
+    """How a footprint comes to rest when it is dropped onto a surface."""
+
+    z: int
+    contact: int  # area
+    sealed: float  # the volume shut in below
+    squares: float  # the integral of the old surface's squared height over the footprint
+    stable: bool
+
+
+class BlockLimits(NamedTuple):
+    """The most boxes that a block may have along x, along y, along z and in all."""
+
+    along: int
+    across: int
+    high: int
+    boxes: int

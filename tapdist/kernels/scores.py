@@ -7,27 +7,34 @@ import math
 import numpy as np
 
 from tapdist.kernels.compiled import helper, hot, kernel
-from tapdist.kernels.records import OUTCOME, Array, Problems, Record, Site, States
+from tapdist.kernels.dtypes import OUTCOME
+from tapdist.kernels.records import (
+    Array,
+    Bin,
+    Kind,
+    Move,
+    Problems,
+    Setting,
+    Site,
+    Slot,
+    States,
+)
 
 
 @hot
-def floor_area(slot: Record) -> float:
+def floor_area(slot: Slot) -> float:
     return float(slot.width) * slot.depth
 
 
 @hot
-def merit(setting: Record, compactness: float, pyramidality: float, stability: float) -> float:
-    """What planning maximises: the reward R, unless the setting weighs pyramidality less.
-
-    On a pallet, covering a gap that no box could use lowers the load and costs nothing, yet R
-    counts it against the plan.
-    """
+def merit(setting: Setting, compactness: float, pyramidality: float, stability: float) -> float:
+    """What planning maximises: the reward R, unless the objective weighs pyramidality less."""
     weight = setting.pyramid_weight
     return ((2 - weight) * compactness + weight * pyramidality + stability) / 3
 
 
 @helper
-def bin_scores(slot: Record, bin: Record) -> tuple[float, float, float]:
+def bin_scores(slot: Slot, bin: Bin) -> tuple[float, float, float]:
     compactness = bin.volume / (floor_area(slot) * bin.peak)
     return compactness, bin.volume / bin.under, 1 - bin.unstable / bin.boxes
 
@@ -56,7 +63,7 @@ def best_in_reach(site: Site, lid: int, sealed: float, stable: bool) -> tuple[fl
 
 
 @hot
-def blocked_above(setting: Record, kind: Record, move: Record) -> float:
+def blocked_above(setting: Setting, kind: Kind, move: Move) -> float:
     """The volume over a move, up to its ceiling, that its box is too weak to have filled."""
     above = float(move.width) * move.depth * (move.ceiling - move.z - move.height)
     if not kind.stackable:

@@ -1,105 +1,26 @@
-"""The surface of a packing, as rectangles that tile the floor, and how a box lands on it.
+"""The surface of a packing, as rectangles that tile the floor.
 
 Nothing here depends on the size of the numbers, so millimetres cost what a 5 × 5 grid does.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from tapdist.kernels.compiled import helper, hot
-from tapdist.kernels.records import Array, Record, Rect, Site
+from tapdist.kernels.hooks import reset_top, tops_alike
+from tapdist.kernels.landing import shared_area
+from tapdist.kernels.records import (
+    Array,
+    Move,
+    Rect,
+    Site,
+    Top,
+)
 
-
-class Landing(NamedTuple):
-    z: int
-    contact: int  # area
-    sealed: float  # the volume shut in below
-    squares: float  # the integral of the old surface's squared height over the footprint
-    stable: bool
-    bare: bool  # it touches a box that may carry nothing
-
-
-@hot
-def shared_area(one: Record, other: Record) -> int:
-    width = min(one.x1, other.x1) - max(one.x0, other.x0)
-    depth = min(one.y1, other.y1) - max(one.y0, other.y0)
-    return max(width, 0) * max(depth, 0)
-
-
-@hot
-def area_of(rect: Record) -> int:
-    return (rect.x1 - rect.x0) * (rect.y1 - rect.y0)
+NEW_TOP = -2  # scratch at the end of an array of tops; `_swap` has the last entry
 
 
 @helper
-def _from_centre(top: Record, base: Rect) -> Rect:
-    """The part of `top` under `base`, in doubled coordinates around the centre of `base`."""
-    x, y = base.x0 + base.x1, base.y0 + base.y1
-    return Rect(
-        2 * max(top.x0, base.x0) - x,
-        2 * max(top.y0, base.y0) - y,
-        2 * min(top.x1, base.x1) - x,
-        2 * min(top.y1, base.y1) - y,
-    )
-
-
-@helper
-def _contact_on_both_sides(tops: Array, base: Rect, z: int, x: int, y: int) -> bool:
-    """Whether there is contact on each side of the line from the centre in direction (x, y)."""
-    most = least = 0
-    for top in tops:
-        if top.z == z and shared_area(top, base):
-            part = _from_centre(top, base)
-            most = max(most, max(x * part.y0, x * part.y1) - min(y * part.x0, y * part.x1))
-            least = min(least, min(x * part.y0, x * part.y1) - max(y * part.x0, y * part.x1))
-    return least < 0 < most
-
-
-@helper
-def is_balanced(tops: Array, base: Rect, z: int) -> bool:
-    """Whether the centre is strictly inside the hull of the contacts at height `z`.
-
-    If it is not, the box tips over some line through its centre and a corner of a contact.
-    """
-    touching = False
-    for top in tops:
-        if top.z == z and shared_area(top, base):
-            touching = True
-            part = _from_centre(top, base)
-            if part.x0 < 0 < part.x1 and part.y0 < 0 < part.y1:
-                return True
-            for x in (part.x0, part.x1):
-                for y in (part.y0, part.y1):
-                    if (x != 0 or y != 0) and not _contact_on_both_sides(tops, base, z, x, y):
-                        return False
-    return touching
-
-
-@hot
-def land(tops: Array, base: Rect) -> Landing:
-    """Drop a footprint onto the surface."""
-    z, contact, bare = -1, 0, False
-    under = squares = 0.0
-    for top in tops:
-        area = shared_area(top, base)
-        if area:
-            under += float(area) * top.z
-            squares += float(area) * top.z * top.z
-            if top.z > z:
-                z, contact, bare = top.z, area, top.bare
-            elif top.z == z:
-                contact += area
-                bare |= top.bare
-    whole = area_of(base)
-    # More than half of the base cannot lie on one side of its centre.
-    stable = 2 * contact > whole or is_balanced(tops, base, z)
-    sealed = 0.0 if contact == whole else float(whole) * z - under
-    return Landing(z, contact, sealed, squares, stable, bare)
-
-
-@helper
-def _add_top(tops: Array, first: int, count: int, rect: Rect, like: Record) -> int:
+def _add_top(tops: Array, first: int, count: int, rect: Rect, like: Top) -> int:
     """Append `rect` at the height of `like`, joined with each top that makes one rectangle with it.
 
     Only tops from `first` on are joined. Returns the new count.
@@ -107,12 +28,12 @@ def _add_top(tops: Array, first: int, count: int, rect: Rect, like: Record) -> i
     x0, y0, x1, y1 = rect
     if x0 >= x1 or y0 >= y1:
         return count
-    z, owner, bare, dead = like.z, like.owner, like.bare, like.dead
+    dead = like.dead
     index = first
     while index < count:
         top = tops[index]
         index += 1
-        if top.z != z or top.owner != owner or top.bare != bare:
+        if top.z != like.z or top.owner != like.owner or not tops_alike(top, like):
             continue
         in_row = top.y0 == y0 and top.y1 == y1 and (top.x1 == x0 or top.x0 == x1)
         in_column = top.x0 == x0 and top.x1 == x1 and (top.y1 == y0 or top.y0 == y1)
@@ -122,19 +43,27 @@ def _add_top(tops: Array, first: int, count: int, rect: Rect, like: Record) -> i
             count -= 1
             tops[index - 1] = tops[count]
             index = first
+    tops[count] = like
     new = tops[count]
-    new.x0, new.y0, new.x1, new.y1 = x0, y0, x1, y1
-    new.z, new.owner, new.bare, new.dead = z, owner, bare, dead
+    new.x0, new.y0, new.x1, new.y1, new.dead = x0, y0, x1, y1, dead
     return count + 1
 
 
+@hot
+def set_top(top: Top, base: Rect, z: int) -> None:
+    top.x0, top.y0, top.x1, top.y1 = base
+    top.z, top.owner, top.dead = z, -1, False
+    reset_top(top)
+
+
 @helper
-def cover(tops: Array, count: int, base: Rect, z: int, owner: int, bare: bool) -> int:
-    """Raise the surface over `base` to `z`, keeping it sorted by height. Returns the new count.
+def cover(tops: Array, count: int) -> int:
+    """Lay `tops[NEW_TOP]` over the surface, keeping it sorted by height. Returns the new count.
 
     `tops` needs room for `room_for(count)` entries.
     """
-    spare = tops[len(tops) - 1]
+    new = tops[NEW_TOP]
+    base = Rect(new.x0, new.y0, new.x1, new.y1)
     covered = 0  # the tops that get cut are gathered at the front
     for index in range(count):
         if shared_area(tops[index], base):
@@ -147,8 +76,7 @@ def cover(tops: Array, count: int, base: Rect, z: int, owner: int, bare: bool) -
         count = _add_top(tops, covered, count, Rect(x1, old.y0, old.x1, old.y1), old)
         count = _add_top(tops, covered, count, Rect(x0, old.y0, x1, base.y0), old)
         count = _add_top(tops, covered, count, Rect(x0, base.y1, x1, old.y1), old)
-    spare.z, spare.owner, spare.bare, spare.dead = z, owner, bare, False
-    count = _add_top(tops, covered, count, base, spare) - covered
+    count = _add_top(tops, covered, count, base, new) - covered
     for index in range(count):
         tops[index] = tops[index + covered]
         while index and tops[index - 1].z > tops[index].z:
@@ -172,7 +100,7 @@ def room_for(count: int) -> int:
 
 
 @hot
-def shared_edge(one: Record, other: Record, within: Rect) -> Rect:
+def shared_edge(one: Top, other: Top, within: Rect) -> Rect:
     """Where `one` meets `other` to its right or behind it, inside `within`; empty if nowhere."""
     x0, x1 = max(one.x0, other.x0, within.x0), min(one.x1, other.x1, within.x1)
     y0, y1 = max(one.y0, other.y0, within.y0), min(one.y1, other.y1, within.y1)
@@ -200,14 +128,8 @@ def roughness(tops: Array, within: Rect) -> tuple[float, float]:
 
 
 @hot
-def survey(site: Site, move: Record) -> None:
-    """Describe what would surround a move.
-
-    Along its outline: the length that is `flush` with its top, `level` with its base or on the
-    `walls`, the area of its sides that would `touch` boxes, and the change in `seams` and
-    `relief`. The gaps `left`, `right`, `front` and `back` reach to whatever is above its base.
-    `rise` and `drop` are the smallest steps up and down from its top, or 0.
-    """
+def survey(site: Site, move: Move) -> None:
+    """Fill in the fields of a move that describe what would surround it."""
     slot = site.slot
     x0, y0, x1, y1 = move.x, move.y, move.x + move.width, move.y + move.depth
     base, lid = move.z, move.z + move.height

@@ -5,10 +5,28 @@ from __future__ import annotations
 import numpy as np
 
 from tapdist.kernels.compiled import as_int, helper, inlined, kernel
-from tapdist.kernels.limits import add_carrier
-from tapdist.kernels.records import ANY_TARGET, STEP, Array, Problems, Record, Rect, Site, States
+from tapdist.kernels.constraints.target import ANY_TARGET
+from tapdist.kernels.contacts import add_carrier
+from tapdist.kernels.dtypes import STEP
+from tapdist.kernels.hashing import scramble
+from tapdist.kernels.hooks import accepts, place, reset_bin
+from tapdist.kernels.landing import area_of, is_balanced, land
+from tapdist.kernels.records import (
+    Array,
+    BlockStep,
+    Kind,
+    Landing,
+    Move,
+    Problems,
+    Rect,
+    Site,
+    States,
+    X,
+    Y,
+    Z,
+)
 from tapdist.kernels.scores import bin_scores, floor_area
-from tapdist.kernels.surface import Landing, area_of, cover, is_balanced, land, room_for, roughness
+from tapdist.kernels.surface import NEW_TOP, cover, room_for, roughness, set_top
 
 
 @inlined
@@ -33,28 +51,13 @@ def edge_range(problems: Problems, problem: int, kind: int) -> tuple[int, int]:
 
 
 @helper
-def accepts(slot: Record, kind: Record) -> bool:
-    return kind.target == ANY_TARGET or kind.target == slot.index
-
-
-@helper
-def scramble(number: int) -> int:
-    """A well-mixed hash of an integer: the finaliser of SplitMix64."""
-    mixed = np.uint64(number) + np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(mixed ^ (mixed >> np.uint64(31)))  # type: ignore[return-value]
-
-
-@helper
 def clear(site: Site) -> None:
     """Empty a bin."""
-    bin, floor = site.bin, site.tops[0]
-    floor.x0 = floor.y0 = floor.z = 0
-    floor.x1, floor.y1, floor.owner = site.slot.width, site.slot.depth, -1
-    floor.bare = floor.dead = False
+    bin = site.bin
+    set_top(site.tops[0], Rect(as_int(0), as_int(0), site.slot.width, site.slot.depth), as_int(0))
+    reset_bin(bin)
     bin.tops = 1
-    bin.peak = bin.level = bin.boxes = bin.unstable = bin.weight = 0
+    bin.peak = bin.level = bin.boxes = bin.unstable = 0
     bin.volume = bin.under = bin.squares = bin.seams = bin.relief = 0.0
     bin.stranded = bin.stranded_area = 0.0
 
@@ -76,15 +79,16 @@ def renew(site: Site) -> None:
 
 
 @helper
-def settle(site: Site, base: Rect, landing: Landing, height: int, box: Record, boxes: int) -> None:
+def settle(site: Site, base: Rect, landing: Landing, height: int, kind: Kind, boxes: int) -> None:
     """Put down `boxes` of a kind, as one block of the given base and height."""
     bin, lid, area = site.bin, landing.z + height, float(area_of(base))
-    owner = -1
-    if site.setting.has_loads:
-        spare = float(box.max_load - (boxes - 1) * box.weight)
-        owner = add_carrier(site, base, landing, boxes * box.weight, spare)
+    top = site.tops[NEW_TOP]
+    set_top(top, base, lid)
+    if site.setting.tracks_contacts:
+        top.owner = add_carrier(site, base, landing)
+    place(site, kind, boxes, base, landing, top)
     old_seams, old_relief = roughness(site.tops[: bin.tops], base)
-    bin.tops = cover(site.tops, bin.tops, base, lid, owner, not box.stackable)
+    bin.tops = cover(site.tops, bin.tops)
     seams, relief = roughness(site.tops[: bin.tops], base)
     bin.seams += seams - old_seams
     bin.relief += relief - old_relief
@@ -92,34 +96,31 @@ def settle(site: Site, base: Rect, landing: Landing, height: int, box: Record, b
     bin.level = site.tops[0].z
     bin.boxes += boxes
     bin.unstable += not landing.stable
-    bin.weight += boxes * box.weight
     bin.volume += area * height
     bin.under += area * height + landing.sealed
     bin.squares += area * lid * lid - landing.squares
 
 
 @helper
-def _has_room(site: Site) -> bool:
+def _arrays_suffice(site: Site) -> bool:
     """Whether the arrays can take any next move. A move touches each top at most once."""
-    enough_contacts = not site.setting.has_loads or (
+    enough_contacts = not site.setting.tracks_contacts or (
         site.run.contacts + len(site.tops) <= len(site.contacts)
     )
     return enough_contacts and room_for(site.bin.tops) <= len(site.tops)
 
 
 @helper
-def _restore(site: Site, box: Record) -> None:
+def _restore(site: Site, box: Kind) -> None:
     """Put in a box that was there before the plan. It stays where it is, even in mid-air."""
-    base = Rect(box.x, box.y, box.x + box.width, box.y + box.depth)
+    base = Rect(box.x, box.y, box.x + box.size[X], box.y + box.size[Y])
     tops = site.tops[: site.bin.tops]
     fall = land(tops, base)
     sealed = fall.sealed + float(area_of(base)) * (box.z - fall.z)
-    landing = Landing(
-        box.z, fall.contact, sealed, fall.squares, is_balanced(tops, base, box.z), False
-    )
-    settle(site, base, landing, box.height, box, as_int(1))
+    landing = Landing(box.z, fall.contact, sealed, fall.squares, is_balanced(tops, base, box.z))
+    settle(site, base, landing, as_int(box.size[Z]), box, as_int(1))
     site.bin.open = True
-    site.bin.demand += float(area_of(base)) * box.height
+    site.bin.demand += float(area_of(base)) * box.size[Z]
     site.bin.demand_boxes += 1
 
 
@@ -142,14 +143,14 @@ def _start(problems: Problems, states: States, state: int, passing: Array) -> bo
         for earlier in problems.slots[run.problem, :slot]:
             is_first &= earlier.index != site.slot.index
         for box in kinds[: setting.kinds]:
-            if accepts(site.slot, box):
+            if accepts(site.setting, site.slot, box):
                 site.bin.demand += box.count * box.volume
                 site.bin.demand_boxes += box.count
                 site.bin.open |= box.target != ANY_TARGET and is_first
     for box in problems.placed[run.problem, : setting.placed]:
         site = site_of(problems, states, state, box.slot, passing)
         _restore(site, box)
-        if not _has_room(site):
+        if not _arrays_suffice(site):
             return False
     return True
 
@@ -157,21 +158,19 @@ def _start(problems: Problems, states: States, state: int, passing: Array) -> bo
 @kernel
 def start(problems: Problems, states: States) -> bool:
     """Set up zeroed states whose `problem` is filled in. False if their arrays are too short."""
-    passing, has_room = np.zeros(states.carriers.shape[1]), True
+    passing, suffice = np.zeros(states.carriers.shape[1]), True
     for state in range(len(states.runs)):
-        has_room &= _start(problems, states, state, passing)
-    return has_room
+        suffice &= _start(problems, states, state, passing)
+    return suffice
 
 
 @helper
-def _make_move(
-    problems: Problems, states: States, state: int, move: Record, passing: Array
-) -> bool:
+def _make_move(problems: Problems, states: States, state: int, move: Move, passing: Array) -> bool:
     site = site_of(problems, states, state, move.slot, passing)
     run, remaining = site.run, states.remaining[state]
     kind, boxes = problems.kinds[run.problem, move.kind], move.along * move.across * move.high
     base = Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
-    landing = Landing(move.z, move.contact, move.sealed, move.squares, move.stable, False)
+    landing = Landing(move.z, move.contact, move.sealed, move.squares, move.stable)
     settle(site, base, landing, move.height, kind, boxes)
     run.left -= boxes
     run.taken += boxes * scramble(move.kind)
@@ -181,14 +180,14 @@ def _make_move(
     for edge in problems.edges[first:last]:
         remaining[edge.blocked].blockers[edge.face] -= 1
     for other in range(site.setting.slots):
-        if other != move.slot and accepts(problems.slots[run.problem, other], kind):
+        if other != move.slot and accepts(site.setting, problems.slots[run.problem, other], kind):
             states.bins[state, other].demand -= move.volume
             states.bins[state, other].demand_boxes -= boxes
-    return _has_room(site)
+    return _arrays_suffice(site)
 
 
 @helper
-def _note(step: Record, move: Record, copy: int) -> None:
+def _note(step: BlockStep, move: Move, copy: int) -> None:
     step.parent, step.slot, step.copy = move.state, move.slot, copy
     step.kind, step.up, step.x, step.y, step.z = move.kind, move.up, move.x, move.y, move.z
     step.along, step.across, step.high = move.along, move.across, move.high
@@ -201,16 +200,16 @@ def advance(problems: Problems, states: States, moves: Array, chosen: Array) -> 
 
     Returns a STEP for each state, and whether the arrays are long enough for the next move.
     """
-    steps, has_room = np.zeros(len(chosen), STEP), True
+    steps, suffice = np.zeros(len(chosen), STEP), True
     passing = np.zeros(states.carriers.shape[1])
     for state in range(len(chosen)):
         if chosen[state] < 0:
             steps[state].parent, steps[state].kind = state, -1
             continue
         move = moves[chosen[state]]
-        has_room &= _make_move(problems, states, state, move, passing)
+        suffice &= _make_move(problems, states, state, move, passing)
         _note(steps[state], move, states.bins[state, move.slot].copy)
-    return steps, has_room
+    return steps, suffice
 
 
 @helper

@@ -13,10 +13,8 @@ from time import perf_counter
 from tapdist.errors import InputError
 from tapdist.kernels.decoding import to_plan
 from tapdist.kernels.encoding import encode
-from tapdist.kernels.records import Problems
 from tapdist.planning.planner import Planner
-from tapdist.planning.ranking import Results
-from tapdist.planning.search.attempt import widest_beam
+from tapdist.planning.stopping import DEFAULT_WIDTH, Deadline, MoveCount, Stop, Width, widest_beam
 from tapdist.policies.model import Model, open_model
 from tapdist.problem.checker import check
 from tapdist.problem.instance import Instance
@@ -41,25 +39,15 @@ def _check_effort(beam: int | None, time: float | None, seed: int) -> None:
         raise InputError(f"seed is {seed!r}: it must be a whole number, 0 or more")
 
 
-def _is_toy(instance: Instance) -> bool:
-    """Whether it can be planned in a batch with others of its size."""
-    return (
-        not (instance.rules.stable or instance.rules.min_support or instance.placed)
-        and all(container.height is None for container in instance.containers)
-        and all(box.position is not None for box in instance.boxes)
-        and (len(instance.containers) == 1 or all(box.target is not None for box in instance.boxes))
-    )
-
-
 def _batches(instances: Sequence[Instance], width: int) -> Iterator[list[int]]:
-    """Groups of indices that can be planned together."""
+    """Groups of indices whose arrays have about one shape. The planner splits them by strategy."""
     groups = defaultdict(list)
     for index, one in enumerate(instances):
-        groups[(one.dims, len(one.boxes), len(one.containers)) if _is_toy(one) else index].append(
-            index
-        )
+        shape = one.dims, len(one.boxes), len(one.containers), len(one.placed)
+        groups[index if _other_firsts(one) else shape].append(index)
     for group in groups.values():
-        size = max(_BATCH_BOXES // (width * max(len(instances[group[0]].boxes), 1)), 1)
+        first = instances[group[0]]
+        size = max(_BATCH_BOXES // (width * (len(first.boxes) + len(first.placed))), 1)
         for start in range(0, len(group), size):
             yield group[start : start + size]
 
@@ -95,27 +83,30 @@ class Packer:
     def warm_up(self, instance: Instance) -> None:
         """Load the kernels and the model that `instance` needs, so that no clock pays for it."""
         problems, _ = encode(
-            [replace(instance, boxes=instance.boxes[:2], placed=())], self._planner.merges_kinds
+            [replace(instance, boxes=instance.boxes[:2], placed=())],
+            self._planner.merges_equal_boxes,
         )
-        self._planner.with_beam(problems, 2)
+        self._planner.solve(problems, Width(2))
 
-    def _search(self, started: float, problems: Problems, *others: Problems) -> Results:
-        boxes = int(problems.settings["boxes"].max())
+    def _stop(self, started: float, boxes: int) -> Stop:
         if self._time is not None:
-            seconds = self._time - _FINISH_SECONDS - _FINISH_SECONDS_A_BOX * boxes
-            return self._planner.until(problems, started + seconds, *others)
+            return Deadline(started + self._time - _FINISH_SECONDS - _FINISH_SECONDS_A_BOX * boxes)
         if self._beam is None:
-            return self._planner.by_default(problems, *others)
+            return MoveCount()
         if self._beam > widest_beam(boxes):
-            log.warning("The beam is narrowed to %d, to fit in memory.", widest_beam(boxes))
-        return self._planner.with_beam(problems, min(self._beam, widest_beam(boxes)), *others)
+            log.warning(
+                "Warning: the beam is narrowed to %d, to fit in memory.", widest_beam(boxes)
+            )
+        return Width(min(self._beam, widest_beam(boxes)))
 
     def _plan_batch(self, instances: list[Instance]) -> list[Plan]:
-        started, merge = perf_counter(), self._planner.merges_kinds
+        started, merge = perf_counter(), self._planner.merges_equal_boxes
         problems, keys = encode(instances, merge)
         others = [encode(instances, merge, first)[0] for first in _other_firsts(instances[0])]
         encoded = perf_counter()
-        results = self._search(started, problems, *others)
+        results = self._planner.solve(
+            problems, self._stop(started, len(instances[0].boxes)), *others
+        )
         self.search_seconds += perf_counter() - encoded
         found = zip(keys, results.slots, results.steps, results.outcomes, strict=True)
         return [to_plan(*one) for one in found]
@@ -123,7 +114,9 @@ class Packer:
     def plan(self, instances: Sequence[Instance]) -> list[Plan]:
         """Plans that have not been through the checker."""
         plans: dict[int, Plan] = {}
-        for batch in _batches(instances, _BATCH_BOXES if self._time else self._beam or 16):
+        for batch in _batches(
+            instances, _BATCH_BOXES if self._time else self._beam or DEFAULT_WIDTH
+        ):
             plans.update(
                 zip(batch, self._plan_batch([instances[index] for index in batch]), strict=True)
             )

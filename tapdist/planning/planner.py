@@ -1,150 +1,83 @@
-"""Which methods plan a batch of problems, and with how much effort."""
+"""Follow each problem's strategy until a stop."""
 
 from __future__ import annotations
 
-import operator
-import time
-from functools import lru_cache, partial
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
-from tapdist.config.recipe import PLACEMENT_NETS
-from tapdist.kernels.records import NO_LIMIT, Problems
+from tapdist.kernels.encoding import take
+from tapdist.kernels.records import Array, Problems
 from tapdist.planning.ranking import Results
-from tapdist.planning.search.attempt import (
-    Attempt,
-    Method,
-    agent_method,
-    plain_method,
-    refine_by,
-    search_until,
-    widen,
-)
-from tapdist.planning.search.evolution import evolve
+from tapdist.planning.rollout import OutOfTime
+from tapdist.planning.search.attempt import Attempt
+from tapdist.planning.stopping import ONE_PASS, Stop
+from tapdist.planning.strategy import Search, Strategy, by_profile, choose_strategy, with_objectives
 from tapdist.policies.agent import Agent
-from tapdist.policies.model import BASELINES, Model, open_model
+from tapdist.policies.model import Model
 
-_LARGEST_CLASSICAL = 12  # free boxes that still count as one of the paper's problems
-_WIDEST_LAYER = 12  # the same for the typical boxes that cover the floor
-_DEFAULT_BEAM = 16
-_FEW_PASSES, _MOST_PASSES = 5, 400
-_DEFAULT_WORK = 1_200_000  # moves that each part of the default search may try
-
-
-def is_load(problems: Problems) -> bool:
-    """Whether these are real loads, rather than problems like the paper's."""
-    settings, floors = problems.settings, problems.slots[:, 0]
-    layer = floors["width"] * (floors["depth"] / settings["side"] ** (settings["dims"] - 1))
-    return bool(
-        (layer > _WIDEST_LAYER).any()
-        or (~settings["has_pile"] & (settings["boxes"] > _LARGEST_CLASSICAL)).any()
-        or (settings["stable"] | (settings["support"] > 0)).any()
-        or ((problems.slots["height"] < NO_LIMIT) & (problems.slots["width"] > 0)).any()
-    )
-
-
-def suitable_model(problems: Problems) -> Model:
-    dims = problems.settings["dims"][0]
-    if dims == 3 and is_load(problems) and not problems.settings["has_pile"].any():
-        return open_model("pallet")
-    return open_model(f"lookahead-{dims}d")
-
-
-def _plain_share(problems: Problems) -> float:
-    """Plain search's part of the default's time: most of it where it measures better."""
-    return 0.15 if problems.settings["support"].any() or not is_load(problems) else 0.7
-
-
-def _is_hurried(learned: Attempt, deadline: float) -> bool:
-    """On a small pile with time for few passes, plain search's far wider beam measures better."""
-    problems = learned.problems
-    is_small = problems.settings["boxes"][0] <= _LARGEST_CLASSICAL and not is_load(problems)
-    return bool(is_small and deadline - time.perf_counter() < _FEW_PASSES * learned.seconds)
-
-
-@lru_cache(maxsize=8)
-def _shipped_agent(model: Model) -> Agent:
-    return Agent(model)
+_agent = lru_cache(maxsize=4)(Agent)  # a robot cell plans with one model again and again
 
 
 class Planner:
     """Plans with one model; or, given none, with the shipped model that suits and plain search."""
 
     def __init__(self, model: Model | None, seed: int = 0) -> None:
-        self._agent = None if model is None else Agent(model, seed)
+        self._agent = None if model is None else _agent(model, seed)
         self._seed = seed
 
     @property
-    def merges_kinds(self) -> bool:
-        """TAP-Net, Ptr-Net and the P-Nets look at each box on its own."""
-        recipe = self._agent and self._agent.recipe
-        return not recipe or (
-            recipe.policy not in ("tapnet", "ptrnet") and recipe.placement not in PLACEMENT_NETS
-        )
+    def merges_equal_boxes(self) -> bool:
+        return self._agent is None or self._agent.recipe.merges_equal_boxes
 
-    def _attempts(self, problems: Problems) -> tuple[list[Attempt], list[Attempt]]:
-        """Those that make up one pass, and those that search."""
-        load, agent = is_load(problems), self._agent
-        plain = Attempt(plain_method(load), problems, 1.0)
-        if agent is None:
-            model = agent_method(_shipped_agent(suitable_model(problems)), load)
-            share = _plain_share(problems)
-            learned, plain.share = Attempt(model, problems, 1 - share), share
-            searches = [one for one in (learned, plain) if one.share]
-            return [learned, plain] if load else [learned], searches
-        own = Attempt(agent_method(agent, load), problems, 1.0)
-        if agent.recipe.policy in BASELINES and agent.recipe.placement not in PLACEMENT_NETS:
-            # The paper's baselines try every corner for every box, which a load cannot afford.
-            if agent.recipe.policy == "greedy":
-                return [plain if load else own], [plain]
-            if load:
-                own.method = Method(agent.policy, plain.method.episodes)
-        return [own], [own]
-
-    def _begin(self, versions: tuple[Problems, ...]) -> tuple[Results, list[Attempt]]:
-        """Make the one pass, whatever it costs. No search then returns anything worse."""
-        results, searches = Results(versions[0]), []
-        for problems in versions:
-            passes, more = self._attempts(problems)
-            searches += more
-            for attempt in passes:
-                attempt.one_pass(results)
-        results.set_floor()
-        return results, searches
-
-    def with_beam(self, problems: Problems, width: int, *others: Problems) -> Results:
-        """`others` are the same problems with their containers in other orders."""
-        results, searches = self._begin((problems, *others))
-        for attempt in searches if width > 1 else ():
-            widen(attempt.method, attempt.problems, results, width)
+    def solve(self, problems: Problems, stop: Stop, *reordered: Problems) -> Results:
+        """`reordered` are the same problems with their containers in other orders."""
+        batches = list(self._batches(problems, stop))
+        if len(batches) == 1:
+            return self._follow(batches[0][0], (problems, *reordered), stop)
+        results = Results(problems)
+        for strategy, which in batches:
+            orders = [take(one, which) for one in (problems, *reordered)]
+            results.adopt(which, self._follow(strategy, orders, stop))
         return results
 
-    def by_default(self, problems: Problems, *others: Problems) -> Results:
-        """A modest search whose effort is counted in moves, so that its result is repeatable."""
-        results, searches = self._begin((problems, *others))
-        count, boxes = len(problems.settings), int(problems.settings["boxes"].max())
-        # A step costs more with more kinds to look through, and a move with a larger surface.
-        work = max(sum(one.work) + len(one.work) * problems.kinds.size // 8 for one in searches)
-        passes = _DEFAULT_WORK * count // max(work * (1 + boxes // 100) * (1 + len(others)), 1)
-        rng = np.random.default_rng(self._seed)
-        for attempt in searches if passes > 1 else ():
-            method = attempt.method
-            if count == 1 and results.is_proven_best():
-                break
-            widen(method, attempt.problems, results, min(passes // 8 + 1, _DEFAULT_BEAM))
-            if count == 1 and method.refines and attempt.work and not results.is_proven_best():
-                if method.weights is not None:
-                    rounds = min(passes // 64, 4)
-                    weights = evolve(attempt.problems, method.weights, results, rng, 32, rounds)
-                    method = plain_method(True, weights)
-                allowed = attempt.share * min(passes, _MOST_PASSES) * sum(attempt.work)
-                refine_by(method, attempt, results, rng, partial(operator.sub, allowed))
+    def _batches(self, problems: Problems, stop: Stop) -> Iterator[tuple[Strategy, Array]]:
+        batches: dict[Strategy, list[Array]] = defaultdict(list)
+        for profile, which in by_profile(problems):
+            batches[choose_strategy(profile, self._agent)].append(which)
+        for strategy, parts in batches.items():
+            which = parts[0] if len(parts) == 1 else np.sort(np.concatenate(parts))
+            alone = stop.needs_one_problem(strategy.tries_whole_packings)
+            yield from ((strategy, part) for part in (which[:, None] if alone else [which]))
+
+    def _follow(self, strategy: Strategy, orders: Sequence[Problems], stop: Stop) -> Results:
+        orders = [with_objectives(problems, strategy.objective) for problems in orders]
+        results, rng = Results(orders[0]), np.random.default_rng(self._seed)
+        searches: list[tuple[Search, Attempt]] = []
+        for problems in orders:
+            players = [*strategy.passes, *(search.player for search in strategy.searches)]
+            attempts = {player: Attempt(player, problems, results, rng) for player in players}
+            for player in strategy.passes:
+                attempts[player].one_pass()
+            searches += [(search, attempts[search.player]) for search in strategy.searches]
+        results.end_first_passes()
+        if stop != ONE_PASS:
+            with suppress(OutOfTime):
+                _search(searches, stop)
         return results
 
-    def until(self, problems: Problems, deadline: float, *others: Problems) -> Results:
-        """For a batch of one. `deadline` is on the clock of `time.perf_counter`."""
-        results, searches = self._begin((problems, *others))
-        if self._agent is None and not others and _is_hurried(searches[0], deadline):
-            searches = searches[1:]
-        search_until(searches, results, deadline, np.random.default_rng(self._seed))
-        return results
+
+def _search(searches: list[tuple[Search, Attempt]], stop: Stop) -> None:
+    stop = stop.given([attempt for _, attempt in searches])
+    for number, (search, attempt) in enumerate(searches):
+        if attempt.results.is_proven_best():
+            return
+        if not stop.admits(attempt, search.least_passes):
+            continue
+        part = stop.part(search.share, sum(later.share for later, _ in searches[number:]))
+        for stage in search.stages:
+            if not attempt.results.is_proven_best():
+                stage.method(attempt, part.part(stage.share))

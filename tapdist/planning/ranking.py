@@ -1,4 +1,4 @@
-"""The best packing found so far for each problem of a batch."""
+"""Which of two packings is the better, and the best so far for each problem of a batch."""
 
 from __future__ import annotations
 
@@ -8,14 +8,22 @@ from functools import cached_property
 import numpy as np
 
 from tapdist.kernels.compiled import helper, kernel
+from tapdist.kernels.constraints.target import ANY_TARGET
+from tapdist.kernels.dtypes import OUTCOME, STEP, as_bytes
+from tapdist.kernels.encoding import possible_heights
 from tapdist.kernels.episodes import Episodes
-from tapdist.kernels.records import ANY_TARGET, OUTCOME, STEP, Array, Problems, Record
+from tapdist.kernels.records import (
+    Array,
+    Outcome,
+    Problems,
+    Setting,
+)
 
 _TIE = 1e-12
 
 
 @helper
-def _is_better(new: Record, old: Record, least_reward: float) -> bool:
+def _is_better(new: Outcome, old: Outcome, least_reward: float) -> bool:
     """Less left unpacked, then fewer containers, then more merit at no less than that reward."""
     if new.unpacked != old.unpacked:
         return new.unpacked < old.unpacked
@@ -41,7 +49,7 @@ def _improve(best: Array, first: Array, outcomes: Array, problem_of: Array, stat
 
 
 @helper
-def _has_true_bounds(setting: Record, kinds: Array, slots: Array) -> bool:
+def _has_true_bounds(setting: Setting, kinds: Array, slots: Array) -> bool:
     """Whether no packing ends above the `bound` of its moves, which is else an estimate."""
     holds = setting.has_pile and setting.placed == 0
     for slot in slots[: setting.slots]:
@@ -66,39 +74,52 @@ class Results:
 
     def __init__(self, problems: Problems) -> None:
         self._problems = problems
-        self.outcomes = np.zeros(len(problems.settings), OUTCOME)
-        self.outcomes["unpacked"] = np.inf
+        self.outcomes, self._first = np.zeros((2, len(problems.settings)), OUTCOME)
+        self.outcomes["unpacked"] = self._first["unpacked"] = np.inf
         self.steps = [np.empty(0, STEP)] * len(self.outcomes)
         self.slots = list(problems.slots)
-        self._first = self.outcomes.copy()
 
     def offer(self, episodes: Episodes, states: Array | None = None) -> None:
         """Keep whichever of these finished states, or of all, beat the best so far."""
         states = np.arange(len(episodes)) if states is None else states
+        self._keep_better(episodes, episodes.acceptable(states))
+
+    def _keep_better(self, episodes: Episodes, states: Array) -> None:
         problem_of = np.ascontiguousarray(episodes.states.runs["problem"])
         winners = _improve(self.outcomes, self._first, episodes.outcomes(), problem_of, states)
-        improved = np.flatnonzero(winners >= 0)
+        improved = (winners >= 0).nonzero()[0]
         if len(improved):
             for problem, steps in zip(
                 improved.tolist(), episodes.trace(winners[improved]), strict=True
             ):
                 self.steps[problem], self.slots[problem] = steps, episodes.problems.slots[problem]
 
-    def set_floor(self) -> None:
-        """From now on, refuse to trade reward below today's for merit."""
-        self._first = self.outcomes.copy()
+    def adopt(self, which: Array, part: Results) -> None:
+        """Take the results of some of the problems, which were planned as a batch of their own."""
+        self.outcomes[which] = part.outcomes
+        for problem, steps, slots in zip(which.tolist(), part.steps, part.slots, strict=True):
+            self.steps[problem], self.slots[problem] = steps, slots
+
+    def end_first_passes(self) -> None:
+        """From now on, refuse to trade reward below that of the first passes for merit."""
+        if len(unplanned := np.isinf(self.outcomes["unpacked"]).nonzero()[0]):
+            # No finished load was acceptable, so the plan to beat is to pack nothing.
+            self._keep_better(Episodes(self._problems, "lb"), unplanned)
+        as_bytes(self._first)[:] = as_bytes(self.outcomes)
 
     def bars(self) -> Array:
         """float [P]: a move whose `bound` is not above this leads to no better packing."""
         return _bars(self._problems, self.outcomes)
 
     def is_proven_best(self) -> bool:
-        """For a batch of one: whether no plan at all could be better."""
+        """Whether no plan at all could be better. It is worked out only for a batch of one."""
+        if len(self.outcomes) > 1:
+            return False
         best, containers, ceiling = self.outcomes[0], *self._ideal
         return bool(
             best["unpacked"] == 0
             and best["containers"] <= containers
-            and best["merit"] >= ceiling - 1e-9
+            and best["merit"] >= ceiling - _TIE / 2
         )
 
     @cached_property
@@ -109,8 +130,8 @@ class Results:
         slots = self._problems.slots[0, : setting["slots"]]
         if setting["placed"] or (len(slots) > 1 and (kinds["target"] == ANY_TARGET).any()):
             return 0, 1.0
-        can_stand = kinds["up"][:, None] >> np.arange(3) & 1
-        lowest = np.where(can_stand, kinds["size"], np.inf).min(axis=1)
+        heights = possible_heights(self._problems.settings[:1], kinds[None])[0]
+        lowest = np.where(heights, heights, np.inf).min(axis=1)
         volumes, compactness = kinds["volume"] * kinds["count"], []
         for slot in slots:
             mine = (kinds["target"] == ANY_TARGET) | (kinds["target"] == slot["index"])

@@ -2,41 +2,37 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from tapdist.config.recipe import PLACEMENT_NETS
 from tapdist.errors import InputError
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.records import Array, Problems
 from tapdist.policies.baselines import Greedy, Random
 from tapdist.policies.lookahead.policy import Lookahead
 from tapdist.policies.model import Model
-
-if TYPE_CHECKING:
-    from tapdist.policies.protocol import Policy
+from tapdist.policies.protocol import Policy
 
 
 class Agent:
-    """torch is imported only for the models that need it."""
+    """torch is imported only for Ptr-Net and the P-Nets.
 
-    def __init__(self, model: Model, seed: int = 0, policy: Policy | None = None) -> None:
-        self.recipe = recipe = model.recipe
+    Its rounding depends on the size of a batch, so those run in double precision, where that
+    cannot reach a float32 logit. An agent that is `sampling` has no need of that.
+    """
+
+    policy: Policy
+
+    def __init__(self, model: Model, seed: int = 0, sampling: bool = False) -> None:
+        self.recipe, self._seed = model.recipe, seed
         self._networks: Any = None
-        if recipe.policy in ("tapnet", "ptrnet") or recipe.placement in PLACEMENT_NETS:
+        if self.recipe.policy == "ptrnet" or self.recipe.has_placer:
             from tapdist.policies.build import build_networks
 
-            self._networks = build_networks(recipe)
-        self.policy = policy or self._fixed_policy(seed)
+            networks = build_networks(self.recipe)
+            self._networks = networks if sampling else networks.double()
         self.load(model)
-
-    def _fixed_policy(self, seed: int) -> Policy:
-        if self.recipe.policy in ("tapnet", "ptrnet"):
-            from tapdist.policies.tapnet.policy import PointerPolicy
-
-            return PointerPolicy(self.recipe, self._networks["policy"])
-        return Random(seed) if self.recipe.policy == "random" else Greedy()
 
     def load(self, model: Model) -> None:
         """Take the weights of a model with the same recipe."""
@@ -44,20 +40,33 @@ class Agent:
             from tapdist.policies.build import load_weights
 
             load_weights(self._networks, model.weights)
-        elif self.recipe.policy == "lookahead":
-            self.policy = Lookahead(model.part("policy"), self.recipe.width)
+        self.policy = self._policy(model)
+
+    def _policy(self, model: Model) -> Policy:
+        recipe = self.recipe
+        if recipe.policy == "lookahead":
+            return Lookahead(model.part("policy"), recipe.width)
+        if not recipe.can.has_window:
+            return Random(self._seed) if recipe.policy == "random" else Greedy()
+        from tapdist.policies.tapnet.policy import PointerPolicy
+
+        if recipe.policy == "ptrnet":
+            return PointerPolicy(recipe, self._networks["policy"].step)
+        from tapdist.policies.tapnet.forward import CompiledTapNet
+
+        return PointerPolicy(recipe, CompiledTapNet(recipe, model.part("policy")))
 
     def episodes(
         self, problems: Problems, which: Array | None = None, rng: np.random.Generator | None = None
     ) -> Episodes:
         """With `rng`, a placement network samples its columns."""
         recipe, dims = self.recipe, problems.settings["dims"]
-        if self._networks is not None and (dims != recipe.dims).any():
+        if (recipe.can.has_window or recipe.has_placer) and (dims != recipe.dims).any():
             raise InputError(
                 f"this {recipe.policy} model packs {recipe.dims}D boxes, and the load is "
                 f"{5 - recipe.dims}D: use another model"
             )
-        if recipe.placement not in PLACEMENT_NETS:
+        if not recipe.has_placer:
             return Episodes(problems, recipe.placement, recipe.positions, which)
         from tapdist.policies.pnet.episodes import PlacedEpisodes
 

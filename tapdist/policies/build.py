@@ -5,9 +5,9 @@ from __future__ import annotations
 import torch
 from torch import nn
 
-from tapdist.config.recipe import PLACEMENT_NETS, Recipe
-from tapdist.errors import InputError
+from tapdist.config.recipe import Recipe
 from tapdist.policies.lookahead.network import LookaheadNetwork
+from tapdist.policies.model import check_shapes
 from tapdist.policies.network import to_tensors
 from tapdist.policies.pnet.network import PlacerNetwork
 from tapdist.policies.protocol import Arrays
@@ -23,19 +23,14 @@ def build_networks(recipe: Recipe) -> nn.ModuleDict:
         torch.manual_seed(recipe.seed)
         if recipe.policy in _ORDERING:
             networks["policy"] = _ORDERING[recipe.policy](recipe)
-        if recipe.placement in PLACEMENT_NETS:
+        if recipe.has_placer:
             networks["placer"] = PlacerNetwork(recipe)
     return networks
 
 
 def load_weights(network: nn.Module, weights: Arrays) -> None:
     expected = {name: tuple(tensor.shape) for name, tensor in network.state_dict().items()}
-    given = {name: array.shape for name, array in weights.items()}
-    if wrong := sorted(name for name in expected | given if expected.get(name) != given.get(name)):
-        raise InputError(
-            f"the model's weights do not fit the network ({wrong[0]} differs): use the policy, "
-            "placement, width, decoder_width and capacity that it was trained with"
-        )
+    check_shapes(weights, expected)
     network.load_state_dict(to_tensors(weights))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import logging
 import os
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
@@ -13,8 +14,10 @@ import numpy as np
 from safetensors import SafetensorError
 from safetensors import numpy as safetensors
 
-from tapdist.config.recipe import PLACEMENT_NETS, Recipe
+from tapdist.config.recipe import Recipe
 from tapdist.errors import InputError
+
+log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 1
 BASELINES = ("random", "greedy")
@@ -75,28 +78,51 @@ class Model:
         return Model(recipe, weights, description.get("about", {}))
 
 
+def check_shapes(
+    weights: dict[str, np.ndarray[Any, Any]], expected: dict[str, tuple[int, ...]]
+) -> None:
+    given = {name: array.shape for name, array in weights.items()}
+    if wrong := sorted(name for name in expected | given if expected.get(name) != given.get(name)):
+        raise InputError(
+            f"the model's weights do not fit the network ({wrong[0]} differs): use the policy, "
+            "placement, width, decoder_width and capacity that it was trained with"
+        )
+
+
 def baseline(name: str, recipe: Recipe | None = None) -> Model:
     """Random or Greedy, with the recipe's placement if that is one of the paper's rules."""
     recipe = recipe or Recipe()
-    is_rule = recipe.placement not in ("learned", *PLACEMENT_NETS)
+    is_rule = recipe.placement != "learned" and not recipe.has_placer
     changes: dict[str, Any] = {"policy": name, "placement": recipe.placement if is_rule else "lb"}
     return Model(replace(recipe, **changes), {})
 
 
-def shipped_names() -> list[str]:
-    return sorted(path.parent.name for path in SHIPPED.glob(f"*/{_DESCRIPTION}"))
+@cache
+def shipped_names() -> tuple[str, ...]:
+    return tuple(sorted(path.parent.name for path in SHIPPED.glob(f"*/{_DESCRIPTION}")))
 
 
 @cache
-def _named(name: str) -> Model:
+def named_model(name: str) -> Model:
+    """A baseline or a shipped model, whatever folders there are."""
     return baseline(name) if name in BASELINES else Model.load(SHIPPED / name)
 
 
 def open_model(name: str | os.PathLike[str]) -> Model:
-    """A baseline, a shipped model or a model folder."""
-    names = [*BASELINES, *shipped_names()]
-    if name in names:
-        return _named(str(name))
+    """A baseline, a shipped model or a model folder.
+
+    A bare name as text means the same in any directory. `./pallet` or a Path names a folder.
+    """
+    names, text = [*BASELINES, *shipped_names()], os.fspath(name)
+    if text in names:
+        has_folder = os.path.isfile(os.path.join(text, _DESCRIPTION))
+        if has_folder and not isinstance(name, str):
+            return Model.load(name)
+        if has_folder:
+            log.warning(
+                "Warning: %s is tapdist's own model. For the folder, write ./%s", text, text
+            )
+        return named_model(text)
     if Path(name).is_dir():
         return Model.load(name)
     if str(name).startswith(("models:/", "runs:/")):

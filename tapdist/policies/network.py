@@ -1,4 +1,4 @@
-"""What every network offers the learner, and sums over groups of rows."""
+"""What every torch network offers the learner, and sums over groups of rows."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import NamedTuple
 import torch
 from torch import Tensor, nn
 
+from tapdist.kernels.records import Array
 from tapdist.policies.protocol import Arrays
 
 Tensors = dict[str, Tensor]
@@ -22,6 +23,21 @@ class Network(nn.Module):
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
         """`counts` is [T, S]: the moves of each state at each step, in the observation's order."""
         raise NotImplementedError
+
+    def inputs(self, arrays: Arrays) -> Tensors:
+        """Arrays as tensors, with the floats in the precision of the weights."""
+        dtype, tensors = next(self.parameters()).dtype, to_tensors(arrays)
+        return {
+            name: one.to(dtype) if one.is_floating_point() else one for name, one in tensors.items()
+        }
+
+    @torch.inference_mode()
+    def step(self, observation: Arrays, counts: Array, memory: Arrays) -> tuple[Array, Arrays]:
+        """One step of S states, on the CPU: float32 logits, and the memory to go on from."""
+        outputs = self(self.inputs(observation), torch.from_numpy(counts[None]), to_tensors(memory))
+        return outputs.logits.float().numpy(), {
+            name: one.numpy() for name, one in outputs.memory.items()
+        }
 
     def summary(self, observation: Tensors, counts: Tensor) -> Tensor:
         """[S, features]: the first step's inputs, pooled, from which the critic predicts R."""

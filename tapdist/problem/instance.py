@@ -6,7 +6,7 @@ corner.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -38,7 +38,12 @@ class Box:
         """The axes of `size` that may point up."""
         if self.up is not None:
             return self.up
-        return (len(self.size) - 1,) if self.upright else tuple(range(len(self.size)))
+        axes = (0, 1, 2)[: len(self.size)]
+        return axes[-1:] if self.upright else axes
+
+
+# A box's yes-or-no keys and their defaults. Validation and the table reader follow this.
+BOX_FLAGS = {key.name: key.default for key in fields(Box) if isinstance(key.default, bool)}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

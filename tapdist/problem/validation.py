@@ -12,6 +12,7 @@ from tapdist.problem.checker.geometry import Ruler, first_overlap
 from tapdist.problem.checker.replay import lengths
 from tapdist.problem.decimals import show, show_position, show_size
 from tapdist.problem.instance import (
+    BOX_FLAGS,
     MAX_BOXES,
     MAX_LENGTH,
     Box,
@@ -123,12 +124,12 @@ def _check_boxes(instance: Instance) -> None:
             if box.position is not None or isinstance(box, PlacedBox):
                 require.vector("position", box.position, dims, zero=True)
             require.weight("weight", box.weight)
-            require.flag("stackable", box.stackable)
             if box.max_load is not None:
                 require.weight("max_load", box.max_load)
             if isinstance(box, Box):
                 _check_handling(box, len(instance.containers))
             else:
+                require.flag("stackable", box.stackable)
                 require.index("container", box.container, len(instance.containers))
                 count = instance.containers[box.container].count
                 require.index("copy", box.copy, MAX_COPIES if count == "any" else count)
@@ -137,7 +138,9 @@ def _check_boxes(instance: Instance) -> None:
 
 
 def _check_handling(box: Box, kinds: int) -> None:
-    require.flag("upright", box.upright)
+    for key in BOX_FLAGS:
+        if type(value := getattr(box, key)) is not bool:
+            require.flag(key, value)
     if box.target is not None:
         require.index("target", box.target, kinds)
     if box.up is None:

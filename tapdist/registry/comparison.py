@@ -65,7 +65,7 @@ def _rewards(model: Model, sampler: Sampler) -> np.ndarray:
     """The user's held-out loads count once each: drawing them again would fake the evidence."""
     if sampler.held_out or sampler.recipe.data == "cartons":
         loads = sampler.held_out[:LOADS] or sampler.instances(LOADS, held_out_rng("promotion"))
-        problems = encode(list(loads), merge=model.recipe.policy == "lookahead")[0]
+        problems = encode(list(loads), merge=model.recipe.merges_equal_boxes)[0]
     else:
         problems = held_out(sampler, PILES, "promotion")
     return rewards(model, problems)[:, -1]

@@ -1,21 +1,22 @@
-"""What `--model` names."""
+"""What `--model` and `init=` name."""
 
 from __future__ import annotations
 
+import os
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from tapdist.policies.model import Model
 
 
-def resolve_model(text: str | None) -> Model | None:
+def resolve_model(text: str | os.PathLike[str] | None) -> Model | None:
     """A folder, a shipped model, a baseline or an MLflow URI. Only the last needs a service."""
     from tapdist.policies.model import Model, open_model
 
     if text is None:
         return None
-    if not text.startswith(("models:", "runs:")):
+    if not os.fspath(text).startswith(("models:", "runs:")):
         return open_model(text)
     from tapdist.registry.lookup import fetch
 
-    return Model.load(fetch(text))
+    return Model.load(fetch(os.fspath(text)))

@@ -58,7 +58,7 @@ def test_one_pass_is_the_default_and_a_beam_does_better(capsys):
 def test_the_curve_is_the_same_on_ray(cluster, monkeypatch):
     model = baseline("random")
     expected = {boxes: rolling_scores(model, boxes, 4) for boxes in range(10, 60, 10)}
-    monkeypatch.setattr("tapdist.planning.planner.Planner.with_beam", None)  # so, not here
+    monkeypatch.setattr("tapdist.planning.planner.Planner.solve", None)  # so, not here
     assert rolling_curve(model, model.recipe, 4) == expected
 
 

@@ -13,6 +13,8 @@ from tapdist.planning.ranking import Results
 from tapdist.planning.rollout import rollout
 from tapdist.planning.search.beam import beam_search
 from tapdist.planning.search.selection import select
+from tapdist.planning.search.state_hash import first_contents
+from tapdist.planning.stopping import Beam
 from tapdist.policies.baselines import Greedy, Random
 
 NO_BAR, EVERY = np.full(1, -np.inf), 10**6
@@ -61,7 +63,10 @@ def test_one_move_is_kept_for_each_state_and_its_mirror_images(problems, placeme
     for _ in range(4):
         moves = episodes.list_moves()
         left = [left_by(episodes, move, mirrors) for move in moves.records.view(np.recarray)]
-        chosen, truncated = select(episodes, moves, rng.random(len(left)), EVERY, NO_BAR)
+        priorities, contents = rng.random(len(left)), first_contents(episodes)
+        chosen, truncated, *_ = select(
+            episodes, moves, priorities, np.full(1, EVERY), NO_BAR, contents
+        )
         assert sorted(left[index] for index in chosen) == sorted(set(left))
         assert not truncated
         merged += len(left) - len(chosen)
@@ -99,8 +104,8 @@ def test_dropping_moves_saves_work_and_loses_nothing():
     found, work = [], []
     for results in (Results(problems), after_one_pass(problems)):
         episodes = Episodes(problems, "lb")
-        assert not beam_search(Greedy(), episodes, EVERY, results)
+        assert not beam_search(Greedy(), episodes, Beam(np.full(40, EVERY)), results)
         found.append(results.outcomes["merit"])
-        work.append(sum(episodes.work))
+        work.append(sum(starts[-1] for starts in episodes.listings))
     assert (found[1] >= found[0] - 1e-12).all()
     assert work[1] < 0.75 * work[0]

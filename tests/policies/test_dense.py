@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numba import njit
 
-from tapdist.policies.lookahead.dense import LANES, dense, padded
+from tapdist.policies.dense import LANES, dense, padded
 
 
 @njit

@@ -6,7 +6,9 @@ import pytest
 from tapdist.data.piles import PileSpec, draw
 from tapdist.kernels.episodes import Episodes
 from tapdist.policies.lookahead.features import observe
-from tapdist.policies.lookahead.rivals import RIVAL_FEATURES
+from tapdist.policies.lookahead.layout import MOVE_FEATURE_NAMES
+
+COLUMNS = [MOVE_FEATURE_NAMES.index(f"rivalry.{name}") for name in ("homeless", "displaced")]
 
 
 def overlap(one, other):
@@ -44,7 +46,7 @@ def test_boxes_left_without_a_place_are_counted(dims):
         while len((moves := episodes.list_moves()).records):
             rows, _ = observe(episodes.problems, episodes.states, moves.records, moves.starts)
             counts = np.array([count_naively(move, moves.records) for move in moves.records])
-            seen = rows[:, -RIVAL_FEATURES:][:, 1:3]
+            seen = rows[:, COLUMNS]
             np.testing.assert_allclose(seen, 4 * counts / (4 + counts), atol=1e-5)
             displaced += counts[:, 1].sum()
             episodes.advance(moves, rng.integers(len(rows), size=1))

@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from tapdist.files.units import KILOGRAMS, MILLIMETRES, unit_named
+from tapdist.problem.instance import BOX_FLAGS
 
 # Lower case, with no accents, spaces or fillers. A name before a bar outranks those after it:
 # where an order counts both cartons and pieces, the cartons are what is packed.
@@ -39,7 +40,7 @@ _NAMES = {
     "weight_unit": "weightunit weightuom",
 }
 FIELDS = tuple(_NAMES)
-LIMITS = ("upright", "stackable", "unstackable", "max_load", "target")
+LIMITS = (*BOX_FLAGS, "unstackable", "max_load", "target")
 LENGTHS = ("length", "width", "depth", "height", "size", "x", "y", "z")
 WEIGHTS = ("weight", "max_load")
 

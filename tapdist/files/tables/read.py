@@ -153,9 +153,8 @@ def _boxes(
                     position=line.position,
                     target=targets.get(line.target),
                     weight=line.weight or 0,
-                    upright=line.upright,
-                    stackable=line.stackable,
                     max_load=line.max_load,
+                    **line.flags,
                 )
             )
     return tuple(boxes), rows
@@ -163,7 +162,7 @@ def _boxes(
 
 def _details(line: Line) -> tuple:
     limit: Number = -1 if line.max_load is None else line.max_load
-    handling = (line.weight or 0, limit, line.upright, line.stackable, line.target or "")
+    handling = (line.weight or 0, limit, *line.flags.values(), line.target or "")
     return line.position or (), handling, line.size
 
 

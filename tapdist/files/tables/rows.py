@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tapdist.errors import InputError
 from tapdist.files.options import Options
@@ -16,7 +16,7 @@ from tapdist.files.tables.columns import Table
 from tapdist.files.tables.header_names import LENGTHS, WEIGHTS, units_for
 from tapdist.files.tables.sheets import Row
 from tapdist.files.units import MILLIMETRES, convert, unit_named
-from tapdist.problem.instance import MAX_BOXES, Number, Vector
+from tapdist.problem.instance import BOX_FLAGS, MAX_BOXES, Number, Vector
 
 MAX_ROWS = 5 * MAX_BOXES  # rows of quantity 0 add no box
 
@@ -38,8 +38,7 @@ class Line:
     position: Vector | None
     weight: Number | None
     max_load: Number | None
-    upright: bool
-    stackable: bool
+    flags: dict[str, Any]  # each of BOX_FLAGS
     target: str | None
 
 
@@ -153,6 +152,8 @@ class LineReader:
             if quantity > 1:
                 raise InputError(f"{quantity} boxes cannot have one position: give each a row")
         target = self._cell(row, "target")
+        flags = {key: self._flag(row, key, default) for key, default in BOX_FLAGS.items()}
+        flags["stackable"] &= not self._flag(row, "unstackable", False)
         return Line(
             row=row.number,
             name=str(self._cell(row, "id")),
@@ -161,9 +162,7 @@ class LineReader:
             position=position,
             weight=self._optional(row, "weight"),
             max_load=self._optional(row, "max_load"),
-            upright=self._flag(row, "upright", False),
-            stackable=self._flag(row, "stackable", True)
-            and not self._flag(row, "unstackable", False),
+            flags=flags,
             target=None if cells.is_blank(target) else str(target),
         )
 

@@ -8,10 +8,19 @@ import numpy as np
 from numba.extending import register_jitable
 
 from tapdist.kernels.compiled import as_flag, as_int, helper, hot
-from tapdist.kernels.limits import is_allowed
-from tapdist.kernels.records import TOP, Array, Record, Rect, Site
+from tapdist.kernels.dtypes import TOP
+from tapdist.kernels.hooks import allows_place
+from tapdist.kernels.landing import land
+from tapdist.kernels.records import (
+    Array,
+    Kind,
+    Rect,
+    Site,
+    Slot,
+    Turn,
+)
 from tapdist.kernels.scores import reward_after
-from tapdist.kernels.surface import cover, land, shared_edge
+from tapdist.kernels.surface import NEW_TOP, cover, set_top, shared_edge
 
 LB, MUL, MACS = range(3)
 _TIE = 1e-12
@@ -79,7 +88,7 @@ def _starts(steps: Array, along_x: bool, side: int, last: int, both: bool, start
 
 
 @hot
-def _is_corner(slot: Record, steps: Array, base: Rect, both: bool) -> bool:
+def _is_corner(slot: Slot, steps: Array, base: Rect, both: bool) -> bool:
     """Whether a wall or a step runs along one x edge and one y edge of the footprint."""
     in_x = base.x0 == 0 or (both and base.x1 == slot.width)
     in_y = base.y0 == 0 or (both and base.y1 == slot.depth)
@@ -96,7 +105,7 @@ def _is_corner(slot: Record, steps: Array, base: Rect, both: bool) -> bool:
 
 
 @helper
-def _largest_free_rect(slot: Record, low: Array, high: Array) -> float:
+def _largest_free_rect(slot: Slot, low: Array, high: Array) -> float:
     """The largest rectangle over the `low` tops that misses the `high` ones."""
     largest = 0.0
     for left in low:
@@ -117,7 +126,8 @@ def _convex_space(site: Site, trial: Array, base: Rect, lid: int) -> float:
     """MACS's measure after a move, less that of an empty container."""
     for index in range(site.bin.tops):
         trial[index] = site.tops[index]
-    count = cover(trial, site.bin.tops, base, lid, as_int(-1), as_flag(False))
+    set_top(trial[NEW_TOP], base, lid)
+    count = cover(trial, site.bin.tops)
     space = -float(site.slot.width) * site.slot.depth * trial[count - 1].z
     for index in range(1, count):
         thickness = trial[index].z - trial[index - 1].z
@@ -128,7 +138,7 @@ def _convex_space(site: Site, trial: Array, base: Rect, lid: int) -> float:
 
 @helper
 def best_corner(
-    site: Site, scratch: Corners, step_count: int, turn: Record, rule: int
+    site: Site, scratch: Corners, step_count: int, kind: Kind, turn: Turn, rule: int
 ) -> tuple[int, int]:
     """The (x, y) that a rule gives a turn, or (-1, -1) if the limits allow none."""
     slot, tops, steps = site.slot, site.tops[: site.bin.tops], scratch.steps[:step_count]
@@ -145,7 +155,9 @@ def best_corner(
             landing = land(tops, base)
             lid = landing.z + turn.height
             reward = reward_after(site, volume, turn.high, lid, landing.sealed, landing.stable)
-            if reward < best_reward - _TIE or not is_allowed(site, tops, turn, base, landing):
+            if reward < best_reward - _TIE or landing.contact < turn.need:
+                continue
+            if not allows_place(site, kind, turn, tops, base, landing):
                 continue
             space, wins = np.nan, reward > best_reward + _TIE or landing.z < best_z
             if rule == MACS and reward <= best_reward + _TIE:

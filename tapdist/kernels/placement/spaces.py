@@ -11,22 +11,44 @@ from typing import NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from tapdist.kernels.compiled import as_flag, as_int, helper, hot
-from tapdist.kernels.limits import contact_needed, is_allowed
-from tapdist.kernels.records import TOP, TURN, Array, Record, Rect, Site, record
-from tapdist.kernels.scores import best_in_reach
-from tapdist.kernels.surface import area_of, land, shared_area
+from tapdist.kernels.compiled import as_int, helper, hot
+from tapdist.kernels.dtypes import TOP, TURN, dtype_of
+from tapdist.kernels.hooks import allows_place
+from tapdist.kernels.landing import area_of, land, shared_area
+from tapdist.kernels.placement.blocks import BLOCK_SHAPES, block_limits, is_new_block, shape_block
+from tapdist.kernels.records import (
+    MIRRORS,
+    Array,
+    Kind,
+    Record,
+    Rect,
+    Site,
+    Slot,
+    Top,
+    Turn,
+)
 
 MOST_TURNS = 400  # offered at one step, largest first
-_FEWEST_TURNS, _STEP_WORK = 16, 2_000_000  # a move costs a look at each top, so many tops get fewer
 MOST_BLOCKS = 200
-# Pairs of a turn and a space, after which no higher space is tried. Among many free boxes one
-# nearly always suits the lowest space, and filling that first makes waste show at once.
-_ENOUGH, _MANY_BOXES = 32, 20
-_FILL_ORDERS = ((0, 1, 2), (1, 0, 2), (2, 0, 1), (2, 1, 0), (0, 2, 1), (1, 2, 0))
+_FEWEST_TURNS = 16
+_STEP_WORK = 2_000_000  # turns × tops²: a move costs a look at each top, so many tops get fewer
+_ENOUGH_PAIRS = 32  # of a turn and a space, after which no higher space is tried
+# Among so many free boxes one nearly always suits the lowest space, so no other is offered.
+# Filling that space first makes waste show at once.
+_MANY_BOXES = 20
 _NOWHERE = -1e30
 _MARGIN = 0.6  # a position that ranks so far below the best of its turn is not worth scoring
-SPOT = record("x y", "rank")
+
+
+class Spot(Record):
+    """A position for a turn. The higher its rank, the less it is likely to waste."""
+
+    x: int
+    y: int
+    rank: float
+
+
+SPOT = dtype_of(Spot)
 
 
 class Offers(NamedTuple):
@@ -54,7 +76,7 @@ def new_offers(turns: int, positions: int, room: int) -> Offers:
 
 
 @hot
-def _widen(slot: Record, higher: Array, rect: Rect) -> Rect:
+def _widen(slot: Slot, higher: Array, rect: Rect) -> Rect:
     x0, x1 = 0, slot.width
     for top in higher:
         if top.y0 < rect.y1 and rect.y0 < top.y1:
@@ -64,7 +86,7 @@ def _widen(slot: Record, higher: Array, rect: Rect) -> Rect:
 
 
 @hot
-def _deepen(slot: Record, higher: Array, rect: Rect) -> Rect:
+def _deepen(slot: Slot, higher: Array, rect: Rect) -> Rect:
     y0, y1 = 0, slot.depth
     for top in higher:
         if top.x0 < rect.x1 and rect.x0 < top.x1:
@@ -105,7 +127,7 @@ def _stops(low: int, high: int, top_low: int, top_high: int, side: int) -> tuple
 
 @hot
 def _try_space(
-    site: Site, near: Array, top: Record, space: _Space, turn: Record, spots: Array
+    site: Site, near: Array, top: Top, space: _Space, kind: Kind, turn: Turn, spots: Array
 ) -> bool:
     """Rank the turn's positions in one space into `spots`. Returns whether there is any."""
     setting, found = site.setting, False
@@ -120,9 +142,11 @@ def _try_space(
             if x < 0 or y < 0 or shared_area(top, base) < least:
                 continue
             landing = land(near, base)
-            if not is_allowed(site, near, turn, base, landing):
+            if landing.contact < turn.need or not allows_place(
+                site, kind, turn, near, base, landing
+            ):
                 continue
-            if site.bin.boxes == 0 and found:
+            if found and site.bin.boxes == 0 and setting.symmetries & MIRRORS == MIRRORS:
                 return True  # the corners of an empty floor are mirror images
             found = True
             snug = (x == space.x0 or base.x1 == space.x1) + (y == space.y0 or base.y1 == space.y1)
@@ -133,87 +157,43 @@ def _try_space(
 
 
 @hot
-def _start_row(offers: Offers, row: int, turn: Record) -> None:
+def _start_row(offers: Offers, row: int, turn: Turn) -> None:
     offers.turns[row] = turn
     for spot in offers.spots[row]:
         spot.rank = _NOWHERE
 
 
 @helper
-def is_offered(spot: Record, best: Record) -> bool:
+def is_offered(spot: Spot, best: Spot) -> bool:
     return spot.rank > best.rank - _MARGIN
 
 
 @helper
-def _shape_block(block: Record, most: tuple[int, int, int], boxes: int, order: int) -> None:
-    """Use up to `boxes` boxes, filling the axes in one of _FILL_ORDERS up to `most` each."""
-    for axis in _FILL_ORDERS[order]:
-        count = min(most[axis], boxes)
-        boxes //= count
-        if axis == 0:
-            block.along, block.width = count, block.width * count
-        elif axis == 1:
-            block.across, block.depth = count, block.depth * count
-        else:
-            block.high, block.height = count, block.height * count
-        block.weight *= count
-
-
-@helper
-def _block_limits(
-    site: Site, kind: Record, top: Record, space: _Space, turn: Record
-) -> tuple[int, int, int]:
-    """The most boxes that a block on `top` may have along each axis."""
-    ceiling = min(site.slot.height, best_in_reach(site, top.z, 0.0, as_flag(True))[1])
-    high = max((ceiling - top.z) // turn.height, 1) if kind.stackable else 1
-    if kind.weight:
-        high = min(high, 1 + kind.max_load // kind.weight)
-    if site.setting.has_loads:  # a column passes its load down as one box does; a wall does not
-        return 1, 1, high
-    flat = space.level == area_of(space)
-    room = (
-        Rect(space.x0, space.y0, space.x1, space.y1)
-        if flat
-        else Rect(top.x0, top.y0, top.x1, top.y1)
-    )
-    along, across = (room.x1 - room.x0) // turn.width, (room.y1 - room.y0) // turn.depth
-    return max(along, 1), max(across, 1), high
-
-
-@helper
 def _offer_blocks(
-    site: Site, offers: Offers, rows: int, near: Array, top: Record, space: _Space,
-    turn: Record, kind: Record, boxes: int,
+    site: Site, offers: Offers, rows: int, near: Array, top: Top, space: _Space,
+    turn: Turn, kind: Kind, boxes: int,
 ) -> int:  # fmt: skip
     """Offer the largest blocks of one turn in a space. Returns the new number of rows."""
-    most, first = _block_limits(site, kind, top, space, turn), rows
-    if kind.weight:
-        boxes = min(boxes, (site.slot.max_weight - site.bin.weight) // kind.weight)
-    for order in range(len(_FILL_ORDERS) + 1):
+    is_flat = space.level == area_of(Rect(space.x0, space.y0, space.x1, space.y1))
+    width = space.x1 - space.x0 if is_flat else top.x1 - top.x0
+    depth = space.y1 - space.y0 if is_flat else top.y1 - top.y0
+    limits, first = block_limits(site, kind, turn, boxes, width, depth, top.z), rows
+    for shape in range(BLOCK_SHAPES):
         if rows == len(offers.turns) - 1:
             break
         _start_row(offers, rows, turn)
-        block, is_layer = offers.turns[rows], order == len(_FILL_ORDERS)
-        limits = (most[0], most[1], 1 if is_layer else most[2])
-        _shape_block(block, limits, boxes, order % len(_FILL_ORDERS))
-        is_new = block.along * block.across * block.high > 1
-        for other in offers.turns[first:rows]:
-            is_new &= (other.along, other.across, other.high) != (
-                block.along,
-                block.across,
-                block.high,
-            )
-        area = block.width * block.depth
-        # Only full support makes every box of a wider block as safe as the block.
-        block.need = area if block.along * block.across > 1 else contact_needed(site.setting, area)
-        if is_new and _try_space(site, near, top, space, block, offers.spots[rows, :1]):
+        block = offers.turns[rows]
+        shape_block(site.setting, block, limits, shape)
+        if is_new_block(block, offers.turns[first:rows]) and _try_space(
+            site, near, top, space, kind, block, offers.spots[rows, :1]
+        ):
             rows += 1
     return rows
 
 
 @helper
 def _offer_space(
-    site: Site, offers: Offers, rows: int, lower: Array, top: Record, rect: Rect,
+    site: Site, offers: Offers, rows: int, lower: Array, top: Top, rect: Rect,
     turns: Array, kinds: Array, remaining: Array,
 ) -> tuple[int, int]:  # fmt: skip
     """Try each turn in one space. Returns the new number of rows and how many turns fit."""
@@ -238,33 +218,36 @@ def _offer_space(
                 break
             row = rows
             _start_row(offers, row, turn)
-        if _try_space(site, near, top, space, turn, offers.spots[row]):
+        kind = kinds[turn.kind]
+        if _try_space(site, near, top, space, kind, turn, offers.spots[row]):
             fitting += 1
             offers.row_of[index] = row
             rows += row == rows
             boxes = remaining[turn.kind].left
             if boxes > 1:
-                kind = kinds[turn.kind]
                 rows = _offer_blocks(site, offers, rows, near, top, space, turn, kind, boxes)
     return rows, fitting
 
 
 @helper
 def offer_positions(
-    site: Site, offers: Offers, turns: Array, kinds: Array, remaining: Array
+    site: Site, offers: Offers, turns: Array, kinds: Array, remaining: Array, is_all: bool
 ) -> int:
-    """Fill `offers` and return its number of rows. Also notes the bin's stranded space."""
+    """Fill `offers` and return its number of rows.
+
+    If `turns` is all that the bin could be given, this also notes the space that none can use.
+    """
     slot, bin, tops = site.slot, site.bin, site.tops[: site.bin.tops]
     for index in range(len(turns)):
         offers.row_of[index] = -1
     rows = tried = above = as_int(0)
     idle_area = idle_volume = 0.0
-    enough = _ENOUGH if site.setting.has_pile or site.setting.boxes < _MANY_BOXES else 1
+    enough = _ENOUGH_PAIRS if site.setting.has_pile or site.setting.boxes < _MANY_BOXES else 1
     for top in tops:
         while above < len(tops) and tops[above].z <= top.z:
             above += 1
         fitting = 0
-        if not (top.bare or top.dead):
+        if not top.dead:
             lower, higher, rect = tops[:above], tops[above:], Rect(top.x0, top.y0, top.x1, top.y1)
             wide = _deepen(slot, higher, _widen(slot, higher, rect))
             deep = _widen(slot, higher, _deepen(slot, higher, rect))
@@ -275,8 +258,8 @@ def offer_positions(
                 fitting += more
                 if wide == deep:
                     break
-            top.dead = fitting == 0 and not site.setting.has_pile
-        if tried == 0 and fitting:
+            top.dead = fitting == 0 and is_all and not site.setting.has_pile
+        if tried == 0 and fitting and is_all:
             bin.level, bin.stranded_area = top.z, idle_area
             bin.stranded = idle_area * top.z - idle_volume
         idle_area += area_of(top)

@@ -6,33 +6,40 @@ drawn around the best. Whole packings are compared, so it sees dead ends that a 
 
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
 
-from tapdist.kernels.episodes import Episodes
-from tapdist.kernels.records import Array, Problems
-from tapdist.planning.ranking import Results
 from tapdist.planning.rollout import OutOfTime, rollout
-from tapdist.policies.baselines import Plain
+from tapdist.planning.search.attempt import Attempt, Player
+from tapdist.planning.search.plain import in_spaces
+from tapdist.planning.stopping import Stop
+from tapdist.policies.plain import Plain
 
-POSITIONS = 2
-_SPREAD = 0.6
-_ELITE = 6
+_SPREAD = 0.6  # of a trial around its parent, as a share of each weight
+_LEAST_WEIGHT = 0.2  # added to each weight for that, so that one of 0 can move too
+_REACHES = (0.1, 0.3, 1.0)  # each trial takes one of these shares of the spread
+_ELITE = 6  # the best weightings so far, from which parents are drawn
 
 
-def evolve(
-    problems: Problems, weights: Array, results: Results, rng: np.random.Generator,
-    population: int, generations: int, deadline: float = np.inf,
-) -> Array:  # fmt: skip
-    """Improve `results` for a batch of one problem. Returns the best weights."""
-    spread = _SPREAD * (np.abs(weights) + 0.2)
-    elite, standings = weights[None], np.full((1, 3), np.inf)
+def evolve(attempt: Attempt, stop: Stop) -> None:
+    """For the plain score on a batch of one problem. It leaves the best weights in `attempt`."""
+    (generations, population), rng, results = (
+        stop.generations(attempt),
+        attempt.rng,
+        attempt.results,
+    )
+    if not (generations and len(attempt.moves)):
+        return
+    elite, standings = cast(Plain, attempt.player.policy).weights, np.full((1, 3), np.inf)
+    spread = _SPREAD * (np.abs(elite[0]) + _LEAST_WEIGHT)
     for _ in range(generations):
         parents = elite[rng.integers(len(elite), size=population)]
-        reach = spread * rng.choice([0.1, 0.3, 1.0], (population, 1))
+        reach = spread * rng.choice(_REACHES, (population, 1))
         trials = parents + reach * rng.standard_normal(parents.shape)
-        episodes = Episodes(problems, "learned", POSITIONS, np.zeros(population, np.int64))
+        episodes = in_spaces(attempt.problems, np.zeros(population, np.int64))
         try:
-            rollout(Plain(trials), episodes, deadline=deadline)
+            rollout(Plain(trials), episodes, deadline=stop.deadline)
         except OutOfTime:
             break
         results.offer(episodes)
@@ -43,4 +50,4 @@ def evolve(
         elite, standings = np.r_[trials, elite], np.r_[faults, standings]
         order = np.lexsort(standings.T)[:_ELITE]
         elite, standings = elite[order], standings[order]
-    return elite[0]
+    attempt.player = Player(Plain(elite[0]), in_spaces)

@@ -1,26 +1,34 @@
 """Search by whole packings, for one load: follow the best so far, and try other endings.
 
 How high a load ends is settled by its last boxes, which no score of a partial packing foresees
-well. So at each stage this keeps the best packing up to a point, makes many different next moves,
-and finishes each with the policy. Later stages are cheaper, and get more tries.
+well. So this keeps the best packing up to a cut, makes many different next moves,
+and finishes each with the policy. Later cuts are cheaper, and get more tries.
 """
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
 
 import numpy as np
 
 from tapdist.kernels.episodes import Episodes, Moves
 from tapdist.kernels.records import Array
 from tapdist.planning.ranking import Results
+from tapdist.planning.search.attempt import Attempt
+from tapdist.planning.stopping import Stop
 from tapdist.policies.choice import best
 from tapdist.policies.protocol import Policy
 
-_STAGES = 30
-_MOST_TRIES = 256
-_TEMPERATURES = (0.0, 0.15, 0.3, 0.6)
+_CUTS = 30  # points in the best packing at which other endings are tried, in one round
+_MOST_TRIES = 256  # at one cut
+_STEP_COST = 20  # what a step of a try costs beside its moves, in moves
+_FIRST_CUTS = (0.01, 0.6)  # a later round starts between these shares of the way through
+_FAN_TEMPERATURE = 0.5  # of the noise in the choice of next moves
+_FAN_SHARE, _LEAST_FAN = (
+    1 / 3,
+    6,
+)  # the likeliest moves that are tried: a share, or at least so many
+_TEMPERATURES = (0.0, 0.15, 0.3, 0.6)  # each try finishes at one of these
 _SAME_MOVE = ("slot", "kind", "x", "y", "width", "depth", "height", "along", "across")
 
 
@@ -47,9 +55,11 @@ def _fan_out(
     policy: Policy, prefix: Episodes, moves: Moves, tries: int, rng: np.random.Generator
 ) -> Episodes:
     """`tries` states, made by the likeliest next moves."""
-    ranked = np.argsort(-_noisy(policy.score(prefix, moves, {}).logits, 0.5, rng))
+    ranked = np.argsort(-_noisy(policy.score(prefix, moves, {}).logits, _FAN_TEMPERATURE, rng))
     episodes = prefix.fork()
-    episodes.branch(moves, np.resize(ranked[: max(len(ranked) // 3, 6)], tries))
+    episodes.branch(
+        moves, np.resize(ranked[: max(int(_FAN_SHARE * len(ranked)), _LEAST_FAN)], tries)
+    )
     return episodes
 
 
@@ -65,28 +75,24 @@ def _finish(policy: Policy, episodes: Episodes, rng: np.random.Generator, deadli
     return True
 
 
-def refine(
-    policy: Policy, start: Callable[[], Episodes], results: Results, rng: np.random.Generator,
-    work: list[int], budget: Callable[[int], float], deadline: float = np.inf,
-) -> None:  # fmt: skip
-    """Improve `results` with a policy that has no memory.
-
-    `work` is that of each step of one pass. `budget(spent)` says how much more may be done.
-    """
-    guide, work_left = Results(start().problems), np.cumsum(work[::-1])[::-1]
+def refine(attempt: Attempt, stop: Stop) -> None:
+    """For a batch of one problem, and a policy that has no memory."""
+    policy, results, rng = attempt.player.policy, attempt.results, attempt.rng
+    budget, work = stop.moves_left(attempt), attempt.moves[:, 0]
     first, spent = 0.0, 0
+    if not (len(work) and budget(spent) > 0):
+        return
+    guide, work_left = Results(attempt.problems), np.cumsum(work[::-1])[::-1]
     while budget(spent) > 0:
-        prefix, steps = (
-            start(),
-            len(work) if first == 0 else int((guide.steps[0]["kind"] >= 0).sum()),
-        )
-        cuts = np.unique(np.linspace(first * steps, steps - 1, _STAGES).astype(int)).tolist()
+        prefix = attempt.start()
+        steps = len(work) if first == 0 else int((guide.steps[0]["kind"] >= 0).sum())
+        cuts = np.unique(np.linspace(first * steps, steps - 1, _CUTS).astype(int)).tolist()
         before, moves = spent, prefix.list_moves()
         for number, cut in enumerate(cuts):
             known = guide.steps[0][guide.steps[0]["kind"] >= 0]
             if cut and cut >= len(known):
                 break
-            cost = work_left[min(cut, len(work) - 1)] + 20 * (steps - cut)
+            cost = work_left[min(cut, len(work) - 1)] + _STEP_COST * (steps - cut)
             tries = int(min(budget(spent) / (len(cuts) - number) / cost, _MOST_TRIES))
             if tries < 2 and cut:
                 continue
@@ -94,7 +100,7 @@ def refine(
             if not len(moves.records):
                 break
             episodes = _fan_out(policy, prefix, moves, max(tries, 1), rng)
-            if not _finish(policy, episodes, rng, deadline):
+            if not _finish(policy, episodes, rng, stop.deadline):
                 return
             spent += len(episodes) * cost
             guide.offer(episodes)
@@ -103,4 +109,4 @@ def refine(
                 return
         if spent == before:
             return
-        first = rng.uniform(0.01, 0.6)
+        first = rng.uniform(*_FIRST_CUTS)

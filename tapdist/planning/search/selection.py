@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tapdist.kernels.compiled import as_int, helper, kernel
 from tapdist.kernels.episodes import Episodes, Moves
 from tapdist.kernels.records import Array, Problems, States
-from tapdist.planning.search.state_hash import VIEWS, hash_state, move_key
+from tapdist.planning.search.state_hash import VIEWS, hash_after, hash_contents, hash_surfaces
 
 
 @helper
@@ -47,49 +49,74 @@ def _heap_above(
     return size
 
 
+@helper
+def _copy_views(source: Array, target: Array) -> None:
+    for slot in range(len(source)):
+        for view in range(VIEWS):
+            target[slot, view] = source[slot, view]
+
+
 @kernel
 def _select(
     problems: Problems, states: States, moves: Array, starts: Array, priorities: Array,
-    width: int, bars: Array, leans_left: bool,
-) -> tuple[Array, bool]:  # fmt: skip
-    chosen, heap, runs = np.empty(len(moves), np.int64), np.empty(len(moves), np.int64), states.runs
-    views, after = np.zeros((*states.bins.shape, VIEWS), np.int64), np.empty(VIEWS, np.int64)
-    hashed, places = np.zeros(len(runs), np.bool_), 4
-    while places < 2 * min(width, len(moves)):
-        places *= 2
-    count = first = 0
-    truncated = False
+    widths: Array, bars: Array, contents: Array, leans_left: bool,
+) -> tuple[Array, bool, Array, Array]:  # fmt: skip
+    runs, slots, most = states.runs, states.bins.shape[1], 0
+    for width in widths:
+        most += min(width, len(moves))
+    chosen, heap = np.empty(len(moves), np.int64), np.empty(len(moves), np.int64)
+    hashes, hashed = np.empty(len(moves), np.int64), np.zeros(len(runs), np.int64)
+    views = np.zeros((len(runs), slots, VIEWS), np.int64)
+    children = np.zeros((min(most, len(moves)) if len(contents) else 0, slots, VIEWS), np.int64)
+    after, count, first, truncated = np.empty(VIEWS, np.int64), 0, 0, False
     for last in range(1, len(starts)):
-        if last < len(runs) and runs[last].problem == runs[first].problem:
+        problem = runs[first].problem
+        if last < len(runs) and runs[last].problem == problem:
             continue
-        bar = bars[runs[first].problem]
-        size = _heap_above(bar, moves, starts[first], starts[last], priorities, heap)
-        seen, kept, first = np.zeros(places, np.int64), 0, last
-        while size and kept < width:
+        size = _heap_above(bars[problem], moves, starts[first], starts[last], priorities, heap)
+        places, end, first = 4, count + widths[problem], last
+        while places < 2 * min(widths[problem], size):
+            places *= 2
+        seen = np.zeros(places, np.int64)
+        while size and count < end:
             index, size = heap[0], size - 1
             heap[0] = heap[size]
             _sift(heap, size, as_int(0), priorities)
-            state = moves[index].state
-            if not hashed[state]:
-                hash_state(problems, states, state, views[state])
-                hashed[state] = True
-            key = move_key(problems, states, moves[index], views[state], after, leans_left)
-            if _is_new(seen, key):
-                chosen[count + kept] = index
-                kept += 1
-        count += kept
+            move = moves[index]
+            if not hashed[move.state]:
+                hashed[move.state] = 1
+                if len(contents):
+                    _copy_views(contents[move.state], views[move.state])
+                hash_surfaces(problems, states, move.state, views[move.state])
+            hash_contents(problems, states, move, after)
+            if len(contents):
+                _copy_views(contents[move.state], children[count])
+                for view in range(VIEWS):
+                    children[count, move.slot, view] += after[view]
+            hashes[index] = hash_after(problems, states, move, views[move.state], after, leans_left)
+            if _is_new(seen, hashes[index]):
+                chosen[count] = index
+                count += 1
         truncated |= size > 0
-    return chosen[:count], truncated
+    return chosen[:count], truncated, hashes, children[:count]
+
+
+class Selection(NamedTuple):
+    chosen: Array  # indices of moves: each problem's together, best first
+    truncated: bool  # whether any had to be left out for want of width
+    hashes: Array  # int64 [M]: of the state that each move leads to, if it was looked at
+    contents: Array  # of the chosen moves' states, for the next call
 
 
 def select(
-    episodes: Episodes, moves: Moves, priorities: Array, width: int, bars: Array
-) -> tuple[Array, bool]:
-    """Up to `width` moves for each problem, best first, and whether any had to be left out.
+    episodes: Episodes, moves: Moves, priorities: Array, widths: Array, bars: Array, contents: Array
+) -> Selection:
+    """Up to `widths[p]` moves for each problem p, among those whose bound is above `bars[p]`.
 
-    Only moves whose bound is above their problem's entry in `bars` count.
+    `contents` is that of the last selection, or at first that of `state_hash.first_contents`.
     """
-    return _select(
-        episodes.problems, episodes.states, moves.records, moves.starts, priorities, width, bars,
-        episodes.placement == "lb",
+    found = _select(
+        episodes.problems, episodes.states, moves.records, moves.starts, priorities, widths, bars,
+        contents, episodes.placement == "lb",
     )  # fmt: skip
+    return Selection(*found)

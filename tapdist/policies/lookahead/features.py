@@ -1,8 +1,7 @@
 """What the lookahead policy sees: the state that each move would leave, in relative terms.
 
 Every length is divided by the floor or by the typical box, and every count is squashed, so one
-model serves any resolution, floor and number of boxes. Changing a feature changes what stored
-weights mean: it needs a new model format version that keeps this one readable.
+model serves any resolution, floor and number of boxes. layout.py names the features.
 """
 
 from __future__ import annotations
@@ -12,21 +11,36 @@ import math
 import numpy as np
 
 from tapdist.kernels.compiled import approximate, as_int, helper, kernel
+from tapdist.kernels.landing import area_of, shared_area
 from tapdist.kernels.records import (
     MILLION,
     NO_LIMIT,
     Array,
+    Kind,
+    Move,
     Problems,
-    Record,
     Rect,
     Site,
     States,
 )  # fmt: skip
 from tapdist.kernels.scores import blocked_above, floor_area
-from tapdist.kernels.surface import area_of, shared_area
 from tapdist.kernels.transition import site_of
-from tapdist.policies.lookahead.remaining import (
+from tapdist.policies.lookahead.layout import (
+    DEPTH_CLASSES,
+    FIRST_RIVALRY,
+    LOG_LEFT,
+    MOVE_FEATURES,
     SHAPES,
+    STATE_FEATURES,
+    Axis,
+    Container,
+    Fit,
+    LargestTop,
+    Left,
+    Others,
+    Surface,
+)
+from tapdist.policies.lookahead.remaining import (
     Summary,
     cube,
     height_bin,
@@ -38,18 +52,13 @@ from tapdist.policies.lookahead.remaining import (
 )
 from tapdist.policies.lookahead.rivals import (
     MOST_MOVES,
-    RIVAL_FEATURES,
     Rivals,
     describe_rivals,
     find_rivals,
     new_rivals,
 )
 
-_OWN_FEATURES = 72
-MOVE_FEATURES = _OWN_FEATURES + RIVAL_FEATURES
-_LAST_BOXES = 6
-STATE_FEATURES = 3 * SHAPES + 16
-LOG_LEFT = STATE_FEATURES - 1  # the state feature that is half the logarithm of the boxes left
+_LAST_BOXES = 6  # of a pile, for which rivalry is worked out
 
 
 @approximate
@@ -68,27 +77,27 @@ def _write(row: Array, start: int, values: tuple[float, ...]) -> int:
 
 
 @approximate
-def _describe_state(
+def _describe_container(
     site: Site, summary: Summary, narrowest: float, widest_base: float, row: Array
 ) -> None:
     setting, slot, bin, left = site.setting, site.slot, site.bin, float(site.run.left)
     area, side, box = floor_area(slot), setting.side, cube(setting)
-    values = (
-        setting.dims - 2.0,
-        1.0 * setting.stable,
-        setting.support / MILLION,
-        1.0 * setting.has_pile,
-        setting.slots - 1.0,
-        side / slot.width,
-        box / (area * side),
-        left / 25,
-        math.log(max(summary.pools[1].boxes, 1.0)),
-        bin.stranded / box,
-        2 * bin.stranded_area / area,
-        narrowest / side,
-        widest_base * side / box,
-        0.0 if slot.height == NO_LIMIT else bin.demand / (area * slot.height),
-        site.run.lost / box / 10,
+    values = Container(
+        is_3d=setting.dims - 2.0,
+        must_be_stable=1.0 * setting.stable,
+        min_support=setting.support / MILLION,
+        has_pile=1.0 * setting.has_pile,
+        other_containers=setting.slots - 1.0,
+        side_against_floor=side / slot.width,
+        base_against_floor=box / (area * side),
+        boxes_left=left / 25,
+        log_free_boxes=math.log(max(summary.pools[1].boxes, 1.0)),
+        stranded=bin.stranded / box,
+        stranded_area=2 * bin.stranded_area / area,
+        narrowest_side=narrowest / side,
+        widest_base=widest_base * side / box,
+        demand=0.0 if slot.height == NO_LIMIT else bin.demand / (area * slot.height),
+        lost=site.run.lost / box / 10,
     )
     _write(row, 3 * SHAPES, values)
     _squash(row)
@@ -103,60 +112,59 @@ def _matches(count: int) -> float:
 @approximate
 def _describe_axis(
     site: Site, summary: Summary, narrowest: float, side: int, floor: int, before: int, after: int
-) -> tuple[float, ...]:
-    """The box and the gaps beside it, along one axis of the floor."""
+) -> Axis:
     near, far = min(before, after), max(before, after)
     sliver = near * (near < narrowest) + far * (far < narrowest)
-    return (
-        side / floor,
-        near / site.setting.side,
-        far / site.setting.side,
-        1.0 * (far == 0),
-        4 * sliver / site.setting.side,
-        _matches(summary.widths[width_bin(site.slot, far)]) * (far > 0),
-        _matches(summary.widths[width_bin(site.slot, side)]) * (side < floor),
+    return Axis(
+        side=side / floor,
+        near_gap=near / site.setting.side,
+        far_gap=far / site.setting.side,
+        is_wedged=1.0 * (far == 0),
+        sliver=4 * sliver / site.setting.side,
+        gap_match=_matches(summary.widths[width_bin(site.slot, far)]) * (far > 0),
+        side_match=_matches(summary.widths[width_bin(site.slot, side)]) * (side < floor),
     )
 
 
 @approximate
-def _describe_surface(site: Site, move: Record) -> tuple[float, ...]:
-    """The whole container after the move, against the best height still possible."""
+def _describe_surface(site: Site, move: Move) -> Surface:
     setting, bin, area = site.setting, site.bin, floor_area(site.slot)
     side, box, lid = setting.side, cube(setting), move.z + move.height
     peak, under = max(bin.peak, lid), bin.under + move.volume + move.sealed
     squares = bin.squares + float(move.width) * move.depth * lid * lid - move.squares
     spread = math.sqrt(max(squares / area - (under / area) ** 2, 0.0))
     slack = area * move.ceiling - (bin.demand + under - bin.volume - move.volume)
-    return (
-        3 * setting.boxes * (move.bound - site.run.bound),
-        3 * setting.boxes * (1 - move.bound) / 4,
-        3 * move.sealed / box,
-        1.0 * (move.sealed > 0),
-        1.0 * (not move.stable),
-        2 - 2 * move.contact / (float(move.width) * move.depth),
-        2 * slack / (area * side),
-        (move.ceiling - lid) / side,
-        1.0 * (move.ceiling == lid),
-        (move.ceiling - peak) / side,
-        (lid - bin.peak) / side,
-        (move.z - bin.level) / side,
-        (peak - under / area) / side,
-        2 * spread / side,
-        (bin.relief + move.relief) / area,
-        (bin.seams + move.seams) * side / area,
-        (lid - under / area) / side,
-        (bin.stranded + move.sealed) / (area * side),
-        0.0 if site.slot.height == NO_LIMIT else side / (side + site.slot.height - lid),
+    has_lid = site.slot.height != NO_LIMIT
+    return Surface(
+        gain=3 * setting.boxes * (move.bound - site.run.bound),
+        loss_so_far=3 * setting.boxes * (1 - move.bound) / 4,
+        sealed=3 * move.sealed / box,
+        seals_any=1.0 * (move.sealed > 0),
+        is_unstable=1.0 * (not move.stable),
+        overhang=2 - 2 * move.contact / (float(move.width) * move.depth),
+        slack=2 * slack / (area * side),
+        headroom=(move.ceiling - lid) / side,
+        reaches_ceiling=1.0 * (move.ceiling == lid),
+        peak_headroom=(move.ceiling - peak) / side,
+        above_peak=(lid - bin.peak) / side,
+        above_level=(move.z - bin.level) / side,
+        peak_above_mean=(peak - under / area) / side,
+        spread=2 * spread / side,
+        relief=(bin.relief + move.relief) / area,
+        seams=(bin.seams + move.seams) * side / area,
+        above_mean=(lid - under / area) / side,
+        stranded=(bin.stranded + move.sealed) / (area * side),
+        nearness_to_lid=has_lid * side / (side + site.slot.height - lid),
     )
 
 
 @approximate
-def _write_room(site: Site, move: Record, row: Array, start: int) -> int:
+def _write_room(site: Site, move: Move, row: Array, start: int) -> int:
     """The share of the floor at each depth below the ceiling, and the largest flat top."""
     setting, per_area = site.setting, 2 / floor_area(site.slot)
     base = Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
     largest, its_z, its_width = area_of(base), move.z + move.height, min(move.width, move.depth)
-    for index in range(5):
+    for index in range(DEPTH_CLASSES):
         row[start + index] = 0
     row[start + size_class(setting, move.ceiling - its_z)] = largest * per_area
     for top in site.tops[: site.bin.tops]:
@@ -165,68 +173,63 @@ def _write_room(site: Site, move: Record, row: Array, start: int) -> int:
         if area > largest:
             largest, its_z, its_width = area, top.z, min(top.x1 - top.x0, top.y1 - top.y0)
     depth, width = (move.ceiling - its_z) / setting.side, its_width / setting.side
-    return _write(row, start + 5, (largest * per_area, depth, width * (setting.dims - 2)))
+    return _write(
+        row,
+        start + DEPTH_CLASSES,
+        LargestTop(largest * per_area, depth, width * (setting.dims - 2)),
+    )
 
 
 @approximate
-def _describe_fit(
-    site: Site, summary: Summary, kind: Record, move: Record, widest_base: float
-) -> tuple[float, ...]:
-    """The box against its neighbours, and whether a free box would level the steps it makes."""
+def _describe_fit(site: Site, summary: Summary, kind: Kind, move: Move, widest_base: float) -> Fit:
     setting, base = site.setting, float(move.width) * move.depth
     side, box, heights = setting.side, cube(setting), summary.heights
     outline = 2.0 * (move.depth + move.width * (setting.dims == 3))
     headroom = move.ceiling - move.z - move.height
-    return (
-        move.relief / (outline * side),
-        2 * move.flush / outline,
-        2 * move.level / outline,
-        2 * move.walls / outline,
-        2 * move.touch / (outline * move.height),
-        move.height / side,
-        move.volume / box,
-        base * side / box,
-        base / widest_base,
-        move.rise / side,
-        move.drop / side,
-        _matches(heights[height_bin(setting, move.rise)]) * (move.rise > 0),
-        _matches(heights[height_bin(setting, move.drop)]) * (move.drop > 0),
-        _matches(heights[height_bin(setting, headroom)]) * (headroom > 0),
-        _matches(heights[height_bin(setting, move.height)]),
-        math.sqrt(move.along * move.across * move.high) - 1,
-        blocked_above(setting, kind, move) / box,
+    return Fit(
+        added_relief=move.relief / (outline * side),
+        flush=2 * move.flush / outline,
+        level=2 * move.level / outline,
+        walls=2 * move.walls / outline,
+        touch=2 * move.touch / (outline * move.height),
+        height=move.height / side,
+        volume=move.volume / box,
+        base=base * side / box,
+        base_against_widest=base / widest_base,
+        rise=move.rise / side,
+        drop=move.drop / side,
+        rise_match=_matches(heights[height_bin(setting, move.rise)]) * (move.rise > 0),
+        drop_match=_matches(heights[height_bin(setting, move.drop)]) * (move.drop > 0),
+        headroom_match=_matches(heights[height_bin(setting, headroom)]) * (headroom > 0),
+        height_match=_matches(heights[height_bin(setting, move.height)]),
+        boxes=math.sqrt(move.along * move.across * move.high) - 1,
+        blocked_above=blocked_above(setting, kind, move) / box,
     )
 
 
 @approximate
-def _describe_remaining(
-    site: Site, summary: Summary, kind: Record, uncovered: int
-) -> tuple[float, ...]:
-    """The boxes that are left after the move, and the free ones among them."""
+def _describe_remaining(site: Site, summary: Summary, kind: Kind, uncovered: int) -> Left:
     setting, left, free = site.setting, summary.pools[0], summary.pools[1]
     per_left, per_free = 1 / max(left.boxes, 1.0), 1 / max(free.boxes, 1.0)
     side, box = setting.side, cube(setting)
-    return (
-        1 / (1 + left.boxes),
-        left.short * per_left / side,
-        left.middle * per_left / side,
-        left.long * per_left / side,
-        left.volume * per_left / box,
-        2 / (1 + free.boxes),
-        free.short * per_free / side,
-        free.middle * per_free / side,
-        free.long * per_free / side,
-        free.volume * per_free / box,
-        1.0 * uncovered,
-        (kind.depth - free.depth * per_free) / 2,
+    return Left(
+        fewness=1 / (1 + left.boxes),
+        short=left.short * per_left / side,
+        middle=left.middle * per_left / side,
+        long=left.long * per_left / side,
+        volume=left.volume * per_left / box,
+        free_fewness=2 / (1 + free.boxes),
+        free_short=free.short * per_free / side,
+        free_middle=free.middle * per_free / side,
+        free_long=free.long * per_free / side,
+        free_volume=free.volume * per_free / box,
+        uncovered=1.0 * uncovered,
+        depth_against_free=(kind.depth - free.depth * per_free) / 2,
     )
 
 
 @approximate
-def _describe_others(
-    problems: Problems, states: States, site: Site, move: Record
-) -> tuple[float, float]:
-    """How rough the other containers are."""
+def _describe_others(problems: Problems, states: States, site: Site, move: Move) -> Others:
     seams = relief = 0.0
     for slot in range(site.setting.slots):
         if slot != move.slot:
@@ -236,21 +239,25 @@ def _describe_others(
             )
             seams += bin.seams * site.setting.side / area
             relief += bin.relief / area
-    return seams, relief
+    return Others(seams, relief)
 
 
 @helper
 def _observe_state(
     problems: Problems, states: States, summary: Summary, rivals: Rivals, passing: Array,
-    moves: Array, move_rows: Array, state_row: Array,
+    moves: Array, move_rows: Array, state_row: Array, own_row: Array,
 ) -> None:  # fmt: skip
-    state, index = moves[0].state, 0
+    state, index, containers = moves[0].state, 0, 0
     kinds, counts = problems.kinds[states.runs[state].problem], states.remaining[state]
     while index < len(moves):
         slot, start = moves[index].slot, index
         site = site_of(problems, states, state, slot, passing)
-        narrowest, widest_base = summarise(site, summary, kinds, counts, state_row)
-        _describe_state(site, summary, narrowest, widest_base, state_row)
+        own = own_row if containers else state_row
+        narrowest, widest_base = summarise(site, summary, kinds, counts, own)
+        _describe_container(site, summary, narrowest, widest_base, own)
+        containers += 1
+        for column in range(STATE_FEATURES if containers > 1 else 0):  # the mean so far
+            state_row[column] += (own[column] - state_row[column]) / np.float32(containers)
         others = _describe_others(problems, states, site, moves[index])
         while index < len(moves) and moves[index].slot == slot:
             first = moves[index]
@@ -269,8 +276,7 @@ def _observe_state(
                 y = _describe_axis(
                     site, summary, narrowest, move.depth, site.slot.depth, move.front, move.back
                 )
-                # The tighter axis comes first, so a move and its mirror image look alike.
-                x, y = (x, y) if (x[2], x[0]) < (y[2], y[0]) else (y, x)
+                x, y = (x, y) if (x.far_gap, x.side) < (y.far_gap, y.side) else (y, x)
                 _write(row, _write(row, at, x), y)
                 index += 1
             lift(problems, site, summary, counts, first, as_int(-1))
@@ -278,7 +284,7 @@ def _observe_state(
 
 
 @approximate
-def _takes_the_same(one: Record, other: Record) -> bool:
+def _takes_the_same(one: Move, other: Move) -> bool:
     return one.kind == other.kind and one.slot == other.slot and one.volume == other.volume
 
 
@@ -289,10 +295,10 @@ def _write_rivals(site: Site, scratch: Rivals, moves: Array, move_rows: Array) -
         rivals = find_rivals(moves, scratch)
         for index in range(len(moves)):
             values = describe_rivals(site.setting, rivals, moves[index])
-            _write(move_rows[index], as_int(_OWN_FEATURES), values)
+            _write(move_rows[index], as_int(FIRST_RIVALRY), values)
     else:
         for index in range(len(moves)):
-            for column in range(_OWN_FEATURES, MOVE_FEATURES):
+            for column in range(FIRST_RIVALRY, MOVE_FEATURES):
                 move_rows[index, column] = 0
 
 
@@ -303,7 +309,7 @@ def observe(problems: Problems, states: States, moves: Array, starts: Array) -> 
     move_rows = flat.reshape(len(moves), MOVE_FEATURES)
     state_rows = np.zeros((len(starts) - 1, STATE_FEATURES), np.float32)
     summary, rivals = new_summary(), new_rivals()
-    passing = np.zeros(0)
+    passing, own_row = np.zeros(0), np.empty(STATE_FEATURES, np.float32)
     for state in range(len(state_rows)):
         first, last = starts[state], starts[state + 1]
         if last > first:
@@ -317,6 +323,7 @@ def observe(problems: Problems, states: States, moves: Array, starts: Array) -> 
                 moves[first:last],
                 rows,
                 state_rows[state],
+                own_row,
             )
             _squash(flat[first * MOVE_FEATURES : last * MOVE_FEATURES])
     return move_rows, state_rows

@@ -5,7 +5,7 @@ from __future__ import annotations
 from torch import Tensor, nn
 
 from tapdist.config.recipe import Recipe
-from tapdist.policies.lookahead.features import LOG_LEFT, MOVE_FEATURES, STATE_FEATURES
+from tapdist.policies.lookahead.layout import LOG_LEFT, MOVE_FEATURES, STATE_FEATURES
 from tapdist.policies.lookahead.policy import LOGIT_GAIN
 from tapdist.policies.network import Network, Outputs, Tensors, group_of
 

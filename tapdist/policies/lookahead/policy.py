@@ -1,6 +1,6 @@
 """The lookahead policy, compiled so that planning needs no torch.
 
-networks/lookahead.py is the same function for training.
+network.py is the same function for training.
 """
 
 from __future__ import annotations
@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tapdist.errors import InputError
-from tapdist.kernels.compiled import approximate, kernel
+from tapdist.kernels.compiled import kernel
 from tapdist.kernels.episodes import Episodes, Moves
 from tapdist.kernels.records import Array
-from tapdist.policies.lookahead.dense import dense, padded
-from tapdist.policies.lookahead.features import LOG_LEFT, MOVE_FEATURES, STATE_FEATURES, observe
+from tapdist.policies.dense import dense, dot, padded
+from tapdist.policies.lookahead.features import observe
+from tapdist.policies.lookahead.layout import LOG_LEFT, MOVE_FEATURES, STATE_FEATURES
+from tapdist.policies.model import check_shapes
 from tapdist.policies.protocol import Arrays, MoveScores, bounds_and_gains
 
 LOGIT_GAIN = 4.0  # lets a policy grow decisive in fewer updates
@@ -36,14 +37,6 @@ class _Weights(NamedTuple):
     trend: Array
 
 
-@approximate
-def _dot(one: Array, other: Array) -> np.float32:
-    total = np.float32(0)
-    for index in range(len(one)):
-        total += one[index] * other[index]
-    return total
-
-
 @kernel
 def _forward(
     weights: _Weights, move_rows: Array, state_rows: Array, state_of: Array
@@ -56,7 +49,7 @@ def _forward(
     dense(pooled, weights.context, weights.context_bias, shared, np.float32(-np.inf), context)
     trends = np.empty(states, np.float32)
     for state in range(states):
-        trends[state] = _dot(pooled[state], weights.trend) * np.exp(state_rows[state, LOG_LEFT])
+        trends[state] = dot(pooled[state], weights.trend) * np.exp(state_rows[state, LOG_LEFT])
     wide = np.empty((_CHUNK, width), np.float32)
     narrow = np.empty((_CHUNK, weights.heads.shape[1]), np.float32)
     logits, values = np.empty(len(move_rows), np.float32), np.empty(len(move_rows), np.float32)
@@ -65,9 +58,9 @@ def _forward(
         dense(rows, weights.move, context, owners, zero, wide)
         dense(wide[: len(rows)], weights.hidden, weights.hidden_bias, shared, zero, narrow)
         for row in range(len(rows)):
-            logit = _dot(narrow[row], weights.heads[0]) + _dot(rows[row], weights.direct)
+            logit = dot(narrow[row], weights.heads[0]) + dot(rows[row], weights.direct)
             logits[first + row] = LOGIT_GAIN * logit
-            values[first + row] = _dot(narrow[row], weights.heads[1]) + trends[owners[row]]
+            values[first + row] = dot(narrow[row], weights.heads[1]) + trends[owners[row]]
     return logits, values
 
 
@@ -85,8 +78,7 @@ class Lookahead:
             "hidden.weight": (narrow, width), "hidden.bias": (narrow,),
             "heads.weight": (2, narrow), "trend.weight": (1, width),
         }  # fmt: skip
-        if {name: array.shape for name, array in weights.items()} != shapes:
-            raise InputError(f"the model's weights do not fit a lookahead network of width {width}")
+        check_shapes(weights, shapes)
         self._weights = _Weights(
             pool=padded(weights["pool.weight"].T, 1),
             pool_bias=padded(weights["pool.bias"][None], 1),

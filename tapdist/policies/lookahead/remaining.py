@@ -8,16 +8,42 @@ import numpy as np
 from numba.extending import register_jitable
 
 from tapdist.kernels.compiled import approximate, as_int
+from tapdist.kernels.dtypes import dtype_of
+from tapdist.kernels.hooks import accepts
 from tapdist.kernels.precedence import is_free
-from tapdist.kernels.records import TOP_FACE, Array, Problems, Record, Site, X, Y, Z, record
-from tapdist.kernels.transition import accepts, edge_range
+from tapdist.kernels.records import (
+    TOP_FACE,
+    Array,
+    Kind,
+    Move,
+    Problems,
+    Record,
+    Setting,
+    Site,
+    Slot,
+    X,
+    Y,
+    Z,
+)
+from tapdist.kernels.transition import edge_range
+from tapdist.policies.lookahead.layout import SHAPES
 
-SHAPES = 20  # the sorted triples of four classes of side
 _WIDTH_BINS = 60  # across the floor: a box "matches" a gap if both fall in one bin
 _BINS = 256
 
-# Sums over a set of boxes. `short`, `middle` and `long` are each box's sorted sides.
-_POOL = record(floats="boxes short middle long volume depth")
+
+class _Pool(Record):
+    """Sums over a set of boxes."""
+
+    boxes: float
+    short: float  # of each box's sorted sides
+    middle: float
+    long: float
+    volume: float
+    depth: float  # of the chain that each covers in the pile
+
+
+_POOL = dtype_of(_Pool)
 
 
 class Summary(NamedTuple):
@@ -29,7 +55,7 @@ class Summary(NamedTuple):
 
 
 @approximate
-def _sorted_sides(setting: Record, kind: Record) -> tuple[float, float, float]:
+def _sorted_sides(setting: Setting, kind: Kind) -> tuple[float, float, float]:
     x, z = float(kind.size[X]), float(kind.size[Z])
     if setting.dims == 2:
         return min(x, z), (x + z) / 2, max(x, z)
@@ -38,18 +64,18 @@ def _sorted_sides(setting: Record, kind: Record) -> tuple[float, float, float]:
 
 
 @approximate
-def cube(setting: Record) -> float:
+def cube(setting: Setting) -> float:
     return setting.side * setting.side * (setting.side if setting.dims == 3 else 1.0)
 
 
 @approximate
-def size_class(setting: Record, length: float) -> int:
+def size_class(setting: Setting, length: float) -> int:
     """0 for nothing, then 1 to 4: on the paper's floor, the length itself."""
     return min(int(length * 2.5 / setting.side + 0.5), 4)
 
 
 @approximate
-def _shape(setting: Record, kind: Record) -> int:
+def _shape(setting: Setting, kind: Kind) -> int:
     sides = _sorted_sides(setting, kind)
     short = max(size_class(setting, sides[0]) - 1, 0)
     middle = max(size_class(setting, sides[1]) - 1, 0) if setting.dims == 3 else short
@@ -58,7 +84,7 @@ def _shape(setting: Record, kind: Record) -> int:
 
 
 @approximate
-def _pool(setting: Record, pool: Record, kind: Record, boxes: int) -> None:
+def _pool(setting: Setting, pool: _Pool, kind: Kind, boxes: int) -> None:
     short, middle, long = _sorted_sides(setting, kind)
     pool.boxes += boxes
     pool.short += boxes * short
@@ -69,17 +95,17 @@ def _pool(setting: Record, pool: Record, kind: Record, boxes: int) -> None:
 
 
 @approximate
-def width_bin(slot: Record, length: int) -> int:
+def width_bin(slot: Slot, length: int) -> int:
     return min(int(float(length) * _WIDTH_BINS / slot.width + 0.5), _BINS - 1)
 
 
 @approximate
-def height_bin(setting: Record, length: int) -> int:
+def height_bin(setting: Setting, length: int) -> int:
     return int(length / setting.grain + 0.5) & (_BINS - 1)
 
 
 @approximate
-def _count_free(site: Site, summary: Summary, kind: Record, boxes: int) -> None:
+def _count_free(site: Site, summary: Summary, kind: Kind, boxes: int) -> None:
     _pool(site.setting, summary.pools[1], kind, boxes)
     for axis in range(0, 3, 4 - site.setting.dims):
         side = as_int(kind.size[axis])
@@ -109,7 +135,7 @@ def summarise(
     narrowest, widest_base = float(site.slot.width), 1.0
     for index in range(setting.kinds):
         kind, boxes = kinds[index], counts[index].left
-        if boxes == 0 or not accepts(site.slot, kind):
+        if boxes == 0 or not accepts(site.setting, site.slot, kind):
             continue
         _pool(setting, summary.pools[0], kind, boxes)
         free, tallest = is_free(counts[index]), 1
@@ -132,7 +158,7 @@ def summarise(
 
 @approximate
 def lift(
-    problems: Problems, site: Site, summary: Summary, counts: Array, move: Record, sign: int
+    problems: Problems, site: Site, summary: Summary, counts: Array, move: Move, sign: int
 ) -> int:
     """Take a move's boxes out of `summary` (sign 1) or put them back (-1). Counts those freed."""
     kinds, boxes = problems.kinds[site.run.problem], move.along * move.across * move.high
@@ -143,7 +169,7 @@ def lift(
     for edge in problems.edges[first:last]:
         if edge.face == TOP_FACE and counts[edge.blocked].blockers[TOP_FACE] == 1:
             uncovered += 1
-            if accepts(site.slot, kinds[edge.blocked]):
+            if accepts(site.setting, site.slot, kinds[edge.blocked]):
                 _count_free(site, summary, kinds[edge.blocked], sign)
     return uncovered
 

@@ -12,15 +12,43 @@ import numpy as np
 from numba.extending import register_jitable
 
 from tapdist.kernels.compiled import approximate, as_int
-from tapdist.kernels.records import Array, Record, record
+from tapdist.kernels.dtypes import dtype_of
+from tapdist.kernels.records import (
+    Array,
+    Move,
+    Record,
+    Setting,
+)
+from tapdist.policies.lookahead.layout import Rivalry
 from tapdist.policies.lookahead.remaining import cube
 
-RIVAL_FEATURES = 8
 MOST_MOVES = 128  # the work is quadratic, and among more moves no box is short of a place
 _BITS = 63  # sets of kinds are bits of one word, which kinds may have to share
 _NONE = 1e30
-_BOX = record("bit short middle long", "volume")
-_PLACE = record("bit x0 y0 x1 y1", "relief")
+
+
+class _Box(Record):
+    """A kind that has a move."""
+
+    bit: int
+    short: int  # its sorted sides
+    middle: int
+    long: int
+    volume: float
+
+
+class _Place(Record):
+    """The footprint of a clean move."""
+
+    bit: int  # of its kind
+    x0: int
+    y0: int
+    x1: int
+    y1: int
+    relief: float
+
+
+_BOX, _PLACE = dtype_of(_Box), dtype_of(_Place)
 
 
 class Rivals(NamedTuple):
@@ -42,7 +70,7 @@ def _sort(one: int, two: int, three: int) -> tuple[int, int, int]:
 
 
 @approximate
-def _bit(move: Record) -> int:
+def _bit(move: Move) -> int:
     return 1 << move.kind % _BITS
 
 
@@ -68,7 +96,7 @@ def find_rivals(moves: Array, scratch: Rivals) -> Rivals:
 
 
 @approximate
-def _places_left(move: Record, places: Array) -> tuple[int, int, int, float]:
+def _places_left(move: Move, places: Array) -> tuple[int, int, int, float]:
     """The kinds with a clean move, and the others that keep one beside `move`; the number of its
     own kind's clean moves; and the least roughness that one of those kept would add."""
     before = after = own = as_int(0)
@@ -82,8 +110,8 @@ def _places_left(move: Record, places: Array) -> tuple[int, int, int, float]:
 
 
 @approximate
-def describe_rivals(setting: Record, rivals: Rivals, move: Record) -> tuple[float, ...]:
-    """RIVAL_FEATURES numbers. A box has a place if it keeps a clean move, or fits on this one."""
+def describe_rivals(setting: Setting, rivals: Rivals, move: Move) -> Rivalry:
+    """A box has a place if it keeps a clean move, or fits on this one."""
     before, after, own, relief = _places_left(move, rivals.places)
     short, middle, long = _sort(move.width, move.depth, move.ceiling - move.z - move.height)
     homeless = displaced = on_top = exact_sides = as_int(0)
@@ -96,13 +124,13 @@ def describe_rivals(setting: Record, rivals: Rivals, move: Record) -> tuple[floa
         on_top, exact_sides = on_top + fits, max(exact_sides, fits * exact)
         homeless, displaced = homeless + has_none, displaced + (has_none & (before & box.bit != 0))
         largest_homeless = max(largest_homeless, has_none * box.volume)
-    return (
-        (len(rivals.boxes) - 1 - homeless) / 2,
-        1.0 * homeless,
-        1.0 * displaced,
-        largest_homeless / cube(setting),
-        own / 2,
-        min(relief * setting.side / cube(setting) / 4, 2.0),
-        on_top / 2,
-        exact_sides / 2,
+    return Rivalry(
+        with_a_place=(len(rivals.boxes) - 1 - homeless) / 2,
+        homeless=1.0 * homeless,
+        displaced=1.0 * displaced,
+        largest_homeless=largest_homeless / cube(setting),
+        own_places=own / 2,
+        least_relief=min(relief * setting.side / cube(setting) / 4, 2.0),
+        fit_on_top=on_top / 2,
+        exact_sides=exact_sides / 2,
     )

@@ -6,24 +6,27 @@ import numpy as np
 import torch
 
 from tapdist.errors import InputError
-from tapdist.kernels.episodes import Episodes, Moves, as_bytes
+from tapdist.kernels.constraints import bits_with
+from tapdist.kernels.dtypes import MOVE, STEP, as_bytes
+from tapdist.kernels.episodes import Episodes, Moves
 from tapdist.kernels.moves import shift_moves
-from tapdist.kernels.records import MOVE, NO_LIMIT, STEP, Array, Problems
+from tapdist.kernels.records import Array, Problems
 from tapdist.policies import choice
 from tapdist.policies.choice import Decisions
-from tapdist.policies.network import Tensors, to_tensors
+from tapdist.policies.network import Tensors
 from tapdist.policies.pnet.network import PlacerNetwork
 from tapdist.policies.tapnet import window
 
+_LIMITS_ON_PLACES = bits_with("has_room", "contact_needed", "allows_place", "accepts_load")
+
 
 def _refuse_limits(problems: Problems) -> None:
-    settings, slots, kinds = problems.settings, problems.slots, problems.kinds
+    settings = problems.settings
     if (
-        slots.shape[1] > 1
-        or any(settings[name].any() for name in ("stable", "support", "has_loads", "placed"))
-        or any((slots[name] != NO_LIMIT).any() for name in ("height", "max_weight"))
-        or (~kinds["stackable"] & (kinds["count"] > 0)).any()
-    ):
+        (settings["slots"] > 1)
+        | (settings["placed"] > 0)
+        | (settings["constraints"] & _LIMITS_ON_PLACES > 0)
+    ).any():
         raise InputError(
             "a P-Net places boxes in one empty container and cannot keep hard limits: "
             "use another model for this load"
@@ -63,24 +66,28 @@ class PlacedEpisodes(Episodes):
         sizes = np.stack([made["width"] / width, made["height"] / width], axis=2, dtype=np.float32)
         starts, counts = np.arange(states + 1) * network.columns, torch.ones(1, states)
         previous, steps, decided = np.full(states, network.columns), [], []
+        # A state that has ended keeps its columns, however long the others go on.
+        has_ended = made[-1]["kind"] < 0
         memory: Tensors = {}
-        read = network.read(torch.from_numpy(sizes)) if network.is_global else None
+        read = (
+            network.read(network.inputs({"sizes": sizes})["sizes"]) if network.is_global else None
+        )
         for step, moves in enumerate(made):
             maps = window.height_maps(episodes.problems, episodes.states, 1, network.columns, 1)
             heights = window.represent(maps, "gradient")
             observation = {"sizes": sizes[step], "heights": heights, "previous": previous}
             memory |= {} if read is None else {"read": read[step : step + 1]}
-            logits, _, memory = network(to_tensors(observation), counts, memory)
+            outputs, _, memory = network(network.inputs(observation), counts, memory)
+            logits = outputs.float().numpy()
             if rng is None:
-                chosen = choice.best(logits.numpy(), starts)
+                chosen = choice.best(logits, starts)
             else:
-                chosen, decision = choice.sample(logits.numpy(), starts, observation, rng)
+                chosen, decision = choice.sample(logits, starts, observation, rng)
                 decided.append(decision)
             previous = chosen - starts[:-1]
             moves["state"] = np.arange(states)
-            shift_moves(
-                episodes.problems, episodes.states, moves, previous * width // network.columns
-            )
+            xs = np.where(has_ended, moves["x"], previous * width // network.columns)
+            shift_moves(episodes.problems, episodes.states, moves, xs)
             steps.append(episodes._apply(moves, np.where(moves["kind"] < 0, -1, np.arange(states))))
         return steps, decided
 

@@ -19,32 +19,7 @@ from tapdist.policies.network import (
     group_of,
     group_sum,
 )  # fmt: skip
-
-_OUTSIDE_WINDOW = -1e4  # such a move is made only when no box in the window can be
-_INPUT_SCALE = 5.0  # sizes and heights come in floor widths
-
-
-def target_count(recipe: Recipe) -> int:
-    return recipe.containers if recipe.containers > 1 else 0
-
-
-def static_width(recipe: Recipe) -> int:
-    return 3 + target_count(recipe)
-
-
-def row_width(recipe: Recipe) -> int:
-    return static_width(recipe) + (0 if recipe.encoder == "shape" else 3 * recipe.capacity)
-
-
-def map_shape(recipe: Recipe) -> tuple[int, int, int]:
-    return recipe.containers, recipe.target_width, recipe.target_width if recipe.dims == 3 else 1
-
-
-def decoder_width(recipe: Recipe) -> int:
-    maps, width, depth = map_shape(recipe)
-    cells = 2 * width * depth - width - depth if recipe.height_map == "gradient" else width * depth
-    shape, height = recipe.decoder != "height", recipe.decoder != "shape"
-    return shape * static_width(recipe) + height * maps * cells
+from tapdist.policies.tapnet.shapes import INPUT_SCALE, OUTSIDE_WINDOW, decoder_width, row_width
 
 
 class _Pointer(Network):
@@ -56,7 +31,7 @@ class _Pointer(Network):
         self.decoder = nn.GRU(recipe.width, recipe.decoder_width)
         self.summary_width = 2 * row_width(recipe)
         scale = torch.ones(row_width(recipe))
-        scale[:3] = _INPUT_SCALE
+        scale[:3] = INPUT_SCALE
         self.scale: Tensor
         self.register_buffer("scale", scale, persistent=False)
 
@@ -64,7 +39,7 @@ class _Pointer(Network):
         self, observation: Tensors, counts: Tensor, hidden: Tensor | None
     ) -> tuple[Tensor, Tensor]:
         """The decoder's output [T × S, width] and its last state [S, width]."""
-        inputs = self.embed(_INPUT_SCALE * observation["decoder"]).relu().unflatten(0, counts.shape)
+        inputs = self.embed(INPUT_SCALE * observation["decoder"]).relu().unflatten(0, counts.shape)
         outputs, last = self.decoder(inputs, None if hidden is None else hidden[None])
         return outputs.flatten(0, 1), last[0]
 
@@ -104,7 +79,7 @@ class TapNet(_Pointer):
         # their bend around a box of middling size. Otherwise the height map is long ignored.
         with torch.no_grad():
             sizes = self.point_row.weight[:, :3].normal_(0, 0.7)
-            middling = _INPUT_SCALE * torch.tensor([0.5, 0.5 if recipe.dims == 3 else 1, 0.5])
+            middling = INPUT_SCALE * torch.tensor([0.5, 0.5 if recipe.dims == 3 else 1, 0.5])
             self.point_query.bias.copy_(-sizes @ middling)
             self.point_query.weight[:, rows:] *= 4
 
@@ -119,7 +94,7 @@ class TapNet(_Pointer):
         query = self.point_query(torch.cat([context, query], 1)).index_select(0, state)
         logits = self.point((query + self.point_row(rows[row])).tanh())[:, 0]
         outside = observation["row_of"] < 0
-        return Outputs(logits.masked_fill(outside, _OUTSIDE_WINDOW), memory={"hidden": hidden})
+        return Outputs(logits.masked_fill(outside, OUTSIDE_WINDOW), memory={"hidden": hidden})
 
 
 class PtrNet(_Pointer):
@@ -166,5 +141,5 @@ class PtrNet(_Pointer):
             0, newest.flatten()[state] * self.length + observation["places"][row]
         )
         logits = self.point((key + self.point_query(query).index_select(0, state)).tanh())[:, 0]
-        logits = logits.masked_fill(observation["row_of"] < 0, _OUTSIDE_WINDOW)
+        logits = logits.masked_fill(observation["row_of"] < 0, OUTSIDE_WINDOW)
         return Outputs(logits, memory={"hidden": hidden, "keys": keys[newest[-1]]})

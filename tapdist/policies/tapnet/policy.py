@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
-import torch
 
 from tapdist.config.recipe import Recipe
 from tapdist.kernels.episodes import Episodes, Moves
 from tapdist.kernels.records import Array
-from tapdist.policies.network import Network, to_tensors
 from tapdist.policies.protocol import Arrays, MoveScores, bounds_and_gains
-from tapdist.policies.tapnet import network as pointer
-from tapdist.policies.tapnet import window
+from tapdist.policies.tapnet import shapes, window
+
+# A network's step: from an observation, each state's number of moves and the memory, to the moves'
+# logits and the next memory.
+NetworkStep = Callable[[Arrays, Array, Arrays], tuple[Array, Arrays]]
 
 
 class PointerPolicy:
     trust = 0.25
 
-    def __init__(self, recipe: Recipe, network: Network) -> None:
+    def __init__(self, recipe: Recipe, network: NetworkStep) -> None:
         self._recipe, self._network = recipe, network
 
     def _last_box(self, episodes: Episodes) -> Array:
         """The size and target of the box that each state packed last; zeros at first."""
-        last = np.zeros((len(episodes), pointer.static_width(self._recipe)), np.float32)
+        last = np.zeros((len(episodes), shapes.static_width(self._recipe)), np.float32)
         if episodes.history:
             steps, problem = episodes.history[-1], episodes.states.runs["problem"]
             slots = episodes.problems.slots
@@ -39,9 +42,7 @@ class PointerPolicy:
         recipe = self._recipe
         parts = [self._last_box(episodes)] if recipe.decoder != "height" else []
         if recipe.decoder != "shape":
-            maps = window.height_maps(
-                episodes.problems, episodes.states, *pointer.map_shape(recipe)
-            )
+            maps = window.height_maps(episodes.problems, episodes.states, *shapes.map_shape(recipe))
             parts.append(window.represent(maps, recipe.height_map))
         return np.concatenate(parts, axis=1)
 
@@ -50,8 +51,8 @@ class PointerPolicy:
         joined = window.refill(problems, states, seats, links, recipe.encoder == "dynamic")
         turns = 2 if recipe.dims == 2 else 6
         seated = int((seats != window.EMPTY).sum())
-        rows = np.zeros((seated * turns, pointer.row_width(recipe)), np.float32)
-        targets, length = pointer.target_count(recipe), recipe.capacity * turns
+        rows = np.zeros((seated * turns, shapes.row_width(recipe)), np.float32)
+        targets, length = shapes.target_count(recipe), recipe.capacity * turns
         places, row_of = window.box_states(
             problems, states, seats, links, moves.records, moves.starts, targets, rows
         )
@@ -74,9 +75,6 @@ class PointerPolicy:
         seats = memory.pop("seats") if memory else np.full(shape, window.EMPTY)
         links = memory.pop("links") if memory else np.zeros((*shape, 5, shape[1]), bool)
         observation = self._observe(episodes, moves, seats, links)
-        with torch.inference_mode():
-            counts = torch.from_numpy(moves.counts[None])
-            outputs = self._network(to_tensors(observation), counts, to_tensors(memory))
-        memory = {name: tensor.numpy() for name, tensor in outputs.memory.items()}
+        logits, memory = self._network(observation, moves.counts, memory)
         memory |= {"seats": seats, "links": links}
-        return MoveScores(outputs.logits.numpy(), memory=memory, observation=observation)
+        return MoveScores(logits, memory=memory, observation=observation)

@@ -10,8 +10,18 @@ from __future__ import annotations
 import numpy as np
 
 from tapdist.kernels.compiled import helper, kernel
-from tapdist.kernels.precedence import can_point_up, footprint, hits_wall, is_in, shaft, turned
-from tapdist.kernels.records import TOP_FACE, Array, Problems, Record, States, X, Y, Z
+from tapdist.kernels.precedence import can_grip, footprint, hits_wall, is_in, shaft, turned
+from tapdist.kernels.records import (
+    TOP_FACE,
+    Array,
+    Problems,
+    Setting,
+    Slot,
+    States,
+    X,
+    Y,
+    Z,
+)
 from tapdist.kernels.transition import edge_range
 
 EMPTY = -1
@@ -41,7 +51,8 @@ def _next_box(
     problems: Problems, problem: int, remaining: Array, seats: Array, hidden: Array, found: Array
 ) -> int:
     """The waiting box of highest priority. All that covers it is seated, or would rank higher."""
-    kinds, best, best_priority = problems.kinds[problem], EMPTY, 1 << 30
+    setting, kinds = problems.settings[problem], problems.kinds[problem]
+    best, best_priority = EMPTY, 1 << 30
     for box in range(len(remaining)):
         hidden[box] = remaining[box].blockers[TOP_FACE] if remaining[box].left else -1
     for box in seats:
@@ -52,9 +63,9 @@ def _next_box(
                 hidden[edge.blocked] -= edge.face == TOP_FACE
     for box in range(len(remaining) - 1, -1, -1):
         if hidden[box] == 0 and best_priority > 0:
-            turns = can_point_up(kinds[box], remaining[box], X) or can_point_up(
-                kinds[box], remaining[box], Y
-            )
+            turns = False
+            for axis in (X, Y):
+                turns |= kinds[box].up >> axis & 1 == 1 and can_grip(setting, remaining[box], axis)
             priority = 2 * _boxes_above(kinds, seats, box, found) + (not turns)
             if priority < best_priority:
                 best, best_priority = box, priority
@@ -62,7 +73,7 @@ def _next_box(
 
 
 @helper
-def _link_seat(setting: Record, kinds: Array, seats: Array, seat: int, links: Array) -> None:
+def _link_seat(setting: Setting, kinds: Array, seats: Array, seat: int, links: Array) -> None:
     """Write the edges to and from a newly seated box into [blocked, face, blocker]."""
     box = kinds[seats[seat]]
     for other in range(len(seats)):
@@ -114,7 +125,7 @@ def refill(problems: Problems, states: States, seats: Array, links: Array, dynam
 def _write_state(
     row: Array,
     size: tuple[int, int, int],
-    slot: Record,
+    slot: Slot,
     target: int,
     targets: int,
     links: Array,

@@ -27,8 +27,7 @@ class Pile:
         self._scale = ruler.scale
 
     def take(self, box: Box, size: Vector) -> None:
-        """Remove `box`, turned to `size`, or raise IllegalPlanError."""
-        axes = _axes_pointing_up(box, size)
+        """Remove `box`, turned to a `size` that it may have, or raise IllegalPlanError."""
         if box.position is None:
             return
         number = self._numbers[box.id]
@@ -37,6 +36,7 @@ class Pile:
         level, reaching = self._stack.highest(*cuboid[:4])
         if level > cuboid[5]:
             raise IllegalPlanError(f"it is still under box {self._ids[reaching[0]]!r}")
+        axes = [axis for axis in box.up_axes if box.size[axis] == size[-1]]
         if len(size) - 1 in axes:
             return
         for axis in axes:
@@ -67,13 +67,3 @@ class Pile:
         """How far along a side the gripper starts: centred, then down to a whole unit."""
         spare = side - self._arm
         return spare // (2 * self._scale) * self._scale if spare > 0 else 0
-
-
-def _axes_pointing_up(box: Box, size: Vector) -> list[int]:
-    """The box's own axes that may be the upright one when it is turned to `size`."""
-    if sorted(size) != sorted(box.size):
-        raise IllegalPlanError(f"it measures {show_size(box.size)}, not {show_size(size)}")
-    axes = [axis for axis in box.up_axes if box.size[axis] == size[-1]]
-    if not axes:
-        raise IllegalPlanError(f"as {show_size(size)} it is the wrong side up")
-    return axes

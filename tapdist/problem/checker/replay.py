@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections import Counter
 
 from tapdist.errors import IllegalPlanError
+from tapdist.problem.checker.constraints import ON_STEP
 from tapdist.problem.checker.container import Hold
 from tapdist.problem.checker.geometry import Ruler
 from tapdist.problem.checker.pile import Pile
+from tapdist.problem.decimals import show_size
 from tapdist.problem.instance import Box, Instance, Vector
 from tapdist.problem.plan import SCORE_NAMES, Plan, Step
 
@@ -30,7 +32,7 @@ def check(instance: Instance, plan: Plan) -> dict[str, float]:
             raise IllegalPlanError(f"step {number}, box {step.box!r}: {error}") from None
     _check_unpacked(plan, replay.waiting)
     for hold in replay.holds.values():
-        hold.check_loads()
+        hold.finish()
     scores = replay.scores()
     for name, claim in (plan.metrics or {}).items():
         if name in SCORE_NAMES and not abs(claim - scores[name]) <= CLAIM_TOLERANCE:
@@ -59,8 +61,11 @@ class _Replay:
             raise IllegalPlanError("it is packed already" if known else "the load has no such box")
         if len(step.position) != self._dims:
             raise IllegalPlanError(f"its position must have {self._dims} numbers")
-        if box.target is not None and box.target != step.container:
-            raise IllegalPlanError(f"its target is container {box.target}, not {step.container}")
+        if step.size != box.size and sorted(step.size) != sorted(box.size):
+            raise IllegalPlanError(f"it measures {show_size(box.size)}, not {show_size(step.size)}")
+        for constraint in ON_STEP:
+            if fault := constraint(box, step):
+                raise IllegalPlanError(fault)
         self._pile.take(box, step.size)
         cuboid = self._ruler.cuboid(step.position, step.size)
         self._hold(step.container, step.copy).lower(box, cuboid)

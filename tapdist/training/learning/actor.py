@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from tapdist.config.recipe import PLACEMENT_NETS, Recipe
+from tapdist.config.recipe import Recipe
 from tapdist.data.sampler import Sampler
 from tapdist.kernels.records import Array
 from tapdist.planning.rollout import rollout
+from tapdist.planning.strategy import with_objectives
 from tapdist.policies.agent import Agent
 from tapdist.policies.choice import Decisions
-from tapdist.policies.model import BASELINES, Model
+from tapdist.policies.model import Model
 from tapdist.policies.protocol import Arrays
 from tapdist.problem.plan import SCORE_NAMES
 from tapdist.training.learning.batch import Batch
@@ -38,7 +39,7 @@ class Actor:
     def load_weights(self, weights: Arrays, version: int) -> None:
         model = Model(self._recipe, weights)
         if self._agent is None:
-            self._agent = Agent(model, self._seed)
+            self._agent = Agent(model, self._seed, sampling=True)
         else:
             self._agent.load(model)
         self.version = version
@@ -47,12 +48,13 @@ class Actor:
         recipe, agent, rng = self._recipe, self._agent, self._rng
         if agent is None:
             raise RuntimeError("the actor has no weights yet")
-        problems = self._sampler.training_batch(rng, stage(recipe, self.version).batch_share)
+        share = stage(recipe, self.version).batch_share
+        problems = with_objectives(self._sampler.training_batch(rng, share))
         which = np.arange(len(problems.settings)).repeat(recipe.rollouts)
         episodes = agent.episodes(problems, which, rng)
-        steps = rollout(agent.policy, episodes, None if recipe.policy in BASELINES else rng)
-        decisions = {"policy": Decisions.join(steps)} if steps else {}
-        if recipe.placement in PLACEMENT_NETS:
+        steps = rollout(agent.policy, episodes, rng if recipe.can.explores else None)
+        decisions = {"policy": Decisions.join(steps)} if steps and recipe.can.has_network else {}
+        if recipe.has_placer:
             decisions["placer"] = episodes.decisions  # type: ignore[attr-defined]
         outcomes, settings = episodes.outcomes(), problems.settings[which]
         rewards = training_rewards(outcomes, settings["slots"])

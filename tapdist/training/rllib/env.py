@@ -14,7 +14,9 @@ from tapdist.data.sampler import Sampler, make_sampler
 from tapdist.errors import InputError
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.records import Problems
-from tapdist.policies.lookahead.features import MOVE_FEATURES, STATE_FEATURES, observe
+from tapdist.planning.strategy import with_objectives
+from tapdist.policies.lookahead.features import observe
+from tapdist.policies.lookahead.layout import MOVE_FEATURES, STATE_FEATURES
 from tapdist.policies.protocol import Arrays
 from tapdist.problem.plan import SCORE_NAMES
 from tapdist.training.learning.actor import training_rewards
@@ -65,7 +67,10 @@ class PackEnv(gymnasium.Env[Arrays, np.int64]):
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Arrays, Info]:
         super().reset(seed=seed)
         if seed is not None or not self._problems or self._next == len(self._problems.settings):
-            self._problems, self._next = self._sampler.training_batch(self.np_random), 0
+            self._problems, self._next = (
+                with_objectives(self._sampler.training_batch(self.np_random)),
+                0,
+            )
         recipe, which = self._sampler.recipe, np.array([self._next])
         self._episodes = Episodes(self._problems, recipe.placement, recipe.positions, which)
         self._setting = self._problems.settings[self._next]

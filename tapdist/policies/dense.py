@@ -16,7 +16,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from tapdist.kernels.compiled import helper, hot
+from tapdist.kernels.compiled import approximate, helper, hot
 from tapdist.kernels.records import Array
 
 LANES = 32
@@ -85,6 +85,14 @@ def padded(array: Array, *axes: int) -> Array:
     result = np.zeros(shape, np.float32)
     result[tuple(map(slice, array.shape))] = array
     return result
+
+
+@approximate
+def dot(one: Array, other: Array) -> np.float32:
+    total = np.float32(0)
+    for index in range(len(one)):
+        total += one[index] * other[index]
+    return total
 
 
 @hot

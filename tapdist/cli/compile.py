@@ -1,0 +1,26 @@
+"""`tapdist compile`: compile the kernels now, so that no later command waits for that."""
+
+from __future__ import annotations
+
+import argparse
+import logging
+
+log = logging.getLogger(__name__)
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "compile",
+        help="compile the kernels for planning and training ahead of their first use",
+        description="Compile all that is not compiled yet. `make setup` runs this.",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    from tapdist.kernels.cache import cache_folder
+    from tapdist.training.precompile import precompile
+
+    precompile()
+    if folder := cache_folder():
+        log.info("The compiled kernels are in %s", folder)

@@ -1,0 +1,36 @@
+"""The hard limits, one module each. protocol.py says what a module declares."""
+
+from tapdist.kernels.constraints import (
+    height,
+    max_load,
+    max_weight,
+    min_support,
+    stable,
+    stackable,
+    target,
+    upright,
+)
+from tapdist.kernels.constraints.protocol import Constraint, Field
+
+# They are asked in this order, so the dear ones come last. It also ranks their reasons.
+CONSTRAINTS: tuple[Constraint, ...] = (
+    target.CONSTRAINT,
+    height.CONSTRAINT,
+    upright.CONSTRAINT,
+    max_weight.CONSTRAINT,
+    min_support.CONSTRAINT,
+    stable.CONSTRAINT,
+    stackable.CONSTRAINT,
+    max_load.CONSTRAINT,
+)
+
+
+def fields_of(record: type) -> list[Field]:
+    """The fields that the constraints add to a record."""
+    return [field for one in CONSTRAINTS for field in one.fields if field.record is record]
+
+
+def bits_with(*hooks: str) -> int:
+    """The bits of `Setting.constraints` whose constraints have any of these hooks."""
+    has_one = (any(getattr(one, hook) for hook in hooks) for one in CONSTRAINTS)
+    return sum(1 << bit for bit, found in enumerate(has_one) if found)

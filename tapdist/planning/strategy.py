@@ -1,0 +1,157 @@
+"""How each instance is planned. This is the one place that tells a real load from a small pile.
+
+A strategy follows from an instance's profile and the model that the user named, and from nothing
+else, so an instance is planned alike whatever is planned beside it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+from functools import cache
+from typing import Final, NamedTuple
+
+import numpy as np
+
+from tapdist.kernels.dtypes import as_bytes
+from tapdist.kernels.records import NO_LIMIT, Array, Problems
+from tapdist.planning.search.attempt import Player
+from tapdist.planning.search.beam import search_by_beams
+from tapdist.planning.search.evolution import evolve
+from tapdist.planning.search.plain import PLAIN_ON_LOADS, PLAIN_ON_PILES
+from tapdist.planning.search.protocol import SearchMethod
+from tapdist.planning.search.refinement import refine
+from tapdist.policies.agent import Agent
+from tapdist.policies.model import named_model
+
+_FEW_BOXES: Final = 12  # in a problem like the paper's, and in one layer of its container
+_MOST_TIME: Final = 0.7  # the share of the default search that plain search gets where it is ahead
+_SOME_TIME: Final = 0.15  # and where the model is
+_FEW_PASSES: Final = 5  # with time for fewer, plain search's cheap steps win on a small pile
+
+
+class Objective(Enum):
+    """What is maximised, given as the weight of pyramidality in `scores.merit`."""
+
+    REWARD = 1.0
+    # Covering a gap that no carton could use lowers a pallet and costs nothing, yet R counts it
+    # against the plan.
+    LOW_PALLET = 0.15
+
+
+class Profile(NamedTuple):
+    """All that a strategy may know about an instance."""
+
+    dims: int
+    is_load: bool  # a real load, and not a problem like the paper's
+    has_pile: bool
+    needs_support: bool
+    has_few_boxes: bool
+
+    @property
+    def objective(self) -> Objective:
+        is_pallet = self.needs_support and not self.has_pile
+        return Objective.LOW_PALLET if is_pallet else Objective.REWARD
+
+    @property
+    def shipped_model(self) -> str:
+        is_order = self.dims == 3 and self.is_load and not self.has_pile
+        return "pallet" if is_order else f"lookahead-{self.dims}d"
+
+
+def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
+    """Each profile in a batch, with the indices of the problems that have it."""
+    settings, floors = problems.settings, problems.slots[:, 0]
+    dims, boxes, has_pile = settings["dims"], settings["boxes"], settings["has_pile"]
+    mean_base = (settings["volume"] / np.maximum(boxes, 1)) ** (1 - 1 / dims)
+    needs_support, has_few_boxes = settings["support"] > 0, boxes <= _FEW_BOXES
+    is_load = (
+        settings["stable"]
+        | needs_support
+        | (problems.slots["height"] < NO_LIMIT).any(axis=1)
+        | ~(has_pile | has_few_boxes)
+        | (floors["width"] * floors["depth"] > _FEW_BOXES * mean_base)
+    )
+    table = np.array([dims, is_load, has_pile, needs_support, has_few_boxes])
+    found, waiting = [], np.arange(len(settings))
+    while len(waiting):
+        first = table[:, waiting[0]]
+        same = (table[:, waiting] == first[:, None]).all(axis=0)
+        found.append((Profile(int(first[0]), *map(bool, first[1:])), waiting[same]))
+        waiting = waiting[~same]
+    return found
+
+
+def with_objectives(problems: Problems, objective: Objective | None = None) -> Problems:
+    """The same problems, to be scored by one objective, or by default each by its own."""
+    settings = as_bytes(problems.settings).copy().view(problems.settings.dtype)
+    if objective:
+        settings["pyramid_weight"] = objective.value
+    else:
+        for profile, which in by_profile(problems):
+            settings["pyramid_weight"][which] = profile.objective.value
+    return Problems(settings, *problems[1:])
+
+
+class Stage(NamedTuple):
+    """Improve the results by this method, until a share of the effort that is left is spent."""
+
+    method: SearchMethod
+    share: float = 1.0
+
+
+_BEAMS: Final = (Stage(search_by_beams),)
+# How high a load ends is settled by its last boxes, which only whole packings show. A beam still
+# wins where little is wasted, as when boxes tile the floor exactly.
+_WHOLE_PACKINGS: Final = (Stage(search_by_beams, 0.1), Stage(refine))
+_EVOLUTION_FIRST: Final = (Stage(evolve, 0.4), *_WHOLE_PACKINGS)
+
+
+class Search(NamedTuple):
+    """One player's stages, and their share of all the effort."""
+
+    player: Player
+    stages: tuple[Stage, ...]
+    share: float = 1.0
+    least_passes: float = 0.0  # it is left out if a deadline leaves time for fewer
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """Only instances with equal strategies share a batch."""
+
+    objective: Objective
+    passes: tuple[Player, ...]  # each makes one pass first, whatever that costs
+    searches: tuple[Search, ...]
+
+    @property
+    def tries_whole_packings(self) -> bool:
+        return any(search.stages != _BEAMS for search in self.searches)
+
+
+@cache
+def _shipped(name: str) -> Player:
+    agent = Agent(named_model(name))
+    return Player(agent.policy, agent.episodes)
+
+
+def choose_strategy(profile: Profile, agent: Agent | None) -> Strategy:
+    """With no agent, the shipped model that suits and plain search both try, and the best wins."""
+    is_load, objective = profile.is_load, profile.objective
+    plain = Search(PLAIN_ON_LOADS, _EVOLUTION_FIRST) if is_load else Search(PLAIN_ON_PILES, _BEAMS)
+    if agent is None:
+        model = _shipped(profile.shipped_model)
+        share = _MOST_TIME if is_load and not profile.needs_support else _SOME_TIME
+        least_passes = _FEW_PASSES if profile.has_few_boxes and not is_load else 0
+        learned = Search(model, _WHOLE_PACKINGS if is_load else _BEAMS, 1 - share, least_passes)
+        passes = (model, plain.player) if is_load else (model,)
+        return Strategy(objective, passes, (learned, plain._replace(share=share)))
+    recipe, own = agent.recipe, Player(agent.policy, agent.episodes)
+    if not (recipe.can.has_network or recipe.has_placer):
+        # The paper's baselines try every corner for every box, which a load cannot afford.
+        if recipe.policy == "greedy":
+            return Strategy(objective, (plain.player if is_load else own,), (plain,))
+        if is_load:
+            own = Player(agent.policy, plain.player.placement)
+    stages = _WHOLE_PACKINGS if is_load and recipe.can.has_values else _BEAMS
+    return Strategy(objective, (own,), (Search(own, stages),))

@@ -1,0 +1,109 @@
+"""The checker's own version of each hard limit: a function that says how it is broken, if it is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from tapdist.problem.decimals import show, show_size
+from tapdist.problem.instance import Box
+from tapdist.problem.plan import Step
+
+if TYPE_CHECKING:
+    from tapdist.problem.checker.container import Hold, Packed
+
+# Exact shares of a load gain digits with every layer, so they are rounded down to these grains.
+_GRAINS = 10**18
+_LOAD_TOLERANCE = _GRAINS // 10**6
+
+
+def _target(box: Box, step: Step) -> str | None:
+    if box.target is None or box.target == step.container:
+        return None
+    return f"its target is container {box.target}, not {step.container}"
+
+
+def _upright(box: Box, step: Step) -> str | None:
+    if box.up is None and not box.upright:
+        return None
+    if step.size[-1] in [box.size[axis] for axis in box.up_axes]:
+        return None
+    return f"as {show_size(step.size)} it is the wrong side up"
+
+
+def _height(hold: Hold, box: Box, new: Packed) -> str | None:
+    if hold.ceiling is None or new.top <= hold.ceiling:
+        return None
+    return f"its top is at {hold.show(new.top)}, over the limit of {hold.show(hold.ceiling)}"
+
+
+def _stackable(hold: Hold, box: Box, new: Packed) -> str | None:
+    for number in new.contacts:
+        if not hold.packed[number].box.stackable:
+            return f"box {hold.packed[number].box.id!r} beneath is not stackable"
+    return None
+
+
+def _stable(hold: Hold, box: Box, new: Packed) -> str | None:
+    if new.is_stable or not hold.rules.stable:
+        return None
+    return "it is not stable: its centre is not over its supports"
+
+
+def _min_support(hold: Hold, box: Box, new: Packed) -> str | None:
+    needed = hold.rules.min_support
+    if not (new.contacts and needed):
+        return None
+    touching = sum(new.contacts.values())
+    if touching * needed.denominator >= new.base * needed.numerator:
+        return None
+    return f"{touching / new.base:.2%} of its base is supported; min_support is {show(needed)}"
+
+
+def _max_weight(hold: Hold, box: Box, new: Packed) -> str | None:
+    limit = hold.container.max_weight
+    if limit is None or not box.weight or hold.weight <= limit:
+        return None
+    return f"it brings the weight to {show(hold.weight)}, over the limit of {show(limit)}"
+
+
+def _loads(packed: list[Packed]) -> list[int]:
+    """What each box carries, in grains."""
+    loads = [0] * len(packed)
+    for number in reversed(range(len(packed))):
+        upper = packed[number]
+        passed_down = loads[number] + int(upper.box.weight * _GRAINS)
+        touching = sum(upper.contacts.values())
+        for lower, area in upper.contacts.items():
+            loads[lower] += passed_down * area // touching
+    return loads
+
+
+def _max_load(hold: Hold) -> str | None:
+    """A load that was over the limit before the plan may stay so, but may not grow."""
+    limits = {
+        n: one.box.max_load for n, one in enumerate(hold.packed) if one.box.max_load is not None
+    }
+    if not limits:
+        return None
+    loads, before = _loads(hold.packed), dict(enumerate(_loads(hold.packed[: hold.given])))
+    for number, limit in limits.items():
+        if loads[number] > max(limit * _GRAINS, before.get(number, 0)) + _LOAD_TOLERANCE:
+            return (
+                f"box {hold.packed[number].box.id!r} carries {loads[number] / _GRAINS:.10g}, "
+                f"over its max_load of {show(limit)}"
+            )
+    return None
+
+
+# Asked of each step before the box is taken; of each box once it has come to rest; and of each
+# container at the end.
+ON_STEP: tuple[Callable[[Box, Step], str | None], ...] = (_target, _upright)
+ON_LANDING: tuple[Callable[[Hold, Box, Packed], str | None], ...] = (
+    _height,
+    _stackable,
+    _stable,
+    _min_support,
+    _max_weight,
+)
+ON_FINISH: tuple[Callable[[Hold], str | None], ...] = (_max_load,)
