@@ -1,0 +1,43 @@
+"""For each constraint, by name: how to turn it on at random in a small instance.
+
+test_constraints.py fails for a constraint that has no entry here.
+"""
+
+from dataclasses import replace
+from fractions import Fraction
+
+
+def _boxes(key, *values):
+    def turn_on(load, rng):
+        boxes = tuple(replace(box, **{key: rng.choice(values)}) for box in load.boxes)
+        return replace(load, boxes=boxes)
+
+    return turn_on
+
+
+def _containers(key, *values):
+    def turn_on(load, rng):
+        containers = tuple(replace(one, **{key: rng.choice(values)}) for one in load.containers)
+        return replace(load, containers=containers)
+
+    return turn_on
+
+
+def _rules(key, *values):
+    return lambda load, rng: replace(load, rules=replace(load.rules, **{key: rng.choice(values)}))
+
+
+def _target(load, rng):
+    return _boxes("target", None, *range(len(load.containers)))(load, rng)
+
+
+TURN_ON = {
+    "target": _target,
+    "height": _containers("height", 2, 3),
+    "upright": _boxes("upright", True, True, False),
+    "max_weight": _containers("max_weight", 4, 5, 6),
+    "min_support": _rules("min_support", Fraction(1, 2), Fraction(2, 3), 1),
+    "stable": _rules("stable", True),
+    "stackable": _boxes("stackable", True, False),
+    "max_load": _boxes("max_load", None, 0, 1, 3, 4),
+}

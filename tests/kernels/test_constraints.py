@@ -1,0 +1,240 @@
+"""What holds for every module in kernels/constraints, on small random instances."""
+
+import pkgutil
+import random
+from collections import defaultdict
+from dataclasses import replace
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from kernels.limits import TURN_ON
+from kernels.naive import lift
+
+import tapdist
+from tapdist import Box, Container, IllegalPlanError, Instance, PlacedBox, Step, Unpacked
+from tapdist.kernels import constraints
+from tapdist.kernels.compiled import kernel
+from tapdist.kernels.constraints import CONSTRAINTS
+from tapdist.kernels.decoding import to_plan
+from tapdist.kernels.dtypes import TURN
+from tapdist.kernels.encoding import encode
+from tapdist.kernels.episodes import Episodes
+from tapdist.kernels.hooks import allows_place
+from tapdist.kernels.landing import land
+from tapdist.kernels.moves import _suits
+from tapdist.kernels.precedence import list_turns
+from tapdist.kernels.records import Rect
+from tapdist.kernels.transition import site_of
+from tapdist.planning.search.selection import select
+from tapdist.planning.search.state_hash import first_contents
+from tapdist.problem.checker import check
+
+NAMES = [one.name for one in pkgutil.iter_modules(constraints.__path__) if one.name != "protocol"]
+EVERY, NO_BAR = np.full(1, 10**6), np.full(1, -np.inf)
+
+
+def small_load(name, seed):
+    """Few shapes and weights, so that many orders of packing leave one surface."""
+    rng = random.Random(f"{name} {seed}")
+    floor = rng.choice([(2,), (3,), (2, 2), (2, 2), (3, 2)])
+    shapes = [tuple(rng.choices([1, 1, 2], k=len(floor) + 1)) for _ in range(2)]
+    boxes = [Box(id=str(n), size=rng.choice(shapes), weight=rng.choice([1, 3])) for n in range(4)]
+    boxes.append(Box(id="long", size=(2, 1, 1)[: len(floor) + 1], weight=2))
+    containers = (Container(floor=floor, count=rng.choice([1, 2])),) * (1 + seed % 2)
+    corner, unit = (0,) * (len(floor) + 1), (1,) * (len(floor) + 1)
+    placed = [PlacedBox(id=f"old {n}", size=unit, position=corner, container=n) for n in (0, 1)]
+    load = Instance(
+        boxes=tuple(boxes + [replace(boxes[0], id="twin")] * (seed % 3 == 0)),
+        containers=containers,
+        placed=tuple(placed) if seed % 2 else (),  # which opens both containers
+    )
+    others = rng.sample(NAMES, 2) if seed % 4 == 3 else []
+    for each in [*others, name]:
+        load = TURN_ON[each](load, rng)
+    return load
+
+
+@kernel
+def _allowed(problems, states, state, turns, found):
+    """Ask the hooks about every position of every turn, where a placement tries only some."""
+    count, passing, kinds = 0, np.zeros(states.carriers.shape[1]), problems.kinds[0]
+    listed = list_turns(problems.settings[0], kinds, states.remaining[state], turns)
+    for slot in range(problems.settings[0].slots):
+        site = site_of(problems, states, state, slot, passing)
+        tops = site.tops[: site.bin.tops]
+        for index in range(listed * site.bin.open):
+            turn = turns[index]
+            if not _suits(site, site.bin, kinds[turn.kind], turn):
+                continue
+            for x in range(site.slot.width - turn.width + 1):
+                for y in range(site.slot.depth - turn.depth + 1):
+                    base = Rect(x, y, x + turn.width, y + turn.depth)
+                    landing = land(tops, base)
+                    if landing.contact >= turn.need and allows_place(
+                        site, kinds[turn.kind], turn, tops, base, landing
+                    ):
+                        row = slot, turn.kind, x, y, landing.z, turn.width, turn.depth, turn.height
+                        for column in range(8):
+                            found[count, column] = row[column]
+                        count += 1
+    return count
+
+
+def kernels_allow(episodes, state):
+    """{(slot, kind, x, y, z, width, depth, height)}, for single boxes in the open containers."""
+    turns, found = np.empty(64, TURN), np.empty((1024, 8), np.int64)
+    count = _allowed(episodes.problems, episodes.states, state, turns, found)
+    return set(map(tuple, found[:count].tolist()))
+
+
+def plan_of(episodes, key, state=0):
+    steps = episodes.trace(np.array([state]))[0]
+    return to_plan(key, episodes.problems.slots[0], steps, episodes.outcomes()[state])
+
+
+def is_legal(load, steps):
+    packed = {step.box for step in steps}
+    left = tuple(Unpacked(box=box.id, reason="") for box in load.boxes if box.id not in packed)
+    try:
+        check(load, tapdist.Plan(steps=tuple(steps), unpacked=left))
+    except IllegalPlanError:
+        return False
+    return True
+
+
+def candidates(episodes, key, made):
+    """Each way to drop a box that is left into an open container, as a move and as a step."""
+    load, packed = key.instance, {step.box for step in made}
+    bins = zip(episodes.problems.slots[0], episodes.states.bins[0], strict=True)
+    for number, (slot, bin) in enumerate(bins):
+        home = int(slot["index"]), int(slot["first_copy"] + bin["copy"])
+        heights = np.zeros((slot["width"], slot["depth"]), int)
+        for one in (*load.placed, *made):
+            (x, y, z), (width, depth, height) = lift(one.position, 0), lift(one.size, 1)
+            if (one.container, one.copy) == home:
+                heights[x : x + width, y : y + depth] = z + height
+        for kind, boxes in enumerate(key.boxes if bin["open"] else ()):
+            box = next((box for box in boxes if box.id not in packed), None)
+            for size in set(permutations(box.size)) if box else ():
+                width, depth, height = lift(size, 1)
+                xs, ys = range(slot["width"] - width + 1), range(slot["depth"] - depth + 1)
+                for x, y in product(xs, ys):
+                    z = int(heights[x : x + width, y : y + depth].max())
+                    at = (x, y, z) if load.dims == 3 else (x, z)
+                    step = Step(box=box.id, size=size, position=at, container=home[0], copy=home[1])
+                    yield (number, kind, x, y, z, width, depth, height), step
+
+
+def test_each_module_is_listed_once_and_can_be_tested():
+    assert sorted(one.name for one in CONSTRAINTS) == sorted(NAMES) == sorted(TURN_ON)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_kernels_and_the_checker_allow_the_same_moves(name):
+    refused = 0
+    for seed in range(16):
+        load, rng = small_load(name, seed), random.Random(seed)
+        problems, (key,) = encode([load])
+        episodes = Episodes(problems, "learned", 4)
+        while len((moves := episodes.list_moves()).records):
+            made = plan_of(episodes, key).steps
+            tried = list(candidates(episodes, key, made))
+            legal = {move for move, step in tried if is_legal(load, [*made, step])}
+            assert kernels_allow(episodes, 0) == legal, (seed, made)
+            refused += (len(tried) - len(legal)) * (seed % 4 != 3)  # by this constraint alone
+            children = episodes.fork()
+            children.branch(moves, np.arange(len(moves.records)))
+            for child in range(len(children)):  # what is on offer, blocks of boxes too
+                assert is_legal(load, plan_of(children, key, child).steps), (seed, made)
+            episodes.advance(moves, np.array([rng.randrange(len(moves.records))]))
+    assert refused, "the constraint never forbade a move"
+
+
+def up_to_reflection(moves, slots):
+    """For each container, the least of the images of its moves."""
+    least = []
+    for number, (width, depth) in enumerate(slots[["width", "depth"]].tolist()):
+        images = []
+        for flip_x, flip_y, swap in product((0, 1), (0, 1), range(1 + (width == depth))):
+            image = []
+            for _, kind, x, y, z, dx, dy, dz in (move for move in moves if move[0] == number):
+                xs, ys = (
+                    (width - x - dx if flip_x else x, dx),
+                    (depth - y - dy if flip_y else y, dy),
+                )
+                image.append((kind, z, dz, *((ys, xs) if swap else (xs, ys))))
+            images.append(sorted(image))
+        least.append(tuple(min(images)))
+    return tuple(least)
+
+
+def futures_by_hash(load, forget=False):
+    """For each hash that a search of every move meets twice, the sets of moves that then follow."""
+    episodes, rng = Episodes(encode([load])[0], "learned", 4), np.random.default_rng(0)
+    contents = first_contents(episodes)
+    for _ in range(4):
+        moves = episodes.list_moves()
+        if not len(moves.records):
+            return
+        found = select(episodes, moves, rng.random(len(moves.records)), EVERY, NO_BAR, contents)
+        children, groups = episodes.fork(), defaultdict(list)
+        children.branch(moves, np.arange(len(moves.records)))
+        for child, value in enumerate(found.hashes.tolist()):
+            groups[value].append(child)
+        for group in [group for group in groups.values() if len(group) > 1][:40]:
+            futures = {frozenset(kernels_allow(children, child)) for child in group[:4]}
+            yield {up_to_reflection(one, episodes.problems.slots[0]) for one in futures}
+        episodes.branch(moves, found.chosen[:60])
+        contents = found.contents[: 0 if forget else 60]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_states_with_one_hash_have_the_same_legal_moves(name):
+    merged = [one for seed in range(12) for one in futures_by_hash(small_load(name, seed))]
+    assert len(merged) > 100
+    assert all(len(futures) == 1 for futures in merged)
+
+
+@pytest.mark.parametrize("name", [one.name for one in CONSTRAINTS if one.hash_boxes])
+def test_that_fails_if_the_hash_forgets_what_the_constraint_adds(name):
+    loads = (small_load(name, seed) for seed in range(12) if seed % 4 != 3)
+    assert any(len(one) > 1 for load in loads for one in futures_by_hash(load, forget=True))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_constraint_is_on_only_where_it_is_used(name):
+    plain = Instance(boxes=small_load("height", 0).boxes, containers=(Container(floor=(3, 3)),))
+    plain = replace(plain, boxes=tuple(replace(box, size=(1, 2, 3)) for box in plain.boxes))
+    limited = TURN_ON[name](plain, random.Random(0))
+    bit = 1 << [one.name for one in CONSTRAINTS].index(name)
+    off, on = encode([plain, limited])[0].settings["constraints"]
+    assert (off, on & bit) == (0, bit)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_way_of_planning_keeps_it(name):
+    packed = 0
+    for seed, (model, beam) in enumerate(product([None, "greedy", "random", "pallet"], [1, 4])):
+        load = small_load(name, seed)
+        plan = tapdist.pack(load, model, beam=beam)
+        assert is_legal(load, plan.steps)
+        packed += len(plan.steps)
+    assert packed > 16
+
+
+@pytest.mark.parametrize(("lowest", "packed"), [(2, 2), (9, 0)])
+def test_a_limit_on_the_finished_load_decides_which_packing_is_kept(monkeypatch, lowest, packed):
+    def is_high(problems, states, which):
+        return states.bins["peak"][which, 0] >= lowest
+
+    changed = [
+        replace(one, accepts_load=is_high) if one.name == "height" else one for one in CONSTRAINTS
+    ]
+    boxes = tuple(Box(id=name, size=(2, 1)) for name in "ab")
+    load = Instance(boxes=boxes, containers=(Container(floor=(4,), height=5),))
+    assert {step.position[-1] + step.size[-1] for step in tapdist.pack(load).steps} == {1}
+    monkeypatch.setattr(constraints, "CONSTRAINTS", changed)
+    steps = tapdist.pack(load).steps
+    assert len(steps) == packed
+    assert not steps or max(step.position[-1] + step.size[-1] for step in steps) >= lowest
