@@ -2,6 +2,8 @@
 #   make train conf=3d policy=lookahead minutes=5
 
 PYTHON ?= python3
+# The Pythons that every version in constraints.txt installs on. NetworkX excludes 3.14.1.
+IS_SUPPORTED := -c 'import sys; v = sys.version_info; sys.exit(not (3, 11) <= v < (3, 15) or v[:3] == (3, 14, 1))'
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
@@ -13,23 +15,31 @@ unexport $(KEYS)
 AS_WORDS = $(foreach KEY,$(1),'$(KEY)=$(subst ','\'',$(value $(KEY)))')
 AS_FLAGS = $(foreach KEY,$(1),--$(call AS_WORDS,$(KEY)))
 
-.PHONY: help setup cluster-up cluster-status cluster-down train sweep reproduce bench test lint
+.PHONY: help setup cluster-up cluster-status cluster-down train sweep reproduce bench test test-quick lint
 
 help:
-	@echo 'make setup                                    install into .venv'
+	@echo 'make setup                                    install into .venv, and compile'
 	@echo 'make cluster-up|cluster-status|cluster-down   Ray, Redis and MLflow'
 	@echo 'make train conf=3d [key=value ...]            train and register a model'
 	@echo 'make sweep conf=2d [key=value ...]            search for better settings'
 	@echo "make reproduce [table=N]                      the paper's tables"
 	@echo 'make bench                                    quality and speed'
-	@echo 'make test|lint'
+	@echo 'make test|test-quick|lint'
 
 setup: $(INSTALLED)
+	@$(BIN)/tapdist compile
 
-$(INSTALLED): pyproject.toml constraints.txt
-	@test -x $(BIN)/pip || { \
-		$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("tapdist needs Python 3.11 or later: add PYTHON=python3.11")' \
-		&& $(PYTHON) -m venv .venv; }
+# A .venv whose Python is gone or unsupported counts as out of date, and is made again.
+UNUSABLE := $(shell test ! -e .venv || $(BIN)/python $(IS_SUPPORTED) 2>/dev/null || echo unusable)
+.PHONY: unusable
+
+$(INSTALLED): pyproject.toml constraints.txt $(UNUSABLE)
+	@test -z '$(UNUSABLE)' -a -x $(BIN)/pip || { \
+		$(PYTHON) $(IS_SUPPORTED) || { \
+			echo "tapdist needs Python 3.11 to 3.14 (but not 3.14.1), and $(PYTHON) is $$($(PYTHON) -V 2>&1):" \
+				'name another, as in make setup PYTHON=python3.11' >&2; exit 1; }; \
+		test -z '$(UNUSABLE)' || echo 'Replacing .venv, whose Python is missing or not supported' >&2; \
+		$(PYTHON) -m venv --clear .venv; }
 	@echo 'Installing into .venv, which takes a few minutes the first time' >&2
 	@$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]' >&2
 	@touch $@
@@ -43,8 +53,11 @@ train sweep bench: $(INSTALLED)
 reproduce: $(INSTALLED)
 	@exec $(BIN)/tapdist $@ $(call AS_FLAGS,$(filter table,$(KEYS))) $(call AS_WORDS,$(filter-out table,$(KEYS)))
 
-test: $(INSTALLED)
+test: setup
 	$(BIN)/pytest -n 2 --dist loadfile
+
+test-quick: setup
+	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow'
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

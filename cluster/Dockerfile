@@ -9,7 +9,7 @@ RUN apt-get update \
     && apt-get install -y --no-install-recommends openssh-client redis-server rsync wget \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --create-home --uid 1000 tapdist \
-    && install -d -o tapdist /data
+    && install -d -o tapdist /data /var/cache/tapdist
 
 WORKDIR /src
 COPY constraints.txt ./
@@ -24,6 +24,7 @@ WORKDIR /data
 # A Ray head asks cloud metadata servers where it is, unless it finds this file.
 RUN echo '{}' > /home/tapdist/ray_bootstrap_config.yaml
 ENV TAPDIST_HOME=/data \
+    NUMBA_CACHE_DIR=/var/cache/tapdist \
     OMP_NUM_THREADS=1 \
     OPENBLAS_NUM_THREADS=1 \
     MKL_NUM_THREADS=1 \
@@ -32,4 +33,6 @@ ENV TAPDIST_HOME=/data \
     RAY_USAGE_STATS_REPORT_URL=nowhere \
     MLFLOW_DISABLE_TELEMETRY=true \
     MLFLOW_MODEL_CATALOG_URI=""
+# The code is for the processor that builds the image. Another kind compiles again, once.
+RUN tapdist compile
 CMD ["tapdist", "--help"]

@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,7 @@ def make(tmp_path):
     command.parent.mkdir(parents=True)
     command.write_text("#!/bin/sh\nprintf '%s\\n' \"$@\"\n")
     command.chmod(0o755)
+    (tmp_path / ".venv/bin/python").symlink_to(sys.executable)
     (tmp_path / ".venv/.installed").touch()
 
     def run(*words):
