@@ -82,6 +82,7 @@ def _print_table(rows: list[dict[str, Any]]) -> None:
 
 
 def _pull(args: argparse.Namespace) -> None:
+    from tapdist.policies.model import BASELINES, shipped_names
     from tapdist.registry.lookup import download, find_version, open_registry
 
     with open_registry() as client:
@@ -94,7 +95,8 @@ def _pull(args: argparse.Namespace) -> None:
         shutil.copytree(model, folder, dirs_exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror or error}") from None
-    print(folder)
+    # As --model takes it: a bare name that tapdist knows would mean its own model.
+    print(f"./{folder}" if str(folder) in (*BASELINES, *shipped_names()) else folder)
 
 
 def _same_files(one: Path, other: Path) -> bool:

@@ -6,6 +6,7 @@ Later layers win: the schema's defaults, the files that `conf` leads to (bases f
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -18,6 +19,8 @@ from tapdist.config.recipe import GENERATORS
 from tapdist.config.schema import DEFAULT_MINUTES, TrainConfig
 from tapdist.config.values import read_yaml, split_words, suggest, typed
 from tapdist.errors import InputError
+
+log = logging.getLogger(__name__)
 
 Layer = dict[str, Any]
 
@@ -57,6 +60,8 @@ def override(base: TrainConfig | Mapping[str, Any], changes: Mapping[str, Any]) 
 
 def _find(conf: str, beside: Path) -> Path:
     if conf in preset_names():
+        if (beside / conf).is_file():
+            log.warning("Warning: conf=%s is the preset. For the file, write conf=./%s", conf, conf)
         return preset_folder() / f"{conf}.yaml"
     path = beside / Path(conf).expanduser()
     if not path.is_file():
@@ -116,6 +121,10 @@ def _build(settings: Layer) -> TrainConfig:
 
 
 def _check_data(data: str) -> None:
+    if data in GENERATORS and Path(data).exists():
+        log.warning(
+            "Warning: data=%s is the generator. For your files, write data=./%s", data, data
+        )
     if data not in GENERATORS and not (data and Path(data).expanduser().exists()):
         hint = suggest(data, GENERATORS)
         raise InputError(f"data={data} is neither a generator nor a file or folder. {hint}")

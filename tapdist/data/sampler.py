@@ -6,16 +6,16 @@ import logging
 import math
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from tapdist.config.recipe import GENERATORS, Recipe
 from tapdist.config.values import split_words, typed
 from tapdist.data.cartons import draw_order
+from tapdist.data.loads import limits_of, read_loads, resample
 from tapdist.data.piles import PileSpec, draw
 from tapdist.errors import InputError
+from tapdist.files.containers import parse_container
 from tapdist.kernels.decoding import to_instance
 from tapdist.kernels.encoding import encode
 from tapdist.kernels.records import Problems
@@ -29,18 +29,7 @@ def pile_spec(recipe: Recipe) -> PileSpec:
     return PileSpec(**{key.name: getattr(recipe, key.name) for key in fields(PileSpec)})
 
 
-def _resample(load: Instance, rng: np.random.Generator) -> Instance:
-    """A load like the given one: a pile as it is, or most of the boxes of an order."""
-    if load.placed or any(box.position is not None for box in load.boxes):
-        return load
-    count = len(load.boxes)
-    kept = rng.choice(count, rng.integers((2 * count + 2) // 3, count + 1), replace=False)
-    return replace(load, boxes=tuple(load.boxes[index] for index in kept))
-
-
 def _order(recipe: Recipe, rng: np.random.Generator) -> Instance:
-    from tapdist.files.containers import parse_container
-
     container, unit = parse_container(recipe.container or "euro-pallet")
     container = replace(container, count=recipe.count, height=recipe.height or container.height)
     if recipe.max_weight:
@@ -58,12 +47,13 @@ class Sampler:
 
     recipe: Recipe
     variants: tuple[Recipe, ...]
-    loads: tuple[Instance, ...] = ()
+    loads: tuple[tuple[Instance, ...], ...]  # for each variant, with its limits
     held_out: tuple[Instance, ...] = ()
 
     def training_batch(self, rng: np.random.Generator, share: float = 1.0) -> Problems:
-        variant = self.variants[rng.integers(len(self.variants))]
-        return self._problems(variant, math.ceil(share * variant.piles), rng, self.loads)
+        index = rng.integers(len(self.variants))
+        variant = self.variants[index]
+        return self._problems(variant, math.ceil(share * variant.piles), rng, self.loads[index])
 
     def problems(self, count: int, rng: np.random.Generator) -> Problems:
         """Problems of the recipe itself, with no variety, and from held-out loads only."""
@@ -82,7 +72,7 @@ class Sampler:
     ) -> list[Instance]:
         if recipe.data == "cartons":
             return [_order(recipe, rng) for _ in range(count)]
-        return [_resample(loads[index], rng) for index in rng.integers(len(loads), size=count)]
+        return [resample(loads[index], rng) for index in rng.integers(len(loads), size=count)]
 
     def _problems(
         self, recipe: Recipe, count: int, rng: np.random.Generator, loads: tuple[Instance, ...]
@@ -90,26 +80,6 @@ class Sampler:
         if recipe.data in GENERATORS and recipe.data != "cartons":
             return draw(pile_spec(recipe), count, rng)[0]
         return encode(self._loads(recipe, count, rng, loads), merge=recipe.merges_equal_boxes)[0]
-
-
-def _read_loads(recipe: Recipe) -> list[Instance]:
-    from tapdist.files.load import is_load_file, load
-
-    path = Path(recipe.data)
-    paths = sorted(filter(is_load_file, path.rglob("*"))) if path.is_dir() else [path]
-    if not paths:
-        raise InputError(f"data={path}: the folder holds no table or instance file")
-    limits: dict[str, Any] = {
-        "container": recipe.container, "unit": recipe.unit, "max_weight": recipe.max_weight,
-        "min_support": recipe.min_support or None, "upright": recipe.upright or None,
-        "count": recipe.count if recipe.count > 1 else None,
-    }  # fmt: skip
-    # An instance file states its own container and limits; a table gets the recipe's.
-    return [
-        instance
-        for path in paths
-        for instance in load(path, **({} if ".json" in path.name.lower() else limits))
-    ]
 
 
 def _variant(recipe: Recipe, entry: str) -> Recipe:
@@ -128,11 +98,29 @@ def _variant(recipe: Recipe, entry: str) -> Recipe:
 
 def make_sampler(recipe: Recipe) -> Sampler:
     variants = tuple(_variant(recipe, entry) for entry in recipe.variety) or (recipe,)
-    if recipe.data in GENERATORS:
-        return Sampler(recipe, variants)
-    loads = tuple(_read_loads(recipe))
-    if len(loads) == 1:
-        log.warning("There is only one load, so validation draws on the one that is trained on.")
-        return Sampler(recipe, variants, loads, loads)
-    training = tuple(one for index, one in enumerate(loads) if index % _HELD_OUT_EVERY)
-    return Sampler(recipe, variants, training, loads[::_HELD_OUT_EVERY])
+    read: dict[str, tuple[Instance, ...]] = {}
+
+    def loads_of(one: Recipe) -> tuple[Instance, ...]:
+        limits = limits_of(one)
+        if one.data not in GENERATORS:
+            if str(limits) not in read:
+                read[str(limits)] = tuple(read_loads(one))
+            return read[str(limits)]
+        if one.data != "cartons" and "container" in limits:
+            log.warning(
+                "Warning: container=%s does not apply to data=%s, whose floor is target_width.",
+                one.container, one.data,
+            )  # fmt: skip
+        return ()
+
+    own = loads_of(recipe)
+    if len(own) == 1:
+        log.warning(
+            "Warning: there is only one load, so validation uses the one that is trained on."
+        )
+    each = [loads_of(one) for one in variants] if recipe.variety else [own]
+    return Sampler(recipe, variants, tuple(map(_for_training, each)), own[::_HELD_OUT_EVERY])
+
+
+def _for_training(loads: tuple[Instance, ...]) -> tuple[Instance, ...]:
+    return tuple(one for index, one in enumerate(loads) if index % _HELD_OUT_EVERY) or loads

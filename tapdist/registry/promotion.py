@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from mlflow.entities.model_registry import ModelVersion
 
 log = logging.getLogger(__name__)
+_TAG_LENGTH = 1000  # MLflow refuses a very long one
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,9 @@ def promote(client: MlflowClient, version: ModelVersion, force: bool = False) ->
             won, reason = True, "by force" if force else "there was none"
         else:
             won, reason = _challenge(client, version, str(held_by))
-        client.set_model_version_tag(version.name, version.version, "champion_test", reason)
+        client.set_model_version_tag(
+            version.name, version.version, "champion_test", reason[:_TAG_LENGTH]
+        )
         if won:
             client.set_registered_model_alias(version.name, CHAMPION, version.version)
     return Promotion(won, f"{uri_of(version)} is {'now' if won else 'not'} the champion: {reason}")
@@ -60,9 +63,16 @@ def promote(client: MlflowClient, version: ModelVersion, force: bool = False) ->
 def _challenge(client: MlflowClient, version: ModelVersion, held_by: str) -> tuple[bool, str]:
     holder = client.get_model_version(version.name, held_by)
     try:
-        outcome = compare(*(Model.load(download(client, each)) for each in (version, holder)))
+        folders = [download(client, each) for each in (version, holder)]  # may meet an outage
     except InputError as error:
         return False, f"it cannot be compared with version {held_by}, as {error}"
+    try:
+        outcome = compare(*map(Model.load, folders))
+    except InputError as error:
+        return False, f"it cannot be compared with version {held_by}, as {error}"
+    except Exception as error:  # the model is registered, and trying again would fail again
+        log.warning("Warning: the champion's test failed, so the alias stays.", exc_info=True)
+        return False, f"the test against version {held_by} failed: {type(error).__name__}: {error}"
     return outcome.won, f"{outcome} (version {held_by} held the alias)"
 
 

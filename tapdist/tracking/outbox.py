@@ -76,17 +76,37 @@ class Outbox:
             path.unlink(missing_ok=True)
         except RefusedError as error:
             log.warning("MLflow refused the %s: %s", message["kind"], _brief(error))
-            with suppress(OSError):
-                path.replace(path.with_suffix(".refused"))
-        except Exception as error:  # its client raises those of several libraries
-            if not self._failing:
-                log.warning("MLflow is not taking results, so they are kept: %s", _brief(error))
-            self._failing = True
-            return False
+            _set_aside(path)
+        except Exception as error:
+            if _is_outage(error):
+                if not self._failing:
+                    log.warning("MLflow is not taking results, so they are kept: %s", _brief(error))
+                self._failing = True
+                return False
+            fault = f"{type(error).__name__}: {_brief(error)}"
+            log.warning(
+                "Warning: the %s is not sent to MLflow, because of %s", message["kind"], fault
+            )
+            _set_aside(path)
+            return True
         if self._failing:
             log.info("MLflow is back: sending what was kept")
         self._failing = False
         return True
+
+
+def _is_outage(error: Exception) -> bool:
+    """Whether waiting may help. MLflow's client raises the errors of several network libraries.
+
+    One of Python's own kinds or of ours is a fault on this side, unless the system raised it.
+    """
+    library = type(error).__module__.partition(".")[0]
+    return isinstance(error, OSError) or library not in ("builtins", "tapdist")
+
+
+def _set_aside(path: Path) -> None:
+    with suppress(OSError):
+        path.replace(path.with_suffix(".refused"))
 
 
 def _left_behind(folder: Path) -> list[tuple[Path, Message]]:

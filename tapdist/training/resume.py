@@ -12,7 +12,8 @@ from tapdist.config.values import split_words, typed
 from tapdist.errors import InputError
 from tapdist.tracking.run_folder import RunFolder, RunRecord
 
-FIXED_KEYS = (*(key.name for key in fields(Recipe)), "name", "trainer", "validation_piles")
+CHANGEABLE_KEYS = ("minutes", "episodes", "actors", "device", "patience", "resume")
+FIXED_KEYS = tuple(key.name for key in fields(TrainConfig) if key.name not in CHANGEABLE_KEYS)
 
 
 def config_from_words(words: list[str]) -> TrainConfig:
@@ -50,6 +51,12 @@ def find_run(resume: str, name: str | None) -> RunFolder:
 
 def check_same_run(config: TrainConfig, folder: RunFolder) -> None:
     before = override(folder.record.config, {})
+    for key in ("init", "init_placer"):
+        if getattr(config, key) != getattr(before, key):
+            raise InputError(
+                f"{key}={getattr(config, key)} starts a new run, and resume= goes on from the "
+                f"weights of run {folder.run_id}: give one of the two"
+            )
     for key in FIXED_KEYS:
         if getattr(config, key) != getattr(before, key):
             raise InputError(
@@ -62,5 +69,6 @@ def recipe_as_started(config: TrainConfig, record: RunRecord) -> Recipe:
     """The recipe with a relative `data` path read from where the run was started."""
     if config.data in GENERATORS:
         return config.recipe()
-    start = Path() if Path(record.directory) == Path.cwd() else Path(record.directory)
-    return replace(config.recipe(), data=str(start / Path(config.data).expanduser()))
+    if Path(record.directory) == Path.cwd():  # as typed: a Path would turn ./mix into the name mix
+        return config.recipe()
+    return replace(config.recipe(), data=str(record.directory / Path(config.data).expanduser()))

@@ -38,8 +38,12 @@ def train_model(
 ) -> Trained:  # fmt: skip
     """Train it, or go on with the run of an earlier call. A finished one returns at once."""
     earlier = (one for one in RunFolder.all() if one.record.tags.get(MODEL_TAG) == fingerprint)
-    resume = next((folder.run_id for folder in earlier), None)
-    config = override(config, {"resume": resume} | {key: one.folder for key, one in starts.items()})
+    keys = {key: one.folder for key, one in starts.items()}
+    if folder := next(
+        earlier, None
+    ):  # with its starts as it names them, should the home have moved
+        keys = {key: folder.record.config[key] for key in keys} | {"resume": folder.run_id}
+    config = override(config, keys)
     result = train(
         config, parent, run_name=name, tags={MODEL_TAG: fingerprint}, endpoints=endpoints,
         pictures=False, register=False, rolling=False, quiet=True,

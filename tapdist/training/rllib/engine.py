@@ -60,7 +60,7 @@ class PPOEngine:
         if self._budget.is_spent(spent):
             return []
         left, now = 1 - self._budget.progress(spent), stage(self._recipe, spent.updates)
-        self._on_learner(lambda learner: learner.fade(left, now.momentum))
+        self._on_learner(lambda learner: learner.follow_schedule(left, now))
         began = time.monotonic()
         result = self._ppo.train()
         seconds = spent.seconds + time.monotonic() - began

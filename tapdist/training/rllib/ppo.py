@@ -29,6 +29,7 @@ from tapdist.training.learning.optimisers import (
     restore_moments,
     set_pace,
 )
+from tapdist.training.learning.ramp import Stage
 from tapdist.training.rllib.env import Info, PackEnv
 from tapdist.training.rllib.module import LookaheadModule
 from tapdist.training.serial import local_device
@@ -72,9 +73,9 @@ class BudgetedPPOLearner(PPOTorchLearner):
         self._optimiser = make_optimiser(self.config.learner_config_dict["optimiser"], parameters)
         self.register_optimizer(module_id=module_id, optimizer=self._optimiser, params=parameters)
 
-    def fade(self, left: float, momentum: float) -> None:
-        """Scale the rate and the entropy bonus by the share of the budget that is `left`."""
-        set_pace(self._optimiser, self.config.lr * max(left, 0.01), momentum)
+    def follow_schedule(self, left: float, now: Stage) -> None:
+        """Warm the rate up, and scale it and the entropy bonus by the budget that is `left`."""
+        set_pace(self._optimiser, self.config.lr * now.rate_share * max(left, 0.01), now.momentum)
         bonus = Scheduler(self.config.entropy_coeff * left, framework="torch", device=self._device)
         self.entropy_coeff_schedulers_per_module[DEFAULT_MODULE_ID] = bonus
 

@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from tapdist.config.loader import load_config, preset_names
 from tapdist.config.recipe import GENERATORS
 from tapdist.errors import InputError
+from tapdist.policies.model import BASELINES, shipped_names
 from tapdist.services.home import home
 from tapdist.tracking.run_folder import RunFolder, check_format, write_whole
 from tapdist.training.sweep.space import BUDGET_KEYS, Search, parse_trials
@@ -72,7 +73,13 @@ class Sweep:
         """A file for `train conf=FILE`, with the preset's budget and not the trials' short one."""
         fixed = {key: text for key, text in self.search.fixed.items() if key not in BUDGET_KEYS}
         keys = {**fixed, "name": self.name, **params}
-        not_paths = {"conf": preset_names(), "data": GENERATORS, "init": (), "init_placer": ()}
+        models = (*BASELINES, *shipped_names())
+        not_paths = {
+            "conf": preset_names(),
+            "data": GENERATORS,
+            "init": models,
+            "init_placer": models,
+        }
         for key in keys.keys() & not_paths.keys():
             path = self.directory / Path(str(keys[key])).expanduser()
             if keys[key] not in not_paths[key] and path.exists():

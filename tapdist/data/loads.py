@@ -1,0 +1,67 @@
+"""The user's own loads, as training reads them and draws on them."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tapdist.config.recipe import Recipe
+from tapdist.errors import InputError
+from tapdist.files.json_files import JSON_FORMATS
+from tapdist.files.load import is_load_file, load
+from tapdist.files.text import format_of
+from tapdist.problem.instance import Instance
+from tapdist.problem.validation import validate
+
+log = logging.getLogger(__name__)
+
+_LIMIT_KEYS = (
+    "container", "unit", "height", "max_weight", "count", "arm", "stable", "min_support", "upright"
+)  # fmt: skip
+
+
+def limits_of(recipe: Recipe) -> dict[str, Any]:
+    """The keys of a recipe that set a limit, where they differ from their defaults."""
+    values = {key: getattr(recipe, key) for key in _LIMIT_KEYS}
+    return {key: value for key, value in values.items() if value != getattr(Recipe, key)}
+
+
+def _read_table(path: Path, limits: dict[str, Any]) -> Instance:
+    # The boxes of a table are always placed stably, and `load` takes a height only with a floor.
+    (order,) = load(path, **{k: v for k, v in limits.items() if k not in ("stable", "height")})
+    if "height" not in limits:
+        return order
+    containers = tuple(replace(one, height=limits["height"]) for one in order.containers)
+    validate(order := replace(order, containers=containers))
+    return order
+
+
+def read_loads(recipe: Recipe) -> list[Instance]:
+    """A table gets the recipe's container and limits. An instance file states its own."""
+    data, limits = Path(recipe.data).expanduser(), limits_of(recipe)
+    paths = sorted(filter(is_load_file, data.rglob("*"))) if data.is_dir() else [data]
+    if not paths:
+        raise InputError(f"data={data}: the folder holds no table or instance file")
+    instance_files = [path for path in paths if format_of(path) in JSON_FORMATS]
+    if instance_files and limits:
+        log.warning(
+            "Warning: instance files such as %s state their own limits, so these keys do not "
+            "apply to them: %s", instance_files[0], ", ".join(limits),
+        )  # fmt: skip
+    loads = []
+    for path in paths:
+        loads += load(path) if format_of(path) in JSON_FORMATS else [_read_table(path, limits)]
+    return loads
+
+
+def resample(load: Instance, rng: np.random.Generator) -> Instance:
+    """A load like the given one: a pile as it is, or most of the boxes of an order."""
+    if load.placed or any(box.position is not None for box in load.boxes):
+        return load
+    count = len(load.boxes)
+    kept = rng.choice(count, rng.integers((2 * count + 2) // 3, count + 1), replace=False)
+    return replace(load, boxes=tuple(load.boxes[index] for index in kept))
