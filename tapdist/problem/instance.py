@@ -32,6 +32,7 @@ class Box:
     up: tuple[int, ...] | None = None
     stackable: bool = True
     max_load: Number | None = None
+    floor_only: bool = False
 
     @property
     def up_axes(self) -> tuple[int, ...]:

@@ -39,5 +39,6 @@ TURN_ON = {
     "min_support": _rules("min_support", Fraction(1, 2), Fraction(2, 3), 1),
     "stable": _rules("stable", True),
     "stackable": _boxes("stackable", True, False),
+    "floor_only": _boxes("floor_only", True, False),
     "max_load": _boxes("max_load", None, 0, 1, 3, 4),
 }

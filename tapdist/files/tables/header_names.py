@@ -34,6 +34,7 @@ _NAMES = {
     "upright": "upright keepupright thissideup thiswayup uprightonly notilt",
     "stackable": "stackable stackability canstack stapelbar gerbable apilable",
     "unstackable": "unstackable nonstackable notstackable nostack donotstack nothingontop toponly",
+    "floor_only": "flooronly bottomonly groundonly",
     "max_load": "maxload maximumload maxstackload maxstackweight maxtopload maxloadontop "
     "maxweightontop loadlimit loadbearing stackload topload auflast maxauflast",
     "unit": "unit uom lengthunit dimensionunit dimunit sizeunit einheit",

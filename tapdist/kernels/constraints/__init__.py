@@ -1,6 +1,7 @@
 """The hard limits, one module each. protocol.py says what a module declares."""
 
 from tapdist.kernels.constraints import (
+    floor_only,
     height,
     max_load,
     max_weight,
@@ -20,6 +21,7 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     max_weight.CONSTRAINT,
     min_support.CONSTRAINT,
     stable.CONSTRAINT,
+    floor_only.CONSTRAINT,
     stackable.CONSTRAINT,
     max_load.CONSTRAINT,
 )

@@ -37,6 +37,12 @@ def _height(hold: Hold, box: Box, new: Packed) -> str | None:
     return f"its top is at {hold.show(new.top)}, over the limit of {hold.show(hold.ceiling)}"
 
 
+def _floor_only(hold: Hold, box: Box, new: Packed) -> str | None:
+    if box.floor_only and new.bottom > 0:
+        return f"it must stand on the floor, not at height {hold.show(new.bottom)}"
+    return None
+
+
 def _stackable(hold: Hold, box: Box, new: Packed) -> str | None:
     for number in new.contacts:
         if not hold.packed[number].box.stackable:
@@ -101,6 +107,7 @@ def _max_load(hold: Hold) -> str | None:
 ON_STEP: tuple[Callable[[Box, Step], str | None], ...] = (_target, _upright)
 ON_LANDING: tuple[Callable[[Hold, Box, Packed], str | None], ...] = (
     _height,
+    _floor_only,
     _stackable,
     _stable,
     _min_support,
