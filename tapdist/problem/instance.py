@@ -33,14 +33,15 @@ class Box:
     stackable: bool = True
     max_load: Number | None = None
     floor_only: bool = False
+    fixed: bool = False
 
     @property
     def up_axes(self) -> tuple[int, ...]:
         """The axes of `size` that may point up."""
-        if self.up is not None:
+        if self.up is not None and not self.fixed:
             return self.up
         axes = (0, 1, 2)[: len(self.size)]
-        return axes[-1:] if self.upright else axes
+        return axes[-1:] if self.upright or self.fixed else axes
 
 
 # A box's yes-or-no keys and their defaults. Validation and the table reader follow this.

@@ -149,6 +149,8 @@ def _check_handling(box: Box, kinds: int) -> None:
         require.refuse("up", box.up, "the axes that may point up, at least one")
     for axis in box.up:
         require.index("an axis in up", axis, len(box.size))
+    if box.fixed and len(box.size) - 1 not in box.up:
+        raise InputError(f"fixed and up={list(box.up)} disagree: keep one of them")
     if box.upright and set(box.up) != {len(box.size) - 1}:
         raise InputError(f"upright and up={list(box.up)} disagree: keep one of them")
 

@@ -40,5 +40,6 @@ TURN_ON = {
     "stable": _rules("stable", True),
     "stackable": _boxes("stackable", True, False),
     "floor_only": _boxes("floor_only", True, False),
+    "fixed": _boxes("fixed", True, True, False),
     "max_load": _boxes("max_load", None, 0, 1, 3, 4),
 }

@@ -51,7 +51,9 @@ def _handling(rng, dims, kinds, strictness):
     up = tuple(rng.sample(range(dims), rng.randint(1, dims)))
     turning = rng.choice([{"upright": True}, {"up": up}]) if rng.random() < strictness else {}
     target = _sometimes(rng, strictness, rng.randrange(kinds))
-    return {"target": target, **turning, **_bearing(rng, strictness)}
+    fixed = "up" not in turning and rng.random() < strictness / 2
+    standing = {"fixed": fixed, "floor_only": rng.random() < strictness / 2}
+    return {"target": target, **turning, **standing, **_bearing(rng, strictness)}
 
 
 def _container(rng, dims):

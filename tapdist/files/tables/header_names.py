@@ -35,6 +35,7 @@ _NAMES = {
     "stackable": "stackable stackability canstack stapelbar gerbable apilable",
     "unstackable": "unstackable nonstackable notstackable nostack donotstack nothingontop toponly",
     "floor_only": "flooronly bottomonly groundonly",
+    "fixed": "fixed fixedorientation donotrotate",
     "max_load": "maxload maximumload maxstackload maxstackweight maxtopload maxloadontop "
     "maxweightontop loadlimit loadbearing stackload topload auflast maxauflast",
     "unit": "unit uom lengthunit dimensionunit dimunit sizeunit einheit",

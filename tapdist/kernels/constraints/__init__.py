@@ -1,6 +1,7 @@
 """The hard limits, one module each. protocol.py says what a module declares."""
 
 from tapdist.kernels.constraints import (
+    fixed,
     floor_only,
     height,
     max_load,
@@ -17,6 +18,7 @@ from tapdist.kernels.constraints.protocol import Constraint, Field
 CONSTRAINTS: tuple[Constraint, ...] = (
     target.CONSTRAINT,
     height.CONSTRAINT,
+    fixed.CONSTRAINT,
     upright.CONSTRAINT,
     max_weight.CONSTRAINT,
     min_support.CONSTRAINT,

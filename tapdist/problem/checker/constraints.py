@@ -23,6 +23,12 @@ def _target(box: Box, step: Step) -> str | None:
     return f"its target is container {box.target}, not {step.container}"
 
 
+def _fixed(box: Box, step: Step) -> str | None:
+    if box.fixed and tuple(step.size) != box.size:
+        return f"it is fixed as {show_size(box.size)}, and may not go in as {show_size(step.size)}"
+    return None
+
+
 def _upright(box: Box, step: Step) -> str | None:
     if box.up is None and not box.upright:
         return None
@@ -104,7 +110,7 @@ def _max_load(hold: Hold) -> str | None:
 
 # Asked of each step before the box is taken; of each box once it has come to rest; and of each
 # container at the end.
-ON_STEP: tuple[Callable[[Box, Step], str | None], ...] = (_target, _upright)
+ON_STEP: tuple[Callable[[Box, Step], str | None], ...] = (_target, _fixed, _upright)
 ON_LANDING: tuple[Callable[[Hold, Box, Packed], str | None], ...] = (
     _height,
     _floor_only,
