@@ -5,10 +5,10 @@ from __future__ import annotations
 import logging
 import math
 import os
+import time as clock
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from time import perf_counter
 
 from tapdist.errors import InputError
 from tapdist.kernels.decoding import to_plan
@@ -100,14 +100,14 @@ class Packer:
         return Width(min(self._beam, widest_beam(boxes)))
 
     def _plan_batch(self, instances: list[Instance]) -> list[Plan]:
-        started, merge = perf_counter(), self._planner.merges_equal_boxes
+        started, merge = clock.perf_counter(), self._planner.merges_equal_boxes
         problems, keys = encode(instances, merge)
         others = [encode(instances, merge, first)[0] for first in _other_firsts(instances[0])]
-        encoded = perf_counter()
+        encoded = clock.perf_counter()
         results = self._planner.solve(
             problems, self._stop(started, len(instances[0].boxes)), *others
         )
-        self.search_seconds += perf_counter() - encoded
+        self.search_seconds += clock.perf_counter() - encoded
         found = zip(keys, results.slots, results.steps, results.outcomes, strict=True)
         return [to_plan(*one) for one in found]
 

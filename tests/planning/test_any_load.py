@@ -1,8 +1,6 @@
 """Whatever the load, the model and the effort, the plan is legal."""
 
 import random
-import subprocess
-import sys
 from dataclasses import replace
 from fractions import Fraction
 
@@ -11,7 +9,8 @@ from planning import fuzz
 
 import tapdist
 from tapdist import Box, Container, Instance, PlacedBox, Rules
-from tapdist.files.write import write_instances
+from tapdist.kernels.encoding import encode
+from tapdist.kernels.episodes import Episodes
 from tapdist.planning.pack import pack
 from tapdist.problem.instance import MAX_LENGTH, MAX_WEIGHT
 
@@ -42,11 +41,13 @@ def test_plans_keep_every_limit(name):
     assert packed > boxes / 3  # a plan that packs nothing is legal too
 
 
-def test_default_plans_keep_every_limit():
-    for seed in range(900, 910):
-        load = fuzz.instance(seed)
-        plan = tapdist.pack(load)
-        assert tapdist.check(load, plan)["unpacked"] == len(plan.unpacked)
+def test_default_plans_keep_every_limit_and_improve_on_one_pass():
+    better = 0
+    for load in map(fuzz.instance, range(900, 920)):
+        default, one_pass = (tapdist.check(load, tapdist.pack(load, beam=k)) for k in (None, 1))
+        assert default["volume"] >= one_pass["volume"], load.id
+        better += default["reward"] > one_pass["reward"]
+    assert better >= 3
 
 
 @pytest.mark.parametrize("name", ["greedy", "learned", "macs"])
@@ -55,7 +56,7 @@ def test_with_containers_to_spare_every_box_that_fits_is_packed(name):
         load = fuzz.instance(seed)
         load = replace(
             load,
-            boxes=tuple(replace(box, up=None) for box in load.boxes),
+            boxes=tuple(replace(box, up=None, floor_only=False) for box in load.boxes),
             containers=tuple(
                 Container(floor=(9,) * len(one.floor), height=10, max_weight=20, count="any")
                 for one in load.containers
@@ -116,10 +117,14 @@ def crossed_planks(count, pitch, max_load):
     return Instance(boxes=boxes, containers=(Container(floor=(span, span)),), placed=placed)
 
 
-def test_crossed_planks_fit_in_memory(tmp_path):
-    """In a process of its own, since a failure would be a write out of bounds."""
-    path = tmp_path / "planks.jsonl"
-    write_instances(path, [crossed_planks(30, 1, 50), crossed_planks(40, 2, None)])
-    command = [sys.executable, "-m", "tapdist", "pack", str(path), "--model", "greedy"]
-    result = subprocess.run([*command, "-o", tmp_path / "plans.jsonl"], capture_output=True)
-    assert result.returncode == 0, result.stderr
+@pytest.mark.parametrize(("count", "pitch", "max_load"), [(30, 1, 50), (40, 2, None)])
+def test_the_arrays_grow_to_hold_crossed_planks(count, pitch, max_load):
+    """test_bounds.py runs this with the kernels' indices checked."""
+    load = crossed_planks(count, pitch, max_load)
+    states = Episodes(encode([load])[0], "learned").states
+    tops = states.tops[0, 0, : states.bins["tops"][0, 0]]
+    areas = (tops["x1"] - tops["x0"]) * (tops["y1"] - tops["y0"])
+    span = count * pitch
+    assert (areas.sum(), areas[tops["z"] == 2].sum()) == (span**2, count * span)
+    assert states.runs["contacts"][0] == (count**2 if max_load else 0) <= states.contacts.shape[1]
+    assert [step.position[-1] for step in pack(load, "greedy").steps] == [2, 2]

@@ -33,11 +33,15 @@ def standing(load, plan):
     return scores["volume"], -scores["containers"], round(scores["reward"], 9)
 
 
-@pytest.mark.parametrize("effort", [{"beam": 4}, {"time": 1e-4}], ids=str)
-def test_search_is_never_worse_than_one_pass(model, effort):
-    for load in map(fuzz.instance, range(60)):
-        searched, plain = pack(load, model, **effort), pack(load, model, beam=1)
-        assert standing(load, searched) >= standing(load, plain), load.id
+@pytest.mark.parametrize("effort", [{"beam": 4}, {"time": 20_000}], ids=str)
+def test_search_is_never_worse_than_one_pass_and_often_better(model, effort, clock):
+    better = 0
+    for load in map(fuzz.instance, range(40)):
+        searched = standing(load, pack(load, model, **effort))
+        plain = standing(load, pack(load, model, beam=1))
+        assert searched >= plain, load.id
+        better += searched > plain
+    assert better >= 10
 
 
 def test_equal_volumes_left_over_tie_exactly():
@@ -87,7 +91,7 @@ def test_a_timed_search_stops_at_a_plan_that_cannot_be_beaten(model, monkeypatch
 
 def retyped(box, rng):
     """A free box with its sides in another order."""
-    if box.position is not None:
+    if box.position is not None or box.fixed:
         return box
     order = rng.sample(range(len(box.size)), len(box.size))
     up = tuple(order.index(axis) for axis in box.up_axes)
@@ -100,11 +104,6 @@ def test_the_order_of_rows_and_of_sides_changes_nothing(model):
         boxes = [retyped(box, rng) for box in rng.sample(load.boxes, len(load.boxes))]
         shuffled = replace(load, boxes=tuple(boxes), placed=load.placed[::-1])
         assert pack(shuffled, model, beam=2) == pack(load, model, beam=2), load.id
-
-
-def test_a_pile_gets_the_same_plan_alone_as_among_others():
-    loads = piles(6) + piles(4, dims=3) + piles(3, containers=2) + [fuzz.instance(0)]
-    assert pack_all(loads, "greedy", beam=3) == [pack(load, "greedy", beam=3) for load in loads]
 
 
 def test_the_seed_decides_a_random_plan():

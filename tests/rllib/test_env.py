@@ -23,8 +23,27 @@ def make(**keys):
 @pytest.mark.parametrize(
     "keys", [{}, {"conf": "2d", "placement": "lb"}, {"containers": 2, "placement": "learned"}]
 )
-def test_it_passes_the_checker(keys):
-    check_env(make(**keys).unwrapped)
+def test_it_passes_the_checker(keys, monkeypatch):
+    env = make(**keys).unwrapped
+    # The checker draws from all actions, nearly all of which are masked and would end the episode.
+    monkeypatch.setattr(env.action_space, "sample", lambda: np.int64(0))
+    step, ends = env.step, []
+
+    def watched(action):
+        result = step(action)
+        ends.append(result[2])
+        return result
+
+    monkeypatch.setattr(env, "step", watched)
+    check_env(env)
+    assert ends and not any(ends)
+
+    (observation, _), ended, steps = env.reset(seed=0), False, 0
+    while not ended:
+        observation, _, ended, _, info = env.step(np.flatnonzero(observation["action_mask"])[-1])
+        assert observation in env.observation_space
+        steps += 1
+    assert (steps, info["unpacked"]) == (10, 0)
 
 
 def test_it_is_the_game_that_the_native_actors_play():

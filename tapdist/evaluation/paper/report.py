@@ -21,17 +21,27 @@ from tapdist.evaluation.paper.verdicts import (
 
 Measured = Mapping[Cell, Measurement]
 
+_TERMS = """\
+The [glossary](glossary.md) explains every term. These are the ones that the tables use most:
+
+- RAND piles have boxes of random sizes. PPSG piles are cut from one block, so a perfect packing
+  exists.
+- Random takes any legal move, and Greedy the one that scores best at once. TAP-Net is the paper's
+  network, and Ptr-Net an earlier one that it is compared with.
+- LB, MUL and MACS are three rules that choose a box's position. A P-Net is a network that does so,
+  from the surface (L, local), from the whole sequence of boxes (G, global) or from both (LG).
+- Rolling lets a network that sees 10 boxes work through a larger pile."""
+
 _DIFFERENCES = """\
 ## Where this differs from the paper
 
-- **Budget.** The authors' script trains for 25 million episodes with widths 128 and 256, Adam at
-  5e-4, batches of 128 and a critic. `conf=paper` sets those. The learning rate here always decays
-  over the budget, and every episode draws a new pile, where the paper reuses 120,000.
+- **The budget is smaller.** The authors' script trains for 25 million episodes with widths 128 and
+  256, Adam at 5e-4, batches of 128 and a critic. `conf=paper` sets those. The learning rate here
+  always decays over the budget, and every episode draws a new pile, where the paper reuses 120,000.
 - **Box sides are 1 to 4.** The paper says 1 to 5, but the authors' code draws 1 to 4, and that is
   what reproduces the paper's Random and Greedy in 2D.
-- **The published figures are above the authors' own weights.** On piles from their generator, their
-  released models score R = 0.948 on 2D RAND, 0.941 on 2D PPSG and 0.890 on 3D RAND, against the
-  published 0.970, 0.992 and 0.903. This command does not measure those three.
+- **The published figures are above those of the authors' own released models.**
+  [Benchmarks](benchmarks.md#the-authors-piles) sets the two side by side.
 - **The P-Nets are our design.** The paper outlines them and leaves the details to its supplement.
 - **Baselines place by LB** unless a row names another placement. In 3D the paper's baselines come
   from other placement code, so they are not expected to match.
@@ -61,13 +71,13 @@ nested runs in the MLflow experiment `tap-reproduce`. A model that several table
 once. After an interruption, the same command goes on from each model's last checkpoint. Models are
 recognised by their config, so use a new `TAPDIST_HOME` after changing the code.
 
-A run repeats only on the same kind of machine. On a second one, at the default budget, the Random
-and Greedy cells of tables 8 to 10 and their five verdicts were the same, but TAP-Net's R moved by
-up to 0.004 on 10 boxes and 0.010 by rolling. A verdict that rests on less may differ."""
+A run repeats exactly only on the same kind of processor, because rounding steers training. On
+another kind, a trained model's R can differ by about 0.004 on 10 boxes and 0.01 on larger piles,
+so a verdict that rests on less may differ too."""
 
 
 def report(tables: list[Table], measured: Measured, settings: Settings, command: str) -> str:
-    parts = ["# The paper's tables, reproduced", *_introduction(settings, command)]
+    parts = ["# The paper's tables, reproduced", *_introduction(settings, command), _TERMS]
     parts += _claims(tables, measured)
     for table in tables:
         parts += _table(table, measured)
@@ -98,7 +108,9 @@ def _introduction(settings: Settings, command: str) -> list[str]:
             "Each cell is one "
             f"pass, with no search, over {settings.test_piles:,} generated piles that neither "
             "training nor validation saw. "
-            "C is compactness, P pyramidality, S stability and R their mean; "
+            "C is compactness (how much of the space up to the highest top is filled), P "
+            "pyramidality (how little empty space is covered over), S stability (the share of "
+            "boxes that are balanced) and R their mean; "
             "± is one standard error over piles. Episodes include those of any pre-training."
         ),
     ]
