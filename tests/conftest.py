@@ -12,6 +12,14 @@ from tapdist.services.environment import ONE_THREAD
 os.environ.update(ONE_THREAD)
 
 SERVICE_VARIABLES = ("RAY_ADDRESS", "TAPDIST_REDIS_URL", "MLFLOW_TRACKING_URI")
+# Tests in these start services or a browser. So does any test that asks for the shared cluster.
+SLOW_FILES = ("test_cluster", "test_faults", "test_hosts", "test_reproduce", "test_viewer")
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.stem in SLOW_FILES or "cluster" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -10,7 +10,7 @@ from learning.pairs import LOOKAHEAD, Pair, same_arrays
 from planning import fuzz
 
 import tapdist
-from tapdist import InputError
+from tapdist import Box, Container, InputError, Instance
 from tapdist.data.held_out import held_out
 from tapdist.kernels.encoding import encode
 from tapdist.kernels.episodes import Episodes
@@ -18,6 +18,7 @@ from tapdist.planning.pack import pack
 from tapdist.policies.agent import Agent
 from tapdist.policies.build import build_networks, load_weights
 from tapdist.policies.lookahead.features import observe
+from tapdist.policies.lookahead.layout import STATE_FEATURE_NAMES
 from tapdist.policies.model import FORMAT_VERSION, Model
 from tapdist.policies.network import to_tensors
 from tapdist.policies.protocol import bounds_and_gains
@@ -131,3 +132,39 @@ def test_lookahead_sees_the_same_whatever_the_unit(dims):
         load = fuzz.without_tipping(fuzz.instance(seed, dims))
         for one, other in zip(first_sight(load), first_sight(fuzz.scaled(load, 1000)), strict=True):
             np.testing.assert_allclose(one, other, atol=1e-4)
+
+
+@pytest.mark.parametrize("keys", [{"width": 5, "decoder_width": 33}, {"dims": 3, "containers": 2}])
+def test_tapnet_is_the_same_function_compiled_and_in_torch(keys):
+    pair, rng = Pair(boxes=12, **keys), np.random.default_rng(0)
+    weights = {
+        name: rng.normal(0, 0.4, array.shape).astype(np.float32)
+        for name, array in pair.learner.weights().items()
+    }
+    agent, networks = Agent(Model(pair.recipe, weights)), build_networks(pair.recipe)
+    load_weights(networks, weights)
+    episodes, memory, in_torch = agent.episodes(held_out(pair.sampler, 20)), {}, {}
+    while len((moves := episodes.list_moves()).records):
+        scored = agent.policy.score(episodes, moves, memory)
+        logits, in_torch = networks["policy"].step(scored.observation, moves.counts, in_torch)
+        np.testing.assert_allclose(scored.logits, logits, atol=1e-4)
+        episodes.advance(moves, moves.starts[:-1])
+        memory = scored.memory
+
+
+def test_the_state_describes_every_container():
+    def state(*widths):
+        boxes = [Box(id=f"{n}", size=(1 + n, 2), target=n) for n in range(len(widths))]
+        load = Instance(boxes=tuple(boxes), containers=tuple(Container(floor=(w,)) for w in widths))
+        episodes = Episodes(encode([load])[0], "lb")
+        moves = episodes.list_moves()
+        row = observe(episodes.problems, episodes.states, moves.records, moves.starts)[1][0]
+        return dict(zip(STATE_FEATURE_NAMES, row.tolist(), strict=True))
+
+    # Each container is the target of one box, and the two boxes differ in shape.
+    shapes = [value for name, value in state(8, 6).items() if name.startswith("left_by_shape")]
+    assert np.count_nonzero(shapes) == 2
+    floors = [
+        state(*widths)["container.side_against_floor"] for widths in ((8, 6), (16, 6), (8, 4))
+    ]
+    assert len(set(floors)) == 3

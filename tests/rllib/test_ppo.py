@@ -74,18 +74,20 @@ def test_ppo_learns_is_tracked_and_registers_a_model_that_packs(cluster):
     assert check(instance, plan)["reward"] > 0.5
 
 
-def test_a_snapshot_carries_the_weights_and_the_optimiser(cluster):
+def test_a_snapshot_carries_the_weights_and_the_optimiser_and_the_rate_warms_up(cluster):
     connect_ray(cluster)
     config = load_config(SMALL)
     sampler = make_sampler(config.recipe())
     with closing(start_engine(config, sampler, first_snapshot(config))) as engine:
-        engine.advance()
+        rates = [engine.advance()[0].metrics["learner/learning_rate"] for _ in range(2)]
         saved = engine.snapshot()
     with closing(start_engine(config, sampler, saved)) as engine:
         np.testing.assert_equal(engine.snapshot().model.weights, saved.model.weights)
         np.testing.assert_equal(engine.snapshot().state, saved.state)
         engine.advance()
         later = engine.snapshot()
+    # Without `ramp` the rate warms up over 20 updates. PPO takes a quarter of it.
+    assert rates == pytest.approx([n / 20 * config.learning_rate / 4 for n in (1, 2)], rel=0.01)
     assert later.state["0/step"] > saved.state["0/step"] > 0
     assert later.spent.episodes > saved.spent.episodes > 0
 

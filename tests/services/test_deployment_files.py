@@ -79,3 +79,11 @@ def test_kuberay_has_this_ray_a_token_and_a_gpu_for_the_learner_alone():
         for container in group["template"]["spec"]["containers"]
     }
     assert gpus == {"learner": "1", "actors": None}
+
+
+def test_the_image_compiles_as_its_user_into_a_folder_that_no_volume_hides():
+    before, _, _ = DOCKERFILE.partition("\nRUN tapdist compile\n")
+    folder = re.search(r"NUMBA_CACHE_DIR=(\S+)", before)[1]
+    assert before != DOCKERFILE and "\nUSER 1000" in before
+    assert re.search(rf"install -d -o tapdist .*{folder}", before)
+    assert not folder.startswith(("/data", "/home"))

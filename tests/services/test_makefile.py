@@ -46,3 +46,44 @@ def test_training_words_pass_by_a_cluster_target(make):
 
 def test_environment_variables_on_the_line_stay_variables(make):
     assert make("train", "TAPDIST_HOME=/data", "conf=2d") == ["train", "conf=2d"]
+
+
+def python_of(version, path):
+    """A stand-in that reports another version. The tools in its .venv only say their name."""
+    path.unlink(missing_ok=True)
+    path.write_text(f"""#!/bin/sh
+case $1 in
+-V) echo Python {".".join(map(str, version))};;
+-c) exec {sys.executable} -c "import sys; sys.version_info = {version}; $2";;
+-m) rm -rf .venv; mkdir -p .venv/bin; cp "$0" .venv/bin/python
+    for tool in pip tapdist; do
+        printf '#!/bin/sh\\necho %s "$1"\\n' $tool > .venv/bin/$tool; chmod +x .venv/bin/$tool
+    done;;
+esac
+""")
+    path.chmod(0o755)
+    return f"PYTHON={path}"
+
+
+def test_setup_compiles_the_kernels(make):
+    assert make("setup") == ["compile"]
+
+
+@pytest.mark.parametrize("version", [(3, 10, 14), (3, 14, 1), (3, 15, 0)])
+def test_setup_refuses_a_python_that_the_pins_do_not_support(make, tmp_path, capfd, version):
+    shutil.rmtree(tmp_path / ".venv")
+    with pytest.raises(subprocess.CalledProcessError):
+        make("setup", python_of(version, tmp_path / "python"))
+    assert f"is Python {'.'.join(map(str, version))}" in capfd.readouterr().err
+    assert not (tmp_path / ".venv").exists()
+
+
+def test_a_venv_of_such_a_python_is_replaced_but_only_by_a_good_one(make, tmp_path, capfd):
+    python_of((3, 15, 0), tmp_path / ".venv/bin/python")
+    with pytest.raises(subprocess.CalledProcessError):
+        make("setup", python_of((3, 15, 0), tmp_path / "python"))
+    assert (tmp_path / ".venv/bin/tapdist").exists()
+    assert make("setup", python_of((3, 14, 2), tmp_path / "python")) == ["tapdist compile"]
+    assert "Replacing .venv" in capfd.readouterr().err
+    make("setup")
+    assert not capfd.readouterr().err

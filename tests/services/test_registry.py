@@ -179,3 +179,16 @@ def test_an_empty_home_starts_no_server_to_say_so(capsys):
     assert "No model is registered" in capsys.readouterr().out
     assert main(["models", "pull", "tap-3d"]) == 2
     assert status()["mlflow"].address is None
+
+
+def test_an_error_in_the_test_is_named_and_the_model_is_still_registered(
+    shelf, monkeypatch, caplog
+):
+    shelf.add(untrained())
+    monkeypatch.setattr("tapdist.registry.promotion.compare", lambda *models: 1 / 0)
+    assert shelf.add(untrained(seed=1)) == f"models:/{shelf.name}/2"
+    assert shelf.champion == 1
+    assert (
+        "ZeroDivisionError" in shelf.client.get_model_version(shelf.name, "2").tags["champion_test"]
+    )
+    assert "the champion's test failed" in caplog.text
