@@ -39,7 +39,7 @@ $(INSTALLED): pyproject.toml constraints.txt $(UNUSABLE)
 			echo "tapdist needs Python 3.11 to 3.14 (but not 3.14.1), and $(PYTHON) is $$($(PYTHON) -V 2>&1):" \
 				'name another, as in make setup PYTHON=python3.11' >&2; exit 1; }; \
 		test -z '$(UNUSABLE)' || echo 'Replacing .venv, whose Python is missing or not supported' >&2; \
-		$(PYTHON) -m venv --clear .venv; }
+		$(PYTHON) -m venv $(if $(UNUSABLE),--clear) .venv; }
 	@echo 'Installing into .venv, which takes a few minutes the first time' >&2
 	@$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]' >&2
 	@touch $@

@@ -92,7 +92,7 @@ def switch_on(settings: Array, kinds: Array, slots: Array, placed: Array) -> Non
     boxes = [kinds, placed] if placed.size else [kinds]
     arrays: dict[type, list[Array]] = {Setting: [settings[:, None]], Slot: [slots], Kind: boxes}
     settings["constraints"], settings["symmetries"] = 0, ALL_SYMMETRIES
-    settings["tracks_contacts"] = False
+    settings["tracks_contacts"] = settings["favours_some"] = False
     for bit, constraint in enumerate(CONSTRAINTS):
         for field in constraint.fields:
             for array in arrays.get(field.record, ()):
@@ -103,3 +103,5 @@ def switch_on(settings: Array, kinds: Array, slots: Array, placed: Array) -> Non
                         settings["symmetries"][on] &= constraint.symmetries
                     if constraint.needs_contacts:
                         settings["tracks_contacts"] |= on
+                    if constraint.goes_first:
+                        settings["favours_some"] |= on

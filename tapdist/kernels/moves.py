@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tapdist.kernels.compiled import as_flag, helper, hot, kernel
-from tapdist.kernels.constraints import bits_with
 from tapdist.kernels.dtypes import BIN, TURN
 from tapdist.kernels.hooks import accepts, goes_first, has_room, reset_bin
 from tapdist.kernels.landing import land
 from tapdist.kernels.placement.corners import MUL, Corners, best_corner, find_steps, new_corners
+from tapdist.kernels.placement.reserve import release_floor, reserve_floor
 from tapdist.kernels.placement.spaces import Offers, is_offered, new_offers, offer_positions
 from tapdist.kernels.precedence import list_turns
 from tapdist.kernels.records import (
@@ -33,7 +33,8 @@ from tapdist.kernels.transition import renew, site_of
 SPACES = 3  # the rule after those of corners.py
 _WANTED = 128  # moves from one container: with more turns, each gets fewer positions
 _LAST_RESORT_WORK = 300_000  # turns × tops³, up to which MUL is asked when no space takes a box
-_SOME_GO_FIRST = bits_with("goes_first")
+# The boxes that go first; then any box, clear of the floor that is kept for those; then any move.
+_FAVOURED, _AROUND_RESERVE, _ANY = range(3)
 
 
 class _Scratch(NamedTuple):
@@ -105,24 +106,22 @@ def _suits(site: Site, bin: Bin, kind: Kind, turn: Turn) -> bool:
 
 @helper
 def _bin_moves(
-    site: Site,
-    scratch: _Scratch,
-    legal: Array,
-    kinds: Array,
-    remaining: Array,
-    rule: int,
+    site: Site, scratch: _Scratch, legal: Array, kinds: Array, remaining: Array, rule: int,
     moves: Array,
-) -> int:
-    """The moves into one container: of the boxes that go first if they have any, or else of all."""
-    is_all = site.setting.constraints & _SOME_GO_FIRST == 0
-    while True:
+) -> int:  # fmt: skip
+    """The moves into one container, from the first of up to three tries that finds any."""
+    for attempt in range(_FAVOURED if site.setting.favours_some else _ANY, _ANY + 1):
+        if attempt == _AROUND_RESERVE and not reserve_floor(site, kinds, remaining):
+            continue
         count = 0
         for turn in legal:
             kind = kinds[turn.kind]
-            if _suits(site, site.bin, kind, turn) and (is_all or goes_first(site.setting, kind)):
+            if _suits(site, site.bin, kind, turn) and (
+                attempt != _FAVOURED or goes_first(site.setting, kind)
+            ):
                 scratch.turns[count] = turn
                 count += 1
-        turns, found = scratch.turns[:count], 0
+        turns, found, is_all = scratch.turns[:count], 0, attempt == _ANY
         if rule == SPACES and (count or is_all):
             rows = offer_positions(site, scratch.offers, turns, kinds, remaining, is_all)
             found = _space_moves(site, scratch.offers, rows, moves)
@@ -130,9 +129,10 @@ def _bin_moves(
         if rule != SPACES or (not found and 0 < count * site.bin.tops**3 <= _LAST_RESORT_WORK):
             corner_rule = MUL if rule == SPACES else rule
             found = _corner_moves(site, scratch.corners, kinds, turns, corner_rule, moves)
-        if found or is_all:
+        release_floor(site.bin)
+        if found:
             return found
-        is_all = True
+    return 0
 
 
 @helper

@@ -59,6 +59,7 @@ class Setting(OpenRecord):
     density: float  # the boxes' weight over their volume
     pyramid_weight: float  # the objective: see scores.merit
     has_pile: bool
+    favours_some: bool  # whether the boxes that a constraint wants to go first are given way
     tracks_contacts: bool  # whether states record which box rests on which
 
 
@@ -115,6 +116,8 @@ class Bin(OpenRecord):
     level: int  # the lowest that a box can still use
     boxes: int
     unstable: int  # boxes
+    reserved_width: int  # scratch: the far corner, in which no position is offered
+    reserved_depth: int
     demand_boxes: int  # that are in it or may yet go in
     demand: float  # their volume
     volume: float  # of the boxes in it

@@ -82,11 +82,9 @@ class Packer:
 
     def warm_up(self, instance: Instance) -> None:
         """Load the kernels and the model that `instance` needs, so that no clock pays for it."""
-        problems, _ = encode(
-            [replace(instance, boxes=instance.boxes[:2], placed=())],
-            self._planner.merges_equal_boxes,
-        )
-        self._planner.solve(problems, Width(2))
+        # Two of it, since the search for one alone is skipped if its first pass cannot be beaten.
+        small = replace(instance, boxes=instance.boxes[:2], placed=())
+        self._planner.solve(encode([small, small], self._planner.merges_equal_boxes)[0], Width(2))
 
     def _stop(self, started: float, boxes: int) -> Stop:
         if self._time is not None:
@@ -104,9 +102,8 @@ class Packer:
         problems, keys = encode(instances, merge)
         others = [encode(instances, merge, first)[0] for first in _other_firsts(instances[0])]
         encoded = clock.perf_counter()
-        results = self._planner.solve(
-            problems, self._stop(started, len(instances[0].boxes)), *others
-        )
+        stop = self._stop(started, len(instances[0].boxes))
+        results = self._planner.solve(problems, stop, *others)
         self.search_seconds += clock.perf_counter() - encoded
         found = zip(keys, results.slots, results.steps, results.outcomes, strict=True)
         return [to_plan(*one) for one in found]
@@ -114,9 +111,8 @@ class Packer:
     def plan(self, instances: Sequence[Instance]) -> list[Plan]:
         """Plans that have not been through the checker."""
         plans: dict[int, Plan] = {}
-        for batch in _batches(
-            instances, _BATCH_BOXES if self._time else self._beam or DEFAULT_WIDTH
-        ):
+        width = _BATCH_BOXES if self._time else self._beam or DEFAULT_WIDTH  # timed: one by one
+        for batch in _batches(instances, width):
             plans.update(
                 zip(batch, self._plan_batch([instances[index] for index in batch]), strict=True)
             )

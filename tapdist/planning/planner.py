@@ -15,7 +15,14 @@ from tapdist.planning.ranking import Results
 from tapdist.planning.rollout import OutOfTime
 from tapdist.planning.search.attempt import Attempt
 from tapdist.planning.stopping import ONE_PASS, Stop
-from tapdist.planning.strategy import Search, Strategy, by_profile, choose_strategy, with_objectives
+from tapdist.planning.strategy import (
+    Search,
+    Strategy,
+    by_profile,
+    choose_strategy,
+    with_objectives,
+    without_favour,
+)
 from tapdist.policies.agent import Agent
 from tapdist.policies.model import Model
 
@@ -50,24 +57,33 @@ class Planner:
             batches[choose_strategy(profile, self._agent)].append(which)
         for strategy, parts in batches.items():
             which = parts[0] if len(parts) == 1 else np.sort(np.concatenate(parts))
-            alone = stop.needs_one_problem(strategy.tries_whole_packings)
+            alone = strategy.favours_some or stop.needs_one_problem(strategy.tries_whole_packings)
             yield from ((strategy, part) for part in (which[:, None] if alone else [which]))
 
     def _follow(self, strategy: Strategy, orders: Sequence[Problems], stop: Stop) -> Results:
         orders = [with_objectives(problems, strategy.objective) for problems in orders]
         results, rng = Results(orders[0]), np.random.default_rng(self._seed)
-        searches: list[tuple[Search, Attempt]] = []
-        for problems in orders:
-            players = [*strategy.passes, *(search.player for search in strategy.searches)]
-            attempts = {player: Attempt(player, problems, results, rng) for player in players}
-            for player in strategy.passes:
-                attempts[player].one_pass()
-            searches += [(search, attempts[search.player]) for search in strategy.searches]
+        searches = [one for order in orders for one in _first_passes(strategy, order, results, rng)]
+        best = results.outcomes[0]
+        if strategy.favours_some and (best["unpacked"] or best["containers"] > 1):
+            for order in map(without_favour, orders):
+                searches += _first_passes(strategy, order, results, rng)
         results.end_first_passes()
         if stop != ONE_PASS:
             with suppress(OutOfTime):
                 _search(searches, stop)
         return results
+
+
+def _first_passes(
+    strategy: Strategy, problems: Problems, results: Results, rng: np.random.Generator
+) -> list[tuple[Search, Attempt]]:
+    """Make them, and return the searches that are to follow."""
+    players = [*strategy.passes, *(search.player for search in strategy.searches)]
+    attempts = {player: Attempt(player, problems, results, rng) for player in players}
+    for player in strategy.passes:
+        attempts[player].one_pass()
+    return [(search, attempts[search.player]) for search in strategy.searches]
 
 
 def _search(searches: list[tuple[Search, Attempt]], stop: Stop) -> None:

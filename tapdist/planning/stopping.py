@@ -127,7 +127,7 @@ class MoveCount(Stop):
             for one in attempts
         ]
         cost = np.max(costs, axis=0) * (1 + settings["boxes"] // _BOXES_TO_DOUBLE)
-        orders = len({id(one.problems) for one in attempts})  # of the containers
+        orders = len({id(one.problems) for one in attempts})  # versions of the problems
         passes = self.moves // np.maximum(orders * cost, 1)
         return replace(self, passes=passes * (passes > 1))
 

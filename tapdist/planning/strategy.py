@@ -47,6 +47,7 @@ class Profile(NamedTuple):
     has_pile: bool
     needs_support: bool
     has_few_boxes: bool
+    favours_some: bool  # a constraint wants some boxes to go first
 
     @property
     def objective(self) -> Objective:
@@ -72,7 +73,9 @@ def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
         | ~(has_pile | has_few_boxes)
         | (floors["width"] * floors["depth"] > _FEW_BOXES * mean_base)
     )
-    table = np.array([dims, is_load, has_pile, needs_support, has_few_boxes])
+    table = np.array(
+        [dims, is_load, has_pile, needs_support, has_few_boxes, settings["favours_some"]]
+    )
     found, waiting = [], np.arange(len(settings))
     while len(waiting):
         first = table[:, waiting[0]]
@@ -90,6 +93,12 @@ def with_objectives(problems: Problems, objective: Objective | None = None) -> P
     else:
         for profile, which in by_profile(problems):
             settings["pyramid_weight"][which] = profile.objective.value
+    return Problems(settings, *problems[1:])
+
+
+def without_favour(problems: Problems) -> Problems:
+    settings = problems.settings.copy()
+    settings["favours_some"] = False
     return Problems(settings, *problems[1:])
 
 
@@ -123,6 +132,9 @@ class Strategy:
     objective: Objective
     passes: tuple[Player, ...]  # each makes one pass first, whatever that costs
     searches: tuple[Search, ...]
+    # Boxes that go first can be in the way of better ones. Then all of it is done again, with no
+    # box favoured.
+    favours_some: bool = False
 
     @property
     def tries_whole_packings(self) -> bool:
@@ -136,8 +148,14 @@ def _shipped(name: str) -> Player:
 
 
 def choose_strategy(profile: Profile, agent: Agent | None) -> Strategy:
+    return Strategy(profile.objective, *_passes_and_searches(profile, agent), profile.favours_some)
+
+
+def _passes_and_searches(
+    profile: Profile, agent: Agent | None
+) -> tuple[tuple[Player, ...], tuple[Search, ...]]:
     """With no agent, the shipped model that suits and plain search both try, and the best wins."""
-    is_load, objective = profile.is_load, profile.objective
+    is_load = profile.is_load
     plain = Search(PLAIN_ON_LOADS, _EVOLUTION_FIRST) if is_load else Search(PLAIN_ON_PILES, _BEAMS)
     if agent is None:
         model = _shipped(profile.shipped_model)
@@ -145,13 +163,13 @@ def choose_strategy(profile: Profile, agent: Agent | None) -> Strategy:
         least_passes = _FEW_PASSES if profile.has_few_boxes and not is_load else 0
         learned = Search(model, _WHOLE_PACKINGS if is_load else _BEAMS, 1 - share, least_passes)
         passes = (model, plain.player) if is_load else (model,)
-        return Strategy(objective, passes, (learned, plain._replace(share=share)))
+        return passes, (learned, plain._replace(share=share))
     recipe, own = agent.recipe, Player(agent.policy, agent.episodes)
     if not (recipe.can.has_network or recipe.has_placer):
         # The paper's baselines try every corner for every box, which a load cannot afford.
         if recipe.policy == "greedy":
-            return Strategy(objective, (plain.player if is_load else own,), (plain,))
+            return (plain.player if is_load else own,), (plain,)
         if is_load:
             own = Player(agent.policy, plain.player.placement)
     stages = _WHOLE_PACKINGS if is_load and recipe.can.has_values else _BEAMS
-    return Strategy(objective, (own,), (Search(own, stages),))
+    return (own,), (Search(own, stages),)

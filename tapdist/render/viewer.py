@@ -77,6 +77,10 @@ def _handling(box: Box, step: Step) -> dict[str, Any]:
             notes.append("turn 90°")
     if box.up_axes == (upward,):
         notes.append("this side up")
+    if box.fixed:
+        notes.append("do not turn")
+    if box.floor_only:
+        notes.append("on the floor")
     if not box.stackable:
         notes.append("nothing on top")
     return {"from": box.position and _floats(box.position), "notes": notes}

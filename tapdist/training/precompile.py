@@ -7,7 +7,7 @@ import numpy as np
 from tapdist.config.recipe import Recipe
 from tapdist.data.sampler import make_sampler
 from tapdist.kernels.encoding import blocking_edges
-from tapdist.planning.pack import pack
+from tapdist.planning.pack import pack_all
 from tapdist.policies.build import build_networks, weights_of
 from tapdist.policies.model import Model
 from tapdist.training.learning.actor import Actor
@@ -26,7 +26,7 @@ def precompile() -> None:
         actor = Actor(recipe, sampler, seed=0)
         actor.load_weights(weights, 0)
         actor.collect()
-        pile = sampler.instances(1, np.random.default_rng(0))[0]
-        pack(pile, Model(recipe, weights), beam=2)
-    pack(pile, "greedy", beam=2)
-    blocking_edges(pile)
+        piles = sampler.instances(2, np.random.default_rng(0))
+        pack_all(piles, Model(recipe, weights), beam=2)
+    pack_all(piles, "greedy", beam=2)
+    blocking_edges(piles[0])

@@ -48,3 +48,27 @@ def test_a_table_gives_it_in_a_column_with_the_length_along_x(tmp_path, header):
     (order,) = tapdist.load(path, container="euro-pallet", unit="mm")
     assert [box.fixed for box in order.boxes] == [True, False]
     assert {step.box: step.size for step in tapdist.pack(order).steps}["a"] == (100, 300, 500)
+
+
+@pytest.mark.parametrize(
+    ("order", "cell"),
+    [("LxWxH", "3x2x1"), ("WxLxH", "2x3x1"), ("HxWxL", "1x2x3"), ("WxDxH", "3x2x1")],
+)
+def test_a_size_in_one_cell_has_its_length_along_x_too(tmp_path, order, cell):
+    (tmp_path / "order.csv").write_text(f"Size ({order}),No rotation\n{cell},yes\n")
+    (load,) = tapdist.load(tmp_path / "order.csv", container="euro-pallet", unit="mm")
+    assert (load.boxes[0].size, load.boxes[0].fixed) == ((3, 2, 1), True)
+
+
+def test_a_header_that_only_resembles_it_is_named_and_not_used(tmp_path, caplog):
+    (tmp_path / "order.csv").write_text("Size (mm),Item orientation\n3x2x1,portrait\n")
+    (load,) = tapdist.load(tmp_path / "order.csv", container="euro-pallet")
+    assert not load.boxes[0].fixed
+    assert "Warning: column 'Item orientation' looks like the limit fixed" in caplog.text
+
+
+def test_the_page_tells_those_who_load_it(tmp_path):
+    order = load((1, 2, 3), floor_only=True)
+    tapdist.save(tmp_path / "plan.html", order, tapdist.pack(order))
+    page = (tmp_path / "plan.html").read_text()
+    assert "do not turn" in page and "on the floor" in page

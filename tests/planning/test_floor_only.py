@@ -49,3 +49,32 @@ def test_a_table_gives_it_in_a_column(tmp_path, header):
     path.write_text(f"SKU,Size (mm),{header}\na,1x2x3,yes\nb,1x2x3,no\nc,1x2x3,\n")
     (order,) = tapdist.load(path, container="euro-pallet")
     assert [box.floor_only for box in order.boxes] == [True, False, False]
+
+
+def test_a_small_one_does_not_keep_a_large_box_out():
+    boxes = [{"id": "large", "size": [9, 9]}, {"id": "small", "size": [1, 1], "floor_only": True}]
+    plan = tapdist.pack({"containers": [{"floor": [9], "height": 9}], "boxes": boxes})
+    assert [step.box for step in plan.steps] == ["large"]
+
+
+def test_they_may_be_spread_over_the_containers():
+    boxes = [
+        {"id": str(n), "size": [width, 10], "fixed": True, "floor_only": width == 4}
+        for n, width in enumerate([4, 4, 6, 6])
+    ]
+    containers = [{"floor": [10], "height": 10, "count": 2}]
+    assert not tapdist.pack({"containers": containers, "boxes": boxes}).unpacked
+
+
+@pytest.mark.parametrize("model", [None, "greedy", "tapnet-3d"])
+def test_floor_is_kept_for_those_at_the_bottom_of_a_pile(model):
+    drums = [
+        {"id": f"drum {n}", "size": [2, 2, 2], "position": [2 * n, 0, 0], "floor_only": True}
+        for n in range(2)
+    ]
+    slabs = [
+        {"id": f"slab {n}", "size": [4, 2, 1], "position": [0, 0, 2 + n], "upright": True}
+        for n in range(12)
+    ]
+    pile = {"containers": [{"floor": [4, 6]}], "boxes": drums + slabs}
+    assert not tapdist.pack(pile, model, beam=1).unpacked

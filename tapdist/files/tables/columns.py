@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -21,7 +22,11 @@ from tapdist.files.tables.header_names import (
 from tapdist.files.tables.sheets import MAX_COLUMNS, Row, Sheet
 from tapdist.files.units import unit_named
 
+logger = logging.getLogger(__name__)
+
 HEADER_SEARCH_ROWS = 50
+# Harmless headers often resemble these limits, such as "Item orientation", so that only warns.
+_EASILY_RESEMBLED = ("fixed", "floor_only")
 _SIDES = {"length", "width", "depth", "height"}
 
 Choices = Sequence[tuple[str, str]]  # from --column: (field, header)
@@ -33,6 +38,7 @@ class Column:
     header: str
     unit: str | None
     vertical: int
+    width_first: bool
 
 
 @dataclass(frozen=True)
@@ -133,10 +139,13 @@ def _assign(headers: list[str], choices: Choices, dims: int) -> dict[str, Column
         if index in chosen:
             meaning = meaning._replace(field=chosen[index], rank=-1)
         elif meaning.field is None and (limit := resembled_limit(header)):
-            raise InputError(
+            doubt = (
                 f"column {header!r} looks like the limit {limit}: "
                 f'add --column "{limit}={header}" or --column "ignore={header}"'
             )
+            if limit not in _EASILY_RESEMBLED:
+                raise InputError(doubt)
+            logger.warning("Warning: %s. Until then it is not used.", doubt)
         if meaning.field not in (None, "ignore"):
             candidates.setdefault(str(meaning.field), []).append((index, meaning))
     if len(_SIDES & candidates.keys()) >= dims and "size" not in chosen.values():
@@ -174,7 +183,7 @@ def _pick(field: str, rivals: list[tuple[int, Meaning]], headers: list[str]) -> 
             f"column {header!r}: a {field} cannot be in {unit}: "
             f'correct it, or add --column "ignore={header}"'
         )
-    return Column(index, header, unit, meaning.vertical)
+    return Column(index, header, unit, meaning.vertical, meaning.width_first)
 
 
 def _name_sides(columns: dict[str, Column], headers: list[str], dims: int) -> None:

@@ -35,7 +35,7 @@ _NAMES = {
     "stackable": "stackable stackability canstack stapelbar gerbable apilable",
     "unstackable": "unstackable nonstackable notstackable nostack donotstack nothingontop toponly",
     "floor_only": "flooronly bottomonly groundonly",
-    "fixed": "fixed fixedorientation donotrotate",
+    "fixed": "fixed fixedorientation donotrotate norotate norotation",
     "max_load": "maxload maximumload maxstackload maxstackweight maxtopload maxloadontop "
     "maxweightontop loadlimit loadbearing stackload topload auflast maxauflast",
     "unit": "unit uom lengthunit dimensionunit dimunit sizeunit einheit",
@@ -63,6 +63,7 @@ class Meaning(NamedTuple):
     rank: int = 0  # of several columns for one field, the lowest is used
     unit: str | None = None
     vertical: int = -1  # which of the sides in a size cell is the height
+    width_first: bool = False  # whether such a cell has the width before the length
 
 
 def read_header(header: str) -> Meaning:
@@ -71,7 +72,10 @@ def read_header(header: str) -> Meaning:
         header = header[: order.start()] + " " + header[order.end() :]
     words, unit = _words(header)
     if order and (not words or _look_up(words)[0] == "size"):
-        return Meaning("size", 0, unit, "".join(order.groups()).find("h"))
+        letters = "".join(order.groups())
+        level = letters.replace("h", "")
+        width_first = len(level) == 2 and "lwbdt".index(level[0]) > "lwbdt".index(level[1])
+        return Meaning("size", 0, unit, letters.find("h"), width_first)
     field, rank = _look_up(words)
     if unit in KILOGRAMS and (words == ["w"] or field == "weight_unit"):
         field, rank = "weight", 1

@@ -154,11 +154,14 @@ class LineReader:
         target = self._cell(row, "target")
         flags = {key: self._flag(row, key, default) for key, default in BOX_FLAGS.items()}
         flags["stackable"] &= not self._flag(row, "unstackable", False)
+        size = self._size(row)
+        if flags["fixed"] and position is None and self._columns[self._sides[0]].width_first:
+            size = (size[1], size[0], size[2])  # its length lies along x, as with three columns
         return Line(
             row=row.number,
             name=str(self._cell(row, "id")),
             quantity=quantity,
-            size=self._size(row),
+            size=size,
             position=position,
             weight=self._optional(row, "weight"),
             max_load=self._optional(row, "max_load"),

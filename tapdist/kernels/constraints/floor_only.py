@@ -22,7 +22,6 @@ def _limit_block(site: Site, kind: Kind, limits: BlockLimits) -> BlockLimits:
 
 @hot
 def _goes_first(setting: Setting, kind: Kind) -> bool:
-    """Nothing lies under a box on the floor, so no packing is lost by putting it in early."""
     return kind.floor_only
 
 

@@ -88,7 +88,8 @@ class Constraint:
     # large box, so this must rule out any block that could pass while one of its boxes fails.
     limit_block: LimitBlock | None = None
     # (setting, kind): whether other boxes could take the only places that it has. While such a
-    # box has a move into a container, no other is offered one.
+    # box has a move into a container, no other is offered one; while it is buried, a corner of
+    # the floor is kept for it. If that leaves boxes over, the planner also tries without it.
     goes_first: GoesFirst | None = None
 
     # (site, kind, boxes, base, landing, top): what a move changes. `top` is the block's own upper

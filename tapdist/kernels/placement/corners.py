@@ -11,6 +11,7 @@ from tapdist.kernels.compiled import as_flag, as_int, helper, hot
 from tapdist.kernels.dtypes import TOP
 from tapdist.kernels.hooks import allows_place
 from tapdist.kernels.landing import land
+from tapdist.kernels.placement.reserve import is_reserved
 from tapdist.kernels.records import (
     Array,
     Kind,
@@ -150,7 +151,7 @@ def best_corner(
     for y in scratch.ys[:ys]:
         for x in scratch.xs[:xs]:
             base = Rect(x, y, x + turn.width, y + turn.depth)
-            if not _is_corner(slot, steps, base, both):
+            if not _is_corner(slot, steps, base, both) or is_reserved(site, base):
                 continue
             landing = land(tops, base)
             lid = landing.z + turn.height

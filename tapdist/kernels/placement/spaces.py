@@ -16,6 +16,7 @@ from tapdist.kernels.dtypes import TOP, TURN, dtype_of
 from tapdist.kernels.hooks import allows_place
 from tapdist.kernels.landing import area_of, land, shared_area
 from tapdist.kernels.placement.blocks import BLOCK_SHAPES, block_limits, is_new_block, shape_block
+from tapdist.kernels.placement.reserve import is_reserved
 from tapdist.kernels.records import (
     MIRRORS,
     Array,
@@ -139,7 +140,7 @@ def _try_space(
     for y in _stops(space.y0, space.y1, top.y0, top.y1, turn.depth):
         for x in _stops(space.x0, space.x1, top.x0, top.x1, turn.width):
             base = Rect(x, y, x + turn.width, y + turn.depth)
-            if x < 0 or y < 0 or shared_area(top, base) < least:
+            if x < 0 or y < 0 or shared_area(top, base) < least or is_reserved(site, base):
                 continue
             landing = land(near, base)
             if landing.contact < turn.need or not allows_place(
