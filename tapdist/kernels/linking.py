@@ -34,7 +34,9 @@ class _KernelLibrary(JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr and "tapdist" in function.name:
-                function.linkage = llvm.Linkage.internal
+                # Not `internal`: that keeps the name, under which code that is compiled later would
+                # find this copy, and call it with arguments that it no longer takes.
+                function.linkage = llvm.Linkage.private
         super()._optimize_final_module()
 
 
