@@ -27,6 +27,8 @@ from tapdist.training.engine import Snapshot, Update
 
 log = logging.getLogger(__name__)
 
+RETIRE_SECONDS = 5
+
 
 class LearnerLink:
     """Calls run out of order, so a batch stranded on a lost host holds up no other."""
@@ -96,6 +98,10 @@ class LearnerLink:
         return self.saved
 
     def close(self) -> None:
+        """Ray kills a moment later, and until then the learner could publish once more."""
+        if self.node:
+            with suppress(RayError):
+                ray.get(self._handle.stop_publishing.remote(), timeout=RETIRE_SECONDS)
         ray.kill(self._handle)
 
     def _start(self) -> None:
@@ -126,7 +132,7 @@ class LearnerLink:
             back_to.episodes,
             max(0.0, self.spent.seconds - back_to.seconds),
         )
-        self.close()
+        ray.kill(self._handle)
         if self._config.device == "auto" and not ray.cluster_resources().get("GPU"):
             self._gpus = 0
         self._start()

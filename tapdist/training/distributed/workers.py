@@ -70,6 +70,7 @@ class LearnerProcess:
         self._device = local_device(config.device)
         self._budgeted = BudgetedLearner(config, self._device, start)
         self._store = WeightStore(redis_client(endpoints), run_id)
+        self._publishing = True
 
     def learn(self, batch: Batch) -> Update | None:
         update = self._budgeted.learn(batch)
@@ -87,7 +88,12 @@ class LearnerProcess:
     def snapshot(self) -> Snapshot:
         return self._budgeted.snapshot()
 
+    def stop_publishing(self) -> None:
+        self._publishing = False
+
     def _publish(self) -> None:
+        if not self._publishing:
+            return
         learner = self._budgeted.learner
         with suppress(RedisError):  # actors report it, and the driver then calls `announce`
             self._store.publish(learner.weights(), learner.version)
