@@ -53,8 +53,10 @@ train sweep bench: $(INSTALLED)
 reproduce: $(INSTALLED)
 	@exec $(BIN)/tapdist $@ $(call AS_FLAGS,$(filter table,$(KEYS))) $(call AS_WORDS,$(filter-out table,$(KEYS)))
 
-test: setup
-	$(BIN)/pytest -n 2 --dist loadfile
+# The tests also use a second build of the kernels, which checks every index. Both compile at once.
+test: $(INSTALLED)
+	@NUMBA_BOUNDSCHECK=1 $(BIN)/tapdist compile & $(BIN)/tapdist compile && wait $$!
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
 test-quick: setup
 	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow'

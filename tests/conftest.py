@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -10,16 +11,28 @@ import pytest
 from tapdist.services.environment import ONE_THREAD
 
 os.environ.update(ONE_THREAD)
+os.environ["PYTHONPATH"] = os.pathsep.join(
+    filter(None, [str(Path(__file__).with_name("startup")), os.environ.get("PYTHONPATH")])
+)
 
 SERVICE_VARIABLES = ("RAY_ADDRESS", "TAPDIST_REDIS_URL", "MLFLOW_TRACKING_URI")
 # Tests in these start services or a browser. So does any test that asks for the shared cluster.
 SLOW_FILES = ("test_cluster", "test_faults", "test_hosts", "test_reproduce", "test_viewer")
+# These take longest. Started last, one would keep its worker busy long after the other is done.
+FIRST_GROUPS = ("test_faults", "shared_cluster", "test_hosts", "test_bounds")
 
 
+@pytest.hookimpl(tryfirst=True)  # before xdist reads the groups
 def pytest_collection_modifyitems(items):
+    """One worker runs a whole group: a file, or all that share the cluster, so it starts once."""
+    sharing = {item.path for item in items if "cluster" in item.fixturenames}
+    groups = {item: "shared_cluster" if item.path in sharing else item.path.stem for item in items}
     for item in items:
+        item.add_marker(pytest.mark.xdist_group(groups[item]))
         if item.path.stem in SLOW_FILES or "cluster" in item.fixturenames:
             item.add_marker(pytest.mark.slow)
+    places = {group: place for place, group in enumerate(FIRST_GROUPS)}
+    items.sort(key=lambda item: places.get(groups[item], len(places)))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -9,6 +9,7 @@ from contextlib import suppress
 import psutil
 import pytest
 from services.namespaces import TAPDIST, connect, host, ip, wait_for
+from training.live import PACED
 
 HEAD, WORKER = "10.77.0.1", "10.77.0.2"
 TRACE = ("strace", "-f", "-DD", "--seccomp-bpf", "-qq", "--signal=none")
@@ -105,7 +106,7 @@ def test_redis_takes_only_its_secret(hosts):
 def test_a_worker_joins_a_run_and_is_cut_off_and_the_run_finishes(hosts):
     head, worker, status = hosts
     log = head.home / "train.log"
-    run = traced(head, "train", sys.executable, "-c", TRAIN_UNTIL_TOLD)
+    run = traced(head, "train", sys.executable, "-c", PACED + TRAIN_UNTIL_TOLD)
 
     def says(pattern):
         assert run.poll() is None, log.read_text()

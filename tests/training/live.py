@@ -10,6 +10,18 @@ import psutil
 
 DEADLINE_SECONDS = 240
 
+# The start of a script whose driver rests between replies. A run that only waits for its next fault
+# would otherwise take both cores from the other tests.
+PACED = """
+import time
+from tapdist.services.environment import prepare_clients
+prepare_clients()
+from tapdist.training.distributed.engine import RayEngine
+
+take_replies = RayEngine._take_replies
+RayEngine._take_replies = lambda engine: (time.sleep(0.04), take_replies(engine))
+"""
+
 
 def until(condition, what="the condition"):
     """The first true result of `condition`."""
@@ -35,11 +47,12 @@ def history(client, run_id, key):
 
 
 class Training:
-    def __init__(self, log_file, *words):
+    def __init__(self, log_file, *words, paced=False):
         self._log_file = log_file
+        command = ("-c", PACED + "import tapdist.__main__") if paced else ("-m", "tapdist")
         with log_file.open("w") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "tapdist", "train", *words],
+                [sys.executable, *command, "train", *words],
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,

@@ -50,8 +50,8 @@ class LongRun:
         self.id = self.now.run_id
         self.folder = RunFolder(self.id)
 
-    def start(self, *words):
-        return Training(next(self._logs), *words)
+    def start(self, *words, paced=True):
+        return Training(next(self._logs), *words, paced=paced)
 
     def running(self):
         if self.now.process.poll() is not None:
@@ -108,7 +108,7 @@ def test_the_learner_asks_ray_for_the_gpu(run):
 def test_a_second_run_with_two_actors_registers_a_model_and_disturbs_nothing(run):
     """Five workers share two CPUs, and the only GPU is taken."""
     before = run.now.actors
-    second = run.start("conf=smoke", "actors=2", "width=24", "episodes=6400")
+    second = run.start("conf=smoke", "actors=2", "width=24", "episodes=6400", paced=False)
     try:
         result = second.result()
     finally:
