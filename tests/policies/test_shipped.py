@@ -23,6 +23,7 @@ def test_it_is_small_and_its_command_gives_its_recipe(name):
     assert model.about["budget"]["episodes"] >= model.about["best_at_episodes"] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FOR_PILES)
 def test_it_scores_what_it_says(name):
     """This fails if a feature, a generator or a network changes under stored weights."""
