@@ -67,6 +67,40 @@ def test_a_header_that_only_resembles_it_is_named_and_not_used(tmp_path, caplog)
     assert "Warning: column 'Item orientation' looks like the limit fixed" in caplog.text
 
 
+def table_with(tmp_path, header, cells):
+    path = tmp_path / "order.csv"
+    path.write_text(f"Size (mm),{header}\n" + "".join(f"3x2x1,{cell}\n" for cell in cells))
+    return path
+
+
+@pytest.mark.parametrize("header", ["Fixed", "Is fixed?"])
+@pytest.mark.parametrize("cells", [["12.5", "1", "7"], ["", "2026-03-01", ""]])
+def test_a_column_of_that_name_that_holds_something_else_is_not_used(
+    tmp_path, caplog, header, cells
+):
+    (order,) = tapdist.load(table_with(tmp_path, header, cells), container="euro-pallet")
+    assert [box.fixed for box in order.boxes] == [False] * 3
+    assert f"Warning: column {header!r} does not hold yes or no" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "options"),
+    [
+        ("Fixed", ["yes", "yse"], {}),
+        ("Do not rotate", ["yse"], {}),
+        ("Fixed", ["yse"], {"columns": {"fixed": "Fixed"}}),
+    ],
+)
+def test_a_slip_in_a_column_that_is_the_limit_is_refused(tmp_path, header, cells, options):
+    with pytest.raises(InputError, match=r"'yse' in column .* is not yes or no"):
+        tapdist.load(table_with(tmp_path, header, cells), container="euro-pallet", **options)
+
+
+def test_cells_that_are_marked_as_blank_do_not_make_it_something_else(tmp_path):
+    (order,) = tapdist.load(table_with(tmp_path, "Fixed", "--x"), container="euro-pallet")
+    assert [box.fixed for box in order.boxes].count(True) == 1
+
+
 def test_the_page_tells_those_who_load_it(tmp_path):
     order = load((1, 2, 3), floor_only=True)
     tapdist.save(tmp_path / "plan.html", order, tapdist.pack(order))

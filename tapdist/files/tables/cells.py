@@ -79,11 +79,14 @@ def read_measure(cell: Cell, mark: str | None) -> Measure:
     return Measure(value, unit)
 
 
+def is_flag(cell: Cell) -> bool:
+    return str(cell).lower() in _YES | _NO
+
+
 def read_flag(cell: Cell) -> bool:
-    word = str(cell).lower()
-    if word not in _YES | _NO:
+    if not is_flag(cell):
         raise InputError("is not yes or no: correct it")
-    return word in _YES
+    return str(cell).lower() in _YES
 
 
 def _plain(text: str) -> str:

@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 from tapdist.errors import InputError
 from tapdist.files.documents import nearest
+from tapdist.files.tables.cells import is_blank, is_flag
 from tapdist.files.tables.header_names import (
     FIELDS,
     LENGTHS,
     WEIGHTS,
     Meaning,
+    has_other_meanings,
     read_header,
     resembled_limit,
     units_for,
@@ -25,6 +27,7 @@ from tapdist.files.units import unit_named
 logger = logging.getLogger(__name__)
 
 HEADER_SEARCH_ROWS = 50
+_SAMPLE_ROWS = 1000  # that show what a column holds
 # Harmless headers often resemble these limits, such as "Item orientation", so that only warns.
 _EASILY_RESEMBLED = ("fixed", "floor_only")
 _SIDES = {"length", "width", "depth", "height"}
@@ -79,7 +82,8 @@ def find_table(sheets: list[Sheet], choices: Choices, dims: int) -> Table:
         raise InputError(f"row {header.number}: {error}") from None
     used = {column.index for column in columns.values()}
     unused = [text for index, text in enumerate(headers) if text and index not in used]
-    return _with_row_of_units(Table(sheet, header, rows, columns, unused))
+    table = _with_row_of_units(Table(sheet, header, rows, columns, unused))
+    return _without_namesakes(table, set(_chosen(headers, choices)))
 
 
 def _field_first(left: str, right: str) -> tuple[str, str]:
@@ -225,6 +229,26 @@ def _with_row_of_units(table: Table) -> Table:
     if is_units and not any(text[:1].isdigit() for text in texts.values()):
         return replace(table, columns=columns)
     return replace(table, rows=chain([first], table.rows))
+
+
+def _without_namesakes(table: Table, chosen: set[int]) -> Table:
+    """A column called "Fixed" may hold a price or a date. It is a limit if it says yes or no."""
+    for field, column in table.columns.items():
+        if column.index in chosen or not has_other_meanings(column.header):
+            continue
+        sample = list(islice(table.rows, _SAMPLE_ROWS))
+        table = replace(table, rows=chain(sample, table.rows))
+        cells = [row.cells[column.index] for row in sample if column.index < len(row.cells)]
+        flags = [is_flag(cell) for cell in cells if not is_blank(cell) and cell != column.header]
+        if 2 * sum(flags) < len(flags):
+            logger.warning(
+                "Warning: column %r does not hold yes or no, so it is not used as the limit %s.",
+                column.header,
+                field,
+            )
+            columns = {name: other for name, other in table.columns.items() if name != field}
+            table = replace(table, columns=columns, unused=[*table.unused, column.header])
+    return table
 
 
 def _listed(headers: list[str]) -> str:

@@ -95,6 +95,11 @@ def resembled_limit(header: str) -> str | None:
     return _MEANINGS[close[0]][0] if close else None
 
 
+def has_other_meanings(header: str) -> bool:
+    """Whether a header that names a limit is also a common word for something else."""
+    return [word for word in _words(header)[0] if word not in _FILLERS] == ["fixed"]
+
+
 def units_for(field: str) -> dict:
     return MILLIMETRES if field in (*LENGTHS, "unit") else KILOGRAMS
 
