@@ -77,13 +77,14 @@ def find_table(sheets: list[Sheet], choices: Choices, dims: int) -> Table:
     sheet, header, rows = best.sheet, best.rows[0], chain(best.rows[1:], best.sheet.rows)
     headers = [str(cell) for cell in header.cells[:MAX_COLUMNS]]
     try:
-        columns = _assign(headers, choices, dims)
+        chosen = _chosen(headers, choices)
+        columns = _assign(headers, chosen, dims)
     except InputError as error:
         raise InputError(f"row {header.number}: {error}") from None
     used = {column.index for column in columns.values()}
     unused = [text for index, text in enumerate(headers) if text and index not in used]
     table = _with_row_of_units(Table(sheet, header, rows, columns, unused))
-    return _without_namesakes(table, set(_chosen(headers, choices)))
+    return _without_namesakes(table, chosen)
 
 
 def _field_first(left: str, right: str) -> tuple[str, str]:
@@ -135,8 +136,7 @@ def _chosen(headers: list[str], choices: Choices) -> dict[int, str]:
     return fields
 
 
-def _assign(headers: list[str], choices: Choices, dims: int) -> dict[str, Column]:
-    chosen = _chosen(headers, choices)
+def _assign(headers: list[str], chosen: dict[int, str], dims: int) -> dict[str, Column]:
     candidates: dict[str, list[tuple[int, Meaning]]] = {}
     for index, header in enumerate(headers):
         meaning = read_header(header)
@@ -231,7 +231,7 @@ def _with_row_of_units(table: Table) -> Table:
     return replace(table, rows=chain([first], table.rows))
 
 
-def _without_namesakes(table: Table, chosen: set[int]) -> Table:
+def _without_namesakes(table: Table, chosen: dict[int, str]) -> Table:
     """A column called "Fixed" may hold a price or a date. It is a limit if it says yes or no."""
     for field, column in table.columns.items():
         if column.index in chosen or not has_other_meanings(column.header):
