@@ -23,7 +23,9 @@ USER 1000
 WORKDIR /data
 # A Ray head asks cloud metadata servers where it is, unless it finds this file.
 RUN echo '{}' > /home/tapdist/ray_bootstrap_config.yaml
-ENV TAPDIST_HOME=/data \
+# Ray's launcher reads HOME from the image's environment, and would otherwise assume /root.
+ENV HOME=/home/tapdist \
+    TAPDIST_HOME=/data \
     NUMBA_CACHE_DIR=/var/cache/tapdist \
     OMP_NUM_THREADS=1 \
     OPENBLAS_NUM_THREADS=1 \

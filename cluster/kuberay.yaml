@@ -7,7 +7,7 @@ metadata:
   name: tapdist
 spec:
   rayVersion: 2.61.0
-  authOptions:
+  authOptions:  # KubeRay keeps the token in a Secret named after the cluster: leave that name free
     mode: token
   headGroupSpec:
     rayStartParams:
@@ -23,7 +23,7 @@ spec:
             env:  # KubeRay adds RAY_ADDRESS and the token
               - name: REDIS_SECRET
                 valueFrom:
-                  secretKeyRef: {name: tapdist, key: redis}
+                  secretKeyRef: {name: tapdist-redis, key: redis}
               - name: TAPDIST_REDIS_URL
                 value: redis://:$(REDIS_SECRET)@tapdist-redis:6379
             resources:
@@ -89,7 +89,7 @@ spec:
           env:
             - name: REDIS_SECRET
               valueFrom:
-                secretKeyRef: {name: tapdist, key: redis}
+                secretKeyRef: {name: tapdist-redis, key: redis}
           # Through a file, since a command line is public.
           command:
             - sh

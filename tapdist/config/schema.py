@@ -24,6 +24,7 @@ class TrainConfig(Recipe):
 
     actors: int | None = None  # None follows the cluster's size; 0 runs in this process
     device: Literal["auto", "cpu", "cuda", "mps"] = "auto"
+    gradients: Literal["auto", "actors", "learner"] = "auto"  # auto: the learner, if it has a GPU
     patience: float = 30.0  # seconds of silence after which an actor counts as hung
     validation_piles: int = 512
 
@@ -34,6 +35,14 @@ class TrainConfig(Recipe):
     @property
     def experiment(self) -> str:
         return f"tap-{self.name}"
+
+    @property
+    def learner_device(self) -> str:
+        """`device`, except that a learner which only adds up gradients has no use for a GPU."""
+        return "cpu" if self.gradients == "actors" else self.device
+
+    def actors_compute_gradients(self, learner_has_gpu: bool) -> bool:
+        return self.gradients == "actors" or (self.gradients == "auto" and not learner_has_gpu)
 
     def recipe(self) -> Recipe:
         """The part that a model carries. A trained start has no use for the ramp's bold steps."""
@@ -52,5 +61,12 @@ class TrainConfig(Recipe):
             raise InputError(f"name={self.name}: use up to 100 letters, digits and _ . + -")
         if self.trainer == "rllib" and (self.policy != "lookahead" or self.device == "mps"):
             raise InputError("trainer=rllib needs policy=lookahead, and a device other than mps")
+        if self.trainer == "rllib" and self.gradients == "actors":
+            raise InputError("trainer=rllib computes gradients in its learner: leave gradients out")
+        if self.gradients == "actors" and self.device not in ("auto", "cpu"):
+            raise InputError(
+                f"gradients=actors computes on CPUs and would not use device={self.device}: "
+                "leave out one of the two"
+            )
         if self.init_placer and not self.has_placer:
             raise InputError(f"init_placer needs a placement of {', '.join(PLACEMENT_NETS)}")

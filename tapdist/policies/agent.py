@@ -12,7 +12,7 @@ from tapdist.kernels.records import Array, Problems
 from tapdist.policies.baselines import Greedy, Random
 from tapdist.policies.lookahead.policy import Lookahead
 from tapdist.policies.model import Model
-from tapdist.policies.protocol import Policy
+from tapdist.policies.protocol import Policy, Tape
 
 
 class Agent:
@@ -20,11 +20,15 @@ class Agent:
 
     Its rounding depends on the size of a batch, so those run in double precision, where that
     cannot reach a float32 logit. An agent that is `sampling` has no need of that.
+
+    With `recording`, a compiled policy fills a new `tape` as it plays.
     """
 
     policy: Policy
 
-    def __init__(self, model: Model, seed: int = 0, sampling: bool = False) -> None:
+    def __init__(
+        self, model: Model, seed: int = 0, sampling: bool = False, recording: bool = False
+    ) -> None:
         self.recipe, self._seed = model.recipe, seed
         self._networks: Any = None
         if self.recipe.policy == "ptrnet" or self.recipe.has_placer:
@@ -32,18 +36,24 @@ class Agent:
 
             networks = build_networks(self.recipe)
             self._networks = networks if sampling else networks.double()
-        self.load(model)
+        self.load(model, recording)
 
-    def load(self, model: Model) -> None:
+    def load(self, model: Model, recording: bool = False) -> None:
         """Take the weights of a model with the same recipe."""
         if self._networks is not None:
             from tapdist.policies.build import load_weights
 
             load_weights(self._networks, model.weights)
-        self.policy = self._policy(model)
+        self.tape: Tape | None = None
+        self.policy = self._policy(model, recording)
 
-    def _policy(self, model: Model) -> Policy:
+    def _policy(self, model: Model, recording: bool) -> Policy:
         recipe = self.recipe
+        if recipe.policy == "lookahead" and recording:
+            from tapdist.policies.lookahead.backward import LookaheadTape
+
+            self.tape = lookahead = LookaheadTape(model.part("policy"), recipe.width)
+            return lookahead
         if recipe.policy == "lookahead":
             return Lookahead(model.part("policy"), recipe.width)
         if not recipe.can.has_window:
@@ -52,6 +62,11 @@ class Agent:
 
         if recipe.policy == "ptrnet":
             return PointerPolicy(recipe, self._networks["policy"].step)
+        if recording:
+            from tapdist.policies.tapnet.backward import TapNetTape
+
+            self.tape = network = TapNetTape(recipe, model.part("policy"))
+            return PointerPolicy(recipe, network)
         from tapdist.policies.tapnet.forward import CompiledTapNet
 
         return PointerPolicy(recipe, CompiledTapNet(recipe, model.part("policy")))

@@ -13,22 +13,12 @@ from tapdist.policies.protocol import Arrays
 
 @dataclass(frozen=True, slots=True)
 class Decisions:
-    """One network's choices over T steps of S states, with all it needs to make them again."""
+    """One network's choices in S states, with all that it needs to make them again."""
 
     observation: Arrays
-    counts: Array  # [T, S]: the options that each state had
-    chosen: Array  # [T, S]: which of them it took; 0 if it had none
-    log_chances: Array  # [T, S]: of that choice, when it was made
-
-    @staticmethod
-    def join(steps: list[Decisions]) -> Decisions:
-        names = steps[0].observation
-        return Decisions(
-            {name: np.concatenate([step.observation[name] for step in steps]) for name in names},
-            np.concatenate([step.counts for step in steps]),
-            np.concatenate([step.chosen for step in steps]),
-            np.concatenate([step.log_chances for step in steps]),
-        )
+    counts: Array  # [S]: the options that each state had
+    chosen: Array  # [S]: which of them it took; 0 if it had none
+    log_chances: Array  # [S]: of that choice, when it was made
 
 
 @kernel
@@ -60,7 +50,7 @@ def best(logits: Array, starts: Array) -> Array:
 def sample(
     logits: Array, starts: Array, observation: Arrays, rng: np.random.Generator
 ) -> tuple[Array, Decisions]:
-    """Draw a move for each state. Returns them as `best` does, and as one step of Decisions."""
+    """Draw a move for each state. Returns them as `best` does, and as Decisions."""
     waits = rng.standard_exponential(len(logits), np.float32)
     chosen = best(logits - np.log(waits + np.float32(1e-30)), starts)  # the Gumbel-max trick
     moving = chosen >= 0
@@ -68,4 +58,4 @@ def sample(
         (chosen - starts[:-1]) * moving,
         log_softmax(logits, starts)[chosen] * moving,
     )
-    return chosen, Decisions(observation, np.diff(starts)[None], local[None], log_chances[None])
+    return chosen, Decisions(observation, starts[1:] - starts[:-1], local, log_chances)

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
@@ -21,12 +21,14 @@ from tapdist.kernels.records import Array
 
 LANES = 32
 _ROWS = 6  # at a time: enough sums in flight to hide each one's latency
-_VECTOR = ir.VectorType(ir.FloatType(), LANES)
+# Columns at a time: as many as leave all the sums in registers. No result depends on it.
+_COLUMNS = LANES if binding.get_host_cpu_features().get("avx512f") else LANES // 2
+_VECTOR = ir.VectorType(ir.FloatType(), _COLUMNS)
 _Matrix = types.Array(types.float32, 2, "C")
 
 
 class _LanesType(types.Type):
-    """LANES float32 values, held in registers."""
+    """_COLUMNS float32 values, held in registers."""
 
 
 _Lanes = _LanesType("Lanes")
@@ -47,7 +49,7 @@ def _address(context: Any, builder: Any, matrix: Any, row: Any, column: Any) -> 
 
 def _spread(builder: Any, value: Any) -> Any:
     first = builder.insert_element(_VECTOR(None), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), _COLUMNS)(None))
 
 
 @_operation
@@ -87,6 +89,19 @@ def padded(array: Array, *axes: int) -> Array:
     return result
 
 
+def unpadded(arrays: dict[str, Array], shapes: dict[str, tuple[int, ...]]) -> dict[str, Array]:
+    return {name: arrays[name][tuple(map(slice, shape))] for name, shape in shapes.items()}
+
+
+def add_layer_gradient(
+    inputs: Array, for_outputs: Array, for_weights: Array, for_bias: Array | None = None
+) -> None:
+    """From the gradient by a layer's outputs, add to those by its weights and its bias."""
+    for_weights += inputs.T @ for_outputs
+    if for_bias is not None:
+        for_bias += np.ones(len(for_outputs), np.float32) @ for_outputs
+
+
 @approximate
 def dot(one: Array, other: Array) -> np.float32:
     total = np.float32(0)
@@ -115,7 +130,7 @@ def dense(
     """
     for first in range(0, len(inputs), _ROWS):
         a, b, c, d, e, f = _block(first, len(inputs) - 1)
-        for column in range(0, weights.shape[1], LANES):
+        for column in range(0, weights.shape[1], _COLUMNS):
             sum_a, sum_b = _load(biases, bias_of[a], column), _load(biases, bias_of[b], column)
             sum_c, sum_d = _load(biases, bias_of[c], column), _load(biases, bias_of[d], column)
             sum_e, sum_f = _load(biases, bias_of[e], column), _load(biases, bias_of[f], column)

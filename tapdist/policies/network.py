@@ -20,6 +20,8 @@ class Outputs(NamedTuple):
 
 
 class Network(nn.Module):
+    """No method may wait for its device: every size must follow from the shapes of its inputs."""
+
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
         """`counts` is [T, S]: the moves of each state at each step, in the observation's order."""
         raise NotImplementedError
@@ -52,9 +54,12 @@ def to_tensors(arrays: Arrays, device: torch.device | str = "cpu") -> Tensors:
     }
 
 
-def group_of(counts: Tensor) -> Tensor:
-    """The group of each row, when consecutive groups have `counts` rows."""
-    return torch.repeat_interleave(counts.flatten())
+def group_of(counts: Tensor, rows: int) -> Tensor:
+    """The group of each row, when consecutive groups have `counts` rows.
+
+    `rows` is their sum, which a GPU would otherwise be stopped for.
+    """
+    return torch.repeat_interleave(counts.flatten(), output_size=rows)
 
 
 def group_sum(values: Tensor, group: Tensor, groups: int) -> Tensor:

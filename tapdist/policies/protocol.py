@@ -37,6 +37,16 @@ class Policy(Protocol):
         """`memory` is empty at the first step."""
 
 
+class Tape(Protocol):
+    """A compiled network that keeps the layers of every step, so learning need not repeat them."""
+
+    def outputs(self) -> tuple[Array, Array | None]:
+        """The logits and values of all M moves of the steps so far, as its torch twin gives them."""
+
+    def backward(self, for_logits: Array, for_values: Array | None) -> Arrays:
+        """From a loss's gradient by `outputs`, its gradient by each weight. This uses up the tape."""
+
+
 @kernel
 def _in_box_units(settings: Array, runs: Array, moves: Array) -> tuple[Array, Array]:
     bounds, gains = np.empty(len(moves)), np.empty(len(moves), np.float32)

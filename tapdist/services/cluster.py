@@ -149,6 +149,8 @@ def _listen_on(host: str) -> None:
 def _require_answer(service: Service, url: str) -> None:
     if not service.answers(url):
         trouble = "does not answer" + (" or refuses the password" if service is REDIS else "")
+        if url.startswith("https:"):
+            trouble += " or its certificate is not trusted (see MLFLOW_TRACKING_SERVER_CERT_PATH)"
         raise TapdistError(
             f"{service.title} at {without_secret(url)} {trouble}. "
             f"Correct {service.variable}, or unset it to have one started here"

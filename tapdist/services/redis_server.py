@@ -21,7 +21,7 @@ def launch(address: str) -> Launch:
         "bind": " ".join(sorted({LOOPBACK, host})),
         "port": port,
         "requirepass": _password(),
-        # It holds only the newest weights, which a learner can always publish again.
+        # It holds only the newest weights and replies, which training can always make again.
         "save": '""',
         "appendonly": "no",
     }

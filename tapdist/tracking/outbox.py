@@ -1,4 +1,4 @@
-"""Messages that a thread delivers in order, kept on disk until it has."""
+"""Messages that a thread delivers, each kind in order, kept on disk until it has."""
 
 from __future__ import annotations
 
@@ -28,13 +28,17 @@ class RefusedError(Exception):
 
 
 class Outbox:
-    """Posting never waits for MLflow. What an earlier process left behind goes first."""
+    """Posting never waits for MLflow. What an earlier process left behind goes first.
+
+    A message that fails holds up only those of its kind: files go to a store of their own, which
+    may be broken for good while the server takes metrics.
+    """
 
     def __init__(self, folder: Path, deliver: Callable[[Message], None]) -> None:
         self._folder, self._deliver = folder, deliver
         self._waiting = deque(_left_behind(folder))
         self._number = max((int(path.stem) for path in folder.glob("[0-9]*")), default=0)
-        self._failing = False
+        self._failing: set[str] = set()  # kinds
         self._closed = False
         self._posted = threading.Event()
         threading.Thread(target=self._work, name="outbox", daemon=True).start()
@@ -49,12 +53,12 @@ class Outbox:
 
     def close(self, patience: float) -> bool:
         """Wait until all is delivered, or delivery has failed for `patience` seconds more."""
-        deadline = time.monotonic() + patience
+        deadline, left = time.monotonic() + patience, len(self._waiting)
         try:
             while self._waiting and time.monotonic() < deadline:
                 time.sleep(0.02)
-                if not self._failing:
-                    deadline = time.monotonic() + patience
+                if not self._failing or len(self._waiting) < left:
+                    deadline, left = time.monotonic() + patience, len(self._waiting)
         finally:
             self._closed = True
             self._posted.set()
@@ -62,13 +66,19 @@ class Outbox:
 
     def _work(self) -> None:
         while not self._closed:
-            if not self._waiting:
-                self._posted.wait()
-                self._posted.clear()
-            elif self._try(*self._waiting[0]):
-                self._waiting.popleft()
-            else:
+            self._posted.clear()
+            held_up: set[str] = set()
+            for path, message in self._waiting.copy():
+                if self._closed or message["kind"] in held_up:
+                    continue
+                if self._try(path, message):
+                    self._waiting.remove((path, message))
+                else:
+                    held_up.add(message["kind"])
+            if held_up:
                 time.sleep(RETRY_SECONDS)
+            elif not self._closed:
+                self._posted.wait()
 
     def _try(self, path: Path, message: Message) -> bool:
         try:
@@ -80,18 +90,20 @@ class Outbox:
         except Exception as error:
             if _is_outage(error):
                 if not self._failing:
-                    log.warning("MLflow is not taking results, so they are kept: %s", _brief(error))
-                self._failing = True
+                    log.warning(
+                        "MLflow is not taking results, so they are kept. Sending the %s gave: %s",
+                        message["kind"], _brief(error),
+                    )  # fmt: skip
+                self._failing.add(message["kind"])
                 return False
             fault = f"{type(error).__name__}: {_brief(error)}"
             log.warning(
                 "Warning: the %s is not sent to MLflow, because of %s", message["kind"], fault
             )
             _set_aside(path)
-            return True
-        if self._failing:
+        if self._failing == {message["kind"]}:
             log.info("MLflow is back: sending what was kept")
-        self._failing = False
+        self._failing.discard(message["kind"])
         return True
 
 

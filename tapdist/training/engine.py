@@ -12,6 +12,12 @@ from tapdist.training.budget import Spent
 
 Arrays = dict[str, np.ndarray]
 
+# MLflow sorts a run's charts by name, so the numbers put these two sections first.
+LEARNING, WAITING = "1. Is it learning", "2. What is it waiting for"
+ACTORS_BUSY, LEARNER_BUSY = f"{WAITING}/actors busy", f"{WAITING}/learner busy"
+# An update gives these as megabytes, and they are logged as megabytes a second.
+TO_LEARNER, TO_ACTORS = f"{WAITING}/megabytes to learner", f"{WAITING}/megabytes to actors"
+
 
 @dataclass(frozen=True)
 class Update:

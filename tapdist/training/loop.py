@@ -11,9 +11,10 @@ from statistics import fmean
 
 from tapdist.errors import TapdistError
 from tapdist.tracking.runs import Tracker
+from tapdist.tracking.system import SystemMetrics
 from tapdist.training.budget import Budget, Spent
 from tapdist.training.checkpoints import Checkpoints
-from tapdist.training.engine import Engine, Snapshot, Update
+from tapdist.training.engine import TO_ACTORS, TO_LEARNER, Engine, Snapshot, Update
 from tapdist.training.interrupts import Interrupts
 from tapdist.training.monitor import Validation, Validator
 from tapdist.training.progress import Display
@@ -29,7 +30,7 @@ class Meter:
     """Gathers updates, so that MLflow gets one point every few seconds."""
 
     def __init__(self, tracker: Tracker, start: Spent) -> None:
-        self._tracker = tracker
+        self._tracker, self._system = tracker, SystemMetrics()
         self._values: dict[str, list[float]] = defaultdict(list)
         self._logged = self.spent = start
 
@@ -55,9 +56,13 @@ class Meter:
             name: values[-1] if name.startswith(COUNTERS) else fmean(values)
             for name, values in self._values.items()
         }
-        rate = (now.episodes - before.episodes) / (now.seconds - before.seconds)
+        seconds = now.seconds - before.seconds
+        for name in metrics.keys() & {TO_LEARNER, TO_ACTORS}:
+            metrics[f"{name} per second"] = sum(self._values[name]) / seconds
+            del metrics[name]
+        rate = (now.episodes - before.episodes) / seconds
         metrics |= {"episodes_per_second": rate, "seconds": now.seconds, "updates": now.updates}
-        self._tracker.metrics(metrics, now.episodes)
+        self._tracker.metrics(metrics | self._system.read(), now.episodes)
         self._logged = now
         self._values.clear()
 

@@ -12,7 +12,7 @@ from tapdist.policies.model import Model, baseline
 from tapdist.tracking.runs import Tracker
 from tapdist.training.budget import Budget, Spent
 from tapdist.training.checkpoints import Checkpoint, History
-from tapdist.training.engine import Snapshot
+from tapdist.training.engine import LEARNING, Snapshot
 from tapdist.training.validation import rolling_curve
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ BASELINES = ("random", "greedy")
 # Validations follow episodes and progress, not the clock, so a seed also decides the best model.
 FEWEST_VALIDATIONS = 4
 MOST_VALIDATIONS = 50
-EPISODES_FOR_EACH_PILE = 20  # trained between validations, which keeps their share of time small
+EPISODES_FOR_EACH_PILE = 60  # trained between validations, which keeps their share of time small
 PILES_FOR_EACH_ROLLING_PILE = 8
 
 Curve = dict[int, dict[str, dict[str, float]]]
@@ -79,6 +79,10 @@ class Validator:
             self.best_reward = scores["reward"]
         sides = {"validation": scores, **self.baselines}
         metrics = {f"{name}/{side}": sides[side][name] for side in sides for name in scores}
+        metrics[f"{LEARNING}/1 validation reward"] = scores["reward"]
+        for number, name in enumerate(reversed(BASELINES), 2):
+            lead = scores["reward"] - self.baselines[name]["reward"]
+            metrics[f"{LEARNING}/{number} lead over {name.title()}"] = lead
         self._tracker.metrics({**metrics, "reward/best": self.best_reward}, spent.episodes)
         self.last = spent
         self.history.append((spent.episodes, scores["reward"]))

@@ -12,7 +12,7 @@ from tapdist.config.values import split_words, typed
 from tapdist.errors import InputError
 from tapdist.tracking.run_folder import RunFolder, RunRecord
 
-CHANGEABLE_KEYS = ("minutes", "episodes", "actors", "device", "patience", "resume")
+CHANGEABLE_KEYS = ("minutes", "episodes", "actors", "device", "gradients", "patience", "resume")
 FIXED_KEYS = tuple(key.name for key in fields(TrainConfig) if key.name not in CHANGEABLE_KEYS)
 
 

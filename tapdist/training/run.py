@@ -17,16 +17,17 @@ from tapdist.config.schema import TrainConfig
 from tapdist.data.sampler import make_sampler
 from tapdist.registry.uris import resolve_model
 from tapdist.services.cluster import ensure_up
-from tapdist.services.connect import connect_ray, mlflow_client
+from tapdist.services.connect import connect_ray, mlflow_client, redis_client
 from tapdist.services.endpoints import Endpoints
 from tapdist.tracking.run_folder import RunFolder, RunRecord
 from tapdist.tracking.runs import create_run
 from tapdist.training.budget import Spent
+from tapdist.training.distributed.refusals import require_writable
 from tapdist.training.engine import Snapshot
 from tapdist.training.learning.learner import Learner
 from tapdist.training.monitor import Validation
 from tapdist.training.resume import check_same_run, find_run, recipe_as_started
-from tapdist.training.serial import local_device
+from tapdist.training.device import choose_device
 from tapdist.training.trainer import Extras, Result, Trainer
 
 if TYPE_CHECKING:
@@ -97,11 +98,13 @@ def _connect(config: TrainConfig, endpoints: Endpoints | None) -> Endpoints:
     if config.trainer == "rllib":
         need: tuple[str, ...] = ("ray", "mlflow")
     elif config.actors == 0:
-        local_device(config.device)
+        choose_device(config.learner_device)
         need = ("mlflow",)
     else:
         need = ("ray", "redis", "mlflow")
     endpoints = endpoints or ensure_up(need)
+    if "redis" in need:
+        require_writable(redis_client(endpoints), endpoints.redis)
     if "ray" in need:
         connect_ray(endpoints)
     return endpoints

@@ -87,3 +87,17 @@ def test_the_image_compiles_as_its_user_into_a_folder_that_no_volume_hides():
     assert before != DOCKERFILE and "\nUSER 1000" in before
     assert re.search(rf"install -d -o tapdist .*{folder}", before)
     assert not folder.startswith(("/data", "/home"))
+
+
+def test_our_secret_leaves_the_clusters_name_to_kuberays_token():
+    text = (ROOT / "cluster/kuberay.yaml").read_text()
+    ours = set(re.findall(r"secretKeyRef: \{name: ([\w-]+)", text))
+    made = re.findall(r"create secret generic (\S+)", (ROOT / "docs/cluster.md").read_text())
+    assert ours == set(made) and len(made) == 1
+    assert next(yaml.safe_load_all(text))["metadata"]["name"] not in ours
+
+
+def test_the_image_sets_the_home_that_rays_launcher_copies_its_files_to():
+    settings = shlex.split(DOCKERFILE.partition("\nENV ")[2].partition("\n#")[0])
+    (home,) = (one.removeprefix("HOME=") for one in settings if one.startswith("HOME="))
+    assert f"> {home}/ray_bootstrap_config.yaml" in DOCKERFILE

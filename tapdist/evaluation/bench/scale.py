@@ -20,7 +20,7 @@ from tapdist.training.distributed.weight_store import WeightStore
 from tapdist.training.learning.actor import Actor
 from tapdist.training.learning.learner import Learner
 from tapdist.training.run import one_thread
-from tapdist.training.serial import local_device
+from tapdist.training.device import local_device
 
 LINK_BYTES_PER_SECOND = 10e9 / 8  # the network that the projection assumes: 10 Gbit/s
 

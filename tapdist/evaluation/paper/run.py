@@ -22,7 +22,7 @@ from tapdist.services.connect import mlflow_client
 from tapdist.services.endpoints import Endpoints
 from tapdist.services.home import home
 from tapdist.training.interrupts import Interrupts
-from tapdist.training.serial import local_device
+from tapdist.training.device import local_device
 
 log = logging.getLogger(__name__)
 

@@ -35,7 +35,9 @@ class Settings:
     def fingerprint(self, training: Training) -> str:
         """The same for two trainings that give the same model, however they are spelled."""
         starts = {key: self.fingerprint(start) for key, start in training.starts.items()}
-        content = json.dumps(asdict(self.config(training)) | starts, sort_keys=True)
+        keys = asdict(self.config(training))
+        del keys["gradients"]  # it changes where the same update is computed
+        content = json.dumps(keys | starts, sort_keys=True)
         return hashlib.sha256(content.encode()).hexdigest()[:16]
 
 

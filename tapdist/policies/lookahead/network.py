@@ -28,7 +28,7 @@ class LookaheadNetwork(Network):
         self.summary_width = STATE_FEATURES
 
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
-        states, state_of = observation["states"], group_of(counts)
+        states, state_of = observation["states"], group_of(counts, len(observation["moves"]))
         pooled = self.pool(states).relu()
         hidden = self.context(pooled).index_select(0, state_of)
         hidden = hidden.addmm_(observation["moves"], self.move.weight.T).relu_()

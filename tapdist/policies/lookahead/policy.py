@@ -22,7 +22,7 @@ LOGIT_GAIN = 4.0  # lets a policy grow decisive in fewer updates
 _CHUNK = 48  # moves at a time, so that the layers stay in the processor's nearest cache
 
 
-class _Weights(NamedTuple):
+class Weights(NamedTuple):
     """Matrices are [inputs, outputs] and biases [1, outputs], padded for `dense`."""
 
     pool: Array
@@ -37,11 +37,24 @@ class _Weights(NamedTuple):
     trend: Array
 
 
+class Step(NamedTuple):
+    """One step's inputs and layers, for S states and M moves."""
+
+    move_rows: Array
+    state_rows: Array
+    state_of: Array
+    pooled: Array  # [S, width]
+    wide: Array  # [M, width]; whole only if the step keeps its layers
+    narrow: Array  # [M, width / 2], likewise
+    logits: Array
+    losses: Array  # [M]: the merit still to be lost after each move
+
+
 @kernel
 def _forward(
-    weights: _Weights, move_rows: Array, state_rows: Array, state_of: Array
-) -> tuple[Array, Array]:
-    """float32 [M] twice: each move's logit, and the merit still to be lost after it."""
+    weights: Weights, move_rows: Array, state_rows: Array, state_of: Array, keep: bool
+) -> tuple[Array, ...]:
+    """The layers of `Step`."""
     states, width = len(state_rows), len(weights.context)
     zero, shared = np.float32(0), np.zeros(max(states, _CHUNK), np.int64)
     pooled, context = np.empty((states, width), np.float32), np.empty((states, width), np.float32)
@@ -50,36 +63,41 @@ def _forward(
     trends = np.empty(states, np.float32)
     for state in range(states):
         trends[state] = dot(pooled[state], weights.trend) * np.exp(state_rows[state, LOG_LEFT])
-    wide = np.empty((_CHUNK, width), np.float32)
-    narrow = np.empty((_CHUNK, weights.heads.shape[1]), np.float32)
+    all_wide = np.empty((len(move_rows) if keep else _CHUNK, width), np.float32)
+    all_narrow = np.empty((len(all_wide), weights.heads.shape[1]), np.float32)
     logits, values = np.empty(len(move_rows), np.float32), np.empty(len(move_rows), np.float32)
     for first in range(0, len(move_rows), _CHUNK):
         rows, owners = move_rows[first : first + _CHUNK], state_of[first : first + _CHUNK]
+        wide, narrow = all_wide[first * keep :], all_narrow[first * keep :]
         dense(rows, weights.move, context, owners, zero, wide)
         dense(wide[: len(rows)], weights.hidden, weights.hidden_bias, shared, zero, narrow)
         for row in range(len(rows)):
             logit = dot(narrow[row], weights.heads[0]) + dot(rows[row], weights.direct)
             logits[first + row] = LOGIT_GAIN * logit
             values[first + row] = dot(narrow[row], weights.heads[1]) + trends[owners[row]]
-    return logits, values
+    return pooled, all_wide, all_narrow, logits, values
+
+
+def weight_shapes(width: int) -> dict[str, tuple[int, ...]]:
+    narrow = (width + 1) // 2
+    return {
+        "pool.weight": (width, STATE_FEATURES), "pool.bias": (width,),
+        "context.weight": (width, width), "context.bias": (width,),
+        "move.weight": (width, MOVE_FEATURES), "direct.weight": (1, MOVE_FEATURES),
+        "hidden.weight": (narrow, width), "hidden.bias": (narrow,),
+        "heads.weight": (2, narrow), "trend.weight": (1, width),
+    }  # fmt: skip
 
 
 class Lookahead:
     """Scores the state that each move would leave, and estimates the merit still to be lost."""
 
     trust = 0.05
+    keeps_layers = False
 
     def __init__(self, weights: Arrays, width: int) -> None:
-        narrow = (width + 1) // 2
-        shapes = {
-            "pool.weight": (width, STATE_FEATURES), "pool.bias": (width,),
-            "context.weight": (width, width), "context.bias": (width,),
-            "move.weight": (width, MOVE_FEATURES), "direct.weight": (1, MOVE_FEATURES),
-            "hidden.weight": (narrow, width), "hidden.bias": (narrow,),
-            "heads.weight": (2, narrow), "trend.weight": (1, width),
-        }  # fmt: skip
-        check_shapes(weights, shapes)
-        self._weights = _Weights(
+        check_shapes(weights, weight_shapes(width))
+        self.weights = Weights(
             pool=padded(weights["pool.weight"].T, 1),
             pool_bias=padded(weights["pool.bias"][None], 1),
             context=padded(weights["context.weight"].T, 0, 1),
@@ -96,10 +114,13 @@ class Lookahead:
         problems, states = episodes.problems, episodes.states
         move_rows, state_rows = observe(problems, states, moves.records, moves.starts)
         bounds, gains = bounds_and_gains(episodes, moves)
-        state_of = moves.records["state"].copy()
-        logits, losses = _forward(self._weights, move_rows, state_rows, state_of)
+        step = self.step(move_rows, state_rows, moves.records["state"].copy())
         return MoveScores(
-            logits=logits,
-            values=bounds + losses,
+            logits=step.logits,
+            values=bounds + step.losses,
             observation={"moves": move_rows, "states": state_rows, "gains": gains},
         )
+
+    def step(self, move_rows: Array, state_rows: Array, state_of: Array) -> Step:
+        layers = _forward(self.weights, move_rows, state_rows, state_of, self.keeps_layers)
+        return Step(move_rows, state_rows, state_of, *layers)

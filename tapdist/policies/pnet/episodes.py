@@ -54,8 +54,8 @@ class PlacedEpisodes(Episodes):
         self._decided: list[Decisions] = []
 
     @property
-    def decisions(self) -> Decisions:
-        return Decisions.join(self._decided)
+    def decisions(self) -> list[Decisions]:
+        return self._decided
 
     def _place(
         self, episodes: Episodes, made: Array, rng: np.random.Generator | None

@@ -34,7 +34,7 @@ def _lambert(terms: int) -> tuple[tuple[np.float32, ...], ...]:
 _ABOVE, _BELOW = _lambert(13)
 
 
-class _Weights(NamedTuple):
+class Weights(NamedTuple):
     """Matrices are [inputs, outputs] and biases [1, outputs], padded for `dense`."""
 
     embed: Array
@@ -52,6 +52,34 @@ class _Weights(NamedTuple):
     point_context: Array
     point_row: Array
     point: Array  # a vector
+
+
+class Layers(NamedTuple):
+    """What one step computes for S states, R rows and the K moves inside the window."""
+
+    embedded: Array  # [S, width]
+    gates: Array  # [S, 3 × hidden]: reset, update and candidate, after their activations
+    carried: Array  # [S, 3 × hidden]: the old state's part in each
+    hidden: Array  # [S, hidden]: the decoder's new state
+    attended: Array  # [R, width], after tanh; whole only if the step keeps its layers
+    attention: Array  # [R]
+    context: Array  # [S, row features]
+    move_rows: Array  # [K, row features]
+    pointed: Array  # [K, width], like `attended`
+    logits: Array  # [K]
+
+
+class Step(NamedTuple):
+    """One step's inputs and layers."""
+
+    decoder: Array
+    old: Array  # the decoder's state before it
+    rows: Array
+    firsts: Array  # [S + 1]: state s has the rows from `firsts[s]`
+    row_states: Array  # [R]
+    move_states: Array  # [K]
+    inside: Array  # bool [M]
+    layers: Layers
 
 
 @approximate
@@ -78,13 +106,14 @@ def _gru(from_input: Array, from_hidden: Array, old: Array, new: Array) -> None:
         from_input[index] = half + half * _tanh(half * (from_input[index] + from_hidden[index]))
     update, fresh, carried = from_input[width:], from_input[2 * width :], from_hidden[2 * width :]
     for index in range(width):
-        candidate = _tanh(fresh[index] + from_input[index] * carried[index])
-        new[index] = candidate + update[index] * (old[index] - candidate)
+        fresh[index] = _tanh(fresh[index] + from_input[index] * carried[index])
+    for index in range(width):
+        new[index] = fresh[index] + update[index] * (old[index] - fresh[index])
 
 
 @approximate
 def _attend(energies: Array, rows: Array, context: Array) -> None:
-    """Add the rows of one state to `context`, weighted by the softmax of their energies."""
+    """Turn one state's energies into their softmax, and add its rows to `context` by that."""
     peak, total = energies[0], np.float32(0)
     for energy in energies:
         peak = max(peak, energy)
@@ -92,42 +121,52 @@ def _attend(energies: Array, rows: Array, context: Array) -> None:
         energies[index] = np.exp(energies[index] - peak)
         total += energies[index]
     for index in range(len(energies)):
-        share = energies[index] / total
+        share = energies[index] = energies[index] / total
         for column in range(len(context)):
             context[column] += share * rows[index, column]
 
 
 @kernel
 def _forward(
-    weights: _Weights, decoder: Array, old: Array, rows: Array, state_of: Array, firsts: Array
-) -> tuple[Array, Array]:
-    """The logit of each row, and the decoder's new state. State s has the rows from `firsts[s]`."""
+    weights: Weights, decoder: Array, old: Array, rows: Array, firsts: Array, row_states: Array,
+    pointed_rows: Array, move_states: Array, keep: bool,
+) -> tuple[Array, ...]:  # fmt: skip
+    """The fields of `Layers`."""
     states, width, gates = len(decoder), len(weights.attend), weights.from_input.shape[1]
     zero, unlimited, shared = np.float32(0), np.float32(-np.inf), np.zeros(states, np.int64)
-    query, hidden = np.empty((states, width), np.float32), np.empty(old.shape, np.float32)
+    embedded, hidden = np.empty((states, width), np.float32), np.empty(old.shape, np.float32)
     inputs, carried = np.empty((states, gates), np.float32), np.empty((states, gates), np.float32)
-    dense(decoder, weights.embed, weights.embed_bias, shared, zero, query)
-    dense(query, weights.from_input, weights.from_input_bias, shared, unlimited, inputs)
+    dense(decoder, weights.embed, weights.embed_bias, shared, zero, embedded)
+    dense(embedded, weights.from_input, weights.from_input_bias, shared, unlimited, inputs)
     dense(old, weights.from_hidden, weights.from_hidden_bias, shared, unlimited, carried)
     for state in range(states):
         _gru(inputs[state], carried[state], old[state], hidden[state])
 
-    layer, scores = np.empty((_CHUNK, width), np.float32), np.empty(len(rows), np.float32)
+    query, attention = np.empty((states, width), np.float32), np.empty(len(rows), np.float32)
+    attended = np.empty((len(rows) if keep else _CHUNK, width), np.float32)
     dense(hidden, weights.attend_query, weights.attend_bias, shared, unlimited, query)
-    _score_rows(rows, weights.attend_row, query, state_of, weights.attend, layer, scores)
+    _score_rows(rows, weights.attend_row, query, row_states, weights.attend, attended, attention)
     context = np.zeros((states, rows.shape[1]), np.float32)
     for state in range(states):
         first, last = firsts[state], firsts[state + 1]
         if last > first:
-            _attend(scores[first:last], rows[first:last], context[state])
+            _attend(attention[first:last], rows[first:last], context[state])
 
-    recalled = np.empty((states, width), np.float32)
+    recalled, moves = np.empty((states, width), np.float32), len(pointed_rows)
     dense(hidden, weights.point_query, weights.point_bias, shared, unlimited, recalled)
     for state in range(states):
         shared[state] = state
     dense(context, weights.point_context, recalled, shared, unlimited, query)
-    _score_rows(rows, weights.point_row, query, state_of, weights.point, layer, scores)
-    return scores, hidden
+    move_rows, logits = np.empty((moves, rows.shape[1]), np.float32), np.empty(moves, np.float32)
+    for move in range(moves):
+        row = rows[pointed_rows[move]]
+        for column in range(len(row)):
+            move_rows[move, column] = row[column]
+    pointed = np.empty((moves if keep else _CHUNK, width), np.float32)
+    _score_rows(move_rows, weights.point_row, query, move_states, weights.point, pointed, logits)
+    return (
+        embedded, inputs, carried, hidden, attended, attention, context, move_rows, pointed, logits
+    )  # fmt: skip
 
 
 @approximate
@@ -135,15 +174,19 @@ def _score_rows(
     rows: Array, matrix: Array, query: Array, state_of: Array, vector: Array, layer: Array,
     scores: Array,
 ) -> None:  # fmt: skip
-    """scores = tanh(rows @ matrix + query[state_of]) @ vector. `layer` is scratch."""
+    """scores = layer @ vector, where layer = tanh(rows @ matrix + query[state_of]).
+
+    A `layer` too short for all the rows is used again for each chunk of them.
+    """
     for first in range(0, len(rows), _CHUNK):
         some, owners = rows[first : first + _CHUNK], state_of[first : first + _CHUNK]
-        dense(some, matrix, query, owners, np.float32(-np.inf), layer)
+        part = layer[first if len(layer) >= len(rows) else 0 :]
+        dense(some, matrix, query, owners, np.float32(-np.inf), part)
         for row in range(len(some)):
-            scores[first + row] = _squashed_dot(layer[row], vector)
+            scores[first + row] = _squashed_dot(part[row], vector)
 
 
-def _shapes(recipe: Recipe) -> dict[str, tuple[int, ...]]:
+def weight_shapes(recipe: Recipe) -> dict[str, tuple[int, ...]]:
     width, hidden, rows = recipe.width, recipe.decoder_width, row_width(recipe)
     return {
         "embed.weight": (width, decoder_width(recipe)), "embed.bias": (width,),
@@ -161,23 +204,30 @@ def _gates(matrix: Array) -> Array:
     return padded(matrix.reshape(len(matrix), 3, -1), 2).reshape(len(matrix), -1)
 
 
+def row_scale(rows: int) -> Array:
+    """[row features, 1]: the factor by which the network reads each column."""
+    return np.r_[3 * [INPUT_SCALE], np.ones(rows - 3)][:, None]
+
+
 class CompiledTapNet:
+    keeps_layers = False
+
     def __init__(self, recipe: Recipe, weights: Arrays) -> None:
-        check_shapes(weights, _shapes(recipe))
+        check_shapes(weights, weight_shapes(recipe))
         rows = row_width(recipe)
-        scale = np.r_[3 * [INPUT_SCALE], np.ones(rows - 3)][:, None]  # of a row's columns
-        self._weights = _Weights(
+        scale = row_scale(rows)
+        self.weights = Weights(
             embed=padded(INPUT_SCALE * weights["embed.weight"].T, 1),
             embed_bias=padded(weights["embed.bias"][None], 1),
-            from_input=_gates(weights["decoder.weight_ih_l0"].T),
+            from_input=padded(_gates(weights["decoder.weight_ih_l0"].T), 0),
             from_input_bias=_gates(weights["decoder.bias_ih_l0"][None]),
-            from_hidden=_gates(weights["decoder.weight_hh_l0"].T),
+            from_hidden=padded(_gates(weights["decoder.weight_hh_l0"].T), 0),
             from_hidden_bias=_gates(weights["decoder.bias_hh_l0"][None]),
-            attend_query=padded(weights["attend_query.weight"].T, 1),
+            attend_query=padded(weights["attend_query.weight"].T, 0, 1),
             attend_bias=padded(weights["attend_query.bias"][None], 1),
             attend_row=padded(scale * weights["attend_row.weight"].T, 1),
             attend=padded(weights["attend.weight"][0], 0),
-            point_query=padded(weights["point_query.weight"].T[rows:], 1),
+            point_query=padded(weights["point_query.weight"].T[rows:], 0, 1),
             point_bias=padded(weights["point_query.bias"][None], 1),
             point_context=padded(scale * weights["point_query.weight"].T[:rows], 1),
             point_row=padded(scale * weights["point_row.weight"].T, 1),
@@ -185,12 +235,24 @@ class CompiledTapNet:
         )
 
     def __call__(self, observation: Arrays, counts: Array, memory: Arrays) -> tuple[Array, Arrays]:
+        step = self.step(observation, counts, memory)
+        return logits_of(step), {"hidden": step.layers.hidden}
+
+    def step(self, observation: Arrays, counts: Array, memory: Arrays) -> Step:
         states, row_counts, row_of = len(counts), observation["row_counts"], observation["row_of"]
-        blank = np.zeros((states, self._weights.from_input.shape[1] // 3), np.float32)
-        firsts = np.concatenate([[0], row_counts.cumsum()])
-        state_of = np.arange(states).repeat(row_counts)
-        inputs = observation["decoder"], memory.get("hidden", blank), observation["rows"]
-        scores, hidden = _forward(self._weights, *inputs, state_of, firsts)
-        logits, inside = np.full(len(row_of), OUTSIDE_WINDOW, np.float32), row_of >= 0
-        logits[inside] = scores[(firsts[:-1].repeat(counts) + row_of)[inside]]
-        return logits, {"hidden": hidden}
+        blank = np.zeros((states, self.weights.from_input.shape[1] // 3), np.float32)
+        firsts, inside = np.concatenate([[0], row_counts.cumsum()]), row_of >= 0
+        row_states = np.arange(states).repeat(row_counts)
+        move_states = np.arange(states).repeat(counts)[inside]
+        inputs = observation["decoder"], memory.get("hidden", blank), observation["rows"], firsts
+        pointed_rows = firsts[move_states] + row_of[inside]
+        layers = _forward(
+            self.weights, *inputs, row_states, pointed_rows, move_states, self.keeps_layers
+        )
+        return Step(*inputs, row_states, move_states, inside, Layers(*layers))
+
+
+def logits_of(step: Step) -> Array:
+    logits = np.full(len(step.inside), OUTSIDE_WINDOW, np.float32)
+    logits[step.inside] = step.layers.logits
+    return logits

@@ -46,17 +46,20 @@ class _Pointer(Network):
     @staticmethod
     def locate(observation: Tensors, counts: Tensor) -> tuple[Tensor, Tensor]:
         """Each move's state, and its row among all rows."""
-        state, row_counts = group_of(counts), observation["row_counts"]
-        return state, (row_counts.cumsum(0) - row_counts)[state] + observation["row_of"].clamp(
-            min=0
-        )
+        row_of, row_counts = observation["row_of"], observation["row_counts"]
+        state = group_of(counts, len(row_of))
+        return state, (row_counts.cumsum(0) - row_counts)[state] + row_of.clamp(min=0)
+
+    @staticmethod
+    def owners(observation: Tensors) -> Tensor:
+        """Each row's state."""
+        return group_of(observation["row_counts"], len(observation["rows"]))
 
     def summary(self, observation: Tensors, counts: Tensor) -> Tensor:
-        row_counts = observation["row_counts"][: counts.shape[1]]
-        state = group_of(row_counts)
-        rows = observation["rows"][: len(state)] * self.scale
-        moments = group_sum(torch.cat([rows, rows * rows[:, 2:3]], 1), state, len(row_counts))
-        return moments / row_counts.clamp(min=1)[:, None]
+        rows, row_counts = observation["rows"] * self.scale, observation["row_counts"]
+        powers = torch.cat([rows, rows * rows[:, 2:3]], 1)
+        moments = group_sum(powers, self.owners(observation), len(row_counts))
+        return (moments / row_counts.clamp(min=1)[:, None])[: counts.shape[1]]
 
 
 class TapNet(_Pointer):
@@ -85,7 +88,7 @@ class TapNet(_Pointer):
 
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
         query, hidden = self.decode(observation, counts, memory.get("hidden"))
-        rows, owner = observation["rows"] * self.scale, group_of(observation["row_counts"])
+        rows, owner = observation["rows"] * self.scale, self.owners(observation)
         energy = self.attend_query(query).index_select(0, owner)
         energy = self.attend(energy.addmm_(rows, self.attend_row.weight.T).tanh_())[:, 0]
         attention = group_log_softmax(energy, owner, len(query)).exp()
@@ -100,7 +103,8 @@ class TapNet(_Pointer):
 class PtrNet(_Pointer):
     """Reads the rows as a sequence with a GRU, again whenever a box joins the window.
 
-    It also observes `places` [R], each row's place in its state's sequence, and `joined` [T × S].
+    It also observes `places` [R], each row's place in its state's sequence; `joined` [T × S],
+    whether a state reads its rows anew; and `readers`, which has an entry for each that does.
     """
 
     def __init__(self, recipe: Recipe) -> None:
@@ -113,21 +117,20 @@ class PtrNet(_Pointer):
         self.point_query = nn.Linear(recipe.decoder_width, recipe.width)
         self.point = nn.Linear(recipe.width, 1, bias=False)
 
-    def _encode(self, observation: Tensors, owner: Tensor, joined: Tensor) -> Tensor:
+    def _encode(self, observation: Tensors) -> Tensor:
         """[joined states, length, width]."""
-        rows, wanted = observation["rows"], joined[owner]
-        sequences = rows.new_zeros(int(joined.sum()), self.length, rows.shape[1])
-        number = joined.cumsum(0) - 1
-        sequences[number[owner[wanted]], observation["places"][wanted]] = rows[wanted] * self.scale
-        return self.encoder(self.embed_row(sequences))[0]
+        rows, joined, count = observation["rows"], observation["joined"], len(observation["readers"])
+        sequences = rows.new_zeros(count + 1, self.length, rows.shape[1])
+        number = torch.where(joined, joined.cumsum(0) - 1, count)  # the last takes all other rows
+        sequences[number[self.owners(observation)], observation["places"]] = rows * self.scale
+        return self.encoder(self.embed_row(sequences[:count]))[0]
 
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
-        states, joined = counts.shape[1], observation["joined"].clone()
-        joined[:states] |= not memory
+        states, joined = counts.shape[1], observation["joined"]
         known = [memory["keys"]] if memory else []
         hidden = memory.get("hidden")
-        if joined.any():
-            encoded = self._encode(observation, group_of(observation["row_counts"]), joined)
+        if len(observation["readers"]):
+            encoded = self._encode(observation)
             hidden = self.bridge(encoded[:states, -1]).tanh() if hidden is None else hidden
             known.append(self.point_row(encoded))
         keys = torch.cat(known)

@@ -46,7 +46,9 @@ class PointerPolicy:
             parts.append(window.represent(maps, recipe.height_map))
         return np.concatenate(parts, axis=1)
 
-    def _observe(self, episodes: Episodes, moves: Moves, seats: Array, links: Array) -> Arrays:
+    def _observe(
+        self, episodes: Episodes, moves: Moves, seats: Array, links: Array, is_first: bool
+    ) -> Arrays:
         recipe, problems, states = self._recipe, episodes.problems, episodes.states
         joined = window.refill(problems, states, seats, links, recipe.encoder == "dynamic")
         turns = 2 if recipe.dims == 2 else 6
@@ -67,14 +69,15 @@ class PointerPolicy:
             "gains": bounds_and_gains(episodes, moves)[1],  # for the loss, not for the network
         }
         if recipe.policy == "ptrnet":
-            observation |= {"places": places % length, "joined": joined}
+            joined |= is_first
+            observation |= {"places": places % length, "joined": joined, "readers": joined[joined]}
         return observation
 
     def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
         shape, memory = (len(episodes), self._recipe.capacity), dict(memory)
         seats = memory.pop("seats") if memory else np.full(shape, window.EMPTY)
         links = memory.pop("links") if memory else np.zeros((*shape, 5, shape[1]), bool)
-        observation = self._observe(episodes, moves, seats, links)
+        observation = self._observe(episodes, moves, seats, links, is_first=not memory)
         logits, memory = self._network(observation, moves.counts, memory)
         memory |= {"seats": seats, "links": links}
         return MoveScores(logits, memory=memory, observation=observation)

@@ -1,36 +1,41 @@
-"""Training on Ray. A thread of the driver passes references to batches from actors to the learner.
-
-At most one batch more than there are actors is being made or waiting at any time. That bounds
-memory and lag, and nothing runs unasked, so work ends when the driver does.
-"""
+"""Training on Ray. A thread of the driver keeps the actors and the learner alive and at work."""
 
 from __future__ import annotations
 
+import logging
 import queue
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import ray
 from ray.exceptions import RayError
 from redis import RedisError
 
+from tapdist.config.recipe import Recipe
 from tapdist.config.schema import TrainConfig
 from tapdist.errors import TapdistError
 from tapdist.services.connect import redis_client
 from tapdist.services.endpoints import Endpoints
 from tapdist.services.health import ray_answers
 from tapdist.training.budget import Budget
-from tapdist.training.distributed.layout import Node, learner_node, live_nodes
+from tapdist.training.distributed.layout import Node, learner_cpus, learner_node, live_nodes
 from tapdist.training.distributed.learner import LearnerLink
 from tapdist.training.distributed.pool import START_SECONDS, ActorPool
+from tapdist.training.distributed.refusals import DOWN
+from tapdist.training.distributed.reply_queue import ReplyQueue
 from tapdist.training.distributed.weight_store import WeightStore
-from tapdist.training.distributed.workers import RemoteActor
+from tapdist.training.distributed.workers import Player, RemoteActor
 from tapdist.training.engine import Snapshot, Update, actor_seed
+from tapdist.training.learning.replies import Replier
 
 if TYPE_CHECKING:
     from tapdist.data.sampler import Sampler
+
+log = logging.getLogger(__name__)
 
 TICK_SECONDS = 0.25
 SURVEY_SECONDS = 2  # between looks at which nodes are alive
@@ -39,6 +44,8 @@ CLOSE_SECONDS = 10
 
 
 class RayEngine:
+    """`player` makes what plays in each actor, from a recipe, a sampler and a seed."""
+
     def __init__(
         self,
         config: TrainConfig,
@@ -47,22 +54,25 @@ class RayEngine:
         endpoints: Endpoints,
         run_id: str,
         report_seconds: float = TICK_SECONDS,
+        player: Callable[[Recipe, Sampler, int], Player] = Replier,
     ) -> None:
         def spawn(number: int, node: Node) -> Any:
             seed = actor_seed(config.seed, start.spent, number)
             return RemoteActor.options(scheduling_strategy=node.affinity).remote(
-                config.recipe(), sampler, seed, endpoints, run_id
+                partial(player, config.recipe(), sampler, seed), number, endpoints, run_id
             )
 
         self._config, self._report_seconds = config, report_seconds
         self._head = ray.get_runtime_context().gcs_address
         self._budget = Budget(config)
-        self._store = WeightStore(redis_client(endpoints), run_id)
+        client = redis_client(endpoints)
+        self._keys = (WeightStore(client, run_id), ReplyQueue(client, run_id))
         self._learner = LearnerLink(config, start, endpoints, run_id)
         self._pool = ActorPool(config, spawn)
         self._news: queue.SimpleQueue[Update | Exception] = queue.SimpleQueue()
         self._updated_at = time.monotonic()
         self._surveyed_at = -float("inf")
+        self._threads, self._had_fault, self._trouble = 1, False, ""
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._dispatch, name="dispatch", daemon=True)
         self._thread.start()
@@ -95,55 +105,77 @@ class RayEngine:
         if seconds > min(self._config.patience, HEAD_SECONDS) and not self._head_answers():
             raise TapdistError(f"Ray at {self._head} no longer answers")
         if seconds > 2 * START_SECONDS + self._config.patience:
-            raise TapdistError(
-                f"nothing was learned for {seconds / 60:.0f} min: see `tapdist cluster status`"
-            )
+            cause = self._trouble or "see `tapdist cluster status`"
+            raise TapdistError(f"nothing was learned for {seconds / 60:.0f} min: {cause}")
 
     def _dispatch(self) -> None:
         try:
             while not self._closing.is_set():
                 self._survey()
-                self._ask_for_batches()
-                self._take_replies()
+                self._ask_for_shifts()
+                self._take_reports()
+                self._tell_of_redis()
         except Exception as error:
             self._news.put(error)
             self._closing.wait()  # a last checkpoint is taken before the learner goes
         with suppress(RayError, RedisError):
             self._pool.close()
             self._learner.close()
-            self._store.clear()
+            for key in self._keys:
+                key.clear()
 
     def _survey(self) -> None:
-        if time.monotonic() - self._surveyed_at > SURVEY_SECONDS:
-            nodes = live_nodes()
-            self._pool.fit(nodes, self._learner.node or learner_node(nodes).id)
-            self._surveyed_at = time.monotonic()
+        if time.monotonic() - self._surveyed_at < SURVEY_SECONDS:
+            return
+        nodes, place = live_nodes(), self._learner.place
+        node = place.node if place else learner_node(nodes).id
+        has_gpu = place.has_gpu if place else bool(self._learner.gpus)
+        gets_gradients = self._config.actors_compute_gradients(has_gpu)
+        self._pool.fit(nodes, node, learner_cpus(nodes, node, has_gpu, gets_gradients))
+        beside = sum(member.node.id == node for member in self._pool.members)
+        free = int(sum(one.cpus for one in nodes if one.id == node)) - beside
+        self._threads = 1 if has_gpu or gets_gradients else max(1, free)
+        self._surveyed_at = time.monotonic()
 
-    def _ask_for_batches(self) -> None:
-        if self._learner.node and not self._budget.is_spent(self._learner.spent):
-            room = min(len(self._pool.members), self._config.max_lag) + 1
-            self._pool.ask(room - len(self._pool.collecting) - len(self._learner.queue))
+    def _ask_for_shifts(self) -> None:
+        learner = self._learner
+        if self._budget.is_spent(learner.spent):
+            return
+        if learner.call is None:
+            learner.ask(self._report_seconds, self._threads, self._had_fault)
+            self._had_fault = False
+        if learner.has_published:
+            self._pool.ask()
 
-    def _take_replies(self) -> None:
+    def _take_reports(self) -> None:
         pool, learner = self._pool, self._learner
-        pending = [*learner.pending, *pool.collecting]
+        pending = [*([learner.call] if learner.call else []), *pool.working]
         if not pending:
             self._closing.wait(TICK_SECONDS)
             return
         ready, _ = ray.wait(pending, timeout=TICK_SECONDS)
-        for reply in ready:
-            if reply not in pool.collecting:
-                if update := learner.take(reply):
+        for call in ready:
+            if call == learner.call:
+                for update in learner.take():
                     self._news.put(update)
-            elif (batch := pool.take(reply)) is None:
+            elif not pool.take(call):
                 self._after_fault()
-            elif learner.node:  # else its weights were those of a learner that has died
-                learner.send(batch)
         if pool.drop_hung():
             self._after_fault()
         learner.check_silence()
 
     def _after_fault(self) -> None:
-        """An actor gave no batch: Redis may have lost the weights, or the pool an actor."""
-        self._learner.announce()
-        self._surveyed_at = -float("inf")
+        self._had_fault, self._surveyed_at = True, -float("inf")
+
+    def _tell_of_redis(self) -> None:
+        """The learner's word comes first: to an actor, a Redis that refuses weights looks empty."""
+        trouble = self._learner.trouble or self._pool.trouble
+        if trouble == self._trouble or (trouble and self._trouble not in ("", DOWN)):
+            return
+        self._trouble, self._had_fault = trouble, True
+        if trouble == DOWN:
+            log.warning("%s: training waits. `tapdist cluster up` restarts it", DOWN)
+        elif trouble:
+            log.warning("Training waits. %s", trouble)
+        else:
+            log.warning("The weights are in Redis again")

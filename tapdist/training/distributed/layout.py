@@ -13,6 +13,8 @@ from tapdist.errors import InputError
 
 log = logging.getLogger(__name__)
 
+CPUS_FOR_A_BUSY_LEARNER = 16  # with fewer, adding up gradients takes a small part of one
+
 
 @dataclass(frozen=True)
 class Node:
@@ -61,20 +63,30 @@ def learner_node(nodes: list[Node]) -> Node:
     return next((node for node in nodes if node.cpus), nodes[0])
 
 
-def deal_actors(nodes: list[Node], learner: str, wanted: int | None, most: int) -> Counter[Node]:
-    """Spread actors in proportion to CPUs, counting the learner as one process on its node.
+def learner_cpus(nodes: list[Node], learner: str, has_gpu: bool, gets_gradients: bool) -> int:
+    """How many of its node's CPUs are kept free of actors."""
+    if gets_gradients:
+        return int(sum(node.cpus for node in nodes) >= CPUS_FOR_A_BUSY_LEARNER)
+    own = next((node.cpus for node in nodes if node.id == learner), 0)
+    # On a CPU the gradient costs at least as much as the play.
+    return 1 if has_gpu else max(1, min(int(own), int(sum(node.cpus for node in nodes) // 2)))
 
-    With `wanted` None there is one for each CPU that the learner leaves, from 1 up to `most`.
+
+def deal_actors(nodes: list[Node], learner: str, kept: int, wanted: int | None) -> Counter[Node]:
+    """Spread actors in proportion to CPUs, of which `kept` on the learner's node are taken.
+
+    With `wanted` None there is one for each CPU that is left, and at least one.
     """
     nodes = [node for node in nodes if node.cpus] or nodes
     if wanted is None:
-        free = sum(node.cpus for node in nodes) - any(node.id == learner for node in nodes)
-        wanted = max(1, min(int(free), most))
+        free = sum(node.cpus - kept * (node.id == learner) for node in nodes)
+        wanted = max(1, int(free))
     dealt: Counter[Node] = Counter()
 
-    def crowding(node: Node) -> tuple[float, int]:
-        busy = dealt[node] + (node.id == learner)
-        return busy / (node.cpus or 1), busy
+    def crowding(node: Node) -> tuple[float, bool, int]:
+        is_shared = node.id == learner
+        busy = dealt[node] + kept * is_shared
+        return busy / (node.cpus or 1), is_shared, busy
 
     for _ in range(wanted):
         dealt[min(nodes, key=crowding)] += 1

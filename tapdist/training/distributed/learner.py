@@ -1,4 +1,4 @@
-"""The driver's end of the learner: its queue, and bringing it back when it dies or hangs."""
+"""The driver's end of the learner: its shifts, and bringing it back when it dies or hangs."""
 
 from __future__ import annotations
 
@@ -8,10 +8,11 @@ from contextlib import suppress
 from typing import Any
 
 import ray
-from ray.exceptions import RayActorError, RayError, RayTaskError
+from ray.exceptions import RayError, RayTaskError
 
 from tapdist.config.schema import TrainConfig
 from tapdist.errors import TapdistError
+from tapdist.services.connect import REDIS_SECONDS
 from tapdist.services.endpoints import Endpoints
 from tapdist.training.budget import Spent
 from tapdist.training.distributed.layout import learner_gpus, learner_node, live_nodes
@@ -22,7 +23,7 @@ from tapdist.training.distributed.pool import (
     is_late,
     raise_if_ours,
 )
-from tapdist.training.distributed.workers import RemoteLearner
+from tapdist.training.distributed.workers import LearnerPlace, RemoteLearner
 from tapdist.training.engine import Snapshot, Update
 
 log = logging.getLogger(__name__)
@@ -31,95 +32,78 @@ RETIRE_SECONDS = 5
 
 
 class LearnerLink:
-    """Calls run out of order, so a batch stranded on a lost host holds up no other."""
+    """The learner has one call to answer at a time: first where it is, then shift after shift."""
 
-    node: str | None  # the learner's, known once it has published its weights
-    queue: dict[Any, float]  # call -> when it was sent
+    place: LearnerPlace | None  # known once it has begun
+    call: Any | None
     spent: Spent
-    _announcement: Any
 
     def __init__(
         self, config: TrainConfig, start: Snapshot, endpoints: Endpoints, run_id: str
     ) -> None:
         self._config, self._endpoints, self._run_id = config, endpoints, run_id
-        self._gpus = learner_gpus(config.device)
+        self.gpus = learner_gpus(config.learner_device)
         self._patience = Patience(config.patience)
         self.saved = start
+        self.trouble = ""  # with Redis, in the last report
+        self.has_published = False
         self._strikes = 0
         self._start()
 
-    @property
-    def pending(self) -> list[Any]:
-        return [*self.queue, *([self._announcement] if self._announcement else [])]
+    def ask(self, seconds: float, threads: int, after_fault: bool) -> None:
+        self.call = self._handle.work.remote(seconds, threads, after_fault)
+        self._asked_at = time.monotonic()
 
-    def send(self, batch: Any) -> None:
-        """`batch` is a reference: Ray moves the data from the actor's node to the learner's."""
-        self.queue[self._handle.learn.remote(batch)] = time.monotonic()
-
-    def announce(self) -> None:
-        """Have the weights published again. The reply also proves that the learner lives."""
-        if self._announcement is None:
-            self._announcement = self._handle.announce.remote()
-            self._announced_at = time.monotonic()
-
-    def take(self, ready: Any) -> Update | None:
-        """Deal with a reply that is ready."""
-        sent_at = self.queue.pop(ready, None)
+    def take(self) -> list[Update]:
+        """Deal with the answer to `call`, which is ready."""
+        call, self.call = self.call, None
         try:
-            reply = ray.get(ready)
+            answer: Any = ray.get(call)  # type: ignore[arg-type]
         except RayError as error:
-            self._recover(error, about_batch=sent_at is not None)
-            return None
-        if sent_at is None:
-            self._announcement = None
-            if self.node is None:
-                self.node, place = reply
-                log.info("The learner is on %s", place)
-            return None
-        if reply:
-            self._strikes, self.spent = 0, max(self.spent, reply.spent, key=lambda s: s.updates)
-        return reply
+            raise_if_ours(error)
+            cause = error.cause if isinstance(error, RayTaskError) else error
+            self._restart(f"failed ({type(cause).__name__})", str(error))
+            return []
+        if self.place is None:
+            self.place = answer
+            log.info("The learner is on %s", answer.words)
+            if answer.warning:
+                log.warning("%s", answer.warning)
+            return []
+        self.trouble = answer.trouble
+        self.has_published |= not answer.trouble
+        if answer.updates:
+            self._strikes, self.spent = 0, answer.updates[-1].spent
+            self._patience.saw(time.monotonic() - self._asked_at)
+        return answer.updates
 
     def check_silence(self) -> None:
-        limit = self._patience.seconds
-        for call in [call for call, since in self.queue.items() if is_late(call, since, limit)]:
-            del self.queue[call]  # the batch is stranded or the learner hangs: `announce` tells
+        # A Redis that hangs holds the learner up too, and that is not the learner's fault.
+        limit = self._patience.seconds + (2 * REDIS_SECONDS if self.place else START_SECONDS)
+        if self.call and is_late(self.call, self._asked_at, limit):
             self._patience.ran_out()
-            self.announce()
-        limit += 0 if self.node else START_SECONDS
-        if self._announcement and is_late(self._announcement, self._announced_at, limit):
             self._restart(f"was silent for {limit:.0f} s")
 
     def snapshot(self) -> Snapshot:
         """A new one if the learner answers, else the last. Safe to call from another thread."""
-        if self.node:
+        if self.place:
             with suppress(RayError):
                 self.saved = ray.get(self._handle.snapshot.remote(), timeout=self._config.patience)
         return self.saved
 
     def close(self) -> None:
-        """Ray kills a moment later, and until then the learner could publish once more."""
-        if self.node:
-            with suppress(RayError):
-                ray.get(self._handle.stop_publishing.remote(), timeout=RETIRE_SECONDS)
+        """Ray kills a moment later, and a shift that went on until then could publish once more."""
+        if self.place and self.call:
+            ray.wait([self.call], timeout=RETIRE_SECONDS)
         ray.kill(self._handle)
 
     def _start(self) -> None:
-        self.node, self.queue, self._announcement = None, {}, None
-        self.spent = self.saved.spent
-        where = "DEFAULT" if self._gpus else learner_node(live_nodes()).affinity
+        self.place, self.has_published, self.spent = None, False, self.saved.spent
+        where = "DEFAULT" if self.gpus else learner_node(live_nodes()).affinity
         self._handle: Any = RemoteLearner.options(
-            num_gpus=self._gpus, scheduling_strategy=where, allow_out_of_order_execution=True
+            num_gpus=self.gpus, scheduling_strategy=where
         ).remote(self._config, self.saved, self._endpoints, self._run_id)
-        self.announce()
-
-    def _recover(self, error: RayError, about_batch: bool) -> None:
-        raise_if_ours(error)
-        cause = error.cause if isinstance(error, RayTaskError) else error
-        if about_batch and isinstance(cause, RayError) and not isinstance(cause, RayActorError):
-            log.warning("A batch was lost on its way to the learner (%s)", type(cause).__name__)
-        else:
-            self._restart(f"failed ({type(cause).__name__})", str(error))
+        self.call, self._asked_at = self._handle.begin.remote(), time.monotonic()
 
     def _restart(self, what: str, detail: str = "") -> None:
         self._strikes += 1
@@ -134,5 +118,5 @@ class LearnerLink:
         )
         ray.kill(self._handle)
         if self._config.device == "auto" and not ray.cluster_resources().get("GPU"):
-            self._gpus = 0
+            self.gpus = 0
         self._start()

@@ -18,6 +18,8 @@ from tapdist.training.distributed.layout import Node, deal_actors
 
 log = logging.getLogger(__name__)
 
+SHIFT_SECONDS = 1.0
+SHIFTS_A_SECOND = 100  # at most, over all actors: more actors get longer shifts
 START_SECONDS = 600  # for imports and for compiling the kernels on a new host
 STRIKES = 3  # failures in a row, after which a node gets no more actors
 
@@ -57,25 +59,28 @@ class Member:
 
 
 class ActorPool:
-    """Each actor makes one batch at a time, on request, and never waits for another actor."""
+    """Each actor works one shift at a time, on request, and never waits for another actor."""
 
     def __init__(self, config: TrainConfig, spawn: Callable[[int, Node], Any]) -> None:
         self.members: list[Member] = []
-        self.collecting: dict[Any, tuple[Member, Any]] = {}  # receipt -> its actor and its batch
+        self.working: dict[Any, Member] = {}  # by the call that is to report on its shift
+        self.trouble = ""  # with Redis, in the last report
         self._config = config
         self._spawn = spawn
         self._spawned = 0
         self._patience = Patience(config.patience)
         self._strikes: Counter[Node] = Counter()
         self._last_failure = ""
-        self._starved = False
+        self._dealt: tuple[object, Counter[Node]] = (None, Counter())
 
-    def fit(self, nodes: list[Node], learner: str) -> None:
+    def fit(self, nodes: list[Node], learner: str, kept: int) -> None:
         """Start and stop actors until they suit the nodes that are alive now."""
         usable = [node for node in nodes if self._strikes[node] < STRIKES]
         if not usable:
             raise TapdistError(f"actors keep failing on every node: {self._last_failure}")
-        wanted = deal_actors(usable, learner, self._config.actors, self._config.max_lag)
+        if self._dealt[0] != (cluster := (usable, learner, kept)):
+            self._dealt = cluster, deal_actors(*cluster, self._config.actors)
+        wanted = self._dealt[1]
         for member in [member for member in self.members if member.node not in nodes]:
             self._fail(member, "was lost with its node")
         present = Counter(member.node for member in self.members)
@@ -86,40 +91,36 @@ class ActorPool:
             for node in (present - wanted).elements():
                 self._remove(next(member for member in self.members if member.node == node))
 
-    def ask(self, count: int) -> None:
-        """Set up to `count` idle actors to work, the longest idle first."""
-        busy = {member for member, _ in self.collecting.values()}
-        idle = sorted(set(self.members) - busy, key=lambda member: member.asked_at)
-        for member in idle[: max(count, 0)]:
-            receipt, batch = member.handle.collect.options(num_returns=2).remote()
+    def ask(self) -> None:
+        """Give each idle actor a shift. A new one reports after its first batch."""
+        for member in set(self.members) - set(self.working.values()):
             member.asked_at = time.monotonic()
-            self.collecting[receipt] = (member, batch)
+            self.working[member.handle.work.remote(self._shift if member.batches else 0)] = member
 
-    def take(self, ready: Any) -> Any | None:
-        """The reference to the batch of a receipt that is ready, or None if none was made."""
-        member, batch = self.collecting.pop(ready)
+    def take(self, ready: Any) -> bool:
+        """Read a report that is ready. False if the actor failed instead."""
+        member = self.working.pop(ready)
         try:
-            receipt = ray.get(ready)
+            report = ray.get(ready)
         except RayError as error:
             raise_if_ours(error)
             self._last_failure = str(error)
             self._fail(member, f"failed ({type(error).__name__})")
-            return None
-        self._note_weights(found=receipt is not None)
-        if receipt is None:
-            return None
+            return False
+        self.trouble = report.trouble
         if member.batches:
-            self._patience.saw(receipt.seconds)
-        else:
-            log.info("Actor %d is on %s (pid %d)", member.number, member.node.address, receipt.pid)
-        member.batches += 1
-        self._strikes[member.node] = 0
-        return batch
+            self._patience.saw(report.slowest_seconds)
+        elif report.batches:
+            log.info("Actor %d is on %s (pid %d)", member.number, member.node.address, report.pid)
+        if report.batches:
+            member.batches += report.batches
+            self._strikes[member.node] = 0
+        return True
 
     def drop_hung(self) -> bool:
         """Whether there was one."""
-        for call, (member, _) in self.collecting.items():
-            limit = self._patience.seconds + (0 if member.batches else START_SECONDS)
+        for call, member in self.working.items():
+            limit = self._patience.seconds + (self._shift if member.batches else START_SECONDS)
             if is_late(call, member.asked_at, limit):
                 self._last_failure = f"no batch came for {limit:.0f} s. Raise patience"
                 self._fail(member, f"was silent for {limit:.0f} s")
@@ -131,11 +132,9 @@ class ActorPool:
         for member in list(self.members):
             self._remove(member)
 
-    def _note_weights(self, found: bool) -> None:
-        if self._starved == found:
-            self._starved = not found
-            waiting = "Redis is down or empty: training waits. `tapdist cluster up` restarts it"
-            log.warning("The weights are in Redis again" if found else waiting)
+    @property
+    def _shift(self) -> float:
+        return max(SHIFT_SECONDS, len(self.members) / SHIFTS_A_SECOND)
 
     def _fail(self, member: Member, what: str) -> None:
         log.warning("Actor %d %s: replacing it", member.number, what)
@@ -147,5 +146,5 @@ class ActorPool:
 
     def _remove(self, member: Member) -> None:
         self.members.remove(member)
-        self.collecting = {k: v for k, v in self.collecting.items() if v[0] is not member}
+        self.working = {call: one for call, one in self.working.items() if one is not member}
         ray.kill(member.handle)

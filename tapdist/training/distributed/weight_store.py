@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import json
 import uuid
 from typing import TYPE_CHECKING, Any
 
-import safetensors.numpy
+import numpy as np
 
 from tapdist.errors import TapdistError
-from tapdist.training.engine import Arrays, all_finite
+from tapdist.training.learning.batch import Broadcast
 
 if TYPE_CHECKING:
     from redis import Redis
 
-FORMAT_VERSION = 1
-EXPIRY_SECONDS = 3600  # clears the key of a run that was killed
+FORMAT_VERSION = 2
+EXPIRY_SECONDS = 3600  # clears the keys of a run that was killed
+
+
+def key_of(run_id: str, name: str) -> str:
+    return f"tapdist:{FORMAT_VERSION}:{run_id}:{name}"
 
 
 class NoWeightsError(LookupError):
@@ -26,28 +31,37 @@ class WeightStore:
 
     def __init__(self, client: Redis, run_id: str) -> None:
         self._client: Any = client
-        self._key = f"tapdist:{FORMAT_VERSION}:{run_id}:weights"
+        self._key = key_of(run_id, "weights")
         self._stamp: bytes | None = None
 
-    def publish(self, weights: Arrays, version: int) -> None:
-        if not all_finite(weights):
+    def publish(self, broadcast: Broadcast, learner: str) -> None:
+        """`learner` tells this one from those before it, whose version numbers it may repeat."""
+        if not np.isfinite(broadcast.vector).all():
             raise TapdistError("the weights are no longer finite: lower learning_rate")
-        # A learner that restarts repeats version numbers, so readers go by the stamp.
-        entry = {"stamp": uuid.uuid4().hex, "version": version}
-        with self._client.pipeline() as commands:
-            commands.hset(self._key, mapping={**entry, "weights": safetensors.numpy.save(weights)})
+        facts = (broadcast.version, broadcast.progress, broadcast.round_size, broadcast.wants_gradients)
+        entry = {"stamp": uuid.uuid4().hex, "facts": json.dumps([learner, *facts])}
+        with self._client.pipeline(transaction=False) as commands:
+            commands.hset(self._key, mapping={**entry, "weights": broadcast.vector.tobytes()})
             commands.expire(self._key, EXPIRY_SECONDS)
             commands.execute()
 
-    def fetch(self) -> tuple[Arrays, int] | None:
-        """The weights and their version, or None if this reader has had them already."""
+    def fetch(self) -> tuple[Broadcast, str] | None:
+        """The broadcast and its learner, or None if this reader has had them already."""
         if self._stamp is not None and self._client.hget(self._key, "stamp") == self._stamp:
             return None
-        stamp, version, packed = self._client.hmget(self._key, ["stamp", "version", "weights"])
+        stamp, text, packed = self._client.hmget(self._key, ["stamp", "facts", "weights"])
         if stamp is None:
             raise NoWeightsError(self._key)
         self._stamp = stamp
-        return safetensors.numpy.load(packed), int(version)
+        learner, *facts = json.loads(text)
+        return Broadcast(np.frombuffer(packed, np.float32).copy(), *facts), learner
 
     def clear(self) -> None:
         self._client.delete(self._key)
+
+    def probe(self) -> None:
+        """Use every command once."""
+        self.publish(Broadcast(np.zeros(1, np.float32), 0, 0, 1, False), "")
+        self.fetch()
+        self.fetch()
+        self.clear()

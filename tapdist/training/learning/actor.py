@@ -10,9 +10,8 @@ from tapdist.kernels.records import Array
 from tapdist.planning.rollout import rollout
 from tapdist.planning.strategy import with_objectives
 from tapdist.policies.agent import Agent
-from tapdist.policies.choice import Decisions
 from tapdist.policies.model import Model
-from tapdist.policies.protocol import Arrays
+from tapdist.policies.protocol import Arrays, Tape
 from tapdist.problem.plan import SCORE_NAMES
 from tapdist.training.learning.batch import Batch
 from tapdist.training.learning.ramp import stage
@@ -28,7 +27,7 @@ def training_rewards(outcomes: Array, slots: Array) -> Array:
 
 
 class Actor:
-    """Call `load_weights` before the first `collect`."""
+    """Call `load_weights` before the first `collect`, and before each if it is `recording`."""
 
     def __init__(self, recipe: Recipe, sampler: Sampler, seed: int) -> None:
         self._recipe, self._sampler, self._seed = recipe, sampler, seed
@@ -36,26 +35,31 @@ class Actor:
         self._agent: Agent | None = None
         self.version = -1
 
-    def load_weights(self, weights: Arrays, version: int) -> None:
+    @property
+    def tape(self) -> Tape | None:
+        """The policy's forward pass over the last batch, if that was recorded."""
+        return self._agent.tape if self._agent else None
+
+    def load_weights(self, weights: Arrays, version: int, recording: bool = False) -> None:
         model = Model(self._recipe, weights)
         if self._agent is None:
-            self._agent = Agent(model, self._seed, sampling=True)
+            self._agent = Agent(model, self._seed, sampling=True, recording=recording)
         else:
-            self._agent.load(model)
+            self._agent.load(model, recording)
         self.version = version
 
-    def collect(self) -> Batch:
+    def collect(self, round_size: int = 1) -> Batch:
         recipe, agent, rng = self._recipe, self._agent, self._rng
         if agent is None:
             raise RuntimeError("the actor has no weights yet")
-        share = stage(recipe, self.version).batch_share
+        share = stage(recipe, self.version, round_size).batch_share
         problems = with_objectives(self._sampler.training_batch(rng, share))
         which = np.arange(len(problems.settings)).repeat(recipe.rollouts)
         episodes = agent.episodes(problems, which, rng)
         steps = rollout(agent.policy, episodes, rng if recipe.can.explores else None)
-        decisions = {"policy": Decisions.join(steps)} if steps and recipe.can.has_network else {}
-        if recipe.has_placer:
-            decisions["placer"] = episodes.decisions  # type: ignore[attr-defined]
+        decisions = {"policy": steps} if steps and recipe.can.has_network else {}
+        if recipe.has_placer and (placed := episodes.decisions):  # type: ignore[attr-defined]
+            decisions["placer"] = placed
         outcomes, settings = episodes.outcomes(), problems.settings[which]
         rewards = training_rewards(outcomes, settings["slots"])
         shortfalls = 3 * settings["boxes"] * (rewards - episodes.states.runs["bound"])

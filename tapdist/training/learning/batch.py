@@ -1,4 +1,4 @@
-"""What an actor hands to the learner."""
+"""What the learner hands to the actors, and what they hand back."""
 
 from __future__ import annotations
 
@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 from tapdist.kernels.records import Array
 from tapdist.policies.choice import Decisions
+from tapdist.policies.protocol import Arrays
 
 
 @dataclass(frozen=True, slots=True)
 class Batch:
-    """S episodes, with the rollouts of one instance side by side."""
+    """S episodes as they were played, with the rollouts of one instance side by side."""
 
     version: int  # of the weights that acted
-    decisions: dict[str, Decisions]  # by network: "policy", "placer" or both
+    decisions: dict[str, list[Decisions]]  # each step's, by network: "policy", "placer" or both
     rewards: Array  # float32 [S]: merit, less the cost of unpacked boxes and extra containers
     shortfalls: Array  # float32 [S]: the reward less the last move's bound, in box units
     scores: dict[str, float]  # mean C, P, S and R
@@ -21,3 +22,30 @@ class Batch:
     @property
     def episodes(self) -> int:
         return len(self.rewards)
+
+
+@dataclass(frozen=True, slots=True)
+class Broadcast:
+    """The newest weights, and all else that an actor needs for its next reply."""
+
+    vector: Array  # of `Trainable`
+    version: int
+    progress: float  # through the budget, from 0 to 1
+    round_size: int  # the replies that the learner waits for
+    wants_gradients: bool  # or else trajectories
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    """One batch, as its gradient or as its compact trajectories. It has neither if no move was made."""
+
+    version: int
+    episodes: int
+    scores: dict[str, float]
+    cpu_seconds: float  # that it took to make
+    statistics: dict[str, float]  # of the loss, with a gradient
+    arrays: Arrays
+
+    @property
+    def gradient(self) -> Array | None:
+        return self.arrays.get("gradient")

@@ -1,24 +1,23 @@
-"""The learner: turns batches into new versions of the weights."""
+"""The learner: turns a round of replies into a new version of the weights."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter, defaultdict
-from typing import cast
+from collections.abc import Sequence
+from functools import cached_property
+from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
-import torch
-from torch import Tensor, nn
 
 from tapdist.config.recipe import Recipe
 from tapdist.errors import InputError
-from tapdist.policies.build import build_networks, load_weights, weights_of
-from tapdist.policies.choice import Decisions
+from tapdist.policies.build import load_weights, weights_of
 from tapdist.policies.model import Model
-from tapdist.policies.network import Network, Tensors, to_tensors
 from tapdist.policies.protocol import Arrays
-from tapdist.training.learning import loss
-from tapdist.training.learning.batch import Batch
+from tapdist.training.learning.batch import Broadcast, Reply
+from tapdist.training.learning.gradients import Gradients
 from tapdist.training.learning.optimisers import (
     make_optimiser,
     moments_of,
@@ -26,40 +25,42 @@ from tapdist.training.learning.optimisers import (
     set_pace,
 )
 from tapdist.training.learning.ramp import stage
+from tapdist.training.learning.trainable import Trainable
 
 _MAX_GRADIENT_NORM = 1.0
+_COST_MEMORY = 0.9  # of the running mean of a batch's CPU time
 
 
-def _critic(network: Network, width: int) -> nn.Module:
-    """The paper's critic: it predicts the reward from the instance alone."""
-    inputs = cast(int, network.summary_width)
-    return nn.Sequential(nn.Linear(inputs, width), nn.ReLU(), nn.Linear(width, 1), nn.Flatten(0))
+class Learned(NamedTuple):
+    used: list[Reply]
+    statistics: dict[str, float]
 
 
 class Learner:
-    """`start` gives first weights to every network that it has; `start_placer` to the placer."""
+    """`start` gives first weights to every network that it has; `start_placer` to the placer.
+
+    Only the gradient of trajectories is computed on `device`. The weights and the optimiser stay
+    on the CPU, since the networks are small and a step is hundreds of tiny operations.
+    """
 
     def __init__(
         self, recipe: Recipe, device: str = "cpu", start: Model | None = None,
         start_placer: Model | None = None,
     ) -> None:  # fmt: skip
         self._recipe, self._device = recipe, device
-        self._networks = build_networks(recipe)
+        self._trained = Trainable(recipe)
+        self._networks = self._trained.networks
         self._start_from(start, ("policy", "placer"), "init")
         self._start_from(start_placer, ("placer",), "init_placer")
-        self._trained = nn.ModuleDict({"networks": self._networks})
-        if recipe.estimator == "critic":
-            with torch.random.fork_rng(devices=[]):
-                torch.manual_seed(recipe.seed)
-                critics = {
-                    name: _critic(cast(Network, one), recipe.width)
-                    for name, one in self._networks.items()
-                }
-            self._trained["critics"] = nn.ModuleDict(critics)
-        self._trained.to(device)
+        self._vector, self._gradient = self._trained.flatten()
         self._optimiser = make_optimiser(recipe.optimiser, self._trained.parameters())
+        self._usual_cost = 0.0
         self.version = 0
         self.dropped: Counter[str] = Counter()
+
+    @cached_property
+    def _gradients(self) -> Gradients:
+        return Gradients(self._recipe, self._device)
 
     def _start_from(self, model: Model | None, names: tuple[str, ...], key: str) -> None:
         if model is None:
@@ -76,87 +77,61 @@ class Learner:
     def model(self) -> Model:
         return Model(self._recipe, self.weights())
 
-    @torch.no_grad()
-    def _returns(
-        self,
-        choices: loss.Choices,
-        observation: Tensors,
-        ends: Tensors,
-        values: Tensor,
-        trace: float,
-    ) -> Tensor:
-        gains, shortfalls = observation["gains"], ends["shortfalls"]
-        return loss.traced_returns(choices, gains, values, shortfalls, trace)
+    def broadcast(self, progress: float, round_size: int, wants_gradients: bool) -> Broadcast:
+        return Broadcast(self._vector.copy(), self.version, progress, round_size, wants_gradients)
 
-    def _loss(
-        self, name: str, decisions: Decisions, ends: Tensors, entropy_bonus: float
-    ) -> tuple[Tensor, Tensors]:
-        recipe, network = self._recipe, cast(Network, self._networks[name])
-        observation = to_tensors(decisions.observation, self._device)
-        arrays = {
-            "counts": decisions.counts,
-            "chosen": decisions.chosen,
-            "old": decisions.log_chances,
-        }
-        counts, chosen, old_log_chances = to_tensors(arrays, self._device).values()
-        logits, values, _ = network(observation, counts, {})
-        choices = loss.review(logits, counts, chosen)
-        value_loss, worth = logits.new_zeros(()), None
-        if values is not None:
-            later = values.detach()
-            returns = self._returns(choices, observation, ends, later, recipe.trace)
-            estimates = values[choices.move[choices.made]]
-            value_loss = nn.functional.huber_loss(estimates, returns[choices.made])
-        if recipe.estimator == "gae":
-            advantages, worth = returns - later[choices.move], observation["gains"] + later
-        elif recipe.estimator == "critic":
-            critic = cast(nn.ModuleDict, self._trained["critics"])[name]
-            errors = 10 * (ends["rewards"] - 0.9) - critic(network.summary(observation, counts))
-            advantages, value_loss = errors.detach(), value_loss + errors.square().mean()
-        elif "placer" in self._networks:  # it may move every box, so no step has a gain of its own
-            advantages = loss.shared_advantages(ends["rewards"], recipe.rollouts)
-        else:
-            worth = observation["gains"]
-            returns = self._returns(choices, observation, ends, torch.zeros_like(worth), 1.0)
-            advantages = loss.shared_advantages(returns, recipe.rollouts)
-        total, statistics = loss.policy_loss(
-            choices, old_log_chances, advantages, recipe.clip, entropy_bonus, worth
-        )
-        return total + value_loss, statistics | {"value_loss": value_loss}
+    def update(self, replies: Sequence[Reply], progress: float) -> Learned | None:
+        """One step along the replies' mean gradient, `progress` of the way through the budget.
 
-    def update(self, batch: Batch, progress: float) -> dict[str, float] | None:
-        """One gradient step, `progress` of the way through the budget. None if `batch` is dropped.
-
-        A dropped batch leaves the weights as they were.
+        None if every reply is dropped, which leaves the weights as they were.
         """
-        recipe, lag, left = self._recipe, self.version - batch.version, 1 - min(progress, 1)
-        if lag > recipe.max_lag or not batch.decisions:
-            self.dropped["lag" if batch.decisions else "no moves"] += 1
+        used = [reply for reply in replies if self._admits(reply)]
+        if not used:
             return None
-        ends = to_tensors({"rewards": batch.rewards, "shortfalls": batch.shortfalls}, self._device)
-        parts = [
-            self._loss(name, one, ends, recipe.entropy * left)
-            for name, one in batch.decisions.items()
-        ]
-        total = torch.stack([part for part, _ in parts]).sum()
-        self._optimiser.zero_grad()
-        total.backward()
-        norm = float(nn.utils.clip_grad_norm_(self._trained.parameters(), _MAX_GRADIENT_NORM))
-        if not math.isfinite(norm + total.item()):
-            self.dropped["non-finite"] += 1
+        statistics = self._average(used, progress)
+        norm = float(np.linalg.norm(self._gradient))
+        if not math.isfinite(norm + statistics["loss"]):
+            self.dropped["non-finite"] += len(used)
             return None
-        now = stage(recipe, self.version)
-        self.version += 1
-        rate = recipe.learning_rate * now.rate_share * (0.01 + 0.99 * left)
+        self._gradient *= min(1.0, _MAX_GRADIENT_NORM / (norm + 1e-6))
+        lag = self.version - fmean(reply.version for reply in used)
+        now = stage(self._recipe, self.version, len(used))
+        rate = self._recipe.learning_rate * now.rate_share * (1 - 0.99 * min(progress, 1))
         set_pace(self._optimiser, rate, now.momentum)
         self._optimiser.step()
-        statistics = {name: value.item() for name, value in parts[0][1].items()}
-        return statistics | {
-            "loss": total.item(),
-            "lag": lag,
-            "gradient_norm": norm,
-            "learning_rate": rate,
-        }
+        self.version += 1
+        facts = {"lag": lag, "gradient_norm": norm, "learning_rate": rate, "batches": len(used)}
+        return Learned(used, statistics | facts)
+
+    def _admits(self, reply: Reply) -> bool:
+        """A batch that took longer to compute may lag by more, or slow problems would be lost."""
+        usual = self._usual_cost or reply.cpu_seconds
+        self._usual_cost = _COST_MEMORY * usual + (1 - _COST_MEMORY) * reply.cpu_seconds
+        slowness = reply.cpu_seconds / usual if reply.cpu_seconds > usual else 1
+        if not reply.arrays:
+            reason = "no moves"
+        elif self.version - reply.version > self._recipe.max_lag * slowness:
+            reason = "lag"
+        elif not math.isfinite(reply.statistics.get("loss", 0)):
+            reason = "non-finite"
+        else:
+            return True
+        self.dropped[reason] += 1
+        return False
+
+    def _average(self, replies: list[Reply], progress: float) -> dict[str, float]:
+        """Set the gradient, and return the statistics of the loss."""
+        if replies[0].gradient is None:
+            batches = [reply.arrays for reply in replies]
+            mean, statistics = self._gradients.of_trajectories(self._vector, batches, progress)
+            self._gradient[:] = mean
+            return statistics
+        self._gradient[:] = 0
+        for reply in replies:
+            self._gradient += reply.gradient
+        self._gradient /= len(replies)
+        names = replies[0].statistics
+        return {name: fmean(reply.statistics[name] for reply in replies) for name in names}
 
     def state(self) -> Arrays:
         """Everything that `restore` needs: weights, critics, optimiser and version."""

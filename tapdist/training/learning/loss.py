@@ -11,20 +11,30 @@ from tapdist.policies.network import group_log_softmax, group_of, group_sum
 
 
 class Choices(NamedTuple):
-    """Today's view of the choices made over T steps of S states."""
+    """Today's view of the choices made over T steps of S states, from B batches side by side."""
 
     made: Tensor  # bool [T, S]: the state had a move
     move: Tensor  # [T, S]: the chosen move, among all M
     state: Tensor  # [M]: each move's place in T × S
     log_chances: Tensor  # [M]
+    shares: Tensor  # [S, B]: 1 where an episode is of that batch, over the batch's choices
+
+    def chosen(self, values: Tensor) -> Tensor:
+        """[T, S]: the chosen moves' among [M] values."""
+        return values.index_select(0, self.move.flatten()).view_as(self.move)
+
+    def means(self, values: Tensor) -> Tensor:
+        """[B]: the mean of [T, S] values over each batch's choices."""
+        return torch.where(self.made, values, 0).sum(0) @ self.shares
 
 
-def review(logits: Tensor, counts: Tensor, chosen: Tensor) -> Choices:
-    state, made = group_of(counts), counts > 0
+def review(logits: Tensor, counts: Tensor, chosen: Tensor, members: Tensor) -> Choices:
+    """`members` is [S, B], with 1 where an episode is of that batch."""
+    state, made = group_of(counts, len(logits)), counts > 0
     firsts = counts.flatten().cumsum(0).view_as(counts) - counts
-    return Choices(
-        made, (firsts + chosen) * made, state, group_log_softmax(logits, state, counts.numel())
-    )
+    log_chances = group_log_softmax(logits, state, counts.numel())
+    shares = members / (made.sum(0).to(members.dtype) @ members)
+    return Choices(made, (firsts + chosen) * made, state, log_chances, shares)
 
 
 def shared_advantages(returns: Tensor, rollouts: int) -> Tensor:
@@ -48,38 +58,40 @@ def traced_returns(
     with the mean of the two over its policy, which removes the luck of its draw, and the surprise
     that followed it is added back, fading by `trace`.
     """
-    expected, chosen = expectation(choices, gains + values), values[choices.move]
-    returns, later = torch.empty_like(chosen), shortfalls
-    for step in reversed(range(len(returns))):
-        returns[step] = later
-        surprise = trace * (later - chosen[step])
-        later = torch.where(choices.made[step], expected[step] + surprise, shortfalls)
-    return returns
+    expected = expectation(choices, gains + values) - trace * choices.chosen(values)
+    # Each return is the next step's term plus `trace` times the next return, summed here at once.
+    terms = torch.where(choices.made, expected, (1 - trace) * shortfalls)
+    steps = torch.arange(len(terms), device=terms.device)
+    fading = (trace ** (steps - steps[:, None]).clamp(min=0)).triu().to(terms.dtype)
+    return fading @ torch.cat([terms[1:], shortfalls[None]])
 
 
 def policy_loss(
     choices: Choices, old_log_chances: Tensor, advantages: Tensor, clip: float,
     entropy_bonus: float, worth: Tensor | None = None,
 ) -> tuple[Tensor, dict[str, Tensor]]:  # fmt: skip
-    """The policy-gradient loss and its statistics. Clipped ratios correct for weights that lag.
+    """[B]: the policy-gradient loss and its statistics. Clipped ratios correct for weights that lag.
 
     `advantages` is [T, S], or [S] for whole episodes. `worth` [M] is the part of each move's
     advantage that is known without trying it, and that `advantages` then leaves out. Its gradient
     is summed over all moves, so it has no sampling noise.
+
+    Each batch is scaled by its own advantages. An actor therefore needs no other's to compute its
+    gradient, and a kind of problem with large rewards does not drown the others.
     """
-    made, chosen = choices.made, choices.move[choices.made]
-    advantages = whole = advantages.expand_as(made)[made]
-    log_ratios = choices.log_chances[chosen] - old_log_chances[made]
+    whole = advantages
+    log_ratios = torch.where(choices.made, choices.chosen(choices.log_chances) - old_log_chances, 0)
     ratios = log_ratios.exp()
-    gain = torch.minimum(ratios * advantages, ratios.clamp(1 - clip, 1 + clip) * advantages).mean()
+    gains = torch.minimum(ratios * advantages, ratios.clamp(1 - clip, 1 + clip) * advantages)
     if worth is not None:
-        expected = expectation(choices, worth)[made]
-        gain, whole = gain + expected.mean(), advantages + worth[chosen] - expected.detach()
-    gain = gain / (whole.square().mean().sqrt() + 1e-8)
-    entropy = -(choices.log_chances.exp() * choices.log_chances).sum() / len(ratios)
-    statistics = {
-        "entropy": entropy,
-        "kl": (ratios - 1 - log_ratios).mean(),
-        "clip_fraction": ((ratios - 1).abs() > clip).float().mean(),
-    }
+        expected = expectation(choices, worth)
+        gains, whole = gains + expected, advantages + choices.chosen(worth) - expected.detach()
+    gain = choices.means(gains) / (choices.means(whole.square()).sqrt() + 1e-8)
+    entropy = -choices.means(expectation(choices, choices.log_chances))
+    with torch.no_grad():
+        statistics = {
+            "entropy": entropy.detach(),
+            "kl": choices.means(ratios - 1 - log_ratios),
+            "clip_fraction": choices.means(((ratios - 1).abs() > clip).to(ratios.dtype)),
+        }
     return -gain - entropy_bonus * entropy, statistics

@@ -13,6 +13,7 @@ from tapdist.policies.protocol import Arrays
 _MEMORY = 0.99
 _STEPS_PER_BASIS = 10
 _STRIDE = 3.0  # it does best with longer steps than Adam, so one learning rate suits both
+_LONGEST_SIDE = 128  # that is turned; a GRU's stacked gates would cost more than all the rest
 _SIDES = ("rows", "columns")
 
 
@@ -47,18 +48,24 @@ class Soap(Optimizer):
             state["step"] = torch.zeros(())
             state["mean"], state["square"] = torch.zeros_like(gradient), torch.zeros_like(gradient)
             for side, size in zip(_SIDES, gradient.shape, strict=True):
-                state[side] = gradient.new_zeros(size, size)
+                if 1 < size <= _LONGEST_SIDE:
+                    state[side] = gradient.new_zeros(size, size)
         step = int(state["step"].add_(1))
         for side, view in zip(_SIDES, (gradient, gradient.T), strict=True):
-            state[side].addmm_(view, view.T, beta=_MEMORY, alpha=1 - _MEMORY)
-            if step < _STEPS_PER_BASIS or step % _STEPS_PER_BASIS == 0:
-                state[f"{side}_basis"] = _eigenbasis(state[side])
-        left, right = state["rows_basis"], state["columns_basis"]
-        mean = state["mean"].lerp_(gradient, 1 - momentum) / (1 - momentum**step)
-        square = state["square"].lerp_((left.T @ gradient @ right).square(), 1 - _MEMORY)
-        spread = (square / (1 - _MEMORY**step)).sqrt_().add_(1e-8)
+            if side in state:
+                state[side].addmm_(view, view.T, beta=_MEMORY, alpha=1 - _MEMORY)
+                if step < _STEPS_PER_BASIS or step % _STEPS_PER_BASIS == 0:
+                    state[f"{side}_basis"] = _eigenbasis(state[side])
+        left, right = state.get("rows_basis"), state.get("columns_basis")
+        both = torch.stack([gradient, state["mean"].lerp_(gradient, 1 - momentum)])
+        both = both if right is None else both @ right
+        turned, mean = both if left is None else left.T @ both
+        square = state["square"].lerp_(turned.square_(), 1 - _MEMORY)
+        spread = square.sqrt().mul_((1 - momentum**step) / (1 - _MEMORY**step) ** 0.5).add_(1e-8)
         # Just after the axes turn, the spread along one may be stale and far too small.
-        return left @ (left.T @ mean @ right).div_(spread).clamp_(-1, 1) @ right.T
+        direction = mean.div_(spread).clamp_(-1, 1)
+        direction = direction if right is None else direction @ right.T
+        return direction if left is None else left @ direction
 
 
 def make_optimiser(name: str, parameters: Iterable[Tensor]) -> Optimizer:

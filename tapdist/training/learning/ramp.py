@@ -21,11 +21,12 @@ class Stage(NamedTuple):
     rate_share: float  # of `learning_rate`
 
 
-def stage(recipe: Recipe, updates: int) -> Stage:
-    """The settings for the update that follows so many."""
-    left = max(1 - updates / recipe.ramp, 0) if recipe.ramp else 0
+def stage(recipe: Recipe, updates: int, round_size: int = 1) -> Stage:
+    """The settings for the update that follows so many, if it averages `round_size` batches."""
+    left = max(1 - updates * round_size / recipe.ramp, 0) if recipe.ramp else 0
+    warmth = min((updates + 1) / (_RAMPED_WARM_UP if recipe.ramp else _WARM_UP), 1)
     return Stage(
         1 - left * (1 - _FIRST_BATCH_SHARE),
         _MOMENTUM - left * (_MOMENTUM - _FIRST_MOMENTUM),
-        min((updates + 1) / (_RAMPED_WARM_UP if recipe.ramp else _WARM_UP), 1),
+        warmth * round_size**0.5,
     )

@@ -32,7 +32,7 @@ from tapdist.training.learning.optimisers import (
 from tapdist.training.learning.ramp import Stage
 from tapdist.training.rllib.env import Info, PackEnv
 from tapdist.training.rllib.module import LookaheadModule
-from tapdist.training.serial import local_device
+from tapdist.training.device import local_device
 
 EPOCHS = 4
 MINIBATCHES = 4

@@ -4,16 +4,24 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from dataclasses import replace
 from typing import Any
 
 import optuna
 
 from tapdist.errors import TapdistError
+from tapdist.services.catalog import SERVICES
+from tapdist.services.home import home
 from tapdist.training.sweep.folder import TRIAL_TAG, Sweep
 from tapdist.training.sweep.study import open_trial
 
 RUNGS = 4  # trials are compared after each quarter of their budget
+# What MLflow's client and its artifact stores read, to find their servers and to be let in.
+_FOR_MLFLOW = re.compile(
+    r"(MLFLOW|AWS|AZURE|GOOGLE|DATABRICKS)_.*|(REQUESTS|CURL)_CA_BUNDLE|SSL_CERT_.*|\w+_PROXY",
+    re.IGNORECASE,
+)
 
 
 class EarlyStop:
@@ -33,8 +41,17 @@ class EarlyStop:
         return self.stopped
 
 
+def shared_environment() -> dict[str, str]:
+    """What a trial needs of the driver's environment. Workers start with that of Ray."""
+    addresses = {service.variable for service in SERVICES.values()}
+    names = (name for name in os.environ if name in addresses or _FOR_MLFLOW.fullmatch(name))
+    return {"TAPDIST_HOME": str(home())} | {name: os.environ[name] for name in names}
+
+
 def run_trial(point: dict[str, int], sweep: Sweep, environment: dict[str, str]) -> dict[str, Any]:
     """Runs in a Ray worker on the driver's host, with the driver's home and services."""
+    for name in [name for name in os.environ if _FOR_MLFLOW.fullmatch(name)]:
+        del os.environ[name]  # Ray may have been started with another user's token
     os.environ.update(environment)
     os.chdir(sweep.directory)
     try:

@@ -1,0 +1,101 @@
+"""The actors' replies on their way to the learner, in a Redis list.
+
+A call through Ray costs its receiver several times what a list entry does, and the learner is the
+one part that every reply passes. A message is a JSON header and raw arrays: nothing is pickled.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tapdist.training.distributed.weight_store import EXPIRY_SECONDS, key_of
+from tapdist.training.learning.batch import Reply
+
+if TYPE_CHECKING:
+    from redis import Redis
+
+_WORD = 8  # bytes of the header's length; every array starts on a multiple
+_SHORTEST_WAIT = 0.01  # seconds; Redis takes 0 to mean for ever
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    """A reply, and what its actor did since the one before."""
+
+    reply: Reply
+    actor: int
+    learner: str  # whose weights it played
+    busy_seconds: float
+    idle_seconds: float
+    fetched_bytes: int
+
+
+def encode(message: Message) -> bytes:
+    reply = message.reply
+    header = {
+        "reply": [reply.version, reply.episodes, reply.scores, reply.cpu_seconds, reply.statistics],
+        "actor": [
+            message.actor, message.learner, message.busy_seconds, message.idle_seconds,
+            message.fetched_bytes,
+        ],
+        "arrays": [[name, one.dtype.str, one.shape] for name, one in reply.arrays.items()],
+    }  # fmt: skip
+    text = json.dumps(header).encode()
+    parts = [len(text).to_bytes(_WORD, "little")]
+    for part in (text, *(array.tobytes() for array in reply.arrays.values())):
+        parts += [part, bytes(-len(part) % _WORD)]
+    return b"".join(parts)
+
+
+def decode(data: bytes) -> Message:
+    """The arrays are read-only views of `data`."""
+    end = _WORD + int.from_bytes(data[:_WORD], "little")
+    header, arrays = json.loads(data[_WORD:end]), {}
+    for name, kind, shape in header["arrays"]:
+        start = end + -end % _WORD
+        arrays[name] = np.frombuffer(data, kind, math.prod(shape), start).reshape(shape)
+        end = start + arrays[name].nbytes
+    return Message(Reply(*header["reply"], arrays=arrays), *header["actor"])  # type: ignore[misc]
+
+
+class ReplyQueue:
+    """Many actors push, and one learner takes."""
+
+    def __init__(self, client: Redis, run_id: str) -> None:
+        self._client: Any = client
+        self._key = key_of(run_id, "replies")
+
+    def push(self, message: Message) -> int:
+        """Returns how many now wait."""
+        with self._client.pipeline(transaction=False) as commands:
+            commands.rpush(self._key, encode(message))
+            commands.expire(self._key, EXPIRY_SECONDS)
+            return commands.execute()[0]
+
+    def __len__(self) -> int:
+        return self._client.llen(self._key)
+
+    def take(self, seconds: float) -> list[Message]:
+        """All that wait, or else the first to come within `seconds`."""
+        with self._client.pipeline(transaction=False) as commands:
+            commands.blpop([self._key], max(seconds, _SHORTEST_WAIT))
+            commands.lrange(self._key, 0, -1)
+            first, rest = commands.execute()
+        if rest:
+            self._client.ltrim(self._key, len(rest), -1)
+        return [decode(data) for data in (*(first or ())[1:], *rest)]
+
+    def clear(self) -> None:
+        self._client.delete(self._key)
+
+    def probe(self) -> None:
+        """Use every command once."""
+        self.push(Message(Reply(0, 0, {}, 0, {}, {}), 0, "", 0, 0, 0))
+        len(self)
+        self.take(0)
+        self.clear()
