@@ -11,10 +11,12 @@ from typing import Any
 from tapdist.errors import InputError
 
 log = logging.getLogger(__name__)
-PARTS = ("quality", "training", "race")
+USUAL_PARTS = ("quality", "training", "race")
+PARTS = (*USUAL_PARTS, "scaling")
 KEYS = """\
 keys:
-  parts=quality,training,race   what to measure (all: about 3, 3 and 1 minutes)
+  parts=quality,training,race   what to measure (these three: about 3, 3 and 1 minutes)
+  parts=scaling                 what more actors bring (about 15 minutes, and 8 GB of memory)
   effort=1                      scales the number of piles and the length of the runs
   plot=FILE                     the plot of quality against time (TAPDIST_HOME/quality.png)"""
 
@@ -35,7 +37,7 @@ def _options(words: list[str]) -> tuple[list[str], float, Path]:
     from tapdist.config.values import split_words, suggest
     from tapdist.services.home import home
 
-    options = {"parts": ",".join(PARTS), "effort": "1", "plot": str(home() / "quality.png")}
+    options = {"parts": ",".join(USUAL_PARTS), "effort": "1", "plot": str(home() / "quality.png")}
     given = split_words(words)
     for key in given.keys() - options.keys():
         raise InputError(f"{key} is not a key of bench. {suggest(key, options)}")
@@ -82,6 +84,11 @@ def run(args: argparse.Namespace) -> None:
         from tapdist.evaluation.bench.training import SECONDS, bench_training
 
         _show(bench_training(effort * SECONDS))
+    if "scaling" in parts:
+        from tapdist.evaluation.bench import scaling
+
+        for tables in scaling.bench_scaling(effort * scaling.SECONDS):
+            _show(tables)
     if "race" in parts:
         from tapdist.evaluation.bench.race import MINUTES, bench_race, summary
 

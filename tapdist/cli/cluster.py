@@ -49,10 +49,13 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def _up(args: argparse.Namespace) -> None:
     from tapdist.services import cluster
+    from tapdist.services.connect import mlflow_client
+    from tapdist.tracking.pages import runs_page
 
     endpoints = cluster.ensure_up(listen=args.listen)
-    _print_table(cluster.status())
-    print(f"\nMLflow UI: {endpoints.mlflow}")
+    _print_table(report := cluster.status())
+    is_ours = report["mlflow"].pid is not None
+    print(f"\nMLflow UI: {runs_page(mlflow_client(endpoints), endpoints.mlflow, is_ours)}")
     if args.listen and endpoints.ray_secret_file:
         print(f"To add a host, copy {endpoints.ray_secret_file} to it and run there:")
         print(f"  tapdist cluster join {endpoints.ray} --secret-file ray.secret")

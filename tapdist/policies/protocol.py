@@ -41,10 +41,10 @@ class Tape(Protocol):
     """A compiled network that keeps the layers of every step, so learning need not repeat them."""
 
     def outputs(self) -> tuple[Array, Array | None]:
-        """The logits and values of all M moves of the steps so far, as its torch twin gives them."""
+        """The logits and values of all moves so far, as the torch network would give them."""
 
     def backward(self, for_logits: Array, for_values: Array | None) -> Arrays:
-        """From a loss's gradient by `outputs`, its gradient by each weight. This uses up the tape."""
+        """From a gradient by `outputs`, the gradient by each weight. It uses up the tape."""
 
 
 @kernel

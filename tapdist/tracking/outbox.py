@@ -38,7 +38,7 @@ class Outbox:
         self._folder, self._deliver = folder, deliver
         self._waiting = deque(_left_behind(folder))
         self._number = max((int(path.stem) for path in folder.glob("[0-9]*")), default=0)
-        self._failing: set[str] = set()  # kinds
+        self._failing: dict[str, float] = {}  # kind -> when to try it again
         self._closed = False
         self._posted = threading.Event()
         threading.Thread(target=self._work, name="outbox", daemon=True).start()
@@ -67,7 +67,7 @@ class Outbox:
     def _work(self) -> None:
         while not self._closed:
             self._posted.clear()
-            held_up: set[str] = set()
+            held_up = {kind for kind, due in self._failing.items() if time.monotonic() < due}
             for path, message in self._waiting.copy():
                 if self._closed or message["kind"] in held_up:
                     continue
@@ -75,10 +75,8 @@ class Outbox:
                     self._waiting.remove((path, message))
                 else:
                     held_up.add(message["kind"])
-            if held_up:
-                time.sleep(RETRY_SECONDS)
-            elif not self._closed:
-                self._posted.wait()
+            if not self._closed:
+                self._posted.wait(RETRY_SECONDS / 4 if held_up else None)
 
     def _try(self, path: Path, message: Message) -> bool:
         try:
@@ -94,16 +92,16 @@ class Outbox:
                         "MLflow is not taking results, so they are kept. Sending the %s gave: %s",
                         message["kind"], _brief(error),
                     )  # fmt: skip
-                self._failing.add(message["kind"])
+                self._failing[message["kind"]] = time.monotonic() + RETRY_SECONDS
                 return False
             fault = f"{type(error).__name__}: {_brief(error)}"
             log.warning(
                 "Warning: the %s is not sent to MLflow, because of %s", message["kind"], fault
             )
             _set_aside(path)
-        if self._failing == {message["kind"]}:
+        if self._failing.keys() == {message["kind"]}:
             log.info("MLflow is back: sending what was kept")
-        self._failing.discard(message["kind"])
+        self._failing.pop(message["kind"], None)
         return True
 
 

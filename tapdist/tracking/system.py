@@ -22,7 +22,7 @@ class SystemMetrics:
         self.read()  # the CPU's load is measured from one reading to the next
 
     def read(self) -> dict[str, float]:
-        values = {}
+        values: dict[str, float] = {}
         for monitor in self._monitors:
             monitor.collect_metrics()
             values |= {f"system/{name}": one for name, one in monitor.aggregate_metrics().items()}

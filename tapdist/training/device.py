@@ -54,7 +54,7 @@ def _gpus_from_ray() -> list[object] | None:
 
 
 def _gpu_fault() -> str:
-    """torch also calls a card available if its build has no code for it, or the driver is too old."""
+    """torch calls a card available even if its build has no code for it."""
     try:
         ones = torch.ones(2, 2, device="cuda")
         (ones @ ones).tanh().sum().item()

@@ -8,9 +8,10 @@ from tapdist.config.recipe import Recipe
 from tapdist.data.sampler import make_sampler
 from tapdist.kernels.encoding import blocking_edges
 from tapdist.planning.pack import pack_all
-from tapdist.policies.build import build_networks, weights_of
 from tapdist.policies.model import Model
-from tapdist.training.learning.actor import Actor
+from tapdist.training.learning.batch import Broadcast
+from tapdist.training.learning.replies import Replier
+from tapdist.training.learning.trainable import Trainable
 
 _RECIPES = (
     Recipe(policy="lookahead", placement="learned", boxes=4, piles=2),
@@ -22,11 +23,11 @@ _RECIPES = (
 def precompile() -> None:
     """A kernel has one signature whatever the problem, so these few calls serve every other."""
     for recipe in _RECIPES:
-        sampler, weights = make_sampler(recipe), weights_of(build_networks(recipe))
-        actor = Actor(recipe, sampler, seed=0)
-        actor.load_weights(weights, 0)
-        actor.collect()
+        sampler, trainable = make_sampler(recipe), Trainable(recipe)
+        vector, _ = trainable.flatten()
+        for wants_gradients in (True, False):
+            Replier(recipe, sampler, seed=0).reply(Broadcast(vector, 0, 0, 1, wants_gradients))
         piles = sampler.instances(2, np.random.default_rng(0))
-        pack_all(piles, Model(recipe, weights), beam=2)
+        pack_all(piles, Model(recipe, trainable.model_weights(vector)), beam=2)
     pack_all(piles, "greedy", beam=2)
     blocking_edges(piles[0])

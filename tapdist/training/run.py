@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import torch
 from threadpoolctl import threadpool_limits
@@ -19,23 +18,19 @@ from tapdist.registry.uris import resolve_model
 from tapdist.services.cluster import ensure_up
 from tapdist.services.connect import connect_ray, mlflow_client, redis_client
 from tapdist.services.endpoints import Endpoints
+from tapdist.tracking.pages import run_page
 from tapdist.tracking.run_folder import RunFolder, RunRecord
 from tapdist.tracking.runs import create_run
 from tapdist.training.budget import Spent
+from tapdist.training.device import choose_device
 from tapdist.training.distributed.refusals import require_writable
 from tapdist.training.engine import Snapshot
 from tapdist.training.learning.learner import Learner
 from tapdist.training.monitor import Validation
 from tapdist.training.resume import check_same_run, find_run, recipe_as_started
-from tapdist.training.device import choose_device
 from tapdist.training.trainer import Extras, Result, Trainer
 
-if TYPE_CHECKING:
-    from mlflow import MlflowClient
-
 log = logging.getLogger(__name__)
-
-TRAINING_VIEW = "workflowType=machine_learning"
 
 
 def train(
@@ -75,7 +70,7 @@ def train(
         client = mlflow_client(endpoints)
         folder = folder or RunFolder(create_run(client, config, record, run_name))
         if not quiet:
-            log.info("Run %s: %s", folder.run_id, _page(client, endpoints, folder.run_id))
+            log.info("Run %s: %s", folder.run_id, run_page(client, endpoints.mlflow, folder.run_id))
         extras = Extras(pictures, register, rolling, quiet, on_validation)
         with folder.held():
             trainer = Trainer(config, sampler, folder, record, client, endpoints, extras)
@@ -122,8 +117,3 @@ def _command_for(config: TrainConfig) -> str:
     defaults = asdict(TrainConfig())
     changed = {k: v for k, v in asdict(replace(config, resume=None)).items() if v != defaults[k]}
     return shlex.join(["tapdist", "train", *(f"{key}={value}" for key, value in changed.items())])
-
-
-def _page(client: MlflowClient, endpoints: Endpoints, run_id: str) -> str:
-    experiment = client.get_run(run_id).info.experiment_id
-    return f"{endpoints.mlflow}/#/experiments/{experiment}/runs/{run_id}?{TRAINING_VIEW}"

@@ -10,7 +10,7 @@ from tapdist.training.budgeted import BudgetedLearner
 from tapdist.training.device import local_device
 from tapdist.training.engine import ACTORS_BUSY, LEARNER_BUSY, Snapshot, Update, actor_seed
 from tapdist.training.learning.replies import Replier
-from tapdist.training.memory import keep_freed_memory
+from tapdist.training.process import keep_freed_memory
 
 if TYPE_CHECKING:
     from tapdist.data.sampler import Sampler
@@ -31,7 +31,9 @@ class SerialEngine:
         if (update := self._learner.learn([reply])) is None:
             return []
         share = (played - started) / (time.monotonic() - started)
-        return [Update(update.spent, update.metrics | {ACTORS_BUSY: share, LEARNER_BUSY: 1 - share})]
+        return [
+            Update(update.spent, update.metrics | {ACTORS_BUSY: share, LEARNER_BUSY: 1 - share})
+        ]
 
     def snapshot(self) -> Snapshot:
         return self._learner.snapshot()

@@ -6,8 +6,8 @@ from tapdist.data.sampler import make_sampler
 from tapdist.evaluation.paper.run import models_of
 from tapdist.evaluation.paper.settings import load_settings
 from tapdist.evaluation.paper.tables import TABLES, select
-from tapdist.training.learning.actor import Actor
 from tapdist.training.learning.learner import Learner
+from tapdist.training.learning.replies import Replier
 
 TINY = load_settings(["conf=tiny"])
 
@@ -19,10 +19,10 @@ def first_updates():
     for training in models_of(TABLES, TINY).values():
         if not training.starts:
             recipe = TINY.config(training).recipe()
-            learner, actor = Learner(recipe), Actor(recipe, make_sampler(recipe), seed=0)
+            learner, actor = Learner(recipe), Replier(recipe, make_sampler(recipe), seed=0)
             before = learner.weights()
-            actor.load_weights(before, 0)
-            updates[str(training)] = learner.update(actor.collect(), 0), before, learner.weights()
+            learned = learner.update([actor.reply(learner.broadcast(0, 1, False))], 0)
+            updates[str(training)] = learned.statistics, before, learner.weights()
     return updates
 
 

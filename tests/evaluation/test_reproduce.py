@@ -22,11 +22,11 @@ def test_a_stopped_call_goes_on_within_a_model_and_a_third_trains_nothing(
         Actor.collect,
     )
 
-    def collect_and_interrupt_once(actor):
+    def collect_and_interrupt_once(actor, *size):
         batches.append(actor.version)
         if len(batches) == 6:
             signal.raise_signal(signal.SIGINT)
-        return collect(actor)
+        return collect(actor, *size)
 
     monkeypatch.setattr(Actor, "collect", collect_and_interrupt_once)
     assert main(command) == 130

@@ -4,33 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from learning.pairs import LOOKAHEAD, Pair, same_arrays
+from learning.pairs import LOOKAHEAD, NETWORKS, Pair, same_arrays
 
 from tapdist import InputError
-from tapdist.config.recipe import PLACEMENT_NETS
 from tapdist.data.held_out import held_out
 from tapdist.planning.scoring import mean_scores
 from tapdist.training.learning.learner import Learner
-
-NETWORKS = [
-    LOOKAHEAD,
-    LOOKAHEAD | {"dims": 3, "containers": 2},
-    LOOKAHEAD | {"height": 6, "stable": True},  # episodes of different lengths
-    LOOKAHEAD | {"dims": 3, "data": "cartons", "boxes": 12, "min_support": 0.7, "upright": True},
-    *(
-        {"policy": policy, **keys}
-        for policy in ("tapnet", "ptrnet")
-        for keys in ({}, {"dims": 3}, {"capacity": 4}, {"height": 6}, {"estimator": "critic"})
-    ),
-    *({"policy": "random", "placement": placer} for placer in PLACEMENT_NETS),
-    {"policy": "greedy", "placement": "local-pnet"},
-    {"policy": "tapnet", "placement": "local-global-pnet"},
-]
+from tapdist.training.learning.trajectories import compact
 
 
 @pytest.mark.parametrize("keys", NETWORKS, ids=str)
 def test_the_learner_finds_the_chances_that_the_actor_acted_on(keys):
-    pair = Pair(learning_rate=0.2, **keys)  # far enough from the first weights to tell
+    pair = Pair(False, learning_rate=0.2, **keys)  # far enough from the first weights to tell
     for statistics in pair.train(3):
         assert statistics["lag"] == 0
         assert statistics["kl"] == pytest.approx(0, abs=1e-6)
@@ -38,9 +23,9 @@ def test_the_learner_finds_the_chances_that_the_actor_acted_on(keys):
 
 
 def test_a_lagging_batch_is_used_up_to_the_limit_and_then_dropped():
-    pair = Pair(max_lag=2, learning_rate=0.2)
-    batch = pair.collect()
-    used = [pair.learner.update(batch, 0) for _ in range(3)]
+    pair = Pair(False, max_lag=2, learning_rate=0.2)
+    batch = [pair.reply()]
+    used = [pair.learner.update(batch, 0).statistics for _ in range(3)]
     assert [statistics["lag"] for statistics in used] == [0, 1, 2]
     assert used[-1]["kl"] > 1e-4
     before = pair.learner.state()
@@ -49,17 +34,29 @@ def test_a_lagging_batch_is_used_up_to_the_limit_and_then_dropped():
     assert same_arrays(pair.learner.state(), before)
 
 
+def test_a_slow_problem_may_lag_by_as_much_more_as_it_is_slower():
+    pair = Pair(max_lag=1)
+    first = replace(pair.reply(), cpu_seconds=0.01)
+    for version in range(10):
+        pair.learner.update([replace(first, version=version)], 0)
+    held_up, slow = first, replace(first, cpu_seconds=0.2)
+    assert pair.learner.update([held_up, slow], 0).used == [slow]
+    assert pair.learner.dropped == {"lag": 1}
+
+
 @pytest.mark.parametrize("keys", [{}, {"estimator": "critic"}, LOOKAHEAD], ids=str)
 @pytest.mark.parametrize("poison", [np.nan, np.inf])
 def test_a_batch_that_is_not_finite_leaves_no_trace(keys, poison):
     pair = Pair(**keys)
     pair.train(1)
-    before, batch = pair.learner.state(), pair.collect()
+    before, batch, good = pair.learner.state(), pair.collect(), pair.reply()
     bad = np.full_like(batch.rewards, poison)
-    assert pair.learner.update(replace(batch, rewards=bad, shortfalls=bad), 0) is None
-    assert pair.learner.dropped == {"non-finite": 1}
+    trajectories = compact(replace(batch, rewards=bad, shortfalls=bad))
+    for arrays in (trajectories, {"gradient": np.full_like(good.gradient, poison)}):
+        assert pair.learner.update([replace(good, arrays=arrays)], 0) is None
+    assert pair.learner.dropped == {"non-finite": 2}
     assert same_arrays(pair.learner.state(), before)
-    assert pair.learner.update(batch, 0) is not None
+    assert pair.learner.update([good], 0) is not None
 
 
 @pytest.mark.parametrize(
@@ -71,8 +68,8 @@ def test_a_restored_learner_goes_on_exactly_as_the_first(keys):
     restored = Learner(replace(pair.recipe, seed=5))
     restored.restore(pair.learner.state())
     for _ in range(2):
-        batch = pair.collect()
-        assert restored.update(batch, 0.5) == pair.learner.update(batch, 0.5)
+        batch = [pair.reply()]
+        assert restored.update(batch, 0.5).statistics == pair.learner.update(batch, 0.5).statistics
     assert same_arrays(restored.state(), pair.learner.state())
 
 

@@ -10,7 +10,8 @@ from tapdist.training.learning import loss
 
 def choices_with(chances, counts, chosen):
     logits = (torch.tensor(chances).log() + 7).requires_grad_()  # a shift changes no softmax
-    return logits, loss.review(logits, torch.tensor(counts), torch.tensor(chosen))
+    one_batch = torch.ones(len(counts[0]), 1)
+    return logits, loss.review(logits, torch.tensor(counts), torch.tensor(chosen), one_batch)
 
 
 def test_a_rollout_is_compared_with_those_of_its_own_pile():

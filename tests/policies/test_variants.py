@@ -5,7 +5,6 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-import torch
 from learning.pairs import Pair
 
 import tapdist
@@ -16,8 +15,8 @@ from tapdist.planning.pack import pack, pack_all
 from tapdist.policies.agent import Agent
 from tapdist.policies.build import build_networks
 from tapdist.policies.model import Model
-from tapdist.policies.network import to_tensors
 from tapdist.policies.tapnet import window
+from tapdist.training.learning.trajectories import in_place
 
 
 def try_out(count=4, beam=1, **keys):
@@ -57,7 +56,8 @@ def test_the_placement_rules_give_different_plans(dims):
 
 def test_learned_placement_offers_several_positions_for_a_turn():
     def options(**keys):
-        return Pair(policy="lookahead", **keys).collect().decisions["policy"].counts.mean()
+        played = in_place(Pair(policy="lookahead", **keys).collect()).played["policy"]
+        return played.counts.float().mean()
 
     one, several = (options(placement="learned", positions=count) for count in (1, 4))
     assert several > 1.3 * max(one, options(placement="lb"))
@@ -85,14 +85,15 @@ def test_local_nets_see_the_surface_and_global_nets_the_sequence(
     placement, sees_heights, sees_later_boxes
 ):
     pair = Pair(policy="random", placement=placement)
-    decisions, network = pair.collect().decisions["placer"], build_networks(pair.recipe)["placer"]
+    decisions = in_place(pair.collect()).played["placer"]
+    network = build_networks(pair.recipe)["placer"]
     states = decisions.counts.shape[1]
 
     def first_logits(name=None, rows=None):
-        observation = {key: array.copy() for key, array in decisions.observation.items()}
+        observation = {key: tensor.clone() for key, tensor in decisions.observation.items()}
         if name:
             observation[name][rows] += 1
-        outputs = network(to_tensors(observation), torch.from_numpy(decisions.counts), {})
+        outputs = network(observation, decisions.counts, {})
         return outputs.logits[:5].tolist()
 
     assert (first_logits("heights", slice(states)) != first_logits()) == sees_heights
@@ -166,10 +167,10 @@ def test_a_network_pads_a_small_pile_and_rolls_over_a_large_one(policy, boxes):
 
 def test_a_rolling_network_takes_only_boxes_in_its_window():
     pair = Pair(boxes=20, capacity=3)
-    decisions = pair.collect().decisions["policy"]
+    decisions = in_place(pair.collect()).played["policy"]
     counts, row_of = decisions.counts.ravel(), decisions.observation["row_of"]
     assert (row_of < 0).any()
-    assert (row_of[counts.cumsum() - counts + decisions.chosen.ravel()] >= 0).all()
+    assert (row_of[counts.cumsum(0) - counts + decisions.chosen.ravel()] >= 0).all()
 
 
 @pytest.mark.parametrize(("dims", "containers"), [(2, 2), (2, 3), (3, 2)])

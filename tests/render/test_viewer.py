@@ -1,42 +1,28 @@
 """The page in a real browser, opened from a file with the network off."""
 
 import io
-import shutil
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
+from browsing import DEADLINE, chromium
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from render import loads
 
 from tapdist.problem.plan import Plan
 from tapdist.render import viewer
 from tapdist.render.scene import ALREADY_THERE, PALETTE
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-FLAGS = [
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--enable-unsafe-swiftshader",  # WebGL with no GPU
-]
-DEADLINE = 60_000  # milliseconds
 PICKED_OUT = "#d6331f"
 NO_WEBGL = "HTMLCanvasElement.prototype.getContext = () => null"
 
 
 @pytest.fixture(scope="module")
 def browser():
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if path is None:
-        pytest.skip("the page's tests need Chromium on PATH")
-    expect.set_options(timeout=DEADLINE)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=FLAGS)
+    with chromium() as one:
+        yield one
 
 
 @pytest.fixture

@@ -20,8 +20,8 @@ from tapdist.registry.promotion import register
 from tapdist.registry.uris import resolve_model
 from tapdist.services.cluster import status
 from tapdist.services.connect import mlflow_client
-from tapdist.training.learning.actor import Actor
 from tapdist.training.learning.learner import Learner
+from tapdist.training.learning.replies import Replier
 
 RECIPE = Recipe(width=16, decoder_width=16)
 PILE = {
@@ -41,10 +41,9 @@ def untrained(**changes):
 @pytest.fixture(scope="module")
 def trained():
     recipe = replace(RECIPE, policy="lookahead", learning_rate=1e-2, piles=8)
-    actor, learner = Actor(recipe, make_sampler(recipe), seed=0), Learner(recipe)
+    actor, learner = Replier(recipe, make_sampler(recipe), seed=0), Learner(recipe)
     for _ in range(30):
-        actor.load_weights(learner.weights(), learner.version)
-        learner.update(actor.collect(), progress=0)
+        learner.update([actor.reply(learner.broadcast(0, 1, True))], progress=0)
     return learner.model()
 
 

@@ -10,16 +10,18 @@ import psutil
 
 DEADLINE_SECONDS = 240
 
-# The start of a script whose driver rests between replies. A run that only waits for its next fault
+# The start of a script whose driver rests between batches. A run that only waits for its next fault
 # would otherwise take both cores from the other tests.
 PACED = """
 import time
 from tapdist.services.environment import prepare_clients
 prepare_clients()
 from tapdist.training.distributed.engine import RayEngine
+from tapdist.training.distributed.pool import ActorPool
 
-take_replies = RayEngine._take_replies
-RayEngine._take_replies = lambda engine: (time.sleep(0.04), take_replies(engine))
+ActorPool._shift = 0  # one batch
+take_reports = RayEngine._take_reports
+RayEngine._take_reports = lambda engine: (time.sleep(0.02), take_reports(engine))
 """
 
 

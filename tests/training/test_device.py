@@ -1,17 +1,23 @@
-"""No tensor of the learner is tied to the CPU, shown without a GPU by keeping CUDA's rules."""
+"""The learner's path on a GPU, and the choice of a device, shown with stand-ins for the GPU."""
+
+from collections import Counter
 
 import numpy as np
 import pytest
 import torch
+from learning.pairs import LOOKAHEAD, NETWORKS, Pair
 from torch.overrides import TorchFunctionMode
 from torch.utils._pytree import tree_leaves, tree_map
 
-from tapdist.config.loader import load_config
-from tapdist.data.sampler import make_sampler
-from tapdist.training.learning.actor import Actor
+from tapdist.errors import InputError
+from tapdist.training.device import Device, choose_device
+from tapdist.training.learning.gradients import Gradients
 from tapdist.training.learning.learner import Learner
 
 MAY_MIX = {"copy_", "__set__", "_has_compatible_shallow_copy_type"}
+# These hand Python a value, or make a tensor whose size depends on values.
+WAITING = {"cpu", "item", "tolist", "__bool__", "__int__", "__float__", "__index__"}
+WAITING |= {"nonzero", "masked_select", "unique", "bincount", "equal"}
 
 
 def is_cuda(value):
@@ -22,8 +28,21 @@ def is_on_gpu(tensor):
     return getattr(tensor.untyped_storage(), "on_gpu", False)
 
 
+def waits(name, tensors, kwargs):
+    if name in ("__getitem__", "__setitem__"):
+        return any(tensor.dtype == torch.bool for tensor in tensors[1:])
+    return name in WAITING or (name == "repeat_interleave" and "output_size" not in kwargs)
+
+
 class PretendGpu(TorchFunctionMode):
-    """Computes on the CPU, marks what would be on the GPU, and refuses what CUDA refuses."""
+    """Computes on the CPU, marks what would be on the GPU, and refuses what CUDA refuses.
+
+    It counts the calls that would wait for the GPU, and the copies to it and from it.
+    """
+
+    def __init__(self):
+        super().__init__()
+        self.counts = Counter()
 
     def __torch_function__(self, function, types, args=(), kwargs=None):
         name, leaves = function.__name__, tree_leaves((args, kwargs))
@@ -33,13 +52,22 @@ class PretendGpu(TorchFunctionMode):
             return function(*args, **(kwargs or {}))
         if on_gpu and function == torch.Tensor.device.__get__:
             return torch.device("cuda")
+        kwargs = {key: value for key, value in (kwargs or {}).items() if key != "pin_memory"}
+        uploads = bool(tensors) and not on_gpu and any(map(is_cuda, leaves))
+        blocks = uploads and not kwargs.get("non_blocking")
+        self.counts.update(
+            calls=on_gpu,
+            uploads=uploads or (name == "copy_" and on_gpu and not all(map(is_on_gpu, tensors))),
+            downloads=on_gpu and name == "cpu",
+            waits=blocks or (on_gpu and waits(name, tensors, kwargs)),
+        )
         if on_gpu and name == "cpu":
             return args[0].clone()
         if on_gpu and name not in MAY_MIX:
             assert name != "numpy", "numpy() of a tensor on the GPU"
             strays = [tensor for tensor in tensors if tensor.ndim and not is_on_gpu(tensor)]
             assert not strays, f"{name} mixes tensors on the CPU and on the GPU"
-        args, kwargs = tree_map(lambda leaf: "cpu" if is_cuda(leaf) else leaf, (args, kwargs or {}))
+        args, kwargs = tree_map(lambda leaf: "cpu" if is_cuda(leaf) else leaf, (args, kwargs))
         result = function(*args, **kwargs)
         moved = any(map(is_cuda, leaves))
         if moved and not on_gpu:
@@ -55,26 +83,80 @@ def test_the_pretend_gpu_catches_a_stray_tensor():
         torch.ones(2, device="cuda").exp() + torch.arange(2)
 
 
+def test_the_pretend_gpu_counts_waits():
+    with PretendGpu() as gpu:
+        values = torch.ones(2).to("cuda")
+        values[values > 0].sum().item()
+    assert (gpu.counts["waits"], gpu.counts["uploads"]) == (3, 1)
+
+
 @pytest.mark.parametrize(
-    "words",
+    "keys",
     [
-        "policy=tapnet estimator=critic",
-        "policy=ptrnet placement=local-global-pnet",
-        "policy=lookahead placement=learned estimator=gae",
+        {"estimator": "critic"},
+        {"policy": "ptrnet", "placement": "local-global-pnet", "capacity": 4},
+        LOOKAHEAD | {"optimiser": "soap", "variety": ["boxes=4", "boxes=6"]},
     ],
+    ids=str,
 )
-def test_the_learner_keeps_every_tensor_on_its_device(words):
-    recipe = load_config(["conf=smoke", "piles=2", *words.split()]).recipe()
-    actor, on_cpu = Actor(recipe, make_sampler(recipe), 0), Learner(recipe)
-    actor.load_weights(on_cpu.weights(), 0)
-    batch = actor.collect()
-    on_cpu.update(batch, 0)
-    state = on_cpu.state()
-    on_cpu.update(batch, 0)
-    with PretendGpu():
-        learner = Learner(recipe, "cuda")
+def test_an_update_takes_one_transfer_each_way_and_one_wait(keys):
+    pair = Pair(False, **keys)
+    pair.train(1)
+    state, rounds = pair.learner.state(), [[pair.reply() for _ in range(n)] for n in (1, 6)]
+    expected = [pair.learner.update(replies, 0).statistics for replies in rounds]
+    with PretendGpu() as gpu:
+        learner = Learner(pair.recipe, "cuda")
         learner.restore(state)
-        learner.update(batch, 0)
-        after = learner.state()
-    for name, array in on_cpu.state().items():
-        np.testing.assert_allclose(after[name], array, atol=1e-5)
+        learner.update(rounds[0], 0)  # this also puts the networks on the device
+        gpu.counts.clear()
+        statistics = learner.update(rounds[1], 0).statistics
+        learner.broadcast(0, 6, False)
+    assert [gpu.counts[name] for name in ("uploads", "downloads", "waits")] == [1, 1, 1]
+    assert statistics == pytest.approx(expected[1], abs=1e-5)
+    for name, array in pair.learner.weights().items():
+        np.testing.assert_allclose(learner.weights()[name], array, atol=1e-5)
+
+
+def test_more_batches_take_no_more_operations():
+    pair, calls = Pair(False), []
+    replies = [pair.reply() for _ in range(8)]
+    with PretendGpu() as gpu:
+        learner = Learner(pair.recipe, "cuda")
+        for count in (1, 2, 8):
+            gpu.counts.clear()
+            learner.update(replies[:count], 0)
+            calls.append(gpu.counts["calls"])
+    assert calls[1] == calls[2] > 0
+
+
+@pytest.mark.parametrize("keys", [NETWORKS[0], {"policy": "ptrnet"}, NETWORKS[-1]], ids=str)
+def test_no_value_is_read_before_the_result_not_even_in_the_backward_pass(keys):
+    """torch's meta device has shapes and no values, so the first read fails."""
+    pair = Pair(False, **keys | {"boxes": 3})
+    vector, batches = pair.learner.broadcast(0, 1, False).vector, [pair.reply().arrays]
+    gradients = Gradients(pair.recipe, "meta")
+    with pytest.raises(NotImplementedError, match="copy out of meta") as caught:
+        gradients.of_trajectories(vector, batches, 0)
+    assert "of_trajectories" in [entry.name for entry in caught.traceback[-2:]]
+    assert all(parameter.grad is not None for parameter in gradients.trainable.parameters())
+
+
+@pytest.fixture
+def _listed_gpu(monkeypatch):
+    monkeypatch.setattr(torch.cuda, "is_available", lambda: True)
+
+
+class UnsupportedGpu(TorchFunctionMode):
+    def __torch_function__(self, function, types, args=(), kwargs=None):
+        raise RuntimeError("CUDA error: no kernel image is available\nA page of advice")
+
+
+@pytest.mark.usefixtures("_listed_gpu")
+def test_a_gpu_that_cannot_compute_is_passed_over_or_explained():
+    with PretendGpu():
+        assert choose_device("auto") == Device("cuda")
+    with UnsupportedGpu():
+        name, warning = choose_device("auto")
+        assert name == "cpu" and "no kernel image is available)" in warning
+        with pytest.raises(InputError, match=r"no kernel image.*may not support this card"):
+            choose_device("cuda")

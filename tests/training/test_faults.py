@@ -1,6 +1,7 @@
 """One long run on a cluster of its own meets every fault in turn, as a user's run would.
 
-A test that finds the run stopped resumes it, so each also passes alone.
+A test that finds the run stopped resumes it, so each also passes alone. It begins with gradients
+in the actors, and is resumed with gradients in the learner.
 """
 
 import json
@@ -23,6 +24,7 @@ from tapdist.services.connect import mlflow_client, redis_client
 from tapdist.tracking.run_folder import RunFolder
 from tapdist.training.checkpoints import Checkpoints
 from tapdist.training.distributed.weight_store import WeightStore
+from tapdist.training.engine import ACTORS_BUSY, LEARNER_BUSY, TO_ACTORS, TO_LEARNER
 from tapdist.training.resume import config_from_words
 from tapdist.training.run import train
 from tapdist.training.validation import example
@@ -55,13 +57,13 @@ class LongRun:
 
     def running(self):
         if self.now.process.poll() is not None:
-            self.now = self.start("resume=last", "name=long")
-        self.now.until(lambda: self.now.actors)
+            self.now = self.start("resume=last", "name=long", "gradients=learner")
+        self.now.until(lambda: len(self.now.actors) >= (1 if "=learner" in self.now.log else 2))
         return self
 
     def version(self):
         try:
-            return WeightStore(redis_client(self.endpoints), self.id).fetch()[1]
+            return WeightStore(redis_client(self.endpoints), self.id).fetch()[0].version
         except LookupError:
             return -1
 
@@ -101,12 +103,15 @@ def kill_service(name):
     until(lambda: not any(is_alive(process.pid) for process in family))
 
 
-def test_the_learner_asks_ray_for_the_gpu(run):
-    assert "holds a GPU" in run.now.says(r"The learner is on .*\n")
+def test_the_learner_asks_ray_for_the_gpu_and_does_without_one_that_does_not_work(run):
+    place = run.now.says(r"The learner is on .*\n")
+    assert "holds a GPU" in place
+    assert ("device cuda" in place) != ("the CPU is used and not the GPU" in run.now.log)
+    assert ("device cuda" in place) != ("gradients=actors" in place)
 
 
 def test_a_second_run_with_two_actors_registers_a_model_and_disturbs_nothing(run):
-    """Five workers share two CPUs, and the only GPU is taken."""
+    """Six workers share two CPUs, and the only GPU is taken."""
     before = run.now.actors
     second = run.start("conf=smoke", "actors=2", "width=24", "episodes=6400", paced=False)
     try:
@@ -117,7 +122,10 @@ def test_a_second_run_with_two_actors_registers_a_model_and_disturbs_nothing(run
     assert result["episodes"] == 6400 and result["episodes_per_second"] > 0
     versions = [value for _, value in history(run.client, second.run_id, "actors/weights_version")]
     assert versions[-1] > max(versions[0], 25)
-    assert 0 < run.client.get_run(second.run_id).data.metrics["learner/lag"] <= 3
+    metrics = run.client.get_run(second.run_id).data.metrics
+    assert 0 < metrics["learner/lag"] <= 3 and metrics["actors/count"] <= 2
+    assert 0 < metrics[ACTORS_BUSY] <= 1 and 0 < metrics[LEARNER_BUSY] <= 1
+    assert metrics[f"{TO_LEARNER} per second"] > 0 and metrics[f"{TO_ACTORS} per second"] > 0
 
     model = Model.load(fetch(result["model_uri"]))
     assert (model.recipe.width, model.about["scores"]["reward"]) == (24, result["reward"])
@@ -176,6 +184,16 @@ def test_weights_are_published_again_to_an_empty_redis(run):
     assert run.now.until(lambda: run.version() >= before) and run.goes_on()
 
 
+def test_a_redis_that_refuses_writes_is_reported_and_waited_out(run):
+    client = redis_client(run.endpoints)
+    client.config_set("maxmemory", 1)
+    try:
+        run.now.says(r"Training waits. Redis refuses a command \(.*maxmemory")
+    finally:
+        client.config_set("maxmemory", 0)
+    assert run.goes_on()
+
+
 def test_training_goes_on_without_mlflow_and_no_metric_is_lost(run):
     kill_service("mlflow")
     run.now.says("MLflow is not taking results")
@@ -220,6 +238,22 @@ def test_resuming_passes_over_a_torn_checkpoint(long_run):
     assert f"Resuming at {earlier} episodes" in run.now.log
     assert run.now.run_id == run.id
     assert run.goes_on() and run.now.until(lambda: run.status() == "RUNNING")
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        test_a_killed_actor_is_replaced,
+        test_a_killed_learner_comes_back_from_the_checkpoint_with_its_optimiser,
+        test_weights_are_published_again_to_an_empty_redis,
+        test_training_goes_on_without_mlflow_and_no_metric_is_lost,
+    ],
+)
+def test_with_gradients_in_the_learner(long_run, fault):
+    if "gradients=learner" not in long_run.running().now.log:
+        long_run.now.process.terminate()
+        long_run.now.wait()
+    fault(long_run.running())
 
 
 def test_a_killed_driver_leaves_no_worker(run):

@@ -21,7 +21,9 @@ def send_two(folder, error):
     return outbox.close(patience=0.3), delivered
 
 
-@pytest.mark.parametrize("error", [KeyError("width"), TapdistError("width")], ids=repr)
+@pytest.mark.parametrize(
+    "error", [KeyError("width"), ModuleNotFoundError("boto3"), TapdistError("width")], ids=repr
+)
 def test_a_fault_of_our_own_is_named_and_holds_nothing_up(tmp_path, caplog, error):
     assert send_two(tmp_path, error) == (True, ["status"])
     assert type(error).__name__ in caplog.text
@@ -29,7 +31,19 @@ def test_a_fault_of_our_own_is_named_and_holds_nothing_up(tmp_path, caplog, erro
     assert len(list(tmp_path.glob("*.refused"))) == 1
 
 
-def test_an_outage_keeps_every_message(tmp_path, caplog):
-    assert send_two(tmp_path, requests.ConnectionError("refused")) == (False, [])
-    assert "MLflow is not taking results" in caplog.text
-    assert len(list(tmp_path.glob("*.json"))) == 2
+def test_a_kind_that_keeps_failing_is_kept_and_holds_up_no_other(tmp_path, caplog):
+    assert send_two(tmp_path, requests.ConnectionError("refused")) == (False, ["status"])
+    assert "Sending the model gave: refused" in caplog.text and "is back" not in caplog.text
+    assert len(list(tmp_path.glob("*.json"))) == 1
+
+
+def test_an_outage_keeps_every_message_and_the_order_of_each_kind(tmp_path):
+    def refuse(message):
+        raise requests.ConnectionError("refused")
+
+    outbox, delivered = Outbox(tmp_path, refuse), []
+    for number, kind in enumerate(("status", "metrics", "status")):
+        outbox.post({"kind": kind, "number": number})
+    assert not outbox.close(patience=0.1)
+    assert Outbox(tmp_path, delivered.append).close(patience=5)
+    assert [message["number"] for message in delivered] == [0, 1, 2]

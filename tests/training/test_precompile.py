@@ -12,10 +12,10 @@ import tapdist
 from tapdist.cli.main import main
 from tapdist.config.loader import load_config
 from tapdist.data.sampler import make_sampler
-from tapdist.training.learning.actor import Actor
+from tapdist.training.learning.replies import Replier
 from tapdist.training.learning.learner import Learner
 
-for package in ("kernels", "data", "policies", "planning", "render"):
+for package in ("kernels", "data", "policies", "planning", "render", "training.learning"):
     path = importlib.import_module(f"tapdist.{package}").__path__
     for module in pkgutil.walk_packages(path, f"tapdist.{package}."):
         importlib.import_module(module.name)
@@ -34,9 +34,9 @@ before = loaded()
 assert all(before.values()), before
 for words in ("conf=multi", "conf=3d data=ppsg", "conf=pallet-base boxes=12", "policy=ptrnet"):
     recipe = load_config([*words.split(), "piles=2"]).recipe()
-    actor, learner = Actor(recipe, make_sampler(recipe), 0), Learner(recipe)
-    actor.load_weights(learner.weights(), 0)
-    learner.update(actor.collect(), 0)
+    actor, learner = Replier(recipe, make_sampler(recipe), 0), Learner(recipe)
+    for wants_gradients in (True, False):
+        learner.update([actor.reply(learner.broadcast(0, 1, wants_gradients))], 0)
     (load,) = make_sampler(recipe).instances(1, numpy.random.default_rng(0))
     for effort in ({}, {"time": 0.05}, {"model": "random", "beam": 2}):
         tapdist.pack(tapdist.after(load, tapdist.pack(load, "greedy")), **effort)

@@ -1,22 +1,30 @@
 import pytest
 
-from tapdist.training.distributed.layout import Node, deal_actors, learner_node
+from tapdist.training.distributed.layout import Node, deal_actors, learner_cpus, learner_node
+
+ADDS_GRADIENTS, ON_A_GPU, ON_CPUS = (False, True), (True, False), (False, False)
 
 
 @pytest.mark.parametrize(
-    ("cpus", "wanted", "expected"),
+    ("cpus", "learner", "wanted", "expected"),
     [
-        ([2], None, [1]),
-        ([1], None, [1]),
-        ([2], 3, [3]),
-        ([64], None, [8]),  # more would only make batches later than max_lag
-        ([2, 2], None, [1, 2]),
-        ([2, 2], 1, [0, 1]),  # a worker that joins takes the actor off the learner's node
-        ([2, 1], 2, [1, 1]),
-        ([0, 4], None, [0, 3]),  # a head that offers no CPU runs nothing
+        ([2], ADDS_GRADIENTS, None, [2]),
+        ([1], ADDS_GRADIENTS, None, [1]),
+        ([2], ADDS_GRADIENTS, 3, [3]),
+        ([64], ADDS_GRADIENTS, None, [63]),
+        ([2, 2], ADDS_GRADIENTS, None, [2, 2]),
+        ([2, 2], ADDS_GRADIENTS, 1, [0, 1]),  # a worker that joins takes the learner's neighbour
+        ([2, 1], ADDS_GRADIENTS, 2, [1, 1]),
+        ([0, 4], ADDS_GRADIENTS, None, [0, 4]),  # a head that offers no CPU runs nothing
+        ([1], ON_A_GPU, None, [1]),
+        ([2, 2], ON_A_GPU, None, [1, 2]),
+        ([2], ON_CPUS, None, [1]),
+        ([16], ON_CPUS, None, [8]),
+        ([4, 60], ON_CPUS, None, [0, 60]),
     ],
 )
-def test_actors_are_dealt_by_cpu_count(cpus, wanted, expected):
+def test_actors_are_dealt_by_cpu_count(cpus, learner, wanted, expected):
     nodes = [Node(str(index), "", count) for index, count in enumerate(cpus)]
-    dealt = deal_actors(nodes, learner_node(nodes).id, wanted, most=8)
+    home = learner_node(nodes).id
+    dealt = deal_actors(nodes, home, learner_cpus(nodes, home, *learner), wanted)
     assert [dealt[node] for node in nodes] == expected

@@ -8,17 +8,22 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from browsing import chromium
+from playwright.sync_api import expect
 from training.live import history
 
+from tapdist.cli.main import main
 from tapdist.config.loader import load_config
 from tapdist.errors import InputError, TapdistError
 from tapdist.policies.model import Model
 from tapdist.registry.lookup import fetch
 from tapdist.services.cluster import down, ensure_up
 from tapdist.services.connect import mlflow_client
+from tapdist.tracking.pages import run_page
 from tapdist.tracking.run_folder import RunFolder
-from tapdist.training import serial
+from tapdist.training import budgeted
 from tapdist.training.checkpoints import Checkpoints
+from tapdist.training.engine import ACTORS_BUSY, LEARNER_BUSY
 from tapdist.training.interrupts import Interrupted
 from tapdist.training.learning.learner import Learner
 from tapdist.training.resume import config_from_words
@@ -65,6 +70,7 @@ def test_the_run_holds_what_explains_it(cluster, trained, tmp_path):
     scores = ("compactness", "pyramidality", "stability", "reward")
     wanted = {f"{s}/{side}" for s in scores for side in ("train", "validation", "random", "greedy")}
     wanted |= {f"learner/{name}" for name in ("loss", "entropy", "kl", "lag")}
+    wanted |= {ACTORS_BUSY, LEARNER_BUSY, "system/cpu_utilization_percentage"}
     assert wanted | {"episodes_per_second"} <= set(run.data.metrics)
     for key in ("rolling/reward_model", "rolling/reward_greedy"):
         assert [step for step, _ in history(client, trained.run_id, key)] == [10, 20, 30, 40, 50]
@@ -73,6 +79,22 @@ def test_the_run_holds_what_explains_it(cluster, trained, tmp_path):
     assert {f"pictures/{name}.png" for name in drawn} <= set(pictures)
     saved = client.download_artifacts(trained.run_id, "config.yaml", str(tmp_path))
     assert load_config([f"conf={saved}"]) == load_config(["conf=smoke", "actors=0", "name=serial"])
+
+
+def test_the_printed_addresses_open_on_the_runs_and_on_the_learning_curves(
+    cluster, trained, capsys
+):
+    assert main(["cluster", "up"]) == 0
+    runs = capsys.readouterr().out.partition("MLflow UI: ")[2].strip()
+    with chromium() as browser:
+        page = browser.new_page()
+        page.route(lambda url: not url.startswith(cluster.mlflow), lambda route: route.abort())
+        page.goto(runs)
+        expect(page.locator(f'a[href*="{trained.run_id}"]').first).to_be_visible()
+        page.goto(run_page(mlflow_client(cluster), cluster.mlflow, trained.run_id))
+        charts = page.get_by_test_id("experiment-view-compare-runs-card")
+        for number, title in enumerate(("validation reward", "over Greedy", "over Random")):
+            expect(charts.nth(number)).to_contain_text(title)
 
 
 def test_the_seed_decides_the_weights(cluster):
@@ -129,11 +151,23 @@ def test_a_model_that_mlflow_missed_is_registered_once_it_is_back(cluster):
     assert client.get_run(result.run_id).info.status == "FINISHED"
 
 
+def test_a_broken_artifact_store_holds_up_no_metric_and_loses_no_file(cluster, tmp_path):
+    client, in_the_way = mlflow_client(cluster), tmp_path / "store"
+    in_the_way.touch()
+    client.create_experiment("tap-stuck", artifact_location=str(in_the_way))
+    result = train(tiny("name=stuck", "patience=1"), pictures=False, rolling=False)
+    assert result.model_uri is None
+    assert history(client, result.run_id, "reward/validation")[-1][0] == 512
+    assert client.get_run(result.run_id).info.status == "FINISHED"
+    in_the_way.unlink()
+    assert train(config_from_words([f"resume={result.run_id}"])).model_uri == "models:/tap-stuck/1"
+
+
 def test_a_loss_that_is_not_finite_is_never_learned_from_or_saved(cluster, monkeypatch):
     """An infinite entropy bonus makes every loss infinite."""
-    monkeypatch.setattr(serial, "MAX_DROPS_IN_A_ROW", 3)
+    monkeypatch.setattr(budgeted, "MAX_DROPS_IN_A_ROW", 3)
     monkeypatch.setattr(
-        serial, "Learner", lambda recipe, device: Learner(replace(recipe, entropy=1e300), device)
+        budgeted, "Learner", lambda recipe, device: Learner(replace(recipe, entropy=1e300), device)
     )
     with pytest.raises(TapdistError, match="dropped 3 batches in a row"):
         train(tiny("name=diverged"), **PLAIN)

@@ -14,7 +14,6 @@ import psutil
 from tapdist.config.loader import load_config
 from tapdist.config.schema import TrainConfig
 from tapdist.data.sampler import make_sampler
-from tapdist.evaluation.bench.scale import scale
 from tapdist.evaluation.bench.usage import Usage
 from tapdist.services.cluster import ensure_up
 from tapdist.services.connect import connect_ray
@@ -55,10 +54,6 @@ def bench_training(seconds: float = SECONDS, words: Sequence[str] = ()) -> dict[
                 "share_of_cpus": (tracked["overhead_cores"] - bare["overhead_cores"])
                 / (os.cpu_count() or 1),
             }
-        ],
-        "scale": [
-            {"preset": preset, **scale(config, seconds / 8)}
-            for preset, config in (("2d", flat), ("3d", solid))
         ],
     }
 

@@ -21,8 +21,8 @@ from tapdist.services.cluster import ensure_up
 from tapdist.services.connect import mlflow_client
 from tapdist.services.endpoints import Endpoints
 from tapdist.services.home import home
-from tapdist.training.interrupts import Interrupts
 from tapdist.training.device import local_device
+from tapdist.training.interrupts import Interrupts
 
 log = logging.getLogger(__name__)
 

@@ -48,7 +48,9 @@ def _step_back(weights: Weights, step: Step, d_heads: Array, d: Weights) -> None
     d_values = np.bincount(state_of, d_heads[:, 1], states).astype(np.float32)
     d_trends = d_values * np.exp(step.state_rows[:, LOG_LEFT])
     add_layer_gradient(step.pooled, d_trends, d.trend)
-    d_pooled = (d_context @ weights.context.T + d_trends[:, None] * weights.trend) * (step.pooled > 0)
+    d_pooled = (d_context @ weights.context.T + d_trends[:, None] * weights.trend) * (
+        step.pooled > 0
+    )
     add_layer_gradient(step.state_rows, d_pooled, d.pool, d.pool_bias)
 
 

@@ -133,7 +133,10 @@ class TapNetTape(CompiledTapNet):
         while self._steps:
             step = self._steps.pop()
             start = end - len(step.inside)
-            d_hidden, end = _step_back(self.weights, step, for_logits[start:end], d_hidden, d), start
+            d_hidden, end = (
+                _step_back(self.weights, step, for_logits[start:end], d_hidden, d),
+                start,
+            )
         return self._by_name(d)
 
     def _by_name(self, d: Weights) -> Arrays:

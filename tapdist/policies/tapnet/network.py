@@ -119,7 +119,11 @@ class PtrNet(_Pointer):
 
     def _encode(self, observation: Tensors) -> Tensor:
         """[joined states, length, width]."""
-        rows, joined, count = observation["rows"], observation["joined"], len(observation["readers"])
+        rows, joined, count = (
+            observation["rows"],
+            observation["joined"],
+            len(observation["readers"]),
+        )
         sequences = rows.new_zeros(count + 1, self.length, rows.shape[1])
         number = torch.where(joined, joined.cumsum(0) - 1, count)  # the last takes all other rows
         sequences[number[self.owners(observation)], observation["places"]] = rows * self.scale

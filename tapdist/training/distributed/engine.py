@@ -1,4 +1,8 @@
-"""Training on Ray. A thread of the driver keeps the actors and the learner alive and at work."""
+"""Training on Ray. A thread of the driver keeps the actors and the learner alive and at work.
+
+Each works in shifts. The driver asks for one, and gets a report at its end. No reply or weight
+passes through the driver, and yet nothing runs unasked, so work ends when the driver does.
+"""
 
 from __future__ import annotations
 
@@ -22,13 +26,13 @@ from tapdist.services.connect import redis_client
 from tapdist.services.endpoints import Endpoints
 from tapdist.services.health import ray_answers
 from tapdist.training.budget import Budget
+from tapdist.training.distributed.actor_process import Player, RemoteActor
 from tapdist.training.distributed.layout import Node, learner_cpus, learner_node, live_nodes
 from tapdist.training.distributed.learner import LearnerLink
 from tapdist.training.distributed.pool import START_SECONDS, ActorPool
 from tapdist.training.distributed.refusals import DOWN
 from tapdist.training.distributed.reply_queue import ReplyQueue
 from tapdist.training.distributed.weight_store import WeightStore
-from tapdist.training.distributed.workers import Player, RemoteActor
 from tapdist.training.engine import Snapshot, Update, actor_seed
 from tapdist.training.learning.replies import Replier
 

@@ -16,6 +16,7 @@ from tapdist.services.connect import REDIS_SECONDS
 from tapdist.services.endpoints import Endpoints
 from tapdist.training.budget import Spent
 from tapdist.training.distributed.layout import learner_gpus, learner_node, live_nodes
+from tapdist.training.distributed.learner_process import LearnerPlace, RemoteLearner
 from tapdist.training.distributed.pool import (
     START_SECONDS,
     STRIKES,
@@ -23,7 +24,6 @@ from tapdist.training.distributed.pool import (
     is_late,
     raise_if_ours,
 )
-from tapdist.training.distributed.workers import LearnerPlace, RemoteLearner
 from tapdist.training.engine import Snapshot, Update
 
 log = logging.getLogger(__name__)
@@ -37,6 +37,7 @@ class LearnerLink:
     place: LearnerPlace | None  # known once it has begun
     call: Any | None
     spent: Spent
+    _handle: Any
 
     def __init__(
         self, config: TrainConfig, start: Snapshot, endpoints: Endpoints, run_id: str
@@ -100,7 +101,7 @@ class LearnerLink:
     def _start(self) -> None:
         self.place, self.has_published, self.spent = None, False, self.saved.spent
         where = "DEFAULT" if self.gpus else learner_node(live_nodes()).affinity
-        self._handle: Any = RemoteLearner.options(
+        self._handle = RemoteLearner.options(
             num_gpus=self.gpus, scheduling_strategy=where
         ).remote(self._config, self.saved, self._endpoints, self._run_id)
         self.call, self._asked_at = self._handle.begin.remote(), time.monotonic()

@@ -14,6 +14,7 @@ from tapdist.training.distributed.weight_store import NoWeightsError, WeightStor
 if TYPE_CHECKING:
     from redis import Redis
 
+RETRY_SECONDS = 0.25
 DOWN = "Redis is down or empty"
 _NEEDS = "It must be a primary with free memory, and let this user write keys under tapdist:"
 

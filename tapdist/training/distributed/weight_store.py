@@ -38,7 +38,12 @@ class WeightStore:
         """`learner` tells this one from those before it, whose version numbers it may repeat."""
         if not np.isfinite(broadcast.vector).all():
             raise TapdistError("the weights are no longer finite: lower learning_rate")
-        facts = (broadcast.version, broadcast.progress, broadcast.round_size, broadcast.wants_gradients)
+        facts = (
+            broadcast.version,
+            broadcast.progress,
+            broadcast.round_size,
+            broadcast.wants_gradients,
+        )
         entry = {"stamp": uuid.uuid4().hex, "facts": json.dumps([learner, *facts])}
         with self._client.pipeline(transaction=False) as commands:
             commands.hset(self._key, mapping={**entry, "weights": broadcast.vector.tobytes()})

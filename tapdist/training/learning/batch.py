@@ -35,9 +35,9 @@ class Broadcast:
     wants_gradients: bool  # or else trajectories
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Reply:
-    """One batch, as its gradient or as its compact trajectories. It has neither if no move was made."""
+    """One batch, as its gradient or its compact trajectories, or neither if it made no move."""
 
     version: int
     episodes: int

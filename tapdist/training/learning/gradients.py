@@ -31,7 +31,9 @@ class Gradients:
         self._recipe, self._device = recipe, device
         self.trainable = Trainable(recipe).to(device)
 
-    def of_trajectories(self, vector: Array, batches: Sequence[Arrays], progress: float) -> Gradient:
+    def of_trajectories(
+        self, vector: Array, batches: Sequence[Arrays], progress: float
+    ) -> Gradient:
         """The mean over compact batches. The only wait for the device is for the result."""
         weights, groups = on_device(vector, batches, self._device)
         self.trainable.load_vector(weights)
@@ -83,7 +85,9 @@ class Gradients:
 
         @torch.no_grad()
         def returns_by(later: Tensor, trace: float) -> Tensor:
-            return loss.traced_returns(choices, observation["gains"], later, group.shortfalls, trace)
+            return loss.traced_returns(
+                choices, observation["gains"], later, group.shortfalls, trace
+            )
 
         value_loss, worth = logits.new_zeros(group.members.shape[1]), None
         if values is not None:

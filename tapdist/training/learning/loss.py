@@ -70,7 +70,7 @@ def policy_loss(
     choices: Choices, old_log_chances: Tensor, advantages: Tensor, clip: float,
     entropy_bonus: float, worth: Tensor | None = None,
 ) -> tuple[Tensor, dict[str, Tensor]]:  # fmt: skip
-    """[B]: the policy-gradient loss and its statistics. Clipped ratios correct for weights that lag.
+    """Each batch's policy-gradient loss and statistics. Clipped ratios correct for lag.
 
     `advantages` is [T, S], or [S] for whole episodes. `worth` [M] is the part of each move's
     advantage that is known without trying it, and that `advantages` then leaves out. Its gradient

@@ -98,7 +98,7 @@ def compact(batch: Batch) -> Arrays:
 
 
 def _side_by_side(batches: Sequence[Arrays]) -> dict[str, list[Array]]:
-    """For each array, the pieces that give every batch's first step, then every second, and so on."""
+    """For each array, its pieces in order: every batch's first step, then every second."""
     pieces = {}
     for key in (key for key in batches[0] if not key.endswith(_ENDS)):
         each = [np.split(batch[key], batch[key + _ENDS][:-1]) for batch in batches]
@@ -109,7 +109,7 @@ def _side_by_side(batches: Sequence[Arrays]) -> dict[str, list[Array]]:
 
 
 def _upload(groups: list[dict[str, list[Array]]], device: str) -> list[Tensors]:
-    """Join each list of pieces, and bring all to the device in one transfer that nothing waits for."""
+    """Join each list of pieces, and send all to the device in one transfer, without waiting."""
     places, size = [], 0
     for number, group in enumerate(groups):
         for key, pieces in group.items():
@@ -150,10 +150,12 @@ def _assemble(tensors: Tensors) -> Trajectories:
 def on_device(
     vector: Array, batches: Sequence[Arrays], device: str
 ) -> tuple[Tensor, list[Trajectories]]:
-    """The weights, and the compact batches in groups of those that have the same number of steps."""
+    """The weights, and the compact batches grouped by their number of steps."""
     alike = defaultdict(list)
     for batch in batches:
-        alike[frozenset((key, len(batch[key])) for key in batch if key.endswith(_ENDS))].append(batch)
+        alike[frozenset((key, len(batch[key])) for key in batch if key.endswith(_ENDS))].append(
+            batch
+        )
     weights, *groups = _upload([{"vector": [vector]}, *map(_side_by_side, alike.values())], device)
     return weights["vector"], [_assemble(group) for group in groups]
 

@@ -22,6 +22,7 @@ from tapdist.data.sampler import Sampler
 from tapdist.policies.build import load_weights, weights_of
 from tapdist.policies.protocol import Arrays
 from tapdist.problem.plan import SCORE_NAMES
+from tapdist.training.device import local_device
 from tapdist.training.engine import Snapshot
 from tapdist.training.learning.optimisers import (
     make_optimiser,
@@ -32,7 +33,6 @@ from tapdist.training.learning.optimisers import (
 from tapdist.training.learning.ramp import Stage
 from tapdist.training.rllib.env import Info, PackEnv
 from tapdist.training.rllib.module import LookaheadModule
-from tapdist.training.device import local_device
 
 EPOCHS = 4
 MINIBATCHES = 4

@@ -1,0 +1,93 @@
+"""An actor in one of Ray's processes: weights come from Redis, and replies go to it."""
+
+from __future__ import annotations
+
+import copy
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import ray
+from redis import RedisError
+
+from tapdist.services.connect import redis_client
+from tapdist.services.endpoints import Endpoints
+from tapdist.training.distributed.refusals import RETRY_SECONDS, trouble_with
+from tapdist.training.distributed.reply_queue import Message, ReplyQueue
+from tapdist.training.distributed.weight_store import NoWeightsError, WeightStore
+from tapdist.training.learning.batch import Broadcast, Reply
+from tapdist.training.process import become_worker
+
+FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.001, 0.05  # between looks at a full queue
+
+
+class Player(Protocol):
+    def reply(self, to: Broadcast) -> Reply: ...
+
+
+@dataclass(frozen=True)
+class ActorReport:
+    pid: int
+    batches: int
+    slowest_seconds: float
+    trouble: str  # with Redis, or empty
+
+
+class ActorProcess:
+    """Plays one batch after another with the newest weights. It waits only for a full queue."""
+
+    _broadcast: Broadcast
+    _learner: str
+
+    def __init__(
+        self, make_player: Callable[[], Player], number: int, endpoints: Endpoints, run_id: str
+    ) -> None:
+        # Arrays from the object store are read-only, and Numba would compile again for those.
+        self._player, self._number = copy.deepcopy(make_player)(), number
+        become_worker()
+        client = redis_client(endpoints)
+        self._store, self._queue = WeightStore(client, run_id), ReplyQueue(client, run_id)
+        self._finished_at = time.monotonic()
+        self._waiting = 0
+
+    def work(self, seconds: float) -> ActorReport:
+        deadline, durations, trouble = time.monotonic() + seconds, [0.0], ""
+        try:
+            while self._find_room(deadline):
+                durations.append(self._play())
+                if time.monotonic() > deadline:
+                    break
+        except (RedisError, NoWeightsError) as error:
+            trouble = trouble_with(error)
+            time.sleep(RETRY_SECONDS)
+        return ActorReport(os.getpid(), len(durations) - 1, max(durations), trouble)
+
+    def _find_room(self, deadline: float) -> bool:
+        """A learner with a whole round waiting is behind, and more would only grow stale."""
+        pause = FIRST_PAUSE_SECONDS
+        while self._waiting and self._waiting >= self._broadcast.round_size:
+            self._waiting = len(self._queue)
+            if self._waiting >= self._broadcast.round_size:
+                time.sleep(pause)
+                pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
+                if time.monotonic() > deadline:
+                    return False
+        return True
+
+    def _play(self) -> float:
+        if newer := self._store.fetch():
+            self._broadcast, self._learner = newer
+        started = time.monotonic()
+        reply = self._player.reply(self._broadcast)
+        idle, self._finished_at = started - self._finished_at, time.monotonic()
+        busy, fetched = self._finished_at - started, self._broadcast.vector.nbytes if newer else 0
+        message = Message(reply, self._number, self._learner, busy, idle, fetched)
+        self._waiting = self._queue.push(message)
+        return busy
+
+
+# It reserves no CPU, so no number of actors, trainings or sweep trials can wait for ever on a small
+# cluster. layout.py spreads actors by the nodes' CPU counts instead.
+RemoteActor = ray.remote(num_cpus=0)(ActorProcess)
