@@ -2,8 +2,9 @@
 conf: 2d
 name: 3d
 dims: 3
-piles: 32
-learning_rate: 5e-3
+piles: 16
+rollouts: 8
+learning_rate: 2.4e-3
 entropy: 0.05
 by_policy:
   lookahead:

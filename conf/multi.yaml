@@ -4,7 +4,6 @@ name: multi
 boxes: 20
 containers: 2
 # Episodes are twice as long here, so fewer fit in the budget. These make more of each.
-optimiser: soap
 piles: 16
 rollouts: 8
 learning_rate: 4e-3

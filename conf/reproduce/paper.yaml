@@ -1,5 +1,6 @@
 # The budget, widths and optimiser of the authors' training script.
 episodes: 25000000
+longer: 1
 width: 128
 decoder_width: 256
 estimator: critic

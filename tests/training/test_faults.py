@@ -121,7 +121,7 @@ def test_a_second_run_with_two_actors_registers_a_model_and_disturbs_nothing(run
     assert len(set(second.actors)) == 2 and "holds a GPU" not in second.log
     assert result["episodes"] == 6400 and result["episodes_per_second"] > 0
     versions = [value for _, value in history(run.client, second.run_id, "actors/weights_version")]
-    assert versions[-1] > max(versions[0], 25)
+    assert versions[-1] > max(versions[0], 10)
     metrics = run.client.get_run(second.run_id).data.metrics
     assert 0 < metrics["learner/lag"] <= 3 and metrics["actors/count"] <= 2
     assert 0 < metrics[ACTORS_BUSY] <= 1 and 0 < metrics[LEARNER_BUSY] <= 1

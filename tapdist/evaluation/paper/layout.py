@@ -17,6 +17,7 @@ class Training:
     init_placer: Training | None = None
     budget_share: float = 1.0
     seed_offset: int = 0
+    is_long: bool = False  # it gets `longer` times the budget
 
     @property
     def starts(self) -> dict[str, Training]:
@@ -27,6 +28,7 @@ class Training:
     def __str__(self) -> str:
         notes = ["fine-tuned"] if self.starts else []
         notes += [f"seed+{self.seed_offset}"] if self.seed_offset else []
+        notes += ["long"] if self.is_long else []
         return " ".join([self.preset, *self.words.split(), *notes])
 
 
@@ -71,6 +73,7 @@ class Table:
     note: str
     rows: list[Row]
     claims: list[Claim]
+    findings: tuple[str, ...] = ()  # what the default preset shows about claims that fail
 
     def label(self, cell: Cell) -> str:
         return next(row.label for row in self.rows if row.cell == cell)

@@ -61,6 +61,7 @@ tapdist reproduce conf=paper jobs=32          # the authors' budget and widths
 | --- | --- |
 | `conf` | `default`, `paper`, `tiny`, or a YAML file of these keys |
 | `episodes` | the budget of each model |
+| `longer` | how many times that budget table 4 and figure 20 get |
 | `test_piles` | held-out piles for each cell |
 | `jobs` | trainings side by side, one thread each; by default one for each core |
 | `width`, `decoder_width`, `estimator`, `piles`, `rollouts`, `optimiser`, `learning_rate`, \
@@ -101,7 +102,8 @@ def _introduction(settings: Settings, command: str) -> list[str]:
             f"on {platform.machine()} {platform.system()}, with one thread for each model."
         ),
         _paragraph(
-            f"Each model trains for {config.episodes:,} episodes; fine-tuning takes half that. "
+            f"Each model trains for {config.episodes:,} episodes; fine-tuning takes half that, "
+            f"and table 4 and figure 20 take {settings.longer} times as many. "
             f"The 2D model has widths {config.width} and {config.decoder_width}, batches of "
             f"{config.piles} piles × {config.rollouts} rollouts, `estimator={config.estimator}`, "
             f"`optimiser={config.optimiser}` at {config.learning_rate:g}, and seed {config.seed}. "
@@ -164,7 +166,8 @@ def _table(table: Table, measured: Measured) -> list[str]:
     grid = _grid([header[i] for i in filled], ([line[i] for i in filled] for line in lines))
     timing = " Our times are CPU time for one pile within a batch; the paper's are on its hardware."
     note = (table.note + timed * timing).strip()
-    return [f"## {table.title}", *([_paragraph(note)] if note else []), grid]
+    parts = [f"## {table.title}", _paragraph(note), grid, *map(_paragraph, table.findings)]
+    return [part for part in parts if part]
 
 
 def _line(row: Row, ours: Measurement) -> list[str]:

@@ -20,7 +20,7 @@ TRAINING_KEYS = (
     "episodes", "validation_piles", "width", "decoder_width", "estimator", "piles", "rollouts",
     "optimiser", "learning_rate", "entropy", "clip", "seed", "device",
 )  # fmt: skip
-OWN_KEYS = ("test_piles", "jobs")
+OWN_KEYS = ("test_piles", "jobs", "longer")
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,10 @@ class Settings:
     words: tuple[str, ...]  # training keys
     test_piles: int
     jobs: int
+    longer: int  # times the budget, for the models whose claims are closest
 
     def config(self, training: Training) -> TrainConfig:
-        return _config(training, self.words)
+        return _config(training, self.words, self.longer)
 
     def fingerprint(self, training: Training) -> str:
         """The same for two trainings that give the same model, however they are spelled."""
@@ -42,10 +43,11 @@ class Settings:
 
 
 @cache
-def _config(training: Training, words: tuple[str, ...]) -> TrainConfig:
+def _config(training: Training, words: tuple[str, ...], longer: int) -> TrainConfig:
     config = load_config([f"conf={training.preset}", *words, *training.words.split()])
     assert config.episodes is not None
-    episodes = max(1, round(config.episodes * training.budget_share))
+    share = training.budget_share * (longer if training.is_long else 1)
+    episodes = max(1, round(config.episodes * share))
     return replace(config, actors=0, episodes=episodes, seed=config.seed + training.seed_offset)
 
 
@@ -64,6 +66,7 @@ def load_settings(words: list[str]) -> Settings:
         training_words,
         test_piles=_whole("test_piles", keys["test_piles"], least=2),
         jobs=_whole("jobs", keys.get("jobs", _cores()), least=1),
+        longer=_whole("longer", keys["longer"], least=1),
     )
 
 

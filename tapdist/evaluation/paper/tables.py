@@ -10,8 +10,10 @@ from tapdist.errors import InputError
 from tapdist.evaluation.paper.layout import Cell, Claim, Row, Table, Training
 
 RAND, PPSG = Training(), Training("data=ppsg")
+LONG_RAND, LONG_PPSG = replace(RAND, is_long=True), replace(PPSG, is_long=True)
 RULES = ("lb", "mul", "macs")
 RESOLUTIONS = (5, 10, 20, 50)
+_LOOKAHEAD = "policy=lookahead placement=lb"
 _HEADLINE = {RAND: (0.925, 0.988, 0.997, 0.970), PPSG: (0.981, 0.996, 0.999, 0.992)}
 
 
@@ -131,17 +133,24 @@ def _encoders() -> Table:
     ]
     policies = {"Ptr-Net": "policy=ptrnet", "TAP-Net": ""}
     rows = [
-        Row(f"{label}, {network}", _variant(RAND, f"encoder={kind} {policies[network]}"), scores)
+        Row(f"{label}, {network}", _variant(LONG_RAND, f"encoder={kind} {policies[network]}"), scores)
         for label, kind, network, scores in published
     ]
-    dynamic = Row("Dynamic precedence, TAP-Net", Cell(RAND), _HEADLINE[RAND])
+    dynamic = Row("Dynamic precedence, TAP-Net", Cell(LONG_RAND), _HEADLINE[RAND])
     claims = [
         _leads("Dynamic precedence helps", dynamic, *rows[1::2]),
         _each_leads("TAP-Net beats Ptr-Net on the same inputs", rows[1::2], rows[::2]),
         _each_leads("Initial precedence adds less than 0.002", rows[:2], rows[2:], slack=0.002),
     ]
-    note = "Both networks' decoders get the last box and the height map."
-    return Table("4", "Table 4: encoder inputs, on RAND", note, [*rows, dynamic], claims)
+    note = (
+        "Both networks' decoders get the last box and the height map. The last two rows are not "
+        "in the paper: they show what the longer training changes."
+    )
+    short = [
+        Row("Shape only, TAP-Net, short", _variant(RAND, "encoder=shape")),
+        Row("Dynamic precedence, TAP-Net, short", Cell(RAND)),
+    ]
+    return Table("4", "Table 4: encoder inputs, on RAND", note, [*rows, dynamic, *short], claims)
 
 
 def _decoders() -> Table:
@@ -245,7 +254,7 @@ def _resolutions() -> Table:
     ends, rows = {RESOLUTIONS[0]: 0.99, RESOLUTIONS[-1]: 0.94}, []
     for width in RESOLUTIONS:
         words = f"target_width={width} source_width={7 * width // 5} max_side={4 * width // 5}"
-        cell = _variant(PPSG, words)
+        cell = _variant(LONG_PPSG, words)
         rows.append(Row(f"Resolution {width}, TAP-Net", cell, (None, None, None, ends.get(width))))
         rows.append(Row(f"Resolution {width}, Greedy", replace(cell, order="greedy")))
     claims = [
@@ -254,8 +263,14 @@ def _resolutions() -> Table:
     ]
     note = (
         "At resolution r the target is r wide, the source 1.4 r, and a side at most 0.8 r. The "
-        "piles are PPSG. The paper's text gives only the two ends of its curve."
+        "piles are PPSG. The paper's text gives only the two ends of its curve. The last two rows "
+        "are not in the paper: TAP-Net with the usual budget, and tapdist's own policy with that "
+        "budget and the same placement."
     )
+    rows += [
+        Row(f"Resolution {width}, TAP-Net, short", _variant(PPSG, words)),
+        Row(f"Resolution {width}, lookahead, short", _variant(PPSG, f"{words} {_LOOKAHEAD}")),
+    ]
     return Table("20", "Figure 20: resolution", note, rows, claims)
 
 
