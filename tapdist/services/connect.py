@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 REDIS_SECONDS = 5
+_READ_BYTES = 1 << 18  # weights and gradients then take one read, not several
 
 
 def connect_ray(endpoints: Endpoints) -> None:
@@ -60,6 +61,7 @@ def redis_client(endpoints: Endpoints) -> Redis:
         endpoints.redis_url,
         socket_timeout=REDIS_SECONDS,
         socket_connect_timeout=REDIS_SECONDS,
+        socket_read_size=_READ_BYTES,
         retry=Retry(NoBackoff(), 1),  # once, for a connection from before a restart
     )
 

@@ -34,6 +34,18 @@ def test_a_lagging_batch_is_used_up_to_the_limit_and_then_dropped():
     assert same_arrays(pair.learner.state(), before)
 
 
+@pytest.mark.parametrize(("lag", "steps_ahead"), [(0, 0), (1, 1), (3, 1)])
+def test_actors_get_weights_a_step_ahead_when_their_replies_lag(lag, steps_ahead):
+    pair = Pair()
+    pair.train(3)
+    before = pair.learner.weights()["policy.embed.weight"].ravel()
+    pair.learner.update([replace(pair.reply(), version=3 - lag)], 0)
+    after = pair.learner.weights()["policy.embed.weight"].ravel()
+    sent = pair.learner.broadcast(0, 1, True).vector[: len(after)]
+    np.testing.assert_allclose(sent, after + steps_ahead * (after - before), atol=1e-6)
+    assert abs(after - before).max() > 1e-4
+
+
 def test_a_slow_problem_may_lag_by_as_much_more_as_it_is_slower():
     pair = Pair(max_lag=1)
     first = replace(pair.reply(), cpu_seconds=0.01)

@@ -133,7 +133,11 @@ def _encoders() -> Table:
     ]
     policies = {"Ptr-Net": "policy=ptrnet", "TAP-Net": ""}
     rows = [
-        Row(f"{label}, {network}", _variant(LONG_RAND, f"encoder={kind} {policies[network]}"), scores)
+        Row(
+            f"{label}, {network}",
+            _variant(LONG_RAND, f"encoder={kind} {policies[network]}"),
+            scores,
+        )
         for label, kind, network, scores in published
     ]
     dynamic = Row("Dynamic precedence, TAP-Net", Cell(LONG_RAND), _HEADLINE[RAND])

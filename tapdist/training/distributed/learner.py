@@ -101,9 +101,9 @@ class LearnerLink:
     def _start(self) -> None:
         self.place, self.has_published, self.spent = None, False, self.saved.spent
         where = "DEFAULT" if self.gpus else learner_node(live_nodes()).affinity
-        self._handle = RemoteLearner.options(
-            num_gpus=self.gpus, scheduling_strategy=where
-        ).remote(self._config, self.saved, self._endpoints, self._run_id)
+        self._handle = RemoteLearner.options(num_gpus=self.gpus, scheduling_strategy=where).remote(
+            self._config, self.saved, self._endpoints, self._run_id
+        )
         self.call, self._asked_at = self._handle.begin.remote(), time.monotonic()
 
     def _restart(self, what: str, detail: str = "") -> None:

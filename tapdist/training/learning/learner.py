@@ -54,7 +54,7 @@ class Learner:
         self._start_from(start_placer, ("placer",), "init_placer")
         self._vector, self._gradient = self._trained.flatten()
         self._optimiser = make_optimiser(recipe.optimiser, self._trained.parameters())
-        self._usual_cost = 0.0
+        self._usual_cost, self._lead = 0.0, np.zeros_like(self._vector)
         self.version = 0
         self.dropped: Counter[str] = Counter()
 
@@ -78,7 +78,12 @@ class Learner:
         return Model(self._recipe, self.weights())
 
     def broadcast(self, progress: float, round_size: int, wants_gradients: bool) -> Broadcast:
-        return Broadcast(self._vector.copy(), self.version, progress, round_size, wants_gradients)
+        """Replies come back a step late, so actors get the weights that the next step should give.
+
+        Their gradients are then nearly those of the weights that they are applied to.
+        """
+        ahead = self._vector + self._lead
+        return Broadcast(ahead, self.version, progress, round_size, wants_gradients)
 
     def update(self, replies: Sequence[Reply], progress: float) -> Learned | None:
         """One step along the replies' mean gradient, `progress` of the way through the budget.
@@ -98,7 +103,9 @@ class Learner:
         now = stage(self._recipe, self.version, len(used))
         rate = self._recipe.learning_rate * now.rate_share * (1 - 0.99 * min(progress, 1))
         set_pace(self._optimiser, rate, now.momentum)
+        before = self._vector.copy()
         self._optimiser.step()
+        self._lead = min(lag, 1.0) * (self._vector - before)
         self.version += 1
         facts = {"lag": lag, "gradient_norm": norm, "learning_rate": rate, "batches": len(used)}
         return Learned(used, statistics | facts)

@@ -1,11 +1,13 @@
-"""How a run from scratch begins: with small batches, little momentum and a short warm-up.
+"""The size of a batch and of a step, by how far a run has come and how many actors it has.
 
-Far from a good policy the gradient is plain to see in a few piles and turns quickly, so a large
-batch or a long memory only delays the next step. Both pay later, when the gradient is mostly noise.
+A run from scratch begins with small batches, little momentum and a short warm-up. Far from a good
+policy the gradient is plain to see in a few piles and turns quickly, so a large batch or a long
+memory only delays the next step. Both pay later, when the gradient is mostly noise.
 """
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from tapdist.config.recipe import Recipe
@@ -13,12 +15,18 @@ from tapdist.config.recipe import Recipe
 _FIRST_BATCH_SHARE = 0.25
 _FIRST_MOMENTUM, _MOMENTUM = 0.5, 0.9
 _RAMPED_WARM_UP, _WARM_UP = 2, 20  # updates
+_CRITICAL_ROUND_SIZE = 32  # batches, beyond which less noise hardly allows a longer step
 
 
 class Stage(NamedTuple):
     batch_share: float  # of `piles`
     momentum: float
     rate_share: float  # of `learning_rate`
+
+
+def _step_growth(round_size: int) -> float:
+    """As the square root of the batch while noise limits the step, and then ever more slowly."""
+    return math.sqrt(round_size / (1 + (round_size - 1) / _CRITICAL_ROUND_SIZE))
 
 
 def stage(recipe: Recipe, updates: int, round_size: int = 1) -> Stage:
@@ -28,5 +36,5 @@ def stage(recipe: Recipe, updates: int, round_size: int = 1) -> Stage:
     return Stage(
         1 - left * (1 - _FIRST_BATCH_SHARE),
         _MOMENTUM - left * (_MOMENTUM - _FIRST_MOMENTUM),
-        warmth * round_size**0.5,
+        warmth * _step_growth(round_size),
     )
