@@ -10,3 +10,5 @@ by_policy:
   lookahead:
     positions: 2
     piles: 64
+    rollouts: 1
+    learning_rate: 5e-3

@@ -11,9 +11,11 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
+from tapdist.config.loader import load_config
+from tapdist.errors import InputError
 from tapdist.services.connect import connect_ray
 from tapdist.services.health import mlflow_answers
-from tapdist.training.sweep.trial import shared_environment
+from tapdist.training.sweep.trial import gpu_share, shared_environment
 
 TRUST_VARIABLES = ("MLFLOW_TRACKING_SERVER_CERT_PATH", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
 
@@ -80,3 +82,26 @@ def test_a_trial_gets_the_credentials_of_mlflow_and_its_stores_and_no_others(mon
         monkeypatch.setenv(name, "secret")
     shared = {name for name, value in shared_environment().items() if value == "secret"}
     assert shared == set(needed)
+
+
+@pytest.mark.parametrize(
+    ("words", "gpus", "share"),
+    [
+        ("actors=0", 1, {"gpu": 0.333}),
+        ("actors=0", 0, {}),
+        ("actors=0 device=cpu", 1, {}),
+        ("actors=0 gradients=actors", 1, {}),
+        ("actors=2", 1, {}),  # its learner asks for itself
+        ("actors=2 trainer=rllib", 1, {"gpu": 0.333}),
+    ],
+)
+def test_trials_that_learn_by_themselves_share_a_gpu_through_ray(monkeypatch, words, gpus, share):
+    monkeypatch.setattr("ray.available_resources", lambda: {"GPU": gpus})
+    assert gpu_share(load_config(words.split()), gpus, at_once=3) == share
+
+
+def test_a_gpu_that_would_go_unused_or_is_missing_is_refused():
+    with pytest.raises(InputError, match="would not use device=cuda"):
+        load_config(["gradients=actors", "device=cuda"])
+    with pytest.raises(InputError, match="Ray has no GPU"):
+        gpu_share(load_config(["actors=0", "device=cuda"]), 0, at_once=1)

@@ -1,6 +1,12 @@
 import pytest
 
-from tapdist.training.distributed.layout import Node, deal_actors, learner_cpus, learner_node
+from tapdist.training.distributed.layout import (
+    Node,
+    deal_actors,
+    free_cpus,
+    learner_cpus,
+    learner_node,
+)
 
 ADDS_GRADIENTS, ON_A_GPU, ON_CPUS = (False, True), (True, False), (False, False)
 
@@ -28,3 +34,10 @@ def test_actors_are_dealt_by_cpu_count(cpus, learner, wanted, expected):
     home = learner_node(nodes).id
     dealt = deal_actors(nodes, home, learner_cpus(nodes, home, *learner), wanted)
     assert [dealt[node] for node in nodes] == expected
+
+
+@pytest.mark.parametrize(("cpus", "actors", "threads"), [(16, None, 8), (16, 4, 12), (2, 4, 1)])
+def test_a_learner_on_cpus_gets_those_that_have_no_actor(cpus, actors, threads):
+    nodes = [Node("only", "", cpus)]
+    dealt = deal_actors(nodes, "only", learner_cpus(nodes, "only", *ON_CPUS), actors)
+    assert free_cpus(nodes, "only", dealt) == threads

@@ -10,6 +10,7 @@ import logging
 import queue
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -27,7 +28,13 @@ from tapdist.services.endpoints import Endpoints
 from tapdist.services.health import ray_answers
 from tapdist.training.budget import Budget
 from tapdist.training.distributed.actor_process import Player, RemoteActor
-from tapdist.training.distributed.layout import Node, learner_cpus, learner_node, live_nodes
+from tapdist.training.distributed.layout import (
+    Node,
+    free_cpus,
+    learner_cpus,
+    learner_node,
+    live_nodes,
+)
 from tapdist.training.distributed.learner import LearnerLink
 from tapdist.training.distributed.pool import START_SECONDS, ActorPool
 from tapdist.training.distributed.refusals import DOWN
@@ -136,9 +143,8 @@ class RayEngine:
         has_gpu = place.has_gpu if place else bool(self._learner.gpus)
         gets_gradients = self._config.actors_compute_gradients(has_gpu)
         self._pool.fit(nodes, node, learner_cpus(nodes, node, has_gpu, gets_gradients))
-        beside = sum(member.node.id == node for member in self._pool.members)
-        free = int(sum(one.cpus for one in nodes if one.id == node)) - beside
-        self._threads = 1 if has_gpu or gets_gradients else max(1, free)
+        actors = Counter(member.node for member in self._pool.members)
+        self._threads = 1 if has_gpu or gets_gradients else free_cpus(nodes, node, actors)
         self._surveyed_at = time.monotonic()
 
     def _ask_for_shifts(self) -> None:

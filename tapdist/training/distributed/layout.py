@@ -72,6 +72,11 @@ def learner_cpus(nodes: list[Node], learner: str, has_gpu: bool, gets_gradients:
     return 1 if has_gpu else max(1, min(int(own), int(sum(node.cpus for node in nodes) // 2)))
 
 
+def free_cpus(nodes: list[Node], learner: str, actors: Counter[Node]) -> int:
+    """Those of the learner's node that have no actor, and at least one."""
+    return max(1, int(sum(node.cpus - actors[node] for node in nodes if node.id == learner)))
+
+
 def deal_actors(nodes: list[Node], learner: str, kept: int, wanted: int | None) -> Counter[Node]:
     """Spread actors in proportion to CPUs, of which `kept` on the learner's node are taken.
 

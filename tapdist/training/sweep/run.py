@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import logging
-import math
 import os
 import signal
 import tempfile
@@ -14,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tapdist.errors import InputError, TapdistError
+from tapdist.errors import TapdistError
 from tapdist.services.cluster import ensure_up
 from tapdist.services.connect import connect_ray, mlflow_client
 from tapdist.training.sweep.folder import Sweep
@@ -92,7 +91,7 @@ def _run_trials(sweep: Sweep, with_actors: bool) -> None:
     from ray import tune
 
     from tapdist.training.sweep.study import StudySearcher
-    from tapdist.training.sweep.trial import run_trial, shared_environment
+    from tapdist.training.sweep.trial import gpu_share, run_trial, shared_environment
 
     searcher = StudySearcher(sweep)
     if searcher.remaining <= 0:
@@ -102,7 +101,7 @@ def _run_trials(sweep: Sweep, with_actors: bool) -> None:
     here = ray.get_runtime_context().get_node_id()
     node = next(node for node in ray.nodes() if node["NodeID"] == here)
     at_once = 1 if with_actors else max(1, int(node["Resources"].get("CPU", 1)))
-    gpu = {} if with_actors else _gpu_share(sweep.search.config({}).learner_device, node, at_once)
+    gpu = gpu_share(sweep.search.config({}), node["Resources"].get("GPU", 0), at_once)
     trainable = tune.with_resources(
         tune.with_parameters(run_trial, sweep=sweep, environment=shared_environment()),
         {"cpu": 0, f"node:{node['NodeManagerAddress']}": 0.001, **gpu},
@@ -120,20 +119,6 @@ def _run_trials(sweep: Sweep, with_actors: bool) -> None:
                 tune.Tuner(trainable, tune_config=settings, run_config=run_config).fit()
         finally:
             ray.shutdown()  # ends any trial that still runs
-
-
-def _gpu_share(device: str, node: dict[str, Any], at_once: int) -> dict[str, float]:
-    """What a trial that learns in its own process asks Ray for, since it uses no GPU unasked."""
-    from tapdist.training.distributed.layout import learner_gpus
-
-    if not node["Resources"].get("GPU"):
-        if device == "cuda":
-            raise InputError(
-                "device=cuda: trials run on this host, where Ray has no GPU. "
-                "Use device=auto, or give actors= so that each trial has a learner of its own"
-            )
-        return {}
-    return {"gpu": math.floor(1000 / at_once) / 1000} if learner_gpus(device) else {}
 
 
 def _conclude(sweep: Sweep, client: MlflowClient) -> Outcome:

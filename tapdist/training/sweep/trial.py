@@ -10,9 +10,11 @@ from typing import Any
 
 import optuna
 
-from tapdist.errors import TapdistError
+from tapdist.config.schema import TrainConfig
+from tapdist.errors import InputError, TapdistError
 from tapdist.services.catalog import SERVICES
 from tapdist.services.home import home
+from tapdist.training.distributed.layout import learner_gpus
 from tapdist.training.sweep.folder import TRIAL_TAG, Sweep
 from tapdist.training.sweep.study import open_trial
 
@@ -46,6 +48,20 @@ def shared_environment() -> dict[str, str]:
     addresses = {service.variable for service in SERVICES.values()}
     names = (name for name in os.environ if name in addresses or _FOR_MLFLOW.fullmatch(name))
     return {"TAPDIST_HOME": str(home())} | {name: os.environ[name] for name in names}
+
+
+def gpu_share(config: TrainConfig, gpus_here: float, at_once: int) -> dict[str, float]:
+    """What a trial asks Ray for. One that learns in its own process uses no GPU unasked."""
+    if config.actors != 0 and config.trainer == "native":
+        return {}
+    if config.device == "cuda" and not gpus_here:
+        raise InputError(
+            "device=cuda: trials run on this host, where Ray has no GPU. "
+            "Use device=auto, or give actors= so that each trial has a learner of its own"
+        )
+    if gpus_here and learner_gpus(config.learner_device):
+        return {"gpu": math.floor(1000 / at_once) / 1000}
+    return {}
 
 
 def run_trial(point: dict[str, int], sweep: Sweep, environment: dict[str, str]) -> dict[str, Any]:
