@@ -7,7 +7,6 @@ import logging
 import re
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -36,7 +35,7 @@ class Outbox:
 
     def __init__(self, folder: Path, deliver: Callable[[Message], None]) -> None:
         self._folder, self._deliver = folder, deliver
-        self._waiting = deque(_left_behind(folder))
+        self._waiting = dict(_left_behind(folder))
         self._number = max((int(path.stem) for path in folder.glob("[0-9]*")), default=0)
         self._failing: dict[str, float] = {}  # kind -> when to try it again
         self._closed = False
@@ -48,7 +47,7 @@ class Outbox:
         path = self._folder / f"{self._number:09}.json"
         with suppress(OSError):  # on a full disk it still goes out from memory
             write_whole(path, json.dumps({"format_version": FORMAT_VERSION, **message}).encode())
-        self._waiting.append((path, message))
+        self._waiting[path] = message
         self._posted.set()
 
     def close(self, patience: float) -> bool:
@@ -68,11 +67,11 @@ class Outbox:
         while not self._closed:
             self._posted.clear()
             held_up = {kind for kind, due in self._failing.items() if time.monotonic() < due}
-            for path, message in self._waiting.copy():
+            for path, message in self._waiting.copy().items():
                 if self._closed or message["kind"] in held_up:
                     continue
                 if self._try(path, message):
-                    self._waiting.remove((path, message))
+                    del self._waiting[path]
                 else:
                     held_up.add(message["kind"])
             if not self._closed:

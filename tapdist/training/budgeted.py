@@ -85,6 +85,6 @@ class BudgetedLearner:
         if self._drops_in_a_row >= MAX_DROPS_IN_A_ROW:
             reasons = ", ".join(f"{name}: {n}" for name, n in self.learner.dropped.items() if n)
             raise TapdistError(
-                f"the learner dropped {MAX_DROPS_IN_A_ROW} batches in a row ({reasons}). "
+                f"the learner dropped {MAX_DROPS_IN_A_ROW} rounds in a row ({reasons}). "
                 "Lower learning_rate if the loss is not finite; raise max_lag if batches are late"
             )

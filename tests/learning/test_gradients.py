@@ -49,6 +49,14 @@ def test_a_compact_batch_expands_to_exactly_what_was_played(keys):
     assert all(one.equal(other) for one, other in zip(arrived[1:], played[1:], strict=True))
 
 
+def test_a_large_round_goes_through_in_parts_with_the_same_result():
+    pair = Pair(False, piles=1, boxes=3)
+    vector, batches = pair.learner.broadcast(0, 1, False).vector, [pair.reply().arrays]
+    assert [len(group.members.T) for group in on_device(vector, 40 * batches, "cpu")[1]] == [32, 8]
+    one, many = (Gradients(pair.recipe).of_trajectories(vector, n * batches, 0) for n in (1, 40))
+    np.testing.assert_allclose(many.vector, one.vector, atol=1e-5)
+
+
 def test_bits_travel_as_bits():
     batch = Pair(dims=3).collect()
     rows = sum(step.observation["rows"].nbytes for step in batch.decisions["policy"])

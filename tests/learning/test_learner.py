@@ -68,7 +68,11 @@ def test_a_batch_that_is_not_finite_leaves_no_trace(keys, poison):
         assert pair.learner.update([replace(good, arrays=arrays)], 0) is None
     assert pair.learner.dropped == {"non-finite": 2}
     assert same_arrays(pair.learner.state(), before)
-    assert pair.learner.update([good], 0) is not None
+    spoiled = replace(good, arrays={"gradient": np.full_like(good.gradient, poison)})
+    assert pair.learner.update([good, spoiled], 0).used == [good]
+    sound = replace(good, arrays=compact(batch))
+    assert pair.learner.update([replace(good, arrays=trajectories), sound], 0).used == [sound]
+    assert pair.learner.dropped == {"non-finite": 4}
 
 
 @pytest.mark.parametrize(

@@ -142,12 +142,13 @@ def test_a_killed_actor_is_replaced(run):
     assert run.now.until(lambda: run.now.actors != before) and run.goes_on()
 
 
-def test_a_hung_actor_is_replaced_and_ended(run):
+def test_hung_actors_are_replaced_and_ended(run):
     before = run.now.actors
-    os.kill(before[-1], signal.SIGSTOP)
+    for pid in filter(is_alive, before):
+        os.kill(pid, signal.SIGSTOP)
     run.now.says(r"Actor \d+ was silent.*replacing it")
     assert run.now.until(lambda: run.now.actors != before) and run.goes_on()
-    assert until(lambda: not is_alive(before[-1]))
+    assert until(lambda: not any(map(is_alive, before)))
 
 
 def test_a_killed_learner_comes_back_from_the_checkpoint_with_its_optimiser(run):

@@ -166,7 +166,7 @@ def test_a_broken_artifact_store_holds_up_no_metric_and_loses_no_file(cluster, t
 def test_a_loss_that_is_not_finite_is_never_learned_from_or_saved(cluster, monkeypatch):
     """An infinite entropy bonus makes every loss infinite."""
     monkeypatch.setattr(budgeted, "MAX_DROPS_IN_A_ROW", 3)
-    with pytest.raises(TapdistError, match="dropped 3 batches in a row"):
+    with pytest.raises(TapdistError, match="dropped 3 rounds in a row"):
         train(tiny("name=diverged", "entropy=1e300"), **PLAIN)
     run_id = config_from_words(["resume=last", "name=diverged"]).resume
     assert mlflow_client(cluster).get_run(run_id).info.status == "FAILED"

@@ -73,6 +73,11 @@ class RayEngine:
                 partial(player, config.recipe(), sampler, seed), number, endpoints, run_id
             )
 
+        if config.max_lag == 0:
+            log.warning(
+                "Warning: actors do not wait for new weights, so max_lag=0 drops about half of "
+                "their batches. With actors=0 nothing lags."
+            )
         self._config, self._report_seconds = config, report_seconds
         self._head = ray.get_runtime_context().gcs_address
         self._budget = Budget(config)
@@ -149,12 +154,10 @@ class RayEngine:
 
     def _ask_for_shifts(self) -> None:
         learner = self._learner
-        if self._budget.is_spent(learner.spent):
-            return
         if learner.call is None:
             learner.ask(self._report_seconds, self._threads, self._had_fault)
             self._had_fault = False
-        if learner.has_published:
+        if learner.has_published and not self._budget.is_spent(learner.spent):
             self._pool.ask()
 
     def _take_reports(self) -> None:

@@ -21,7 +21,6 @@ from tapdist.training.distributed.pool import (
     START_SECONDS,
     STRIKES,
     Patience,
-    is_late,
     raise_if_ours,
 )
 from tapdist.training.engine import Snapshot, Update
@@ -75,13 +74,14 @@ class LearnerLink:
         self.has_published |= not answer.trouble
         if answer.updates:
             self._strikes, self.spent = 0, answer.updates[-1].spent
-            self._patience.saw(time.monotonic() - self._asked_at)
+            self._patience.saw(answer.seconds)
         return answer.updates
 
     def check_silence(self) -> None:
         # A Redis that hangs holds the learner up too, and that is not the learner's fault.
         limit = self._patience.seconds + (2 * REDIS_SECONDS if self.place else START_SECONDS)
-        if self.call and is_late(self.call, self._asked_at, limit):
+        is_late = self.call and time.monotonic() - self._asked_at > limit
+        if is_late and not ray.wait([self.call], timeout=1)[0]:  # else the driver was suspended
             self._patience.ran_out()
             self._restart(f"was silent for {limit:.0f} s")
 

@@ -42,6 +42,7 @@ class LearnerPlace:
 @dataclass(frozen=True)
 class LearnerReport:
     updates: list[Update]
+    seconds: float
     trouble: str
 
 
@@ -68,12 +69,14 @@ class LearnerProcess:
         return LearnerPlace(node, words, device.warning, has_gpu=device.name != "cpu")
 
     def work(self, seconds: float, threads: int, after_fault: bool) -> LearnerReport:
-        budgeted, deadline, updates = self._budgeted, time.monotonic() + seconds, []
+        budgeted, started, updates, trouble = self._budgeted, time.monotonic(), [], ""
+        if budgeted.is_done:  # the driver still asks, to learn of a death before its last snapshot
+            time.sleep(seconds)
         torch.set_num_threads(threads)
         if after_fault:
             budgeted.stop_clock()
         try:
-            while not budgeted.is_done and (left := deadline - time.monotonic()) > 0:
+            while not budgeted.is_done and (left := started + seconds - time.monotonic()) > 0:
                 arrived = [one for one in self._queue.take(left) if one.learner == self._name]
                 if arrived and (messages := self._rounds.add(arrived)):
                     if update := self._learn(messages):
@@ -84,8 +87,8 @@ class LearnerProcess:
         except RedisError as error:
             budgeted.stop_clock()
             time.sleep(RETRY_SECONDS)
-            return LearnerReport(updates, trouble_with(error))
-        return LearnerReport(updates, "")
+            trouble = trouble_with(error)
+        return LearnerReport(updates, time.monotonic() - started, trouble)
 
     def snapshot(self) -> Snapshot:
         return self._budgeted.snapshot()

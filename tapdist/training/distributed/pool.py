@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 SHIFT_SECONDS = 1.0
 SHIFTS_A_SECOND = 100  # at most, over all actors: more actors get longer shifts
 START_SECONDS = 600  # for imports and for compiling the kernels on a new host
+LONE_TROUBLES = 20  # after which an actor is named, since the others are evidently fine
 STRIKES = 3  # failures in a row, after which a node gets no more actors
 
 
@@ -37,11 +38,6 @@ class Patience:
         self.seconds *= 1.5
 
 
-def is_late(call: Any, since: float, limit: float) -> bool:
-    """A reply that waits to be read is not late: the driver itself may have been suspended."""
-    return time.monotonic() - since > limit and not ray.wait([call], timeout=1)[0]
-
-
 def raise_if_ours(error: RayError) -> None:
     """A worker's TapdistError is about the run, not about the worker: a new one would repeat it."""
     cause = getattr(error, "cause", None)
@@ -56,6 +52,8 @@ class Member:
     handle: Any
     batches: int = 0
     asked_at: float = 0.0
+    trouble: str = ""  # with Redis, in its last report
+    troubled_alone: int = 0  # reports in a row, while other actors had none
 
 
 class ActorPool:
@@ -64,7 +62,6 @@ class ActorPool:
     def __init__(self, config: TrainConfig, spawn: Callable[[int, Node], Any]) -> None:
         self.members: list[Member] = []
         self.working: dict[Any, Member] = {}  # by the call that is to report on its shift
-        self.trouble = ""  # with Redis, in the last report
         self._config = config
         self._spawn = spawn
         self._spawned = 0
@@ -107,7 +104,7 @@ class ActorPool:
             self._last_failure = str(error)
             self._fail(member, f"failed ({type(error).__name__})")
             return False
-        self.trouble = report.trouble
+        self._note_trouble(member, report.trouble)
         if member.batches:
             self._patience.saw(report.slowest_seconds)
         elif report.batches:
@@ -118,19 +115,38 @@ class ActorPool:
         return True
 
     def drop_hung(self) -> bool:
-        """Whether there was one."""
-        for call, member in self.working.items():
-            limit = self._patience.seconds + (self._shift if member.batches else START_SECONDS)
-            if is_late(call, member.asked_at, limit):
-                self._last_failure = f"no batch came for {limit:.0f} s. Raise patience"
-                self._fail(member, f"was silent for {limit:.0f} s")
-                self._patience.ran_out()
-                return True
-        return False
+        """Whether there was one. Those that hang together go together, and try patience once."""
+        limit = self._patience.seconds + self._shift
+        late = [
+            call
+            for call, member in self.working.items()
+            if time.monotonic() - member.asked_at > limit + (0 if member.batches else START_SECONDS)
+        ]
+        # A report that waits to be read is not late: the driver itself may have been suspended.
+        hung = ray.wait(late, num_returns=len(late), timeout=1)[1] if late else []
+        for call in hung:
+            self._last_failure = f"no batch came for {limit:.0f} s. Raise patience"
+            self._fail(self.working[call], f"was silent for {limit:.0f} s")
+        if hung:
+            self._patience.ran_out()
+        return bool(hung)
 
     def close(self) -> None:
         for member in list(self.members):
             self._remove(member)
+
+    @property
+    def trouble(self) -> str:
+        """With Redis, if it stops every actor that has reported."""
+        at_work = [member for member in self.members if member.batches or member.trouble]
+        troubles = [member.trouble for member in at_work]
+        return troubles[0] if troubles and all(troubles) else ""
+
+    def _note_trouble(self, member: Member, trouble: str) -> None:
+        member.trouble = trouble
+        member.troubled_alone = member.troubled_alone + 1 if trouble and not self.trouble else 0
+        if member.troubled_alone == LONE_TROUBLES:
+            log.warning("For actor %d on %s, %s", member.number, member.node.address, trouble)
 
     @property
     def _shift(self) -> float:

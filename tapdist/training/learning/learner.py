@@ -91,13 +91,14 @@ class Learner:
         None if every reply is dropped, which leaves the weights as they were.
         """
         used = [reply for reply in replies if self._admits(reply)]
-        if not used:
+        if used and not (statistics := self._average(used, progress)):
+            finite = [reply for reply in used if self._average([reply], progress)]
+            statistics = self._average(finite, progress) if finite else {}
+            self.dropped["non-finite"] += len(used) - (len(finite) if statistics else 0)
+            used = finite
+        if not used or not statistics:
             return None
-        statistics = self._average(used, progress)
-        norm = float(np.linalg.norm(self._gradient))
-        if not math.isfinite(norm + statistics["loss"]):
-            self.dropped["non-finite"] += len(used)
-            return None
+        norm = statistics["gradient_norm"]
         self._gradient *= min(1.0, _MAX_GRADIENT_NORM / (norm + 1e-6))
         lag = self.version - fmean(reply.version for reply in used)
         now = stage(self._recipe, self.version, len(used))
@@ -107,7 +108,7 @@ class Learner:
         self._optimiser.step()
         self._lead = min(lag, 1.0) * (self._vector - before)
         self.version += 1
-        facts = {"lag": lag, "gradient_norm": norm, "learning_rate": rate, "batches": len(used)}
+        facts = {"lag": lag, "learning_rate": rate, "batches": len(used)}
         return Learned(used, statistics | facts)
 
     def _admits(self, reply: Reply) -> bool:
@@ -119,26 +120,29 @@ class Learner:
             reason = "no moves"
         elif self.version - reply.version > self._recipe.max_lag * slowness:
             reason = "lag"
-        elif not math.isfinite(reply.statistics.get("loss", 0)):
-            reason = "non-finite"
         else:
             return True
         self.dropped[reason] += 1
         return False
 
     def _average(self, replies: list[Reply], progress: float) -> dict[str, float]:
-        """Set the gradient, and return the statistics of the loss."""
+        """Set the gradient. Returns its statistics, or none if it or the loss is not finite."""
         if replies[0].gradient is None:
             batches = [reply.arrays for reply in replies]
             mean, statistics = self._gradients.of_trajectories(self._vector, batches, progress)
             self._gradient[:] = mean
-            return statistics
-        self._gradient[:] = 0
-        for reply in replies:
-            self._gradient += reply.gradient
-        self._gradient /= len(replies)
-        names = replies[0].statistics
-        return {name: fmean(reply.statistics[name] for reply in replies) for name in names}
+        else:
+            self._gradient[:] = 0
+            for reply in replies:
+                self._gradient += reply.gradient
+            self._gradient /= len(replies)
+            statistics = {
+                name: sum(reply.statistics[name] for reply in replies) / len(replies)
+                for name in replies[0].statistics
+            }
+        norm = float(np.linalg.norm(self._gradient))
+        is_finite = math.isfinite(norm + statistics["loss"])
+        return statistics | {"gradient_norm": norm} if is_finite else {}
 
     def state(self) -> Arrays:
         """Everything that `restore` needs: weights, critics, optimiser and version."""

@@ -23,6 +23,7 @@ from tapdist.training.learning.batch import Batch
 
 _OTHER = 2
 _IN_A_BYTE = 4
+_MOST_IN_A_GROUP = 32  # batches, which bounds the memory of a pass however many actors there are
 _ALIGNMENT = 16  # bytes
 _CHOICES = ("counts", "chosen", "log_chances")
 _ENDS, _CODES, _OTHERS = ":ends", ":codes", ":others"  # the suffixes of an array's parts
@@ -153,10 +154,14 @@ def on_device(
     """The weights, and the compact batches grouped by their number of steps."""
     alike = defaultdict(list)
     for batch in batches:
-        alike[frozenset((key, len(batch[key])) for key in batch if key.endswith(_ENDS))].append(
-            batch
-        )
-    weights, *groups = _upload([{"vector": [vector]}, *map(_side_by_side, alike.values())], device)
+        steps = frozenset((key, len(batch[key])) for key in batch if key.endswith(_ENDS))
+        alike[steps].append(batch)
+    pieces = [
+        _side_by_side(same[first : first + _MOST_IN_A_GROUP])
+        for same in alike.values()
+        for first in range(0, len(same), _MOST_IN_A_GROUP)
+    ]
+    weights, *groups = _upload([{"vector": [vector]}, *pieces], device)
     return weights["vector"], [_assemble(group) for group in groups]
 
 
