@@ -31,7 +31,7 @@ def test_the_stages_of_a_start(ramp, updates, expected):
 def test_a_larger_round_takes_a_longer_step_and_ends_the_ramp_sooner():
     rates = [stage(recipe_of("ramp=0"), 100, size).rate_share for size in (1, 2, 16, 64, 1024)]
     assert rates == pytest.approx([1, 1.39, 3.30, 4.64, 5.57], abs=0.01)
-    assert stage(recipe_of("ramp=128"), 4, round_size=16)[:2] == pytest.approx((0.625, 0.7))
+    assert stage(recipe_of("ramp=128"), 4, round_size=16) == pytest.approx((0.625, 0.7, 1.05), 0.01)
 
 
 def test_an_actor_sizes_its_batch_by_the_version_of_its_weights():

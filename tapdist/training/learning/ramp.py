@@ -15,6 +15,8 @@ from tapdist.config.recipe import Recipe
 _FIRST_BATCH_SHARE = 0.25
 _FIRST_MOMENTUM, _MOMENTUM = 0.5, 0.9
 _RAMPED_WARM_UP, _WARM_UP = 2, 20  # updates
+# Updates over which a large round's longer step comes in. A ramp's first steps are bold already.
+_RAMPED_GROWTH = 100
 _CRITICAL_ROUND_SIZE = 32  # batches, beyond which less noise hardly allows a longer step
 
 
@@ -33,8 +35,9 @@ def stage(recipe: Recipe, updates: int, round_size: int = 1) -> Stage:
     """The settings for the update that follows so many, if it averages `round_size` batches."""
     left = max(1 - updates * round_size / recipe.ramp, 0) if recipe.ramp else 0
     warmth = min((updates + 1) / (_RAMPED_WARM_UP if recipe.ramp else _WARM_UP), 1)
+    grown = min(updates / _RAMPED_GROWTH, 1) if recipe.ramp else 1
     return Stage(
         1 - left * (1 - _FIRST_BATCH_SHARE),
         _MOMENTUM - left * (_MOMENTUM - _FIRST_MOMENTUM),
-        warmth * _step_growth(round_size),
+        warmth * _step_growth(round_size) ** grown,
     )
