@@ -147,12 +147,14 @@ def _encoders() -> Table:
         _each_leads("Initial precedence adds less than 0.002", rows[:2], rows[2:], slack=0.002),
     ]
     note = (
-        "Both networks' decoders get the last box and the height map. The last two rows are not "
-        "in the paper: they show what the longer training changes."
+        "Both networks' decoders get the last box and the height map. The last three rows are "
+        "not in the paper. They have the usual budget, and the last is tapdist's own policy with "
+        "the same placement."
     )
     short = [
         Row("Shape only, TAP-Net, short", _variant(RAND, "encoder=shape")),
         Row("Dynamic precedence, TAP-Net, short", Cell(RAND)),
+        Row("Lookahead, short", _variant(RAND, _LOOKAHEAD)),
     ]
     return Table("4", "Table 4: encoder inputs, on RAND", note, [*rows, dynamic, *short], claims)
 
