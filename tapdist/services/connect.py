@@ -48,7 +48,9 @@ def connect_ray(endpoints: Endpoints) -> None:
 
 def _log_notice(data: dict[str, Any], ignore_prefix: bool) -> None:
     """Ray would print news such as a lost node to standard output, which is for results."""
-    log.warning("Ray: %s", " ".join(" ".join(data["lines"]).split()))
+    notice = " ".join(" ".join(data["lines"]).split())
+    if "worker processes have been started" not in notice:  # as many as `actors` asked for
+        log.warning("Ray: %s", notice)
 
 
 def redis_client(endpoints: Endpoints) -> Redis:

@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 Row = dict[str, Any]
 
 SECONDS = 60
-TARGET = 0.90
+TARGETS = (0.90, 0.91)
 SEEDS = (0, 1, 2)
 LINK_MEGABYTES_PER_SECOND = 10e3 / 8  # the network that the projection assumes: 10 Gbit/s
 _VALIDATION_PILES = 2048
@@ -49,7 +49,7 @@ def bench_scaling(seconds: float = SECONDS) -> Iterator[dict[str, list[Row]]]:
     """Each table as soon as it is measured."""
     policies = ("tapnet", "lookahead")
     four = [_config(f"policy={policy} actors=4 minutes={seconds / 60}") for policy in policies]
-    yield {"where the CPU time goes": [cpu_shares(config) for config in four]}
+    yield {"where the time goes": [cpu_shares(config) for config in four]}
     simulated = []
     for config in (_config(f"policy={policy} ramp=0") for policy in policies):
         real = real_reply(config)
@@ -59,11 +59,11 @@ def bench_scaling(seconds: float = SECONDS) -> Iterator[dict[str, list[Row]]]:
             simulated.append(row | {"share_of_ideal": row["episodes_per_second"] / rate})
     yield {"simulated actors": simulated, "projected limits": list(map(project, simulated[1::2]))}
     rounds = [
-        rounds_to(TARGET, _config(f"actors={actors} seed={seed} minutes={seconds / 6}"))
+        rounds_to(TARGETS, _config(f"actors={actors} seed={seed} minutes={seconds / 6}"))
         for actors in (1, 16)
         for seed in SEEDS
     ]
-    yield {f"rounds to a reward of {TARGET}": rounds}
+    yield {"rounds to a reward": rounds}
 
 
 def _config(words: str) -> TrainConfig:
@@ -110,21 +110,20 @@ def _engine(config: TrainConfig, player: Callable[..., Any] = Replier) -> Iterat
         yield engine
 
 
-def rounds_to(target: float, config: TrainConfig) -> Row:
-    """If `reached` is false, `rounds` is where the budget ended."""
-    log.info("Training %s actors until R = %g, seed %d", config.actors, target, config.seed)
+def rounds_to(targets: tuple[float, ...], config: TrainConfig) -> Row:
+    """The first scored round at or over each reward, or None if the budget ended before it."""
+    log.info("Training with actors=%s and seed=%d", config.actors, config.seed)
     problems, budget = held_out(make_sampler(config.recipe()), _VALIDATION_PILES), Budget(config)
-    spent, reward = Spent(), -1.0
+    spent, reached = Spent(), dict[float, int]()
     with _engine(config) as engine:
-        while reward < target and not budget.is_spent(spent):
-            due = (1 + _GAP_SHARE) * spent.updates
-            if any(
-                one.spent.updates > due or budget.is_spent(one.spent) for one in engine.advance()
-            ):
+        while len(reached) < len(targets) and not budget.is_spent(spent):
+            due, news = (1 + _GAP_SHARE) * spent.updates, engine.advance()
+            if any(one.spent.updates > due or budget.is_spent(one.spent) for one in news):
                 snapshot = engine.snapshot()
                 spent, reward = snapshot.spent, mean_scores(snapshot.model, problems)["reward"]
-    row = {"actors": config.actors, "seed": config.seed, "reached": bool(reward >= target)}
-    return row | {"rounds": spent.updates, "episodes": spent.episodes}
+                reached = {one: spent.updates for one in targets if reward >= one} | reached
+    rounds = {f"rounds_to_{target}": reached.get(target) for target in targets}
+    return {"actors": config.actors, "seed": config.seed, **rounds}
 
 
 def real_reply(config: TrainConfig) -> Reply:
