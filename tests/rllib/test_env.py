@@ -59,7 +59,7 @@ def test_it_is_the_game_that_the_native_actors_play():
         np.testing.assert_array_equal(observation["moves"][legal], native["moves"])
         np.testing.assert_array_equal(observation["gains"][legal], native["gains"])
         np.testing.assert_array_equal(observation["state"], native["states"][0])
-        observation, reward, ended, _, info = env.step(decision.chosen[0, 0])
+        observation, reward, ended, _, info = env.step(decision.chosen[0])
         rewards.append(reward)
     assert (len(rewards), ended, info["reward"], info["unpacked"]) == (10, True, expected, 0)
     assert sum(rewards) == pytest.approx(30 * (expected - 1))

@@ -105,10 +105,13 @@ def _gru(from_input: Array, from_hidden: Array, old: Array, new: Array) -> None:
     for index in range(2 * width):  # the two gates are sigmoids
         from_input[index] = half + half * _tanh(half * (from_input[index] + from_hidden[index]))
     update, fresh, carried = from_input[width:], from_input[2 * width :], from_hidden[2 * width :]
+    # Written straight to `fresh`, this would be vectorised for one state only, and round otherwise.
     for index in range(width):
-        fresh[index] = _tanh(fresh[index] + from_input[index] * carried[index])
+        new[index] = _tanh(fresh[index] + from_input[index] * carried[index])
     for index in range(width):
-        new[index] = fresh[index] + update[index] * (old[index] - fresh[index])
+        fresh[index] = new[index]
+    for index in range(width):
+        new[index] += update[index] * (old[index] - new[index])
 
 
 @approximate
