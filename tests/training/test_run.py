@@ -21,11 +21,12 @@ from tapdist.services.cluster import down, ensure_up
 from tapdist.services.connect import mlflow_client
 from tapdist.tracking.pages import run_page
 from tapdist.tracking.run_folder import RunFolder
-from tapdist.training import budgeted
+from tapdist.training import budgeted, serial
 from tapdist.training.checkpoints import Checkpoints
 from tapdist.training.engine import ACTORS_BUSY, LEARNER_BUSY
 from tapdist.training.interrupts import Interrupted
 from tapdist.training.learning.learner import Learner
+from tapdist.training.learning.replies import Replier
 from tapdist.training.resume import config_from_words
 from tapdist.training.run import train
 
@@ -166,8 +167,11 @@ def test_a_broken_artifact_store_holds_up_no_metric_and_loses_no_file(cluster, t
 def test_a_loss_that_is_not_finite_is_never_learned_from_or_saved(cluster, monkeypatch):
     """An infinite entropy bonus makes every loss infinite."""
     monkeypatch.setattr(budgeted, "MAX_DROPS_IN_A_ROW", 3)
+    monkeypatch.setattr(
+        serial, "Replier", lambda recipe, *rest: Replier(replace(recipe, entropy=1e300), *rest)
+    )
     with pytest.raises(TapdistError, match="dropped 3 rounds in a row"):
-        train(tiny("name=diverged", "entropy=1e300"), **PLAIN)
+        train(tiny("name=diverged"), **PLAIN)
     run_id = config_from_words(["resume=last", "name=diverged"]).resume
     assert mlflow_client(cluster).get_run(run_id).info.status == "FAILED"
     assert same(last_state(run_id).model.weights, Learner(tiny().recipe()).weights())
