@@ -1,6 +1,10 @@
+import numpy as np
+import pytest
 import torch
 
-from tapdist.training.learning.optimisers import make_optimiser, set_pace
+from tapdist.config.recipe import Recipe
+from tapdist.training.learning.optimisers import make_optimiser, set_pace, step_flat
+from tapdist.training.learning.trainable import Trainable
 
 
 def error_after_fitting(name):
@@ -22,3 +26,20 @@ def error_after_fitting(name):
 
 def test_soap_is_not_slowed_by_correlated_inputs_as_adam_is():
     assert error_after_fitting("soap") < error_after_fitting("adam") / 10
+
+
+def weights_after(name, step):
+    trained, random = Trainable(Recipe()), np.random.default_rng(0)
+    weights, gradient = trained.flatten()
+    optimiser = make_optimiser(name, trained.parameters())
+    set_pace(optimiser, 0.01, momentum=0.9)
+    for _ in range(3):
+        gradient[:] = random.normal(size=len(gradient))
+        step(optimiser, weights, gradient)
+    return weights
+
+
+@pytest.mark.parametrize("name", ["soap", "adam"])
+def test_a_step_on_flat_vectors_is_the_optimisers_own(name):
+    own = weights_after(name, lambda optimiser, *_: optimiser.step())
+    assert np.array_equal(weights_after(name, step_flat), own)

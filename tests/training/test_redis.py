@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from redis import ResponseError
 
 from tapdist.config.loader import load_config
 from tapdist.errors import TapdistError
 from tapdist.services.connect import redis_client
 from tapdist.services.network import free_port
+from tapdist.training.distributed.connection import KeptConnection
 from tapdist.training.distributed.reply_queue import Message, ReplyQueue
 from tapdist.training.distributed.weight_store import NoWeightsError, WeightStore
 from tapdist.training.learning.batch import Broadcast, Reply
@@ -71,6 +73,20 @@ def test_the_learner_takes_every_reply_once_and_in_order(cluster):
     thread.join()
     assert [message.reply.version for message in taken] == list(range(500))
     assert reader.take(0) == []
+
+
+def test_a_refused_command_leaves_no_answer_behind(cluster):
+    connection = KeptConnection(redis_client(cluster))
+    with pytest.raises(ResponseError):
+        connection.run(("ECHO",), ("ECHO", "unread"))
+    assert connection.run(("ECHO", "next")) == [b"next"]
+
+
+def test_a_connection_that_redis_closed_is_opened_again(cluster):
+    connection = KeptConnection(redis_client(cluster))
+    [closed] = connection.run(("CLIENT", "ID"))
+    assert redis_client(cluster).client_kill_filter(_id=closed) == 1
+    assert connection.run(("CLIENT", "ID"))[0] > closed
 
 
 @contextmanager

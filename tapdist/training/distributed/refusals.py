@@ -22,8 +22,7 @@ _NEEDS = "It must be a primary with free memory, and let this user write keys un
 def trouble_with(error: RedisError | NoWeightsError) -> str:
     if not isinstance(error, ResponseError):
         return DOWN
-    # A pipeline's error quotes the command, with all its bytes, before the server's own words.
-    reason = str(error).rpartition("caused error: ")[2].strip(" .")[:200]
+    reason = str(error).strip(" .")[:200]
     return f"Redis refuses a command ({reason}). {_NEEDS}"
 
 

@@ -9,10 +9,11 @@ from __future__ import annotations
 import json
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tapdist.training.distributed.connection import KeptConnection
 from tapdist.training.distributed.weight_store import EXPIRY_SECONDS, key_of
 from tapdist.training.learning.batch import Reply
 
@@ -67,31 +68,29 @@ class ReplyQueue:
     """Many actors push, and one learner takes."""
 
     def __init__(self, client: Redis, run_id: str) -> None:
-        self._client: Any = client
+        self._redis = KeptConnection(client)
         self._key = key_of(run_id, "replies")
 
     def push(self, message: Message) -> int:
         """Returns how many now wait."""
-        with self._client.pipeline(transaction=False) as commands:
-            commands.rpush(self._key, encode(message))
-            commands.expire(self._key, EXPIRY_SECONDS)
-            return commands.execute()[0]
+        return self._redis.run(
+            ("RPUSH", self._key, encode(message)), ("EXPIRE", self._key, EXPIRY_SECONDS)
+        )[0]
 
     def __len__(self) -> int:
-        return self._client.llen(self._key)
+        return self._redis.run(("LLEN", self._key))[0]
 
     def take(self, seconds: float) -> list[Message]:
         """All that wait, or else the first to come within `seconds`."""
-        with self._client.pipeline(transaction=False) as commands:
-            commands.blpop([self._key], max(seconds, _SHORTEST_WAIT))
-            commands.lrange(self._key, 0, -1)
-            first, rest = commands.execute()
+        first, rest = self._redis.run(
+            ("BLPOP", self._key, max(seconds, _SHORTEST_WAIT)), ("LRANGE", self._key, 0, -1)
+        )
         if rest:
-            self._client.ltrim(self._key, len(rest), -1)
+            self._redis.run(("LTRIM", self._key, len(rest), -1))
         return [decode(data) for data in (*(first or ())[1:], *rest)]
 
     def clear(self) -> None:
-        self._client.delete(self._key)
+        self._redis.run(("DEL", self._key))
 
     def probe(self) -> None:
         """Use every command once."""

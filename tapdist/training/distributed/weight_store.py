@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 import uuid
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tapdist.errors import TapdistError
+from tapdist.training.distributed.connection import KeptConnection
 from tapdist.training.learning.batch import Broadcast
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ class WeightStore:
     """One hash a run. A single command writes it and a single one reads it, so never by halves."""
 
     def __init__(self, client: Redis, run_id: str) -> None:
-        self._client: Any = client
+        self._redis = KeptConnection(client)
         self._key = key_of(run_id, "weights")
         self._stamp: bytes | None = None
 
@@ -44,17 +45,17 @@ class WeightStore:
             broadcast.round_size,
             broadcast.wants_gradients,
         )
-        entry = {"stamp": uuid.uuid4().hex, "facts": json.dumps([learner, *facts])}
-        with self._client.pipeline(transaction=False) as commands:
-            commands.hset(self._key, mapping={**entry, "weights": broadcast.vector.tobytes()})
-            commands.expire(self._key, EXPIRY_SECONDS)
-            commands.execute()
+        entry = ("stamp", uuid.uuid4().hex, "facts", json.dumps([learner, *facts]))
+        self._redis.run(
+            ("HSET", self._key, *entry, "weights", broadcast.vector.tobytes()),
+            ("EXPIRE", self._key, EXPIRY_SECONDS),
+        )
 
     def fetch(self) -> tuple[Broadcast, str] | None:
         """The broadcast and its learner, or None if this reader has had them already."""
-        if self._stamp is not None and self._client.hget(self._key, "stamp") == self._stamp:
+        if self._stamp and self._redis.run(("HGET", self._key, "stamp")) == [self._stamp]:
             return None
-        stamp, text, packed = self._client.hmget(self._key, ["stamp", "facts", "weights"])
+        [(stamp, text, packed)] = self._redis.run(("HMGET", self._key, "stamp", "facts", "weights"))
         if stamp is None:
             raise NoWeightsError(self._key)
         self._stamp = stamp
@@ -62,7 +63,7 @@ class WeightStore:
         return Broadcast(np.frombuffer(packed, np.float32).copy(), *facts), learner
 
     def clear(self) -> None:
-        self._client.delete(self._key)
+        self._redis.run(("DEL", self._key))
 
     def probe(self) -> None:
         """Use every command once."""

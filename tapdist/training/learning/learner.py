@@ -23,6 +23,7 @@ from tapdist.training.learning.optimisers import (
     moments_of,
     restore_moments,
     set_pace,
+    step_flat,
 )
 from tapdist.training.learning.ramp import stage
 from tapdist.training.learning.trainable import Trainable
@@ -105,7 +106,7 @@ class Learner:
         rate = self._recipe.learning_rate * now.rate_share * (1 - 0.99 * min(progress, 1))
         set_pace(self._optimiser, rate, now.momentum)
         before = self._vector.copy()
-        self._optimiser.step()
+        step_flat(self._optimiser, self._vector, self._gradient)
         self._lead = min(lag, 1.0) * (self._vector - before)
         self.version += 1
         facts = {"lag": lag, "learning_rate": rate, "batches": len(used)}

@@ -8,6 +8,7 @@ import torch
 from torch import Tensor
 from torch.optim import Adam, Optimizer
 
+from tapdist.kernels.records import Array
 from tapdist.policies.protocol import Arrays
 from tapdist.training.learning.soap import MEMORY, Soap
 
@@ -21,6 +22,14 @@ def make_optimiser(name: str, parameters: Iterable[Tensor]) -> Optimizer:
 
 def set_pace(optimiser: Optimizer, rate: float, momentum: float) -> None:
     optimiser.param_groups[0].update(lr=rate, betas=(momentum, MEMORY))
+
+
+def step_flat(optimiser: Optimizer, weights: Array, gradient: Array) -> None:
+    """A step for parameters, and their gradients, that are views of these vectors."""
+    if isinstance(optimiser, Soap):
+        weights -= optimiser.change_for(gradient)
+    else:
+        optimiser.step()
 
 
 def moments_of(optimiser: Optimizer) -> Arrays:

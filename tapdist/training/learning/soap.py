@@ -94,9 +94,17 @@ class Soap(Optimizer):
 
     @torch.no_grad()
     def step(self) -> None:  # type: ignore[override]
-        group, (gradient, mean) = self.param_groups[0], self._work
-        for parameter, place in zip(group["params"], self._gradients, strict=True):
+        parameters = self.param_groups[0]["params"]
+        for parameter, place in zip(parameters, self._gradients, strict=True):
             place.zero_() if parameter.grad is None else place.copy_(parameter.grad)
+        self.change_for(self._work[0])
+        for parameter, change in zip(parameters, self._changes, strict=True):
+            parameter.sub_(change.to(parameter.device))
+
+    def change_for(self, flat_gradient: Array) -> Array:
+        """A step without torch. Returns what to subtract from the weights, until the next call."""
+        group, (gradient, mean) = self.param_groups[0], self._work
+        gradient[:] = flat_gradient
         self._steps += 1
         step, momentum = int(self._steps.max()), group["betas"][0]
         _blend(self._mean, gradient, momentum)
@@ -112,5 +120,4 @@ class Soap(Optimizer):
         for state, both in self._turned:
             _turn_back(state, both[1])
         mean *= _STRIDE * group["lr"]
-        for parameter, change in zip(group["params"], self._changes, strict=True):
-            parameter.sub_(change.to(parameter.device))
+        return mean
