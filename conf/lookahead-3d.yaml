@@ -1,4 +1,4 @@
-# The shipped 3D model: a mix of sizes, data and containers.
+# A mix of sizes, data and containers. The shipped 3D model adds actors=2 minutes=20.
 conf: 3d
 name: lookahead-3d
 policy: lookahead
