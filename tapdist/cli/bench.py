@@ -15,8 +15,8 @@ USUAL_PARTS = ("quality", "training", "race")
 PARTS = (*USUAL_PARTS, "scaling")
 KEYS = """\
 keys:
-  parts=quality,training,race   what to measure (these three: about 3, 3 and 1 minutes)
-  parts=scaling                 what more actors bring (about 20 minutes, and 8 GB of memory)
+  parts=quality,training,race   what to measure (these three: about 5 minutes in all)
+  parts=scaling                 what more actors bring (about 15 minutes, and 8 GB of memory)
   effort=1                      scales the number of piles and the length of the runs
   plot=FILE                     the plot of quality against time (TAPDIST_HOME/quality.png)"""
 

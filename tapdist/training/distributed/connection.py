@@ -5,8 +5,6 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from redis import ConnectionError as ConnectionLost
-
 if TYPE_CHECKING:
     from redis import Redis
 
@@ -14,7 +12,7 @@ Command = tuple[str | bytes | float, ...]
 
 
 class KeptConnection:
-    """For one thread. A pipeline borrows and checks a connection each time, at twice the cost."""
+    """For one thread. A pipeline borrows and checks a connection each time, which is slow."""
 
     def __init__(self, client: Redis) -> None:
         self._client = client
@@ -24,11 +22,10 @@ class KeptConnection:
         return self._client.connection_pool.get_connection()
 
     def run(self, *commands: Command) -> list[Any]:
-        """Send them together, and return their answers."""
-        try:
-            return self._exchange(commands)
-        except ConnectionLost:  # it may date from before a restart of Redis
-            return self._exchange(commands)
+        """Send them together, and return their answers. The client's own retries apply."""
+        return self._connection.retry.call_with_retry(
+            lambda: self._exchange(commands), lambda _: self._connection.disconnect()
+        )
 
     def _exchange(self, commands: tuple[Command, ...]) -> list[Any]:
         connection = self._connection

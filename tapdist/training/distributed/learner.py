@@ -22,6 +22,7 @@ from tapdist.training.distributed.pool import (
     STRIKES,
     Patience,
     raise_if_ours,
+    unanswered,
 )
 from tapdist.training.engine import Snapshot, Update
 
@@ -80,8 +81,7 @@ class LearnerLink:
     def check_silence(self) -> None:
         # A Redis that hangs holds the learner up too, and that is not the learner's fault.
         limit = self._patience.seconds + (2 * REDIS_SECONDS if self.place else START_SECONDS)
-        is_late = self.call and time.monotonic() - self._asked_at > limit
-        if is_late and not ray.wait([self.call], timeout=1)[0]:  # else the driver was suspended
+        if self.call and time.monotonic() - self._asked_at > limit and unanswered([self.call]):
             self._patience.ran_out()
             self._restart(f"was silent for {limit:.0f} s")
 

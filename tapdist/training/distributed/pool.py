@@ -38,6 +38,11 @@ class Patience:
         self.seconds *= 1.5
 
 
+def unanswered(late: list[Any]) -> list[Any]:
+    """Leaves out calls whose answers wait to be read: the driver may have been suspended."""
+    return ray.wait(late, num_returns=len(late), timeout=1)[1] if late else []
+
+
 def raise_if_ours(error: RayError) -> None:
     """A worker's TapdistError is about the run, not about the worker: a new one would repeat it."""
     cause = getattr(error, "cause", None)
@@ -122,8 +127,7 @@ class ActorPool:
             for call, member in self.working.items()
             if time.monotonic() - member.asked_at > limit + (0 if member.batches else START_SECONDS)
         ]
-        # A report that waits to be read is not late: the driver itself may have been suspended.
-        hung = ray.wait(late, num_returns=len(late), timeout=1)[1] if late else []
+        hung = unanswered(late)
         for call in hung:
             self._last_failure = f"no batch came for {limit:.0f} s. Raise patience"
             self._fail(self.working[call], f"was silent for {limit:.0f} s")
