@@ -17,6 +17,9 @@ MAX_BOXES = 20_000
 # In steps of the finest decimal used. Areas and cross products then fit in 64 bits.
 MAX_LENGTH = 10**9
 MAX_WEIGHT = 10**8
+MAX_COST = 10**12
+MAX_STOP = 10**9
+MAX_TILT = Fraction(1, 2)  # in g: beyond it, boxes slide however they are stacked
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -34,6 +37,7 @@ class Box:
     max_load: Number | None = None
     floor_only: bool = False
     fixed: bool = False
+    stop: int | None = None
 
     @property
     def up_axes(self) -> tuple[int, ...]:
@@ -60,6 +64,7 @@ class PlacedBox:
     weight: Number = 0
     stackable: bool = True
     max_load: Number | None = None
+    stop: int | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -70,6 +75,10 @@ class Container:
     height: Number | None = None
     max_weight: Number | None = None
     count: int | Literal["any"] = 1
+    # An "assumed" door is kept by planning, while the checker only warns about it.
+    door: bool | Literal["assumed"] = False
+    cost: Number = 0
+    name: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -86,6 +95,14 @@ class Rules:
 
     stable: bool = False
     min_support: Number = 0
+    # With None, planning keeps it wherever `stable` is on, while the checker only warns about it.
+    stands: bool | None = None
+    tilt: Number = 0
+
+    @property
+    def should_stand(self) -> bool:
+        """Whether planning keeps the load standing after every step."""
+        return bool(self.tilt) or (self.stable if self.stands is None else self.stands)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -104,3 +121,8 @@ class Instance:
     @property
     def dims(self) -> int:
         return len(self.containers[0].floor) + 1
+
+    @property
+    def is_weighed(self) -> bool:
+        """Whether statics uses the weights. If one is missing, all boxes count as equally dense."""
+        return all(box.weight for box in self.boxes) and all(box.weight for box in self.placed)

@@ -14,7 +14,10 @@ from tapdist.problem.decimals import show, show_position, show_size
 from tapdist.problem.instance import (
     BOX_FLAGS,
     MAX_BOXES,
+    MAX_COST,
     MAX_LENGTH,
+    MAX_STOP,
+    MAX_TILT,
     Box,
     Container,
     Instance,
@@ -97,8 +100,20 @@ def _check_outline(instance: Instance) -> None:
     if instance.source.floor is not None:
         require.vector("source.floor", instance.source.floor, len(floor))
     require.number("source.arm", instance.source.arm, MAX_LENGTH)
-    require.flag("rules.stable", instance.rules.stable)
-    require.number("rules.min_support", instance.rules.min_support, 1, zero=True)
+    _check_rules(instance.rules)
+
+
+def _check_rules(rules: Rules) -> None:
+    require.flag("rules.stable", rules.stable)
+    require.number("rules.min_support", rules.min_support, 1, zero=True)
+    if rules.stands is not None:
+        require.flag("rules.stands", rules.stands)
+    require.number("rules.tilt", rules.tilt, MAX_LENGTH, zero=True)
+    if rules.tilt > MAX_TILT:
+        wanted = f"in g, and at most {show(MAX_TILT)}, beyond which boxes slide"
+        require.refuse("rules.tilt", rules.tilt, wanted)
+    if rules.tilt and rules.stands is False:
+        raise InputError("a load that bears a tilt must stand: keep either tilt or stands=false")
 
 
 def _check_container(container: Container, dims: int) -> None:
@@ -110,6 +125,11 @@ def _check_container(container: Container, dims: int) -> None:
     count = container.count
     if count != "any" and (type(count) is not int or not 0 < count <= MAX_COPIES):
         require.refuse("count", count, f'a whole number from 1 to {MAX_COPIES:,}, or "any"')
+    if container.door != "assumed":
+        require.flag("door", container.door)
+    require.number("cost", container.cost, MAX_COST, zero=True)
+    if container.name is not None:
+        require.text("name", container.name)
 
 
 def _check_boxes(instance: Instance) -> None:
@@ -126,6 +146,8 @@ def _check_boxes(instance: Instance) -> None:
             require.weight("weight", box.weight)
             if box.max_load is not None:
                 require.weight("max_load", box.max_load)
+            if box.stop is not None:
+                require.index("stop", box.stop, MAX_STOP + 1)
             if isinstance(box, Box):
                 _check_handling(box, len(instance.containers))
             else:
