@@ -13,6 +13,7 @@ from tapdist.kernels.placement.corners import LB, Corners, best_corner, find_ste
 from tapdist.kernels.precedence import footprint, hits_wall, is_in, set_turn, shaft
 from tapdist.kernels.records import (
     Array,
+    Grid,
     Kind,
     Setting,
     Site,
@@ -63,7 +64,8 @@ def _find_place(stacker: _Stacker, box: Kind) -> bool:
 @helper
 def _stack(site: Site, box: Kind) -> None:
     landing = land(site.tops[: site.bin.tops], footprint(box))
-    settle(site, footprint(box), landing, as_int(box.size[Z]), box, as_int(1))
+    one = Grid(as_int(1), as_int(1), as_int(1))
+    settle(site, footprint(box), landing, as_int(box.size[Z]), box, one)
 
 
 @helper

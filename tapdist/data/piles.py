@@ -85,4 +85,5 @@ def draw(spec: PileSpec, count: int, rng: np.random.Generator) -> tuple[Problems
     settings = _settings(spec, count)
     settings["kinds"], settings["slots"] = spec.boxes, spec.containers
     settings["stable"], settings["support"] = spec.stable, round(spec.min_support * MILLION)
+    settings["stands"] = spec.stable
     return assemble(settings, kinds, slots), pieces

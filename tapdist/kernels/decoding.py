@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import product
 
@@ -27,19 +28,30 @@ def _vector(x: int, y: int, z: int, dims: int, scale: int) -> Vector:
     return lengths if scale == 1 else tuple(user_number(length, scale) for length in lengths)
 
 
+def _order(along: int, across: int, high: int, has_door: bool) -> Iterable[tuple[int, int, int]]:
+    """(z, x, y) of a block's boxes: wall by wall towards a door, and else layer by layer.
+
+    Either way, each step leaves a load that is a mean of loads with whole columns, taken from the
+    least x on. The proof that it stands is made for those.
+    """
+    if has_door:
+        return ((z, x, y) for x, z, y in product(range(along), range(high), range(across)))
+    return product(range(high), range(along), range(across))
+
+
 def to_plan(key: Key, slots: Array, steps: Array, outcome: Array) -> Plan:
     """The plan of one problem, given its SLOT [B] and STEP [any]."""
     instance, scale, dims = key.instance, key.scale, key.instance.dims
     waiting = [iter(boxes) for boxes in key.boxes]
     homes = [slot[:2] for slot in slots.tolist()]  # index and first copy
-    made = []
+    doors, made = slots["door"].tolist(), []
     for row in steps.tolist():
         kind, _, along, across, high, width, depth, height, _, slot, copy, x, y, z = row
         if kind < 0:
             continue
         width, depth, height = width // along, depth // across, height // high
         size, (index, first_copy) = _vector(width, depth, height, dims, scale), homes[slot]
-        for layer, line, column in product(range(high), range(across), range(along)):
+        for layer, column, line in _order(along, across, high, doors[slot]):
             at = _vector(x + column * width, y + line * depth, z + layer * height, dims, scale)
             box = next(waiting[kind]).id
             made.append(

@@ -52,9 +52,11 @@ class _Columns:
         return array
 
 
-_SETTINGS = _Columns(Setting, "dims kinds slots placed arm unit source_width source_depth")
+_SETTINGS = _Columns(
+    Setting, "dims kinds slots placed arm unit source_width source_depth is_weighed"
+)
 _KINDS = _Columns(Kind, "count in_pile z y x size weight")
-_SLOTS = _Columns(Slot, "index first_copy copies width depth")
+_SLOTS = _Columns(Slot, "index first_copy copies width depth cost")
 _PLACED = _Columns(Kind, "slot x y z size weight", placed=True)
 
 
@@ -147,7 +149,8 @@ def _slots(instance: Instance, scale: Scale, first: int | None) -> list[Row]:
         floor = scale.floor(container.floor)
         height = NO_LIMIT if container.height is None else scale.length(container.height)
         rooms.append(math.prod(floor) * height)
-        rest = (*floor, *[read(container, scale) for read in _SLOTS.readers])
+        limits = [read(container, scale) for read in _SLOTS.readers]
+        rest = (*floor, float(container.cost), *limits)
         copies = sorted({box.copy for box in instance.placed if box.container == index})
         started += [(index, copy, 1, *rest) for copy in copies]
         end = (
@@ -190,7 +193,8 @@ def encode(
         counts = instance.dims, len(rows), len(slots[-1]), len(placed[-1])
         walls = scale.floor(source.floor) if source.floor else (0, 0)
         limits = [read(instance.rules, scale) for read in _SETTINGS.readers]
-        settings.append((*counts, scale.length(source.arm), scale.lengths, *walls, *limits))
+        lengths = scale.length(source.arm), scale.lengths, *walls
+        settings.append((*counts, *lengths, instance.is_weighed, *limits))
     arrays = _KINDS.array(kinds, 1), _SLOTS.array(slots), _PLACED.array(placed)
     return assemble(_SETTINGS.array([settings])[0], *arrays), keys
 

@@ -30,6 +30,7 @@ from tapdist.kernels.records import (
 )
 
 _FIRST_ROOM = 56  # entries for each surface
+_FIRST_CONTACTS = 7  # for each box: those that it makes, and room for any next move
 _RULES = {"lb": LB, "mul": MUL, "macs": MACS, "learned": SPACES}
 
 
@@ -78,7 +79,7 @@ class Episodes:
                 np.zeros((count, slots), BIN),
                 np.empty((count, slots, room), TOP),
                 np.empty((count, tracked), CARRIER),
-                np.empty((count, 2 * tracked + 2 * room if tracked else 0), CONTACT),
+                np.empty((count, _FIRST_CONTACTS * tracked + room if tracked else 0), CONTACT),
             )
             states.runs["problem"] = which
             if transition.start(self.problems, states):
@@ -120,19 +121,23 @@ class Episodes:
     def _apply(self, records: Array, chosen: Array) -> Array:
         steps, has_room = transition.advance(self.problems, self.states, records, chosen)
         if not has_room:
-            self._keep(np.arange(len(self)), growth=3)  # one move can nearly treble the tops
+            self._grow()
         return steps
 
-    def _keep(self, parents: Array, growth: int = 1) -> None:
+    def _grow(self) -> None:
+        tops, contacts = transition.room_needed(self.states)
+        self._keep(np.arange(len(self)), 2 * tops, 2 * contacts)
+
+    def _keep(self, parents: Array, least_tops: int = 0, least_contacts: int = 0) -> None:
         count = len(parents)
         _, remaining, bins, tops, carriers, contacts = self.states
         kept = States(
             np.empty(count, RUN),
             np.empty((count, remaining.shape[1]), REMAINING),
             np.empty((count, bins.shape[1]), BIN),
-            np.empty((count, tops.shape[1], growth * tops.shape[2]), TOP),
+            np.empty((count, tops.shape[1], max(least_tops, tops.shape[2])), TOP),
             np.empty((count, carriers.shape[1]), CARRIER),
-            np.empty((count, growth * contacts.shape[1]), CONTACT),
+            np.empty((count, max(least_contacts, contacts.shape[1])), CONTACT),
         )
         transition.copy_states(self.states, parents, kept)
         self.states = kept

@@ -71,6 +71,7 @@ allows_place: protocol.AllowsPlace = _combine(
 )
 limit_block: protocol.LimitBlock = _combine("limit_block", _IN_TURN, "site, kind, limits")
 goes_first: protocol.GoesFirst = _combine("goes_first", _ANY, "setting, kind")
+rank: protocol.Rank = _combine("rank", _IN_TURN, "setting, kind, so_far")
 place: protocol.Place = _combine("place", _EACH, "site, kind, boxes, base, landing, top")
 hash_boxes: protocol.HashBoxes = _combine("hash_boxes", _MIXED, "setting, kind, boxes, where")
 
@@ -92,7 +93,7 @@ def switch_on(settings: Array, kinds: Array, slots: Array, placed: Array) -> Non
     boxes = [kinds, placed] if placed.size else [kinds]
     arrays: dict[type, list[Array]] = {Setting: [settings[:, None]], Slot: [slots], Kind: boxes}
     settings["constraints"], settings["symmetries"] = 0, ALL_SYMMETRIES
-    settings["tracks_contacts"] = settings["favours_some"] = False
+    settings["tracks_contacts"] = settings["favours_some"] = settings["has_ranks"] = False
     for bit, constraint in enumerate(CONSTRAINTS):
         for field in constraint.fields:
             for array in arrays.get(field.record, ()):
@@ -105,3 +106,5 @@ def switch_on(settings: Array, kinds: Array, slots: Array, placed: Array) -> Non
                         settings["tracks_contacts"] |= on
                     if constraint.goes_first:
                         settings["favours_some"] |= on
+                    if constraint.rank:
+                        settings["has_ranks"] |= on

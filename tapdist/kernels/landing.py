@@ -5,21 +5,25 @@ from __future__ import annotations
 from tapdist.kernels.compiled import helper, hot
 from tapdist.kernels.records import (
     Array,
+    Carrier,
+    Contact,
     Landing,
     Rect,
     Top,
 )
 
+Footprint = Top | Rect | Carrier | Contact
+
 
 @hot
-def shared_area(one: Top | Rect, other: Top | Rect) -> int:
+def shared_area(one: Footprint, other: Footprint) -> int:
     width = min(one.x1, other.x1) - max(one.x0, other.x0)
     depth = min(one.y1, other.y1) - max(one.y0, other.y0)
     return max(width, 0) * max(depth, 0)
 
 
 @hot
-def area_of(rect: Top | Rect) -> int:
+def area_of(rect: Footprint) -> int:
     return (rect.x1 - rect.x0) * (rect.y1 - rect.y0)
 
 

@@ -6,15 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tapdist.kernels.compiled import as_flag, helper, hot, kernel
+from tapdist.kernels.compiled import as_flag, as_int, helper, hot, kernel
 from tapdist.kernels.dtypes import BIN, TURN
-from tapdist.kernels.hooks import accepts, goes_first, has_room, reset_bin
+from tapdist.kernels.hooks import accepts, goes_first, has_room, rank, reset_bin
 from tapdist.kernels.landing import land
 from tapdist.kernels.placement.corners import MUL, Corners, best_corner, find_steps, new_corners
 from tapdist.kernels.placement.reserve import release_floor, reserve_floor
 from tapdist.kernels.placement.spaces import Offers, is_offered, new_offers, offer_positions
 from tapdist.kernels.precedence import list_turns
 from tapdist.kernels.records import (
+    NO_LIMIT,
     Array,
     Bin,
     Kind,
@@ -93,7 +94,7 @@ def _space_moves(site: Site, offers: Offers, rows: int, moves: Array) -> int:
 
 
 @hot
-def _suits(site: Site, bin: Bin, kind: Kind, turn: Turn) -> bool:
+def suits(site: Site, bin: Bin, kind: Kind, turn: Turn) -> bool:
     """Whether a turn may go into the site's container, if that holds what `bin` does."""
     setting, slot = site.setting, site.slot
     return (
@@ -105,23 +106,25 @@ def _suits(site: Site, bin: Bin, kind: Kind, turn: Turn) -> bool:
 
 
 @helper
-def _bin_moves(
+def _ranked_moves(
     site: Site, scratch: _Scratch, legal: Array, kinds: Array, remaining: Array, rule: int,
-    moves: Array,
+    moves: Array, least: int,
 ) -> int:  # fmt: skip
-    """The moves into one container, from the first of up to three tries that finds any."""
+    """The moves of boxes from rank `least` up, from the first of three tries that finds any."""
     for attempt in range(_FAVOURED if site.setting.favours_some else _ANY, _ANY + 1):
         if attempt == _AROUND_RESERVE and not reserve_floor(site, kinds, remaining):
             continue
         count = 0
         for turn in legal:
             kind = kinds[turn.kind]
-            if _suits(site, site.bin, kind, turn) and (
+            if least and rank(site.setting, kind, kind.hurry) < least:
+                continue
+            if suits(site, site.bin, kind, turn) and (
                 attempt != _FAVOURED or goes_first(site.setting, kind)
             ):
                 scratch.turns[count] = turn
                 count += 1
-        turns, found, is_all = scratch.turns[:count], 0, attempt == _ANY
+        turns, found, is_all = scratch.turns[:count], 0, attempt == _ANY and least == 0
         if rule == SPACES and (count or is_all):
             rows = offer_positions(site, scratch.offers, turns, kinds, remaining, is_all)
             found = _space_moves(site, scratch.offers, rows, moves)
@@ -136,6 +139,24 @@ def _bin_moves(
 
 
 @helper
+def _bin_moves(
+    site: Site, scratch: _Scratch, legal: Array, kinds: Array, remaining: Array, rule: int,
+    moves: Array,
+) -> int:  # fmt: skip
+    """The moves into one container, of the highest rank of box that has any."""
+    tried = NO_LIMIT
+    while True:
+        least, lowest = as_int(0), NO_LIMIT
+        for turn in legal[: len(legal) * site.setting.has_ranks]:
+            own = rank(site.setting, kinds[turn.kind], kinds[turn.kind].hurry)
+            least, lowest = max(least, own * (own < tried)), min(lowest, own)
+        tried = least * (least > lowest)  # the lowest rank takes in every box
+        found = _ranked_moves(site, scratch, legal, kinds, remaining, rule, moves, tried)
+        if found or not tried:
+            return found
+
+
+@helper
 def _open_another(
     problems: Problems, states: States, state: int, legal: Array, scratch: _Scratch
 ) -> bool:
@@ -146,7 +167,7 @@ def _open_another(
         if site.bin.open and (site.bin.boxes == 0 or site.bin.copy + 1 >= site.slot.copies):
             continue
         for turn in legal:
-            if _suits(site, scratch.empty[0], problems.kinds[problem, turn.kind], turn):
+            if suits(site, scratch.empty[0], problems.kinds[problem, turn.kind], turn):
                 if site.bin.open:
                     renew(site)
                 site.bin.open = True

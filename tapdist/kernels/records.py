@@ -17,6 +17,8 @@ Array = np.ndarray[Any, Any]
 
 NO_LIMIT = 2**62
 MILLION = 10**6
+GROUND = -1  # in place of a carrier
+MOST_HURRY = 15
 X, Y, Z = 0, 1, 2
 TOP_FACE, LEFT, RIGHT, FRONT, BACK = range(5)
 FACE_NAMES = ("top", "left", "right", "front", "back")
@@ -60,6 +62,8 @@ class Setting(OpenRecord):
     pyramid_weight: float  # the objective: see scores.merit
     has_pile: bool
     favours_some: bool  # whether the boxes that a constraint wants to go first are given way
+    has_ranks: bool  # whether some boxes are offered before others: see Constraint.rank
+    is_weighed: bool  # whether statics uses the boxes' weights, and not their volumes
     tracks_contacts: bool  # whether states record which box rests on which
 
 
@@ -69,6 +73,7 @@ class Kind(OpenRecord):
     count: int
     weight: int  # of one
     depth: int  # the longest chain of boxes that this one covers in the pile
+    hurry: int  # its rank among its equals, up to MOST_HURRY; the planner may raise it
     slot: int  # that a placed box is in
     x: int  # the lowest corner, in the pile or in that slot
     y: int
@@ -93,6 +98,7 @@ class Slot(OpenRecord):
     copies: int
     width: int
     depth: int
+    cost: float  # of one copy
 
 
 class Top(OpenRecord):
@@ -103,7 +109,6 @@ class Top(OpenRecord):
     x1: int
     y1: int
     z: int
-    owner: int  # its carrier, or -1 for the floor and where contacts are not tracked
     dead: bool  # it has no room for any box that is left
 
 
@@ -111,6 +116,7 @@ class Bin(OpenRecord):
     """The container that is being filled in a slot."""
 
     copy: int  # counted from the slot's first
+    first_carrier: int  # none before this one is in it
     tops: int  # how many rectangles its surface has
     peak: int  # the highest of them
     level: int  # the lowest that a box can still use
@@ -146,6 +152,7 @@ class Run(OpenRecord):
     closed: int  # containers that have been filled and sent off
     carriers: int  # how many of its entries in States.carriers are in use
     contacts: int  # the same for States.contacts
+    newest: int  # the first carrier of the last block
     taken: int  # a hash of the boxes packed
     closed_compactness: float  # sums over the closed containers
     closed_pyramidality: float
@@ -155,14 +162,28 @@ class Run(OpenRecord):
 
 
 class Carrier(OpenRecord):
-    """A packed block of boxes, as something that rests on others and may carry more."""
+    """A packed column of equal boxes, as something that rests on others and may carry more."""
 
+    top: int
+    home: int  # the container that it is in
+    x0: int
+    y0: int
+    x1: int
+    y1: int
+    z: int
+    boxes: int
     first: int  # it rests on States.contacts[first:last]
     last: int
 
 
-class Contact(Record):
-    lower: int  # the carrier underneath
+class Contact(OpenRecord):
+    """The rectangle in which a carrier touches one below it, or the floor."""
+
+    lower: int  # the carrier underneath, or GROUND
+    x0: int
+    y0: int
+    x1: int
+    y1: int
     share: float  # of all the area that the upper one touches
 
 
@@ -227,9 +248,11 @@ class BlockStep(Block):
 
 
 class Outcome(Record):
-    """The scores of a packing, as means over the containers in use."""
+    """What a packing uses, and its scores as means over the containers in use."""
 
     containers: int
+    cost: float  # of all of them
+    room: float  # their volume, in which one with an open top counts as 0
     compactness: float
     pyramidality: float
     stability: float
@@ -289,6 +312,14 @@ class Landing(NamedTuple):
     sealed: float  # the volume shut in below
     squares: float  # the integral of the old surface's squared height over the footprint
     stable: bool
+
+
+class Grid(NamedTuple):
+    """The boxes of a block along x, along y and along z."""
+
+    along: int
+    across: int
+    high: int
 
 
 class BlockLimits(NamedTuple):

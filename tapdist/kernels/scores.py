@@ -9,6 +9,7 @@ import numpy as np
 from tapdist.kernels.compiled import helper, hot, kernel
 from tapdist.kernels.dtypes import OUTCOME
 from tapdist.kernels.records import (
+    NO_LIMIT,
     Array,
     Bin,
     Kind,
@@ -80,9 +81,13 @@ def outcomes(problems: Problems, states: States) -> Array:
         setting = problems.settings[run.problem]
         used, compactness = run.closed, run.closed_compactness
         pyramidality, stability = run.closed_pyramidality, run.closed_stability
-        for slot in range(setting.slots):
-            if states.bins[state, slot].boxes:
-                scores = bin_scores(problems.slots[run.problem, slot], states.bins[state, slot])
+        for index in range(setting.slots):
+            slot, bin = problems.slots[run.problem, index], states.bins[state, index]
+            copies = bin.copy + (bin.boxes > 0)
+            outcome.cost += copies * slot.cost
+            outcome.room += copies * floor_area(slot) * slot.height * (slot.height < NO_LIMIT)
+            if bin.boxes:
+                scores = bin_scores(slot, bin)
                 used += 1
                 compactness += scores[0]
                 pyramidality += scores[1]

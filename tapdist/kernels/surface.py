@@ -33,7 +33,7 @@ def _add_top(tops: Array, first: int, count: int, rect: Rect, like: Top) -> int:
     while index < count:
         top = tops[index]
         index += 1
-        if top.z != like.z or top.owner != like.owner or not tops_alike(top, like):
+        if top.z != like.z or not tops_alike(top, like):
             continue
         in_row = top.y0 == y0 and top.y1 == y1 and (top.x1 == x0 or top.x0 == x1)
         in_column = top.x0 == x0 and top.x1 == x1 and (top.y1 == y0 or top.y0 == y1)
@@ -52,7 +52,7 @@ def _add_top(tops: Array, first: int, count: int, rect: Rect, like: Top) -> int:
 @hot
 def set_top(top: Top, base: Rect, z: int) -> None:
     top.x0, top.y0, top.x1, top.y1 = base
-    top.z, top.owner, top.dead = z, -1, False
+    top.z, top.dead = z, False
     reset_top(top)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tapdist.kernels.compiled import as_int, helper, inlined, kernel
 from tapdist.kernels.constraints.target import ANY_TARGET
-from tapdist.kernels.contacts import add_carrier
+from tapdist.kernels.contacts import add_carriers, contact_room
 from tapdist.kernels.dtypes import STEP
 from tapdist.kernels.hashing import scramble
 from tapdist.kernels.hooks import accepts, place, reset_bin
@@ -14,6 +14,7 @@ from tapdist.kernels.landing import area_of, is_balanced, land
 from tapdist.kernels.records import (
     Array,
     BlockStep,
+    Grid,
     Kind,
     Landing,
     Move,
@@ -56,7 +57,7 @@ def clear(site: Site) -> None:
     bin = site.bin
     set_top(site.tops[0], Rect(as_int(0), as_int(0), site.slot.width, site.slot.depth), as_int(0))
     reset_bin(bin)
-    bin.tops = 1
+    bin.tops, bin.first_carrier = 1, site.run.carriers
     bin.peak = bin.level = bin.boxes = bin.unstable = 0
     bin.volume = bin.under = bin.squares = bin.seams = bin.relief = 0.0
     bin.stranded = bin.stranded_area = 0.0
@@ -79,13 +80,14 @@ def renew(site: Site) -> None:
 
 
 @helper
-def settle(site: Site, base: Rect, landing: Landing, height: int, kind: Kind, boxes: int) -> None:
-    """Put down `boxes` of a kind, as one block of the given base and height."""
+def settle(site: Site, base: Rect, landing: Landing, height: int, kind: Kind, grid: Grid) -> None:
+    """Put down boxes of a kind, as one block of the given base and height."""
+    boxes = grid.along * grid.across * grid.high
     bin, lid, area = site.bin, landing.z + height, float(area_of(base))
     top = site.tops[NEW_TOP]
     set_top(top, base, lid)
     if site.setting.tracks_contacts:
-        top.owner = add_carrier(site, base, landing)
+        add_carriers(site, base, landing, height, grid)
     place(site, kind, boxes, base, landing, top)
     old_seams, old_relief = roughness(site.tops[: bin.tops], base)
     bin.tops = cover(site.tops, bin.tops)
@@ -103,11 +105,25 @@ def settle(site: Site, base: Rect, landing: Landing, height: int, kind: Kind, bo
 
 @helper
 def _arrays_suffice(site: Site) -> bool:
-    """Whether the arrays can take any next move. A move touches each top at most once."""
+    """Whether the arrays can take any next move."""
+    run = site.run
     enough_contacts = not site.setting.tracks_contacts or (
-        site.run.contacts + len(site.tops) <= len(site.contacts)
+        run.contacts + contact_room(run.carriers, run.left) <= len(site.contacts)
     )
     return enough_contacts and room_for(site.bin.tops) <= len(site.tops)
+
+
+@kernel
+def room_needed(states: States) -> tuple[int, int]:
+    """The entries for tops and for contacts that any state's next move may take."""
+    tops = contacts = 0
+    for state in range(len(states.runs)):
+        run = states.runs[state]
+        for bin in states.bins[state]:
+            tops = max(tops, room_for(bin.tops))
+        if run.carriers:
+            contacts = max(contacts, run.contacts + contact_room(run.carriers, run.left))
+    return tops, contacts
 
 
 @helper
@@ -118,7 +134,7 @@ def _restore(site: Site, box: Kind) -> None:
     fall = land(tops, base)
     sealed = fall.sealed + float(area_of(base)) * (box.z - fall.z)
     landing = Landing(box.z, fall.contact, sealed, fall.squares, is_balanced(tops, base, box.z))
-    settle(site, base, landing, as_int(box.size[Z]), box, as_int(1))
+    settle(site, base, landing, as_int(box.size[Z]), box, Grid(as_int(1), as_int(1), as_int(1)))
     site.bin.open = True
     site.bin.demand += float(area_of(base)) * box.size[Z]
     site.bin.demand_boxes += 1
@@ -165,13 +181,13 @@ def start(problems: Problems, states: States) -> bool:
 
 
 @helper
-def _make_move(problems: Problems, states: States, state: int, move: Move, passing: Array) -> bool:
+def make_move(problems: Problems, states: States, state: int, move: Move, passing: Array) -> bool:
     site = site_of(problems, states, state, move.slot, passing)
     run, remaining = site.run, states.remaining[state]
     kind, boxes = problems.kinds[run.problem, move.kind], move.along * move.across * move.high
     base = Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
     landing = Landing(move.z, move.contact, move.sealed, move.squares, move.stable)
-    settle(site, base, landing, move.height, kind, boxes)
+    settle(site, base, landing, move.height, kind, Grid(move.along, move.across, move.high))
     run.left -= boxes
     run.taken += boxes * scramble(move.kind)
     run.bound = move.bound
@@ -187,7 +203,7 @@ def _make_move(problems: Problems, states: States, state: int, move: Move, passi
 
 
 @helper
-def _note(step: BlockStep, move: Move, copy: int) -> None:
+def note_step(step: BlockStep, move: Move, copy: int) -> None:
     step.parent, step.slot, step.copy = move.state, move.slot, copy
     step.kind, step.up, step.x, step.y, step.z = move.kind, move.up, move.x, move.y, move.z
     step.along, step.across, step.high = move.along, move.across, move.high
@@ -207,8 +223,8 @@ def advance(problems: Problems, states: States, moves: Array, chosen: Array) -> 
             steps[state].parent, steps[state].kind = state, -1
             continue
         move = moves[chosen[state]]
-        suffice &= _make_move(problems, states, state, move, passing)
-        _note(steps[state], move, states.bins[state, move.slot].copy)
+        suffice &= make_move(problems, states, state, move, passing)
+        note_step(steps[state], move, states.bins[state, move.slot].copy)
     return steps, suffice
 
 

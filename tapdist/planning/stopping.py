@@ -20,7 +20,7 @@ from tapdist.planning.search.pace import Pace
 # What a beam may take in memory. A state's moves stop growing with the boxes at _MOST_OFFERED.
 _BEAM_BYTES: Final = 400e6
 _STATE_BYTES: Final = 30_000
-_BYTES_A_BOX: Final = 400
+_BYTES_A_BOX: Final = 1400
 _BYTES_A_BOX_OFFERED: Final = 1200
 _MOST_OFFERED: Final = 150
 

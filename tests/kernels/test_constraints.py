@@ -22,7 +22,7 @@ from tapdist.kernels.encoding import encode
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.hooks import allows_place
 from tapdist.kernels.landing import land
-from tapdist.kernels.moves import _suits
+from tapdist.kernels.moves import suits
 from tapdist.kernels.precedence import list_turns
 from tapdist.kernels.records import Rect
 from tapdist.kernels.transition import site_of
@@ -65,7 +65,7 @@ def _allowed(problems, states, state, turns, found):
         tops = site.tops[: site.bin.tops]
         for index in range(listed * site.bin.open):
             turn = turns[index]
-            if not _suits(site, site.bin, kinds[turn.kind], turn):
+            if not suits(site, site.bin, kinds[turn.kind], turn):
                 continue
             for x in range(site.slot.width - turn.width + 1):
                 for y in range(site.slot.depth - turn.depth + 1):

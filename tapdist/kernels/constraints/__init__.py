@@ -1,6 +1,7 @@
 """The hard limits, one module each. protocol.py says what a module declares."""
 
 from tapdist.kernels.constraints import (
+    door,
     fixed,
     floor_only,
     height,
@@ -9,7 +10,10 @@ from tapdist.kernels.constraints import (
     min_support,
     stable,
     stackable,
+    stands,
+    stop,
     target,
+    tilt,
     upright,
 )
 from tapdist.kernels.constraints.protocol import Constraint, Field
@@ -25,7 +29,11 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     stable.CONSTRAINT,
     floor_only.CONSTRAINT,
     stackable.CONSTRAINT,
+    door.CONSTRAINT,
+    stop.CONSTRAINT,
     max_load.CONSTRAINT,
+    stands.CONSTRAINT,
+    tilt.CONSTRAINT,
 )
 
 

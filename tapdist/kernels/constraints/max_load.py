@@ -7,13 +7,15 @@ from __future__ import annotations
 
 from tapdist.kernels.compiled import as_flag, helper, hot
 from tapdist.kernels.constraints.protocol import Constraint, Field
+from tapdist.kernels.contacts import draft_carriers
 from tapdist.kernels.hashing import scramble
-from tapdist.kernels.landing import shared_area
 from tapdist.kernels.records import (
+    GROUND,
     NO_LIMIT,
     Array,
     BlockLimits,
     Carrier,
+    Grid,
     Kind,
     Landing,
     Rect,
@@ -33,26 +35,21 @@ def _read(box: Box, scale: Scale) -> int:
 
 
 @helper
-def _pass_down(
-    site: Site, tops: Array, base: Rect, landing: Landing, weight: int, keep: bool
-) -> bool:
-    """Spread `weight` through the boxes below, and say whether all of them bear it."""
-    passing, newest = site.passing, -1
-    for top in tops:
-        if top.z == landing.z and top.owner >= 0:
-            passing[top.owner] += float(weight) * shared_area(top, base) / landing.contact
-            newest = max(newest, top.owner)
-    borne = True
-    for index in range(newest, -1, -1):  # a box rests only on older ones
+def _pass_down(site: Site, new: int, weight: int, keep: bool) -> bool:
+    """Spread the weight of a new column through the boxes below, and say whether all bear it."""
+    passing, borne = site.passing, True
+    passing[new] = weight
+    for index in range(new, site.bin.first_carrier - 1, -1):  # a box rests only on older ones
         load = passing[index]
         if load > 0:
             passing[index] = 0.0
             carrier = site.carriers[index]
-            borne &= load <= carrier.spare + _TOLERANCE
+            borne &= index == new or load <= carrier.spare + _TOLERANCE
             if keep:
                 carrier.spare -= load
             for contact in site.contacts[carrier.first : carrier.last]:
-                passing[contact.lower] += load * contact.share
+                if contact.lower != GROUND:
+                    passing[contact.lower] += load * contact.share
     return borne
 
 
@@ -60,7 +57,8 @@ def _pass_down(
 def _allows_place(
     site: Site, kind: Kind, turn: Turn, tops: Array, base: Rect, landing: Landing
 ) -> bool:
-    return _pass_down(site, tops, base, landing, turn.high * kind.weight, as_flag(False))
+    draft_carriers(site, base, landing, turn.height, Grid(turn.along, turn.across, turn.high))
+    return _pass_down(site, site.run.carriers, turn.high * kind.weight, as_flag(False))
 
 
 @hot
@@ -72,8 +70,8 @@ def _limit_block(site: Site, kind: Kind, limits: BlockLimits) -> BlockLimits:
 
 @hot
 def _place(site: Site, kind: Kind, boxes: int, base: Rect, landing: Landing, top: Top) -> None:
-    _pass_down(site, site.tops[: site.bin.tops], base, landing, boxes * kind.weight, as_flag(True))
-    site.carriers[top.owner].spare = float(kind.max_load - (boxes - 1) * kind.weight)
+    _pass_down(site, site.run.newest, boxes * kind.weight, as_flag(True))
+    site.carriers[site.run.newest].spare = float(kind.max_load - (boxes - 1) * kind.weight)
 
 
 @hot

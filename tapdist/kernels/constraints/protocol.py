@@ -33,7 +33,7 @@ class Field:
 
     record: type[OpenRecord]
     name: str
-    type: type
+    type: Any  # int, float or bool; or an annotated Array, as in records.py
     # On a Setting, Slot or Kind, the value that means "no limit": a constraint is on in just those
     # problems where such a field has another. On a Bin or Top, the value that a new one has.
     default: Any
@@ -59,6 +59,7 @@ ContactNeeded = Callable[[Setting, int, int], int]
 AllowsPlace = Callable[[Site, Kind, Turn, Array, Rect, Landing], bool]
 LimitBlock = Callable[[Site, Kind, BlockLimits], BlockLimits]
 GoesFirst = Callable[[Setting, Kind], bool]
+Rank = Callable[[Setting, Kind, int], int]
 Place = Callable[[Site, Kind, int, Rect, Landing, Top], None]
 HashBoxes = Callable[[Setting, Kind, int, int], int]
 
@@ -91,6 +92,10 @@ class Constraint:
     # box has a move into a container, no other is offered one; while it is buried, a corner of
     # the floor is kept for it. If that leaves boxes over, the planner also tries without it.
     goes_first: GoesFirst | None = None
+    # (setting, kind, rank so far): that rank, raised if need be. While a box has a move into a
+    # container, none of a lower rank is offered one.
+    rank: Rank | None = None
+    is_cautious: bool = False  # whether it refuses some moves that the checker would pass
 
     # (site, kind, boxes, base, landing, top): what a move changes. `top` is the block's own upper
     # face, which has not joined the surface yet. Boxes placed before the plan come here too.

@@ -37,6 +37,10 @@ _ENOUGH_PAIRS = 32  # of a turn and a space, after which no higher space is trie
 # Among so many free boxes one nearly always suits the lowest space, so no other is offered.
 # Filling that space first makes waste show at once.
 _MANY_BOXES = 20
+# Behind a door, a top counts as so much higher for each unit that it is nearer to the door. The
+# load then grows as a ramp from the far wall, and leaves the way to its open spaces free.
+_RAMP = 1.0
+_FORWARD_COST = 2.0  # of a position that leaves a gap of the box's own length behind it
 _NOWHERE = -1e30
 _MARGIN = 0.6  # a position that ranks so far below the best of its turn is not worth scoring
 
@@ -59,6 +63,7 @@ class Offers(NamedTuple):
     spots: Array  # SPOT [the same, positions]
     row_of: Array  # for each legal turn, its row or -1
     near: Array  # TOP: those under the space at hand
+    queue: Array  # the tops, in the order in which they are tried
 
 
 class _Space(NamedTuple):
@@ -73,7 +78,9 @@ class _Space(NamedTuple):
 def new_offers(turns: int, positions: int, room: int) -> Offers:
     rows = MOST_TURNS + MOST_BLOCKS + 1
     spots, row_of = np.empty((rows, positions), SPOT), np.empty(turns, np.int64)
-    return Offers(np.empty(rows, TURN), spots, row_of, np.empty(room, TOP))
+    return Offers(
+        np.empty(rows, TURN), spots, row_of, np.empty(room, TOP), np.empty(room, np.int64)
+    )
 
 
 @hot
@@ -153,6 +160,7 @@ def _try_space(
             snug = (x == space.x0 or base.x1 == space.x1) + (y == space.y0 or base.y1 == space.y1)
             walls = (x == 0 or base.x1 == site.slot.width) + (y == 0 or base.y1 == site.slot.depth)
             waste = seal_cost * landing.sealed + (not landing.stable)
+            waste += site.slot.door * _FORWARD_COST * (x - space.x0) / turn.width
             _keep(spots, x, y, 0.05 * snug + 0.01 * walls - waste - height_cost)
     return found
 
@@ -230,6 +238,27 @@ def _offer_space(
     return rows, fitting
 
 
+@hot
+def _queue_tops(slot: Slot, tops: Array, queue: Array) -> int:
+    """List the tops lowest first; or behind a door, the live ones up the ramp. Returns how many."""
+    count = 0
+    for index in range(len(tops)):
+        top, place = tops[index], count
+        if slot.door and top.dead:
+            continue
+        while slot.door and place and _on_ramp(tops[queue[place - 1]]) > _on_ramp(top):
+            queue[place] = queue[place - 1]
+            place -= 1
+        queue[place] = index
+        count += 1
+    return count
+
+
+@hot
+def _on_ramp(top: Top) -> float:
+    return top.z + _RAMP * top.x0
+
+
 @helper
 def offer_positions(
     site: Site, offers: Offers, turns: Array, kinds: Array, remaining: Array, is_all: bool
@@ -241,14 +270,14 @@ def offer_positions(
     slot, bin, tops = site.slot, site.bin, site.tops[: site.bin.tops]
     for index in range(len(turns)):
         offers.row_of[index] = -1
-    rows = tried = above = as_int(0)
+    rows = tried = as_int(0)
     idle_area = idle_volume = 0.0
     enough = _ENOUGH_PAIRS if site.setting.has_pile or site.setting.boxes < _MANY_BOXES else 1
-    for top in tops:
-        while above < len(tops) and tops[above].z <= top.z:
-            above += 1
-        fitting = 0
+    for index in offers.queue[: _queue_tops(slot, tops, offers.queue)]:
+        top, above, fitting = tops[index], index, 0
         if not top.dead:
+            while above < len(tops) and tops[above].z <= top.z:
+                above += 1
             lower, higher, rect = tops[:above], tops[above:], Rect(top.x0, top.y0, top.x1, top.y1)
             wide = _deepen(slot, higher, _widen(slot, higher, rect))
             deep = _widen(slot, higher, _deepen(slot, higher, rect))
@@ -263,8 +292,9 @@ def offer_positions(
         if tried == 0 and fitting and is_all:
             bin.level, bin.stranded_area = top.z, idle_area
             bin.stranded = idle_area * top.z - idle_volume
-        idle_area += area_of(top)
-        idle_volume += float(area_of(top)) * top.z
+        if not slot.door:  # behind one, the tops that come first are not the lowest
+            idle_area += area_of(top)
+            idle_volume += float(area_of(top)) * top.z
         tried += fitting
         if tried >= enough or rows >= len(offers.turns) - 1:
             break
