@@ -107,6 +107,20 @@ def take(problems: Problems, which: Array) -> Problems:
     return Problems(settings, kinds, slots, placed, *link(settings, kinds))
 
 
+def restrict(problems: Problems, counts: Array, slots: Array, copies: Array) -> Problems:
+    """One problem with so many of each kind, and so many copies of some slots, in that order.
+
+    Kinds of which there are none are left out. The placed boxes stay if their slots come first.
+    """
+    settings, kinds = problems.settings.copy(), problems.kinds[:, np.flatnonzero(counts)].copy()
+    kinds["count"], kinds["depth"] = counts[counts > 0], 0
+    some = problems.slots[:, slots].copy()
+    some["copies"] = copies
+    placed = problems.placed if slots[0] == 0 else problems.placed[:, :0].copy()
+    settings["kinds"], settings["slots"], settings["placed"] = kinds.size, some.size, placed.size
+    return assemble(settings, kinds, some, placed)
+
+
 # All that tells two boxes apart, but for their ids and positions.
 _make_of = attrgetter(*(key.name for key in fields(Box) if key.name not in ("id", "position")))
 
@@ -142,8 +156,8 @@ def _kinds(
     return rows, members
 
 
-def _slots(instance: Instance, scale: Scale, first: int | None) -> list[Row]:
-    """Copies that hold boxes already, then the unused ones: `first`, then the largest."""
+def _slots(instance: Instance, scale: Scale) -> list[Row]:
+    """Copies that hold boxes already, then the unused ones from the largest down."""
     started, unused, rooms = [], [], []
     for index, container in enumerate(instance.containers):
         floor = scale.floor(container.floor)
@@ -159,7 +173,7 @@ def _slots(instance: Instance, scale: Scale, first: int | None) -> list[Row]:
         for before, after in zip([-1, *copies], [*copies, end], strict=True):
             if after - before > 1:
                 unused.append((index, before + 1, min(after - before - 1, MAX_BOXES), *rest))
-    unused.sort(key=lambda slot: (slot[0] != first, -rooms[slot[0]]))
+    unused.sort(key=lambda slot: -rooms[slot[0]])
     return [*started, *unused]
 
 
@@ -177,9 +191,7 @@ def _placed(instance: Instance, scale: Scale, slots: list[Row]) -> list[Row]:
     ]
 
 
-def encode(
-    instances: Sequence[Instance], merge: bool = True, first_container: int | None = None
-) -> tuple[Problems, list[Key]]:
+def encode(instances: Sequence[Instance], merge: bool = True) -> tuple[Problems, list[Key]]:
     """Valid instances as one batch. With `merge`, equal free boxes become one kind."""
     settings, kinds, slots, placed, keys = [], [], [], [], []
     known: dict[Row, Row] = {}
@@ -187,7 +199,7 @@ def encode(
         scale, source = scale_of(instance), instance.source
         rows, boxes = _kinds(instance, scale, merge, known)
         kinds.append(rows)
-        slots.append(_slots(instance, scale, first_container))
+        slots.append(_slots(instance, scale))
         placed.append(_placed(instance, scale, slots[-1]) if instance.placed else [])
         keys.append(Key(instance, scale.lengths, boxes))
         counts = instance.dims, len(rows), len(slots[-1]), len(placed[-1])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tapdist.kernels import constraints, scores, transition
+from tapdist.kernels import constraints, proposals, scores, transition
 from tapdist.kernels.dtypes import (  # fmt: skip
     BIN,
     CARRIER,
@@ -111,6 +111,19 @@ class Episodes:
         self._keep(parents)
         self.advance(moves, chosen)
         return parents
+
+    def follow(self, steps: Array) -> int:
+        """In the only state, make those STEPs that keep every limit. Returns how many did."""
+        before = len(self.history)
+        while len(steps):
+            made, done, has_room = proposals.follow(
+                self.problems, self.states, steps, *proposals.scratch()
+            )
+            self.history += list(made[:, None])
+            steps = steps[done:]
+            if not has_room:
+                self._grow()
+        return len(self.history) - before
 
     def fork(self) -> Episodes:
         """A copy to `branch`, which leaves this one as it is."""

@@ -62,7 +62,7 @@ def describe(site: Site, move: Move) -> None:
 
 
 @hot
-def _emit(site: Site, turn: Turn, x: int, y: int, move: Move) -> None:
+def emit(site: Site, turn: Turn, x: int, y: int, move: Move) -> None:
     move.kind, move.up, move.x, move.y = turn.kind, turn.up, x, y
     move.along, move.across, move.high = turn.along, turn.across, turn.high
     move.width, move.depth, move.height = turn.width, turn.depth, turn.height
@@ -77,7 +77,7 @@ def _corner_moves(
     for turn in turns:
         x, y = best_corner(site, scratch, steps, kinds[turn.kind], turn, rule)
         if x >= 0:
-            _emit(site, turn, x, y, moves[count])
+            emit(site, turn, x, y, moves[count])
             count += 1
     return count
 
@@ -88,7 +88,7 @@ def _space_moves(site: Site, offers: Offers, rows: int, moves: Array) -> int:
     for row in range(rows):
         for spot in offers.spots[row, :each]:
             if is_offered(spot, offers.spots[row, 0]):
-                _emit(site, offers.turns[row], spot.x, spot.y, moves[count])
+                emit(site, offers.turns[row], spot.x, spot.y, moves[count])
                 count += 1
     return count
 

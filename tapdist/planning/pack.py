@@ -13,6 +13,7 @@ from dataclasses import replace
 from tapdist.errors import InputError
 from tapdist.kernels.decoding import to_plan
 from tapdist.kernels.encoding import encode
+from tapdist.planning.cautions import cautions
 from tapdist.planning.planner import Planner
 from tapdist.planning.stopping import DEFAULT_WIDTH, Deadline, MoveCount, Stop, Width, widest_beam
 from tapdist.policies.model import Model, open_model
@@ -25,7 +26,6 @@ log = logging.getLogger(__name__)
 ModelChoice = Model | str | os.PathLike[str] | None
 _BATCH_BOXES = 1500  # boxes × beam planned together: more would only spill out of the cache
 _FINISH_SECONDS, _FINISH_SECONDS_A_BOX = 2e-4, 2.5e-5  # to write out and check a plan
-_MOST_CONTAINER_ORDERS = 6
 
 
 def _check_effort(beam: int | None, time: float | None, seed: int) -> None:
@@ -44,26 +44,12 @@ def _batches(instances: Sequence[Instance], width: int) -> Iterator[list[int]]:
     groups = defaultdict(list)
     for index, one in enumerate(instances):
         shape = one.dims, len(one.boxes), len(one.containers), len(one.placed)
-        groups[index if _other_firsts(one) else shape].append(index)
+        groups[shape].append(index)
     for group in groups.values():
         first = instances[group[0]]
         size = max(_BATCH_BOXES // (width * (len(first.boxes) + len(first.placed))), 1)
         for start in range(0, len(group), size):
             yield group[start : start + size]
-
-
-def _other_firsts(instance: Instance) -> list[int]:
-    """The kinds of container, besides the largest, that are worth trying to fill first."""
-    if len(instance.containers) == 1 or all(box.target is not None for box in instance.boxes):
-        return []
-    by_room = sorted(
-        range(len(instance.containers)),
-        key=lambda index: (
-            -math.prod(instance.containers[index].floor)
-            * (instance.containers[index].height or math.inf)
-        ),
-    )
-    return by_room[1:][-_MOST_CONTAINER_ORDERS:]
 
 
 class Packer:
@@ -100,10 +86,9 @@ class Packer:
     def _plan_batch(self, instances: list[Instance]) -> list[Plan]:
         started, merge = clock.perf_counter(), self._planner.merges_equal_boxes
         problems, keys = encode(instances, merge)
-        others = [encode(instances, merge, first)[0] for first in _other_firsts(instances[0])]
         encoded = clock.perf_counter()
         stop = self._stop(started, len(instances[0].boxes))
-        results = self._planner.solve(problems, stop, *others)
+        results = self._planner.solve(problems, stop)
         self.search_seconds += clock.perf_counter() - encoded
         found = zip(keys, results.slots, results.steps, results.outcomes, strict=True)
         return [to_plan(*one) for one in found]
@@ -117,6 +102,13 @@ class Packer:
                 zip(batch, self._plan_batch([instances[index] for index in batch]), strict=True)
             )
         return [plans[index] for index in range(len(instances))]
+
+
+def _as_planned(instance: Instance) -> Instance:
+    """With the limits that planning keeps unasked as limits that the checker enforces."""
+    containers = tuple(replace(one, door=bool(one.door)) for one in instance.containers)
+    rules = replace(instance.rules, stands=instance.rules.should_stand)
+    return replace(instance, containers=containers, rules=rules)
 
 
 _warmed: set[tuple[object, ...]] = set()
@@ -136,7 +128,9 @@ def pack_all(
             _warmed.add(kind)
     plans = packer.plan(instances)
     for instance, plan in zip(instances, plans, strict=True):
-        check(instance, plan)
+        check(_as_planned(instance), plan)
+        for caution in cautions(instance, plan):
+            log.warning("Warning: %s%s", f"{instance.id}: " if instance.id else "", caution)
     return plans
 
 

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from tapdist.kernels.encoding import take
 from tapdist.kernels.records import Array, Problems
+from tapdist.planning.choice.chooser import Chooser, has_choice
+from tapdist.planning.progress import Progress
 from tapdist.planning.ranking import Results
 from tapdist.planning.rollout import OutOfTime
 from tapdist.planning.search.attempt import Attempt
-from tapdist.planning.stopping import ONE_PASS, Stop
+from tapdist.planning.search.rescue import rescue_stranded
+from tapdist.planning.stopping import FirstPasses, Stop
 from tapdist.planning.strategy import (
     Search,
     Strategy,
@@ -26,6 +31,7 @@ from tapdist.planning.strategy import (
 from tapdist.policies.agent import Agent
 from tapdist.policies.model import Model
 
+_GRACE = 0.1  # seconds in which the first passes may go on, however short the time allowed
 _agent = lru_cache(maxsize=4)(Agent)  # a robot cell plans with one model again and again
 
 
@@ -40,15 +46,26 @@ class Planner:
     def merges_equal_boxes(self) -> bool:
         return self._agent is None or self._agent.recipe.merges_equal_boxes
 
-    def solve(self, problems: Problems, stop: Stop, *reordered: Problems) -> Results:
-        """`reordered` are the same problems with their containers in other orders."""
+    def solve(self, problems: Problems, stop: Stop) -> Results:
+        if not len(choosing := np.flatnonzero(has_choice(problems))):
+            return self._solve_in_order(problems, stop)
+        results = Results(problems)
+        for which in choosing[:, None]:
+            results.adopt(
+                which, Chooser(take(problems, which), self._solve_in_order, stop).choose()
+            )
+        if len(others := np.setdiff1d(np.arange(len(problems.settings)), choosing)):
+            results.adopt(others, self._solve_in_order(take(problems, others), stop))
+        return results
+
+    def _solve_in_order(self, problems: Problems, stop: Stop) -> Results:
+        """With the containers used in the order of their slots."""
         batches = list(self._batches(problems, stop))
         if len(batches) == 1:
-            return self._follow(batches[0][0], (problems, *reordered), stop)
+            return self._follow(batches[0][0], problems, stop)
         results = Results(problems)
         for strategy, which in batches:
-            orders = [take(one, which) for one in (problems, *reordered)]
-            results.adopt(which, self._follow(strategy, orders, stop))
+            results.adopt(which, self._follow(strategy, take(problems, which), stop))
         return results
 
     def _batches(self, problems: Problems, stop: Stop) -> Iterator[tuple[Strategy, Array]]:
@@ -57,33 +74,61 @@ class Planner:
             batches[choose_strategy(profile, self._agent)].append(which)
         for strategy, parts in batches.items():
             which = parts[0] if len(parts) == 1 else np.sort(np.concatenate(parts))
-            alone = strategy.favours_some or stop.needs_one_problem(strategy.tries_whole_packings)
+            alone = strategy.needs_one_problem or stop.needs_one_problem(
+                strategy.tries_whole_packings
+            )
             yield from ((strategy, part) for part in (which[:, None] if alone else [which]))
 
-    def _follow(self, strategy: Strategy, orders: Sequence[Problems], stop: Stop) -> Results:
-        orders = [with_objectives(problems, strategy.objective) for problems in orders]
-        results, rng = Results(orders[0]), np.random.default_rng(self._seed)
-        searches = [one for order in orders for one in _first_passes(strategy, order, results, rng)]
-        best = results.outcomes[0]
-        if strategy.favours_some and (best["unpacked"] or best["containers"] > 1):
-            for order in map(without_favour, orders):
-                searches += _first_passes(strategy, order, results, rng)
+    def _follow(self, strategy: Strategy, problems: Problems, stop: Stop) -> Results:
+        problems = with_objectives(problems, strategy.objective)
+        results, rng = Results(problems), np.random.default_rng(self._seed)
+        searches: list[tuple[Search, Attempt]] = []
+        with suppress(OutOfTime):
+            searches += _first_passes(strategy, problems, results, rng, stop)
+            best = results.outcomes[0]
+            if strategy.favours_some and (best["unpacked"] or best["containers"] > 1):
+                searches += _first_passes(strategy, without_favour(problems), results, rng, stop)
         results.end_first_passes()
-        if stop != ONE_PASS:
+        if stop.searches and searches:
             with suppress(OutOfTime):
                 _search(searches, stop)
         return results
 
 
 def _first_passes(
-    strategy: Strategy, problems: Problems, results: Results, rng: np.random.Generator
+    strategy: Strategy, problems: Problems, results: Results, rng: np.random.Generator, stop: Stop
 ) -> list[tuple[Search, Attempt]]:
-    """Make them, and return the searches that are to follow."""
+    """Make them, and return the searches that are to follow.
+
+    Only the pass that gives the first plan of all goes on past the deadline.
+    """
     players = [*strategy.passes, *(search.player for search in strategy.searches)]
     attempts = {player: Attempt(player, problems, results, rng) for player in players}
-    for player in strategy.passes:
-        attempts[player].one_pass()
+    passes = FirstPasses(max(stop.deadline, time.perf_counter() + _GRACE), is_optional=True)
+    first, *others = (attempts[player] for player in strategy.passes)
+    if results.gains or stop.is_optional:
+        first.one_pass(passes.deadline)
+    else:
+        first.one_pass(watch=Progress(stop.deadline))
+    for method in strategy.proposers:
+        if time.perf_counter() < passes.deadline:
+            method(first, passes)
+    for attempt in others:
+        attempt.one_pass(passes.deadline, Progress(np.inf))
+    if strategy.rescues:
+        _rescue_each(others[-1] if others else first, passes)
     return [(search, attempts[search.player]) for search in strategy.searches]
+
+
+def _rescue_each(attempt: Attempt, stop: Stop) -> None:
+    results = attempt.results
+    outcomes = results.outcomes
+    for which in np.flatnonzero((outcomes["unpacked"] > 0) | (outcomes["containers"] > 1))[:, None]:
+        alone = replace(attempt, problems=take(attempt.problems, which), results=results.of(which))
+        try:
+            rescue_stranded(alone, stop)
+        finally:
+            results.adopt(which, alone.results)
 
 
 def _search(searches: list[tuple[Search, Attempt]], stop: Stop) -> None:

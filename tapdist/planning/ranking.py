@@ -10,7 +10,7 @@ import numpy as np
 from tapdist.kernels.compiled import helper, kernel
 from tapdist.kernels.constraints.target import ANY_TARGET
 from tapdist.kernels.dtypes import OUTCOME, STEP, as_bytes
-from tapdist.kernels.encoding import possible_heights
+from tapdist.kernels.encoding import possible_heights, take
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.records import (
     Array,
@@ -22,28 +22,42 @@ from tapdist.kernels.records import (
 _TIE = 1e-12
 
 
+def made(steps: Array) -> Array:
+    """The STEPs without those in which nothing moved."""
+    return steps[steps["kind"] >= 0]
+
+
+def boxes_by_kind(steps: Array, kinds: int) -> Array:
+    boxes = steps["along"] * steps["across"] * steps["high"]
+    return np.bincount(steps["kind"], boxes, kinds).astype(np.int64)
+
+
 @helper
-def _is_better(new: Outcome, old: Outcome, least_reward: float) -> bool:
-    """Less left unpacked, then fewer containers, then more merit at no less than that reward."""
+def _compare_loads(new: Outcome, old: Outcome) -> float:
+    """Below 0 if it leaves less unpacked; else if it costs less; then by containers; then room."""
     if new.unpacked != old.unpacked:
-        return new.unpacked < old.unpacked
+        return new.unpacked - old.unpacked
+    if abs(new.cost - old.cost) > _TIE * old.cost:
+        return new.cost - old.cost
     if new.containers != old.containers:
-        return new.containers < old.containers
-    return new.merit > old.merit + _TIE and new.reward >= least_reward - _TIE
+        return new.containers - old.containers
+    return new.room - old.room if abs(new.room - old.room) > _TIE * old.room else 0.0
 
 
 @kernel
 def _improve(best: Array, first: Array, outcomes: Array, problem_of: Array, states: Array) -> Array:
-    """Update `best` from some states' outcomes. Returns each problem's new best state, or -1."""
+    """Update `best` from some states' outcomes. Returns each problem's new best state, or -1.
+
+    Between equal loads, more merit wins, but not at a reward below that of the first passes.
+    """
     winners = np.full(len(best), -1)
     for state in states:
-        problem, outcome = problem_of[state], outcomes[state]
-        same_load = (outcome.unpacked, outcome.containers) == (
-            first[problem].unpacked,
-            first[problem].containers,
-        )
-        if _is_better(outcome, best[problem], first[problem].reward if same_load else 0.0):
-            best[problem] = outcome
+        problem, new = problem_of[state], outcomes[state]
+        least = first[problem].reward * (_compare_loads(new, first[problem]) == 0)
+        has_merit = new.merit > best[problem].merit + _TIE and new.reward >= least - _TIE
+        order = _compare_loads(new, best[problem])
+        if order < 0 or (order == 0 and has_merit):
+            best[problem] = new
             winners[problem] = state
     return winners
 
@@ -78,21 +92,47 @@ class Results:
         self.outcomes["unpacked"] = self._first["unpacked"] = np.inf
         self.steps = [np.empty(0, STEP)] * len(self.outcomes)
         self.slots = list(problems.slots)
+        self.gains = 0  # how often an offer has been taken
+        self._is_declared_best = False
 
     def offer(self, episodes: Episodes, states: Array | None = None) -> None:
         """Keep whichever of these finished states, or of all, beat the best so far."""
         states = np.arange(len(episodes)) if states is None else states
-        self._keep_better(episodes, episodes.acceptable(states))
+        self._keep_better(episodes, episodes.acceptable(states), episodes.outcomes())
 
-    def _keep_better(self, episodes: Episodes, states: Array) -> None:
+    def offer_bonded(self, episodes: Episodes) -> None:
+        """Offer one finished state, which ranks as if it covered no gaps and wins a tie.
+
+        Bonded layers always cover gaps that loose columns leave open, and yet are the better load.
+        """
+        outcomes, weight = episodes.outcomes(), self._problems.settings["pyramid_weight"][0]
+        outcomes["merit"] += weight * (1 - outcomes["pyramidality"]) / 3 + 2 * _TIE
+        self._first["reward"] = 0.0
+        self._keep_better(episodes, episodes.acceptable(np.zeros(1, np.int64)), outcomes)
+
+    def declare_best(self) -> None:
+        """For a method that knows that no other will do better."""
+        self._is_declared_best = True
+
+    def _keep_better(self, episodes: Episodes, states: Array, outcomes: Array) -> None:
         problem_of = np.ascontiguousarray(episodes.states.runs["problem"])
-        winners = _improve(self.outcomes, self._first, episodes.outcomes(), problem_of, states)
+        winners = _improve(self.outcomes, self._first, outcomes, problem_of, states)
         improved = (winners >= 0).nonzero()[0]
         if len(improved):
+            self.gains += 1
             for problem, steps in zip(
                 improved.tolist(), episodes.trace(winners[improved]), strict=True
             ):
                 self.steps[problem], self.slots[problem] = steps, episodes.problems.slots[problem]
+
+    def of(self, which: Array) -> Results:
+        """A copy of the results of some of the problems, for `adopt` to take back."""
+        part = Results(take(self._problems, which))
+        part.outcomes[:] = self.outcomes[which]
+        part.steps, part.slots = (
+            [some[index] for index in which] for some in (self.steps, self.slots)
+        )
+        return part
 
     def adopt(self, which: Array, part: Results) -> None:
         """Take the results of some of the problems, which were planned as a batch of their own."""
@@ -104,7 +144,8 @@ class Results:
         """From now on, refuse to trade reward below that of the first passes for merit."""
         if len(unplanned := np.isinf(self.outcomes["unpacked"]).nonzero()[0]):
             # No finished load was acceptable, so the plan to beat is to pack nothing.
-            self._keep_better(Episodes(self._problems, "lb"), unplanned)
+            empty = Episodes(self._problems, "lb")
+            self._keep_better(empty, unplanned, empty.outcomes())
         as_bytes(self._first)[:] = as_bytes(self.outcomes)
 
     def bars(self) -> Array:
@@ -113,8 +154,8 @@ class Results:
 
     def is_proven_best(self) -> bool:
         """Whether no plan at all could be better. It is worked out only for a batch of one."""
-        if len(self.outcomes) > 1:
-            return False
+        if len(self.outcomes) > 1 or self._is_declared_best:
+            return self._is_declared_best
         best, containers, ceiling = self.outcomes[0], *self._ideal
         return bool(
             best["unpacked"] == 0

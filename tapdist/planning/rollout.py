@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,11 +19,12 @@ class OutOfTime(Exception):
 
 def rollout(
     policy: Policy, episodes: Episodes, rng: np.random.Generator | None = None,
-    deadline: float = np.inf,
+    deadline: float = np.inf, watch: Callable[[Episodes], None] | None = None,
 ) -> list[Decisions]:  # fmt: skip
     """Play `episodes` to their end with the best moves, or with moves sampled by `rng`.
 
     Returns each step's sampled decisions. `deadline` is on the clock of `time.perf_counter`.
+    `watch` is called after each step.
     """
     memory: Arrays = {}
     decided = []
@@ -37,4 +39,6 @@ def rollout(
             chosen, decisions = choice.sample(scored.logits, moves.starts, scored.observation, rng)
             decided.append(decisions)
         episodes.advance(moves, chosen)
+        if watch:
+            watch(episodes)
     return decided

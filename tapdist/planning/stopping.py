@@ -35,6 +35,10 @@ _POPULATION: Final = 32
 _MOST_GENERATIONS: Final = 4
 _MOST_REFINING_PASSES: Final = 400
 
+# Block search counts work in looks at a block.
+_WORK_A_MOVE: Final = 150
+_WORK_A_STATE: Final = 2e6  # of a beam's width
+
 # Effort against a deadline.
 _WIDENING: Final = 8  # each beam is so many times as wide as the last
 _WORTH_A_TRIAL: Final = 150  # a narrow beam is tried first only if so many of the last would fit
@@ -61,9 +65,27 @@ class Generations(NamedTuple):
 
 
 class Stop:
-    """This one allows nothing beyond the first pass. The three below each allow more."""
+    """This one allows nothing beyond the first passes. Width, MoveCount and Deadline allow more."""
 
     deadline: float = np.inf  # on the clock of `time.perf_counter`
+    is_optional: bool = False  # whether there is a plan already, so that no pass has to be finished
+
+    @property
+    def searches(self) -> bool:
+        """Whether it allows anything beyond the first passes."""
+        return False
+
+    def first_passes(self, optional: bool = False) -> Stop:
+        """The stop for first passes alone, within this one's deadline."""
+        return FirstPasses(self.deadline, optional)
+
+    def portion(self, share: float, is_last: bool = False) -> Stop:
+        """The stop for a whole plan of its own, made when there is one already."""
+        return self
+
+    def work(self) -> float:
+        """What block search may do, in its own units of work, beyond one greedy pass."""
+        return 0.0
 
     def needs_one_problem(self, tries_whole_packings: bool) -> bool:
         """Whether a strategy must then plan each problem in a batch of its own."""
@@ -97,16 +119,26 @@ class Stop:
 
 
 @dataclass(frozen=True)
+class FirstPasses(Stop):
+    deadline: float
+    is_optional: bool
+
+
+@dataclass(frozen=True)
 class Width(Stop):
     """One beam that keeps so many states."""
 
     states: int
 
+    @property
+    def searches(self) -> bool:
+        return self.states > 1
+
+    def work(self) -> float:
+        return _WORK_A_STATE * (self.states - 1)
+
     def beams(self, attempt: Attempt) -> Iterator[Beam]:
         yield Beam(np.full(len(attempt.problems.settings), self.states))
-
-
-ONE_PASS: Final = Width(1)
 
 
 @dataclass(frozen=True)
@@ -116,6 +148,16 @@ class MoveCount(Stop):
     moves: int = DEFAULT_MOVES
     share: float = 1.0
     passes: Array = field(default_factory=lambda: np.zeros(1, np.int64))  # [P]: that those afford
+
+    @property
+    def searches(self) -> bool:
+        return True
+
+    def portion(self, share: float, is_last: bool = False) -> Stop:
+        return MoveCount(int(self.moves * share))
+
+    def work(self) -> float:
+        return _WORK_A_MOVE * self.moves * self.share
 
     def needs_one_problem(self, tries_whole_packings: bool) -> bool:
         return tries_whole_packings
@@ -154,6 +196,17 @@ class Deadline(Stop):
     """Search until a time. Whatever a part of the search leaves unused goes to those after it."""
 
     deadline: float
+    is_optional: bool = False
+
+    @property
+    def searches(self) -> bool:
+        return True
+
+    def portion(self, share: float, is_last: bool = False) -> Stop:
+        return Deadline(self.part(1.0 if is_last else share).deadline, is_optional=True)
+
+    def work(self) -> float:
+        return np.inf
 
     def needs_one_problem(self, tries_whole_packings: bool) -> bool:
         return True

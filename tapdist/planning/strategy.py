@@ -14,10 +14,12 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from tapdist.kernels.dtypes import as_bytes
-from tapdist.kernels.records import NO_LIMIT, Array, Problems
+from tapdist.kernels.records import MILLION, NO_LIMIT, Array, Problems
 from tapdist.planning.search.attempt import Player
 from tapdist.planning.search.beam import search_by_beams
+from tapdist.planning.search.blocks.search import search_by_blocks
 from tapdist.planning.search.evolution import evolve
+from tapdist.planning.search.layers import lay_in_layers
 from tapdist.planning.search.plain import PLAIN_ON_LOADS, PLAIN_ON_PILES
 from tapdist.planning.search.protocol import SearchMethod
 from tapdist.planning.search.refinement import refine
@@ -27,6 +29,10 @@ from tapdist.policies.model import named_model
 _FEW_BOXES: Final = 12  # in a problem like the paper's, and in one layer of its container
 _MOST_TIME: Final = 0.7  # the share of the default search that plain search gets where it is ahead
 _SOME_TIME: Final = 0.15  # and where the model is
+_BLOCKS_AHEAD: Final = 0.9  # the share that block search takes first, where it usually wins
+_BLOCKS_BEHIND: Final = 0.25
+_LAYERS_SHARE: Final = 0.6  # at most: it ends once it has its pattern
+_REPEATS: Final = 3  # boxes of the average kind, from which blocks of them pay
 _FEW_PASSES: Final = 5  # with time for fewer, plain search's cheap steps win on a small pile
 
 
@@ -48,6 +54,13 @@ class Profile(NamedTuple):
     needs_support: bool
     has_few_boxes: bool
     favours_some: bool  # a constraint wants some boxes to go first
+    may_strand: bool  # the top is open, and yet a box may find nowhere to rest
+    is_fresh_order: bool  # it has no pile, and nothing has been placed
+    has_lids: bool  # every container has a height
+    suits_blocks: (
+        bool  # its boxes repeat, or it needs the full support or the order of block search
+    )
+    is_one_carton: bool  # in 3D, and free to turn about the vertical
 
     @property
     def objective(self) -> Objective:
@@ -66,16 +79,34 @@ def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
     dims, boxes, has_pile = settings["dims"], settings["boxes"], settings["has_pile"]
     mean_base = (settings["volume"] / np.maximum(boxes, 1)) ** (1 - 1 / dims)
     needs_support, has_few_boxes = settings["support"] > 0, boxes <= _FEW_BOXES
+    must_rest = settings["stable"] | needs_support | settings["stands"] | (settings["tilt"] > 0)
+    is_open = (problems.slots["height"] == NO_LIMIT) & (problems.slots["copies"] > 0)
+    has_door = problems.slots["door"].any(axis=1)
     is_load = (
-        settings["stable"]
-        | needs_support
+        must_rest
+        | has_door
         | (problems.slots["height"] < NO_LIMIT).any(axis=1)
         | ~(has_pile | has_few_boxes)
         | (floors["width"] * floors["depth"] > _FEW_BOXES * mean_base)
     )
-    table = np.array(
-        [dims, is_load, has_pile, needs_support, has_few_boxes, settings["favours_some"]]
+    profile = Profile(
+        dims=dims,
+        is_load=is_load,
+        has_pile=has_pile,
+        needs_support=needs_support,
+        has_few_boxes=has_few_boxes,
+        favours_some=settings["favours_some"],
+        may_strand=must_rest & is_open[:, 0],
+        is_fresh_order=~has_pile & (settings["placed"] == 0) & (boxes > 0),
+        has_lids=~is_open.any(axis=1),
+        suits_blocks=(boxes >= _REPEATS * settings["kinds"])
+        | (settings["support"] == MILLION)
+        | has_door,
+        is_one_carton=(dims == 3)
+        & (settings["kinds"] == 1)
+        & (problems.kinds["fixed_width"][:, 0] == 0),
     )
+    table = np.array(profile)
     found, waiting = [], np.arange(len(settings))
     while len(waiting):
         first = table[:, waiting[0]]
@@ -135,6 +166,14 @@ class Strategy:
     # Boxes that go first can be in the way of better ones. Then all of it is done again, with no
     # box favoured.
     favours_some: bool = False
+    proposers: tuple[
+        SearchMethod, ...
+    ] = ()  # each makes one packing of its own after the first pass
+    rescues: bool = False  # whether passes are repeated for boxes that found nowhere to rest
+
+    @property
+    def needs_one_problem(self) -> bool:
+        return self.favours_some or bool(self.proposers)
 
     @property
     def tries_whole_packings(self) -> bool:
@@ -148,7 +187,27 @@ def _shipped(name: str) -> Player:
 
 
 def choose_strategy(profile: Profile, agent: Agent | None) -> Strategy:
-    return Strategy(profile.objective, *_passes_and_searches(profile, agent), profile.favours_some)
+    passes, searches = _passes_and_searches(profile, agent)
+    proposers: tuple[SearchMethod, ...] = ()
+    if agent is None and profile.is_load and profile.is_fresh_order:
+        proposers, first = _built_up(profile)
+        rest = 1 - sum(search.share for search in first)
+        searches = (*first, *(one._replace(share=rest * one.share) for one in searches))
+    return Strategy(
+        profile.objective, passes, searches, profile.favours_some, proposers, profile.may_strand
+    )
+
+
+def _built_up(profile: Profile) -> tuple[tuple[SearchMethod, ...], list[Search]]:
+    """The methods that build a whole container at a time: as first passes, and as searches."""
+    shares: dict[SearchMethod, float] = {}
+    if profile.is_one_carton:
+        shares[lay_in_layers] = _LAYERS_SHARE
+    if profile.has_lids or profile.suits_blocks:
+        is_ahead = profile.has_lids and profile.suits_blocks and not profile.is_one_carton
+        shares[search_by_blocks] = _BLOCKS_AHEAD if is_ahead else _BLOCKS_BEHIND
+    searches = [Search(PLAIN_ON_LOADS, (Stage(method),), share) for method, share in shares.items()]
+    return tuple(shares), searches
 
 
 def _passes_and_searches(
@@ -162,7 +221,7 @@ def _passes_and_searches(
         share = _MOST_TIME if is_load and not profile.needs_support else _SOME_TIME
         least_passes = _FEW_PASSES if profile.has_few_boxes and not is_load else 0
         learned = Search(model, _WHOLE_PACKINGS if is_load else _BEAMS, 1 - share, least_passes)
-        passes = (model, plain.player) if is_load else (model,)
+        passes = (plain.player, model) if is_load else (model,)  # the quicker one first
         return passes, (learned, plain._replace(share=share))
     recipe, own = agent.recipe, Player(agent.policy, agent.episodes)
     if not (recipe.can.has_network or recipe.has_placer):

@@ -9,6 +9,7 @@ from tapdist.data.sampler import make_sampler
 from tapdist.kernels.encoding import blocking_edges
 from tapdist.planning.pack import pack_all
 from tapdist.policies.model import Model
+from tapdist.problem.instance import Box, Container, Instance
 from tapdist.training.learning.batch import Broadcast
 from tapdist.training.learning.replies import Replier
 from tapdist.training.learning.trainable import Trainable
@@ -18,6 +19,16 @@ _RECIPES = (
     Recipe(policy="tapnet", boxes=4, piles=2),
     Recipe(policy="random", placement="local-pnet", boxes=4, piles=2),
 )
+
+
+def _orders() -> list[Instance]:
+    """One that needs blocks and Ls, and one whose surface outgrows its first arrays."""
+    equal = tuple(Box(id=str(n), size=(4, 3, 1), upright=True) for n in range(20))
+    unequal = tuple(Box(id=str(n), size=(2, 2, 1 + n), upright=True) for n in range(30))
+    return [
+        Instance(boxes=equal, containers=(Container(floor=(13, 12), height=1),)),
+        Instance(boxes=unequal, containers=(Container(floor=(12, 12)),)),
+    ]
 
 
 def precompile() -> None:
@@ -31,3 +42,4 @@ def precompile() -> None:
         pack_all(piles, Model(recipe, trainable.model_weights(vector)), beam=2)
     pack_all(piles, "greedy", beam=2)
     blocking_edges(piles[0])
+    pack_all(_orders(), beam=2)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.records import Array, Problems
 from tapdist.planning.ranking import Results
-from tapdist.planning.rollout import rollout
+from tapdist.planning.rollout import OutOfTime, rollout
 from tapdist.policies.protocol import Policy
 
 
@@ -38,10 +39,27 @@ class Attempt:
     def start(self) -> Episodes:
         return self.player.placement(self.problems)
 
-    def one_pass(self, deadline: float = np.inf) -> None:
+    def one_pass(
+        self, deadline: float = np.inf, watch: Callable[[Episodes], None] | None = None
+    ) -> None:
         """Take the policy's best move at every step. Raises OutOfTime at the deadline."""
         started, episodes = time.perf_counter(), self.start()
-        rollout(self.player.policy, episodes, deadline=deadline)
+        rollout(self.player.policy, episodes, deadline=deadline, watch=watch)
         self.results.offer(episodes)
         starts = np.array(episodes.listings)[:-1]
         self.moves, self.seconds = starts[:, 1:] - starts[:, :-1], time.perf_counter() - started
+
+    def propose(self, steps: Array, deadline: float, is_bonded: bool = False) -> bool:
+        """Make those STEPs that keep every limit, and let the policy add what else it can.
+
+        For a batch of one. Returns whether every step was made.
+        """
+        episodes = self.start()
+        is_whole = episodes.follow(steps) == len(steps)
+        with suppress(OutOfTime):
+            rollout(self.player.policy, episodes, deadline=deadline)
+        if is_bonded and is_whole:
+            self.results.offer_bonded(episodes)
+        else:
+            self.results.offer(episodes)
+        return is_whole

@@ -9,6 +9,7 @@ import numpy as np
 from tapdist.kernels.episodes import Episodes
 from tapdist.planning.ranking import Results
 from tapdist.planning.search.attempt import Attempt
+from tapdist.planning.search.patience import Patience
 from tapdist.planning.search.selection import select
 from tapdist.planning.search.state_hash import first_contents
 from tapdist.planning.stopping import Beam, Stop
@@ -19,9 +20,12 @@ _FORGETTING = 0.8  # a state's log-probability fades by this a step, so that old
 
 
 def search_by_beams(attempt: Attempt, stop: Stop) -> None:
+    patience = Patience(attempt)
     for beam in stop.beams(attempt):
         policy, episodes = attempt.player.policy, attempt.start()
         if not beam_search(policy, episodes, beam, attempt.results, stop.deadline):
+            return
+        if patience.runs_out(int(beam.widths.max())):
             return
 
 

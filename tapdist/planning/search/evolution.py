@@ -12,6 +12,7 @@ import numpy as np
 
 from tapdist.planning.rollout import OutOfTime, rollout
 from tapdist.planning.search.attempt import Attempt, Player
+from tapdist.planning.search.patience import Patience
 from tapdist.planning.search.plain import in_spaces
 from tapdist.planning.stopping import Stop
 from tapdist.policies.plain import Plain
@@ -33,6 +34,7 @@ def evolve(attempt: Attempt, stop: Stop) -> None:
         return
     elite, standings = cast(Plain, attempt.player.policy).weights, np.full((1, 3), np.inf)
     spread = _SPREAD * (np.abs(elite[0]) + _LEAST_WEIGHT)
+    patience = Patience(attempt)
     for _ in range(generations):
         parents = elite[rng.integers(len(elite), size=population)]
         reach = spread * rng.choice(_REACHES, (population, 1))
@@ -43,7 +45,7 @@ def evolve(attempt: Attempt, stop: Stop) -> None:
         except OutOfTime:
             break
         results.offer(episodes)
-        if results.is_proven_best():
+        if patience.runs_out(population):
             break
         outcomes = episodes.outcomes()
         faults = np.c_[-outcomes["merit"], outcomes["containers"], outcomes["unpacked"]]

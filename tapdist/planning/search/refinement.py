@@ -13,8 +13,9 @@ import numpy as np
 
 from tapdist.kernels.episodes import Episodes, Moves
 from tapdist.kernels.records import Array
-from tapdist.planning.ranking import Results
+from tapdist.planning.ranking import Results, made
 from tapdist.planning.search.attempt import Attempt
+from tapdist.planning.search.patience import Patience
 from tapdist.planning.stopping import Stop
 from tapdist.policies.choice import best
 from tapdist.policies.protocol import Policy
@@ -79,17 +80,17 @@ def refine(attempt: Attempt, stop: Stop) -> None:
     """For a batch of one problem, and a policy that has no memory."""
     policy, results, rng = attempt.player.policy, attempt.results, attempt.rng
     budget, work = stop.moves_left(attempt), attempt.moves[:, 0]
-    first, spent = 0.0, 0
+    first, spent, patience = 0.0, 0, Patience(attempt)
     if not (len(work) and budget(spent) > 0):
         return
     guide, work_left = Results(attempt.problems), np.cumsum(work[::-1])[::-1]
     while budget(spent) > 0:
         prefix = attempt.start()
-        steps = len(work) if first == 0 else int((guide.steps[0]["kind"] >= 0).sum())
+        steps = len(work) if first == 0 else len(made(guide.steps[0]))
         cuts = np.unique(np.linspace(first * steps, steps - 1, _CUTS).astype(int)).tolist()
         before, moves = spent, prefix.list_moves()
         for number, cut in enumerate(cuts):
-            known = guide.steps[0][guide.steps[0]["kind"] >= 0]
+            known = made(guide.steps[0])
             if cut and cut >= len(known):
                 break
             cost = work_left[min(cut, len(work) - 1)] + _STEP_COST * (steps - cut)
@@ -105,7 +106,7 @@ def refine(attempt: Attempt, stop: Stop) -> None:
             spent += len(episodes) * cost
             guide.offer(episodes)
             results.offer(episodes)
-            if results.is_proven_best():
+            if patience.runs_out(len(episodes)):
                 return
         if spent == before:
             return

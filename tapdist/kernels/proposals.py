@@ -1,0 +1,85 @@
+"""Making steps that were worked out elsewhere, as far as the constraints allow them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tapdist.kernels.compiled import as_int, helper, kernel
+from tapdist.kernels.dtypes import MOVE, STEP, TURN
+from tapdist.kernels.hooks import allows_place, contact_needed
+from tapdist.kernels.landing import land
+from tapdist.kernels.moves import emit, suits
+from tapdist.kernels.precedence import list_turns
+from tapdist.kernels.records import (
+    Array,
+    BlockStep,
+    Kind,
+    Problems,
+    Rect,
+    Site,
+    States,
+    Turn,
+)
+from tapdist.kernels.transition import make_move, note_step, renew, site_of
+
+
+@helper
+def _is_allowed(site: Site, kind: Kind, turn: Turn, step: BlockStep) -> bool:
+    tops = site.tops[: site.bin.tops]
+    base = Rect(step.x, step.y, step.x + step.width, step.y + step.depth)
+    landing = land(tops, base)
+    return (
+        suits(site, site.bin, kind, turn)
+        and landing.contact >= contact_needed(site.setting, step.width * step.depth, as_int(1))
+        and allows_place(site, kind, turn, tops, base, landing)
+    )
+
+
+@kernel
+def follow(
+    problems: Problems, states: States, steps: Array, moves: Array, turns: Array
+) -> tuple[Array, int, bool]:
+    """Make steps in state 0 until the arrays must grow. A step that breaks a limit is left out.
+
+    Returns those that were made, how many were looked at, and whether the arrays suffice. Each
+    must have a box left, in one of its own turns, and be a single box unless no constraint is on.
+    `moves` and `turns` are scratch of length 1.
+    """
+    made, count, passing = np.zeros(len(steps), STEP), 0, np.zeros(states.carriers.shape[1])
+    move, turn, state = moves[0], turns[0], as_int(0)
+    for index in range(len(steps)):
+        step = steps[index]
+        site = site_of(problems, states, state, step.slot, passing)
+        if step.copy > site.bin.copy and site.bin.boxes:
+            renew(site)
+        turn.kind, turn.up = step.kind, step.up
+        turn.along, turn.across, turn.high = step.along, step.across, step.high
+        turn.width, turn.depth, turn.height = step.width, step.depth, step.height
+        if _is_allowed(site, problems.kinds[site.run.problem, step.kind], turn, step):
+            site.bin.open = True
+            emit(site, turn, step.x, step.y, move)
+            move.state, move.slot = state, step.slot
+            suffice = make_move(problems, states, state, move, passing)
+            note_step(made[count], move, site.bin.copy)
+            count += 1
+            if not suffice:
+                return made[:count], index + 1, False
+    return made[:count], len(steps), True
+
+
+def scratch() -> tuple[Array, Array]:
+    return np.zeros(1, MOVE), np.zeros(1, TURN)
+
+
+@kernel
+def first_turns(problems: Problems, states: States) -> Array:
+    """TURN: each size in which a box of state 0 can be taken."""
+    turns = np.zeros(6 * problems.kinds.shape[1], TURN)
+    return turns[: list_turns(problems.settings[0], problems.kinds[0], states.remaining[0], turns)]
+
+
+def single_boxes(count: int) -> Array:
+    """STEP [count], to be filled in."""
+    steps = np.zeros(count, STEP)
+    steps["along"] = steps["across"] = steps["high"] = 1
+    return steps

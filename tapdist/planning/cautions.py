@@ -1,0 +1,55 @@
+"""Warnings about a plan that keeps every limit, but is not what anyone would want."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from tapdist.files.units import MILLIMETRES
+from tapdist.problem.decimals import show, show_size
+from tapdist.problem.instance import Instance, Number
+from tapdist.problem.plan import Plan
+
+_TALLEST_MM = 2700  # the inside of a high-cube container or of a trailer
+_MOST_SLENDER = 4  # height over the floor's shorter side
+
+
+def _overweight(instance: Instance, plan: Plan) -> Iterator[str]:
+    payloads = [(one.max_weight, one.count) for one in instance.containers]
+    limits = [(limit, count) for limit, count in payloads if limit and count != "any"]
+    if not plan.unpacked or len(limits) < len(payloads):
+        return
+    weight = sum(box.weight for box in instance.boxes + instance.placed)
+    payload = sum(limit * count for limit, count in limits)
+    if weight > payload:
+        needed = math.ceil(weight / max(limit for limit, _ in limits))
+        yield (
+            f"the order weighs {float(weight):,.10g}, and no more than {float(payload):,.10g} can be "
+            f"carried, so it needs at least {needed:,} pallets or containers. Ask for them with "
+            '--count any, or with "count" in JSON.'
+        )
+
+
+def _towers(instance: Instance, plan: Plan) -> Iterator[str]:
+    millimetres = MILLIMETRES.get(instance.unit or "", 0)
+    if instance.dims == 2 or not (millimetres or instance.rules.should_stand):
+        return
+    peaks: dict[int, Number] = {}
+    for step in plan.steps:
+        peak = step.position[-1] + step.size[-1]
+        peaks[step.container] = max(peaks.get(step.container, 0), peak)
+    unit = f" {instance.unit}" if instance.unit else ""
+    for index, peak in peaks.items():
+        container = instance.containers[index]
+        is_tower = peak * millimetres > _TALLEST_MM or peak > _MOST_SLENDER * min(container.floor)
+        if container.height is None and is_tower:
+            yield (
+                f"a load is {show(peak)}{unit} high on a floor of {show_size(container.floor)}, "
+                "because no height was given. Give one, and more pallets, as in --container "
+                'euro-pallet:1800 --count any, or with "height" and "count" in JSON.'
+            )
+            return
+
+
+def cautions(instance: Instance, plan: Plan) -> list[str]:
+    return [*_overweight(instance, plan), *_towers(instance, plan)]

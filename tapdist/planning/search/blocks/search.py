@@ -1,0 +1,157 @@
+"""Block search over a whole order: one container after another, and then the last one lower."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tapdist.kernels.constraints.target import ANY_TARGET
+from tapdist.kernels.proposals import first_turns
+from tapdist.kernels.records import NO_LIMIT, Array
+from tapdist.planning.ranking import boxes_by_kind, made
+from tapdist.planning.search.attempt import Attempt
+from tapdist.planning.search.blocks.filling import Budget, fill
+from tapdist.planning.search.blocks.unfolding import to_steps
+from tapdist.planning.stopping import Stop
+
+_USUAL_FILL = 0.9  # by which the containers still to be filled are guessed, to share out the effort
+_FIRST_ROUND = 0.5  # of the effort, where it may pay to fill several containers again
+_ROUND = 0.06  # of the effort, for each of the later rounds
+_MOST_ROUNDS = 40
+_WORTH_GAIN = 1.25  # for the boxes that spill into the last container, in each round
+_LOWERING = 1 / 3  # of the way to the least height that the volume allows, at the first try
+
+
+class _Hold(NamedTuple):
+    """One container as it has been filled."""
+
+    slot: int
+    copy: int
+    steps: Array
+
+
+class _Order:
+    """The one problem of an attempt, which has no pile and nothing placed."""
+
+    def __init__(self, attempt: Attempt, deadline: float) -> None:
+        self._attempt, self._deadline, problems = attempt, deadline, attempt.problems
+        setting = problems.settings[0]
+        self.kinds, self.slots = (
+            problems.kinds[0, : setting["kinds"]],
+            problems.slots[0, : setting["slots"]],
+        )
+        self._turns, self._tilt = (
+            first_turns(problems, attempt.start().states),
+            float(setting["tilt"]),
+        )
+        self.counts, self.worths = self.kinds["count"].copy(), self.kinds["volume"].copy()
+
+    def _boxes_for(self, slot: int, left: Array) -> Array:
+        return left * np.isin(self.kinds["target"], (ANY_TARGET, self.slots[slot]["index"]))
+
+    def counts_in(self, steps: Array) -> Array:
+        return boxes_by_kind(steps, len(self.kinds))
+
+    def fill_one(self, slot: int, copy: int, left: Array, height: int, budget: Budget) -> _Hold:
+        slots = self.slots[slot : slot + 1].copy()
+        slots["height"] = height
+        found = fill(slots, self.kinds, left, self._turns, self.worths, self._tilt, budget)
+        steps = to_steps(found.placings, found.blocks, bool(slots[0]["door"]))
+        steps["slot"], steps["copy"] = slot, copy
+        return _Hold(slot, copy, steps)
+
+    def _containers_to_come(self, slot: int, copy: int, left: Array) -> int:
+        container = self.slots[slot]
+        room = _USUAL_FILL * math.prod(
+            float(container[side]) for side in ("width", "depth", "height")
+        )
+        weight = self.kinds["weight"] @ (1.0 * left) / container["max_weight"]
+        needed = math.ceil(max(self.kinds["volume"] @ left / room, weight))
+        return int(min(needed, self.slots["copies"][slot:].sum() - copy))
+
+    def fill_all(self, budget: Budget) -> list[_Hold]:
+        holds, left = [], self.counts.copy()
+        for slot, container in enumerate(self.slots):
+            for copy in range(container["copies"]):
+                if not (boxes := self._boxes_for(slot, left)).any():
+                    break
+                share = budget.part(1 / self._containers_to_come(slot, copy, left))
+                hold = self.fill_one(slot, copy, boxes, container["height"], share)
+                if not len(hold.steps):
+                    break
+                holds.append(hold)
+                left -= self.counts_in(hold.steps)
+        return holds
+
+    def offer(self, holds: list[_Hold]) -> None:
+        if holds:
+            self._attempt.propose(np.concatenate([hold.steps for hold in holds]), self._deadline)
+
+
+def _peak(steps: Array) -> int:
+    return int((steps["z"] + steps["height"]).max())
+
+
+def _lower_last(order: _Order, holds: list[_Hold], budget: Budget) -> None:
+    """Pack the last container's boxes again under ever lower lids."""
+    *others, (slot, copy, steps) = holds
+    boxes, container = order.counts_in(steps), order.slots[slot]
+    least = order.kinds["volume"] @ boxes / container["width"] / container["depth"]
+    peak, way = _peak(steps), _LOWERING
+    while peak - 1 >= least and not budget.is_spent:
+        lid = peak - max(int(way * (peak - least)), 1)
+        is_last_try = lid == peak - 1
+        hold = order.fill_one(slot, copy, boxes, lid, budget.part(1 if is_last_try else _LOWERING))
+        if len(hold.steps) == boxes.sum():
+            peak = _peak(hold.steps)
+            order.offer([*others, hold])
+        elif is_last_try:
+            return
+        else:
+            way *= _LOWERING
+
+
+def _spill_less(order: _Order, holds: list[_Hold], budget: Budget) -> list[_Hold]:
+    """Fill all the containers again, each time favouring the boxes that were left to the last.
+
+    A container filled for volume alone takes the easy boxes, and leaves the awkward ones.
+    """
+    best, first = holds, order.slots[0]
+    room = math.prod(float(first[side]) for side in ("width", "depth", "height"))
+    weight = order.kinds["weight"] @ (1.0 * order.counts) / first["max_weight"]
+    fewest = math.ceil(max(order.kinds["volume"] @ order.counts / room, weight) - 1e-9)
+    for _ in range(_MOST_ROUNDS):
+        if len(best) <= fewest or budget.is_spent:
+            break
+        spilled = order.counts_in(np.concatenate([hold.steps for hold in holds[len(best) - 1 :]]))
+        order.worths *= _WORTH_GAIN ** (spilled / order.counts)
+        holds = order.fill_all(budget.part(_ROUND))
+        if sum(len(hold.steps) for hold in holds) < order.counts.sum():
+            break
+        if len(holds) < len(best):
+            order.offer(best := holds)
+    return best
+
+
+def search_by_blocks(attempt: Attempt, stop: Stop) -> None:
+    """For a batch of one order, with no pile and nothing placed."""
+    order, budget, results = (
+        _Order(attempt, stop.deadline),
+        Budget(stop.work(), stop.deadline),
+        attempt.results,
+    )
+    best = results.outcomes[0]
+    if best["unpacked"] == 0 and best["containers"] == 1:
+        if len(order.slots) == 1:
+            _lower_last(order, [_Hold(0, 0, made(results.steps[0]))], budget)
+        return
+    if (order.slots["height"] == NO_LIMIT).any():
+        return
+    is_all_packed = best["unpacked"] == 0
+    holds = order.fill_all(budget.part(_FIRST_ROUND if is_all_packed else 1))
+    order.offer(holds)
+    if sum(len(hold.steps) for hold in holds) == order.counts.sum():
+        holds = _spill_less(order, holds, budget)
+        _lower_last(order, holds, budget)
