@@ -78,8 +78,10 @@ def _generate(args: argparse.Namespace) -> tuple[list[Instance], Recipe]:
     from tapdist.cli.generate import generate
     from tapdist.config.loader import load_config
 
-    if flags := [name for name, value in load_options(args).items() if value and name != "count"]:
-        flag = flags[0].replace("_", "-").replace("columns", "column")
+    for name, value in load_options(args).items():
+        if name == "count":
+            continue
+        flag = "no-" * (value is False) + name.replace("_", "-").replace("columns", "column")
         raise InputError(f"--{flag} is for a file: with conf=NAME, give limits as key=value")
     if args.count is not None and not args.count.isdecimal():
         raise InputError(f"--count {args.count}: with conf=NAME, give the number of instances")

@@ -7,15 +7,22 @@ from typing import Any
 
 # Each is a keyword of files.load.load, which parses the text: (metavar, help).
 _LIMITS = {
-    "container": (
-        "SIZE|NAME",
-        "1200x800[x1800][mm], or euro-pallet, half-pallet, industrial-pallet, us-pallet, 20ft, "
-        "40ft or 40ft-hc; euro-pallet:1800 sets a height",
+    "containers": (
+        "FILE",
+        "a table of cartons or vehicles to choose from: name, length, width, height, max weight, "
+        "count, cost, door",
     ),
-    "count": ("N|any", "how many of the container there are (default: 1)"),
+    "count": ("N|any", "how many of each container there are (default: 1; in a table, any)"),
     "max_weight": ("WEIGHT", "the most that one container holds, such as 900kg"),
     "min_support": ("SHARE", "the least share of each base that is supported, such as 0.7"),
+    "tilt": ("G", "the sideways acceleration that the finished load must bear, such as 0.1"),
     "arm": ("LENGTH", "the gripper's thickness, for taking boxes from a pile, such as 60mm"),
+}
+# Each has a --no- form, and is None when neither is given.
+_SWITCHES = {
+    "stands": "the whole load stands after every step (default: planned so wherever boxes must be "
+    "stable, as in a table)",
+    "door": "load through a door at the far end of the length (default: for 20ft, 40ft, 40ft-hc)",
 }
 _READING = {
     "unit": ("LENGTH[,WEIGHT]", "for numbers that have no unit, such as mm or cm,kg"),
@@ -28,9 +35,18 @@ _READING = {
 def add_load_options(parser: argparse.ArgumentParser) -> None:
     limits = parser.add_argument_group("the container and limits (they override a JSON instance)")
     reading = parser.add_argument_group("reading a table")
+    limits.add_argument(
+        "--container",
+        action="append",
+        metavar="SIZE|NAME",
+        help="1200x800[x1800][mm], or euro-pallet, half-pallet, industrial-pallet, us-pallet, "
+        "20ft, 40ft or 40ft-hc; euro-pallet:1800 sets a height; repeat it to offer several kinds",
+    )
     for group, flags in ((limits, _LIMITS), (reading, _READING)):
         for name, (metavar, text) in flags.items():
             group.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
+    for name, text in _SWITCHES.items():
+        limits.add_argument(f"--{name}", action=argparse.BooleanOptionalAction, help=text)
     limits.add_argument("--upright", action="store_true", help="keep every box this side up")
     reading.add_argument(
         "--column",
@@ -42,5 +58,7 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
 
 
 def load_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The keywords for files.load.load."""
-    return {name: getattr(args, name) for name in (*_LIMITS, *_READING, "upright", "columns")}
+    """The keywords for files.load.load, of the flags that were given."""
+    names = ("container", *_LIMITS, *_SWITCHES, *_READING, "columns")
+    given = {name: value for name in names if (value := getattr(args, name)) is not None}
+    return given | ({"upright": True} if args.upright else {})

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from tapdist.errors import InputError
 from tapdist.files.units import MILLIMETRES, unit_named
 from tapdist.problem.decimals import exact
-from tapdist.problem.instance import MAX_LENGTH, Container
+from tapdist.problem.instance import MAX_LENGTH, Container, Number
 
 # Typical inside sizes, and payloads in kilograms. A pallet has no height of its own.
 NAMED = {
@@ -20,8 +21,29 @@ NAMED = {
     "40ft": ("12032x2352x2393mm", 26_500),
     "40ft-hc": ("12032x2352x2698mm", 26_300),
 }
+_WITH_A_DOOR = ("20ft", "40ft", "40ft-hc")
 
 _SIDE = re.compile(r"\s*(\d{1,12}(?:\.\d{1,12})?)\s*([a-z\"]*)\s*")
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A kind of container from --container or --containers, in its own unit of length."""
+
+    container: Container
+    unit: str | None
+    payload: Number | None = None  # in kilograms; a limit only where the boxes have weights
+    is_listed: bool = False  # in a table of containers
+
+
+def parse_offer(text: str) -> Offer:
+    """What one --container says. A name brings its payload, and any door."""
+    container, unit = parse_container(text)
+    name = _tidy(text).partition(":")[0]
+    if name not in NAMED:
+        return Offer(container, unit)
+    container = replace(container, name=name, door="assumed" if name in _WITH_A_DOOR else False)
+    return Offer(container, unit, NAMED[name][1])
 
 
 def parse_container(text: str) -> tuple[Container, str | None]:
@@ -38,12 +60,6 @@ def parse_container(text: str) -> tuple[Container, str | None]:
         unit = sides[-1].lstrip("0123456789")
         sides = [sides[0] + unit, sides[1], height]
     return _from_sides(text, sides)
-
-
-def payload(text: str) -> int | None:
-    """The kilograms that a named container carries."""
-    name = _tidy(text).partition(":")[0]
-    return NAMED[name][1] if name in NAMED else None
 
 
 def _tidy(text: str) -> str:

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from tapdist.errors import InputError
 from tapdist.files.documents import instance_from_json, plan_from_json
 from tapdist.files.json_files import JSON_FORMATS, read_json
-from tapdist.files.options import Options, apply_options, parse_options
+from tapdist.files.options import Options, parse_options
+from tapdist.files.overrides import apply_options, has_weights, replaces_containers
 from tapdist.files.text import format_of
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan
-from tapdist.problem.validation import validate
+from tapdist.problem.validation import BoxError, validate
 
 TABLE_FORMATS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
@@ -25,23 +28,26 @@ logger = logging.getLogger(__name__)
 def load(path: str | Path, **options: Any) -> list[Instance]:
     """The valid instances in a file; a table of boxes gives one.
 
-    The keywords are the load options of the command line: container, count, max_weight,
-    min_support, upright, arm, unit, columns, decimal, sheet and encoding. They override what a
-    JSON instance says. Bad input raises InputError.
+    The keywords are the load options of the command line: container, containers, count,
+    max_weight, door, min_support, stands, tilt, upright, arm, unit, columns, decimal, sheet and
+    encoding. They override what a JSON instance says. Bad input raises InputError.
     """
-    path, parsed = Path(path), parse_options(**options)
+    path, parsed = Path(path), _with_container_table(parse_options(**options))
     with _naming(path):
-        if format_of(path) in JSON_FORMATS:
-            return read_json(path, lambda document: _instance(document, parsed), parsed.encoding)
-        if format_of(path) not in TABLE_FORMATS:
-            formats = ", ".join(JSON_FORMATS + TABLE_FORMATS)
-            fault = "it is a folder" if path.is_dir() else "this kind of file cannot be read"
-            raise InputError(f"{fault}: give a file that ends in one of {formats}")
-        from tapdist.files.tables.read import read_table
+        instances = _read(path, parsed)
+    if any(offer.is_listed and offer.payload for offer in parsed.offers):
+        if not all(map(has_weights, instances)):
+            logger.warning(
+                "Warning: %s: the payloads are not checked where the boxes have no weights.",
+                parsed.container_table,
+            )
+        if not is_table(path) and any(map(has_weights, instances)):
+            logger.warning("Warning: %s: its weights are taken to be in kilograms.", path)
+    return instances
 
-        instance, account = read_table(path, parsed)
-    logger.info("%s: %s", path, account)
-    return [instance]
+
+def is_table(path: Path) -> bool:
+    return format_of(path) in TABLE_FORMATS
 
 
 def load_plans(path: str | Path) -> list[Plan]:
@@ -67,9 +73,51 @@ def _naming(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: {error}") from None
 
 
+def _refuse_format(path: Path, formats: tuple[str, ...]) -> NoReturn:
+    fault = "it is a folder" if path.is_dir() else "this kind of file cannot be read"
+    raise InputError(f"{fault}: give a file that ends in one of {', '.join(formats)}")
+
+
+def _read(path: Path, options: Options) -> list[Instance]:
+    if format_of(path) in JSON_FORMATS:
+        return read_json(path, lambda document: _instance(document, options), options.encoding)
+    if not is_table(path):
+        _refuse_format(path, JSON_FORMATS + TABLE_FORMATS)
+    from tapdist.files.tables.read import read_table
+
+    instance, account = read_table(path, options)
+    logger.info("%s: %s", path, account)
+    return [instance]
+
+
+def _with_container_table(options: Options) -> Options:
+    """The options with the kinds that --containers lists. `fleet.xlsx:Vans` names a sheet."""
+    if (path := options.container_table) is None:
+        return options
+    from tapdist.files.tables.container_rows import read_containers
+
+    sheet = None
+    if match := re.fullmatch(r"(.+\.xls[xm]):([^/]+)", str(path), re.IGNORECASE):
+        path, sheet = Path(match[1]), match[2]
+    with _naming(path):
+        if not is_table(path):
+            _refuse_format(path, TABLE_FORMATS)
+        offers, account = read_containers(path, sheet, options)
+    logger.info("%s: %s", path, account)
+    return replace(options, offers=(*options.offers, *offers))
+
+
 def _instance(document: Any, options: Options) -> Instance:
     given = instance_from_json(document)
     instance = apply_options(given, options)
-    if instance is not given:
-        validate(instance)
+    try:
+        if instance is not given:
+            validate(instance)
+    except BoxError as error:
+        if not replaces_containers(options):
+            raise
+        raise InputError(
+            f"the containers given replace its own, and then {error}. Give containers that suit "
+            "its targets and placed boxes, in the same order"
+        ) from None
     return instance

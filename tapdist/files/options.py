@@ -1,18 +1,20 @@
-"""The load options, parsed, and what they change in an instance."""
+"""The load options, parsed from their text."""
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, Literal
 
 from tapdist.errors import InputError
-from tapdist.files.containers import parse_container, payload
+from tapdist.files.containers import Offer, parse_offer
 from tapdist.files.units import KILOGRAMS, MILLIMETRES, convert, unit_named
-from tapdist.problem.decimals import exact, simplest
-from tapdist.problem.instance import Box, Container, Instance, Number
+from tapdist.problem.decimals import exact, show, simplest
+from tapdist.problem.instance import MAX_TILT, Number
 
 Amount = str | float | Fraction
 _AMOUNT = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*([^\d\s.,]*)\s*")
@@ -23,12 +25,14 @@ _DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 class Options:
     """None means that the option was not given. Weights are in kilograms."""
 
-    container: Container | None
-    container_unit: str | None
-    payload: Number | None  # of a named container; it yields to max_weight
+    offers: tuple[Offer, ...]  # `load` adds those in `container_table`
+    container_table: Path | None
+    door: bool | None
     count: int | Literal["any"] | None
     max_weight: Number | None
     min_support: Number | None
+    stands: bool | None
+    tilt: Number | None
     upright: bool
     arm: tuple[Number, str | None] | None
     length_unit: str | None
@@ -41,10 +45,14 @@ class Options:
 
 def parse_options(
     *,
-    container: str | None = None,
+    container: str | Sequence[str] | None = None,
+    containers: str | os.PathLike[str] | None = None,
+    door: bool | None = None,
     count: int | str | None = None,
     max_weight: Amount | None = None,
     min_support: Amount | None = None,
+    stands: bool | None = None,
+    tilt: Amount | None = None,
     upright: bool = False,
     arm: Amount | None = None,
     unit: str | None = None,
@@ -54,17 +62,23 @@ def parse_options(
     encoding: str | None = None,
 ) -> Options:
     """Options from their text on the command line, or from plain Python values."""
-    shape, shape_unit = (None, None) if container is None else parse_container(container)
     length_unit, weight_unit = _units(unit)
     if decimal is not None and decimal not in _DECIMAL_MARKS:
         raise InputError(f"--decimal {decimal}: use point or comma")
+    for name, flag in (("door", door), ("stands", stands)):
+        if flag is not None and type(flag) is not bool:
+            raise InputError(f"{name}={flag!r}: give True or False")
+    if not isinstance(containers, str | os.PathLike | None):
+        raise InputError("containers= is the path of a table: give names and sizes as container=")
     return Options(
-        container=shape,
-        container_unit=shape_unit,
-        payload=None if container is None else payload(container),
+        offers=_offers(container),
+        container_table=None if containers is None else Path(containers),
+        door=door,
         count=None if count is None else _count(count),
         max_weight=None if max_weight is None else _max_weight(max_weight, weight_unit),
         min_support=None if min_support is None else _share(min_support),
+        stands=stands,
+        tilt=None if tilt is None else _tilt(tilt, stands),
         upright=upright,
         arm=None if arm is None else _amount("--arm", arm, MILLIMETRES, "60mm"),
         length_unit=length_unit,
@@ -76,60 +90,11 @@ def parse_options(
     )
 
 
-def apply_options(instance: Instance, options: Options) -> Instance:
-    """A valid instance with the options in place of its own values. Validate the result."""
-    changes: dict[str, Any] = {}
-    unit = instance.unit or options.length_unit
-    if unit != instance.unit:
-        changes["unit"] = unit
-    containers = tuple(_container(kind, instance, options, unit) for kind in instance.containers)
-    if containers != instance.containers:
-        changes["containers"] = containers
-    if options.min_support is not None:
-        changes["rules"] = replace(instance.rules, min_support=options.min_support)
-    if options.arm is not None:
-        changes["source"] = replace(instance.source, arm=_length("--arm", *options.arm, unit))
-    if options.upright:
-        changes["boxes"] = tuple(map(_upright, instance.boxes))
-    return replace(instance, **changes) if changes else instance
-
-
-def _container(
-    kind: Container, instance: Instance, options: Options, unit: str | None
-) -> Container:
-    if shape := options.container:
-        given = shape.floor if shape.height is None else (*shape.floor, shape.height)
-        sides = [_length("--container", side, options.container_unit, unit) for side in given]
-        across = instance.dims - 1
-        if len(sides) not in (across, across + 1):
-            example = "5 or 5x12" if across == 1 else "1200x800 or 1200x800x1800"
-            raise InputError(f"--container does not suit {instance.dims}D boxes: write {example}")
-        height = sides[across] if len(sides) > across else None
-        kind = replace(kind, floor=tuple(sides[:across]), height=height)
-    if options.max_weight is not None:
-        kind = replace(kind, max_weight=options.max_weight)
-    elif options.payload and any(box.weight for box in instance.boxes + instance.placed):
-        kind = replace(kind, max_weight=min(options.payload, kind.max_weight or options.payload))
-    return kind if options.count is None else replace(kind, count=options.count)
-
-
-def _length(flag: str, value: Number, unit: str | None, wanted: str | None) -> Number:
-    if unit is None:
-        return value
-    symbol = unit_named(wanted or "")
-    if symbol not in MILLIMETRES:
-        mend = f"its unit is {wanted!r}: leave the unit off" if wanted else "add --unit mm (or cm)"
-        raise InputError(
-            f"{flag} is in {unit}, but the load's lengths are in no known unit; {mend}"
-        )
-    # Inches rarely come out even. Rounding down never overstates the room in a container.
-    return simplest(Fraction(convert(value, unit, symbol) * 10**4 // 1, 10**4))
-
-
-def _upright(box: Box) -> Box:
-    if len(box.size) - 1 not in box.up_axes:
-        raise InputError(f"box {box.id!r} may not stand as it is given: leave out --upright")
-    return replace(box, upright=True, up=None)
+def _offers(given: str | Sequence[str] | None) -> tuple[Offer, ...]:
+    texts = () if given is None else [given] if isinstance(given, str) else given
+    if not isinstance(texts, Sequence) or not all(isinstance(text, str) for text in texts):
+        raise InputError('container= is text, such as "1200x800mm", or a list of such texts')
+    return tuple(map(parse_offer, texts))
 
 
 def _amount(
@@ -159,6 +124,21 @@ def _share(given: Amount) -> Number:
     if not 0 <= share <= 1:
         raise InputError(f"--min-support {given}: give a share from 0 to 1, such as 0.7 or 70%")
     return simplest(share)
+
+
+def _tilt(given: Amount, stands: bool | None) -> Number:
+    try:
+        tilt = exact(str(given).strip().removesuffix("g"))
+    except (ValueError, ZeroDivisionError):
+        tilt = -1
+    if not 0 <= tilt <= MAX_TILT:
+        raise InputError(
+            f"--tilt {given}: give a sideways acceleration in g, from 0 to {show(MAX_TILT)}, "
+            "such as 0.1 (a lean of about 6 degrees)"
+        )
+    if tilt and stands is False:
+        raise InputError("a load that bears a tilt must stand: keep either --tilt or --no-stands")
+    return tilt
 
 
 def _count(given: int | str) -> int | Literal["any"]:

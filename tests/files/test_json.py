@@ -5,6 +5,7 @@ from fractions import Fraction as F
 
 import pytest
 
+import tapdist
 from tapdist.errors import InputError
 from tapdist.files import json_files
 from tapdist.files.containers import NAMED, parse_container
@@ -19,7 +20,7 @@ FULL = {
     "id": "größe",
     "unit": "cm",
     "source": {"floor": [200, 150.5], "arm": 6},
-    "rules": {"stable": True, "min_support": 0.7},
+    "rules": {"stable": True, "min_support": 0.7, "stands": True, "tilt": 0.15},
     "containers": [{"floor": [120, 80], "height": 180, "max_weight": 900.5, "count": "any"}],
     "boxes": [
         {"id": "A", "size": [0.1, 0.2, 0.3], "position": [0, 0, 0], "target": 0, "weight": 1.1},
@@ -140,6 +141,14 @@ def test_a_named_container_brings_its_payload_unless_a_limit_is_lower_or_given(r
         ({"container": "45ft"}, "give its sizes"),
         ({"container": "5x5x5"}, "does not suit 2D"),
         ({"container": "5mm"}, "add --unit mm"),
+        ({"container": ["5", 6]}, "a list of such texts"),
+        ({"containers": ["20ft"]}, "give names and sizes as container="),
+        ({"containers": "fleet.pdf"}, "fleet.pdf: this kind of file cannot be read"),
+        ({"tilt": "10"}, "--tilt 10: give a sideways acceleration in g, from 0 to 0.5"),
+        ({"tilt": "-0.1"}, "--tilt -0.1"),
+        ({"tilt": "nan"}, "--tilt nan"),
+        ({"tilt": 0.1, "stands": False}, "either --tilt or --no-stands"),
+        ({"door": "no"}, "door='no': give True or False"),
         ({"count": "0"}, "--count 0"),
         ({"max_weight": "heavy"}, "--max-weight heavy"),
         ({"max_weight": "500", "unit": "mm,g"}, "write 500kg or 500g"),
@@ -160,3 +169,26 @@ def test_containers_by_name_and_size():
     assert parse_container("euro-pallet:1800") == parse_container("1200 × 800 × 1800 mm")
     assert parse_container("40ft-hc")[0].height > parse_container("40ft")[0].height
     assert all(parse_container(name)[1] in ("mm", "in") for name in NAMED)
+
+
+DELIVERY = {
+    "rules": {"stands": False},
+    "containers": [
+        {"floor": [4, 4], "door": True, "cost": 12.5, "name": "Van"},
+        {"floor": [4, 4], "door": "assumed"},
+    ],
+    "boxes": [{"id": "A", "size": [1, 1, 1], "stop": 2}, {"id": "B", "size": [1, 1, 1], "stop": 0}],
+}
+
+
+def test_doors_costs_names_and_stops_survive_json_and_replanning():
+    assert instance_to_json(instance_from_json(DELIVERY)) == DELIVERY
+    step = {"box": "A", "size": [1, 1, 1], "position": [0, 0, 0]}
+    plan = plan_from_json({"steps": [step], "unpacked": [{"box": "B", "reason": "later"}]})
+    later = tapdist.after(DELIVERY, plan)
+    placed = DELIVERY["boxes"][0] | {"position": [0, 0, 0], "container": 0}
+    assert instance_to_json(later) == DELIVERY | {
+        "boxes": DELIVERY["boxes"][1:],
+        "placed": [placed],
+    }
+    assert instance_from_json(instance_to_json(later)) == later

@@ -202,6 +202,35 @@ def test_limits_and_targets_are_read(read):
     assert (a.target, b.target, len(instance.containers)) == (1, 0, 2)
 
 
+@pytest.mark.parametrize("header", ["Stop", "Drop #", "Stop no.", "Delivery sequence"])
+def test_stops_are_read_and_the_order_of_rows_changes_no_id(read, header):
+    rows = ["a,1,1,1,Stop 2\n", "a,1,1,1,10\n", "a,1,1,1,\n", "a,1,1,1,1.0\n"]
+    forward, backward = (
+        read(f"{SIZES},{header}\n{''.join(order)}Total,,,,3 stops\n")
+        for order in (rows, rows[::-1])
+    )
+    assert forward == backward
+    assert [box.stop for box in forward.boxes] == [None, 1, 2, 10]
+
+
+@pytest.mark.parametrize("cell", ["Leeds", "2024-05-01", "1.5", "-1"])
+def test_a_stop_column_of_other_things_is_left_unused_aloud(read, caplog, cell):
+    content = f"{SIZES},Stop\na,1,1,1,1\nb,1,1,1,{cell}\n"
+    assert [box.stop for box in read(content).boxes] == [None, None]
+    assert caplog.messages[0].startswith("Warning: column 'Stop' is not used")
+    assert f"'{cell}' in row 3" in caplog.messages[0]
+    with pytest.raises(InputError, match=f"row 3: '{cell}' in column 'Stop' is not the number"):
+        read(content, columns=["stop=Stop"])
+
+
+def test_of_several_stop_columns_only_one_that_is_beyond_doubt_is_used(read, caplog):
+    assert read(f"{SIZES},Stop,Stop no,Drop (cm)\na,1,1,1,Leeds,4,90\n").boxes[0].stop == 4
+    rivals = f"{SIZES},Stop,Drop\na,1,1,1,3,4\n"
+    assert read(rivals).boxes[0].stop is None
+    assert '--column "stop=Stop"' in caplog.messages[-1]
+    assert read(rivals, columns=["stop=Drop"]).boxes[0].stop == 4
+
+
 def test_lengths_come_out_in_the_unit_of_the_container(read):
     inches = read('id,size\na,"12 1/2 x 10 x 8¼"""\n')
     assert inches.boxes[0].size == (F("317.5"), 254, F("209.55"))

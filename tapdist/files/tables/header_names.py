@@ -31,6 +31,10 @@ _NAMES = {
     "y": "y posy ypos positiony yposition",
     "z": "z posz zpos positionz zposition",
     "target": "target targetcontainer targetpallet",
+    "stop": "stop stopno stopnr stopnumber stopsequence stopseq stoporder drop dropno dropnr "
+    "dropnumber dropsequence dropseq droporder dropoff dropoffno dropofforder deliverystop "
+    "deliverystopno deliverysequence deliveryseq routestop unloadsequence unloadingsequence "
+    "unloadorder unloadingorder stopp stoppnr entladereihenfolge arret parada",
     "upright": "upright keepupright thissideup thiswayup uprightonly notilt",
     "stackable": "stackable stackability canstack stapelbar gerbable apilable",
     "unstackable": "unstackable nonstackable notstackable nostack donotstack nothingontop toponly",
@@ -46,16 +50,22 @@ LIMITS = (*BOX_FLAGS, "unstackable", "max_load", "target")
 LENGTHS = ("length", "width", "depth", "height", "size", "x", "y", "z")
 WEIGHTS = ("weight", "max_load")
 
-_MEANINGS = {
-    name: (field, rank)
-    for field, names in _NAMES.items()
-    for rank, tier in enumerate(names.split("|"))
-    for name in tier.split()
-}
+
+def ranked(names: dict[str, str]) -> dict[str, tuple[str, int]]:
+    """The field and the rank of each name."""
+    return {
+        name: (field, rank)
+        for field, tiers in names.items()
+        for rank, tier in enumerate(tiers.split("|"))
+        for name in tier.split()
+    }
+
+
+_MEANINGS = ranked(_NAMES)
 _FILLERS = {"box", "carton", "ctn", "case", "package", "pkg", "item", "product", "unit", "outer"}
 _FILLERS |= {"external", "each", "per", "of", "is", "the"}
 _COUNTING = {"qty", "quantity", "count", "no", "number", "num", "total", "anzahl", "n"}
-_SIDE_ORDER = re.compile(r"(?<![a-z])([lwbdth]) ?[x×*/] ?([lwbdth]) ?[x×*/] ?([lwbdth])(?![a-z])")
+SIDE_ORDER = re.compile(r"(?<![a-z])([lwbdth]) ?[x×*/] ?([lwbdth]) ?[x×*/] ?([lwbdth])(?![a-z])")
 
 
 class Meaning(NamedTuple):
@@ -67,10 +77,10 @@ class Meaning(NamedTuple):
 
 
 def read_header(header: str) -> Meaning:
-    order = _SIDE_ORDER.search(header.lower())
+    order = SIDE_ORDER.search(header.lower())
     if order:
         header = header[: order.start()] + " " + header[order.end() :]
-    words, unit = _words(header)
+    words, unit = words_of(header)
     if order and (not words or _look_up(words)[0] == "size"):
         letters = "".join(order.groups())
         level = letters.replace("h", "")
@@ -81,8 +91,8 @@ def read_header(header: str) -> Meaning:
         field, rank = "weight", 1
     elif unit in ("kg", "lb") and not words:
         field, rank = "weight", 2
-    elif unit and field == "quantity":
-        field = None  # "Qty in box" counts what is inside
+    elif unit and field in ("quantity", "stop"):
+        field = None  # "Qty in box" counts what is inside, and "Drop (cm)" is a length
     if field is None and unit is None:
         return _with_joined_unit(words)
     return Meaning(field, rank, unit)
@@ -91,20 +101,20 @@ def read_header(header: str) -> Meaning:
 def resembled_limit(header: str) -> str | None:
     """The limit that an unknown header may be a slip for."""
     names = [name for name, (field, _) in _MEANINGS.items() if field in LIMITS]
-    close = get_close_matches("".join(_words(header)[0]), names, n=1, cutoff=0.82)
+    close = get_close_matches("".join(words_of(header)[0]), names, n=1, cutoff=0.82)
     return _MEANINGS[close[0]][0] if close else None
 
 
 def has_other_meanings(header: str) -> bool:
     """Whether a header that names a limit is also a common word for something else."""
-    return [word for word in _words(header)[0] if word not in _FILLERS] == ["fixed"]
+    return [word for word in words_of(header)[0] if word not in _FILLERS] == ["fixed"]
 
 
 def units_for(field: str) -> dict:
     return MILLIMETRES if field in (*LENGTHS, "unit") else KILOGRAMS
 
 
-def _words(header: str) -> tuple[list[str], str | None]:
+def words_of(header: str) -> tuple[list[str], str | None]:
     """The words of a header apart from its unit, and the unit."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header).replace("#", " no ")
     text = re.sub(r"(?i)/ ?(?=unit|box|carton|ctn|case)", " per ", text)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import re
 from collections import Counter
@@ -10,14 +11,18 @@ from fractions import Fraction
 from pathlib import Path
 
 from tapdist.errors import InputError
-from tapdist.files.options import Options, apply_options
-from tapdist.files.tables.columns import Table, find_table
+from tapdist.files.options import Options
+from tapdist.files.overrides import apply_options
+from tapdist.files.tables.columns import find_table
+from tapdist.files.tables.row_reader import name_rows
 from tapdist.files.tables.rows import Line, LineReader
 from tapdist.files.tables.sheets import read_sheets
 from tapdist.files.units import convert
-from tapdist.problem.decimals import show, simplest
+from tapdist.problem.decimals import show, show_size, simplest
 from tapdist.problem.instance import Box, Container, Instance, Number, Rules, Vector
 from tapdist.problem.validation import BoxError, validate
+
+logger = logging.getLogger(__name__)
 
 # About a micrometre. A spreadsheet's 100/3, or millimetres as inches, would never end.
 DECIMALS = {"mm": 3, "cm": 4, "m": 6, "in": 4, "ft": 6}
@@ -25,7 +30,7 @@ DECIMALS = {"mm": 3, "cm": 4, "m": 6, "in": 4, "ft": 6}
 
 def read_table(path: Path, options: Options) -> tuple[Instance, str]:
     """The valid instance and the account of it. The order of the rows changes neither."""
-    container = options.container
+    container = options.offers[0].container if options.offers else None
     dims = 3 if container is None else len(container.floor) + 1
     table = find_table(read_sheets(path, options.sheet, options.encoding), options.columns, dims)
     reader = LineReader(table, options, dims)
@@ -33,35 +38,66 @@ def read_table(path: Path, options: Options) -> tuple[Instance, str]:
     if container is None:
         raise InputError(
             "a table does not say what to pack into: add --container euro-pallet, "
-            "--container 1200x800x1800mm or the like"
+            "--container 1200x800x1800mm or the like, or --containers with a table of them"
         )
     notes = list(reader.warnings)
     if empty := [line.row for line in lines if line.quantity == 0]:
         reader.skipped["quantity 0"] = empty
-    unit = _plan_unit(options, reader.units["mm"])
+    unit = _plan_unit(options, set(reader.units["mm"]))
     lines = [line for line in lines if line.quantity]
     lines = _in_unit(_weighed(lines, reader.weights_lack_unit, options, notes), unit, notes)
     targets = _targets(lines, notes)
     boxes, rows = _boxes(lines, targets)
-    containers: tuple[Container, ...] = (container,) * max(len(targets), 1)
+    options = _for_targets(_with_units(options, unit), list(map(str, targets)))
+    # The options give these their sizes and limits.
+    containers = (Container(floor=container.floor),) * max(len(targets), 1)
     instance = Instance(boxes=boxes, containers=containers, unit=unit, rules=Rules(stable=True))
     try:
         instance = apply_options(instance, options)
         validate(instance)
     except BoxError as error:
-        raise InputError(f"{_rows([rows[name] for name in error.ids])}{error}") from None
-    return instance, _account(table, reader, instance, notes)
+        raise InputError(f"{name_rows([rows[name] for name in error.ids])}{error}") from None
+    return instance, _account(reader, instance, notes)
 
 
 def _plan_unit(options: Options, in_table: set[str]) -> str:
-    """The unit of --container. Bare numbers do only where no other reading is likely."""
-    unit = options.container_unit or options.length_unit
+    """The first unit among the containers. Bare numbers do only where no other is likely."""
+    unit = next((offer.unit for offer in options.offers if offer.unit), options.length_unit)
     if unit is None and in_table != {"mm"}:
         other = min(in_table - {"mm"})
         raise InputError(
             f"its lengths are in {other}, and --container has no unit: end it with {other} or mm"
         )
     return unit or "mm"
+
+
+def _with_units(options: Options, unit: str) -> Options:
+    """A bare --container is in the unit of --unit, or else in that of the others."""
+    bare = [offer.container.floor for offer in options.offers if offer.unit is None]
+    if bare and len(bare) < len(options.offers) and options.length_unit is None:
+        logger.warning(
+            "Warning: the --container with the floor %s has no unit, and is read in %s like the "
+            "plan. End it with its unit.",
+            show_size(bare[0]),
+            unit,
+        )
+    unit = options.length_unit or unit
+    offers = tuple(replace(offer, unit=offer.unit or unit) for offer in options.offers)
+    return replace(options, offers=offers)
+
+
+def _for_targets(options: Options, labels: list[str]) -> Options:
+    """Each label gets a container: one of the only kind on offer, or the next of several."""
+    offers = options.offers
+    if len(offers) == 1 and offers[0].is_listed:
+        return replace(options, offers=offers * max(len(labels), 1))
+    if labels and len(offers) not in (1, len(labels)):
+        raise InputError(
+            f"there are {len(offers):,} kinds of container, but the targets are "
+            f"{', '.join(labels[:8])}{', ...' * (len(labels) > 8)}: give one kind for all, or one "
+            "for each target in that order"
+        )
+    return options
 
 
 def _weighed(lines: list[Line], lack_unit: bool, options: Options, notes: list[str]) -> list[Line]:
@@ -76,16 +112,18 @@ def _weighed(lines: list[Line], lack_unit: bool, options: Options, notes: list[s
         notes.append("the weights have NO UNIT and are not used (add kg, g or lb: --unit mm,kg)")
         lines = [replace(line, weight=None) for line in lines]
     missing = [line.row for line in lines if line.weight is None]
+    payloads = [offer for offer in options.offers if offer.payload]
     if len(missing) == len(lines):
-        if options.payload and not limited:
-            notes.append(f"with no weights, the {options.payload:,} kg payload is not checked")
-    elif missing and (limited or options.payload):
+        named = dict.fromkeys(f"{offer.payload:,}" for offer in payloads if not offer.is_listed)
+        if named and not limited:
+            notes.append(f"with no weights, the {' or '.join(named)} kg payload is not checked")
+    elif missing and (limited or payloads):
         raise InputError(
-            f"{_rows(missing)}the weight is missing, so the weight limit cannot be kept: "
+            f"{name_rows(missing)}the weight is missing, so the weight limit cannot be kept: "
             "fill it in (0 will do)"
         )
     elif missing:
-        notes.append(f"{_rows(missing)}no weight")
+        notes.append(f"{name_rows(missing)}no weight")
     return lines
 
 
@@ -154,6 +192,7 @@ def _boxes(
                     target=targets.get(line.target),
                     weight=line.weight or 0,
                     max_load=line.max_load,
+                    stop=line.stop,
                     **line.flags,
                 )
             )
@@ -163,35 +202,23 @@ def _boxes(
 def _details(line: Line) -> tuple:
     limit: Number = -1 if line.max_load is None else line.max_load
     handling = (line.weight or 0, limit, *line.flags.values(), line.target or "")
-    return line.position or (), handling, line.size
+    return line.position or (), handling, line.size, -1 if line.stop is None else line.stop
 
 
 def _size_name(size: Vector) -> str:
     return "x".join(map(show, sorted(size, reverse=True)))
 
 
-def _rows(numbers: list[int], end: str = ": ") -> str:
-    if not numbers:
-        return ""
-    listed = ", ".join(map(str, sorted(numbers)[:8])) + ", ..." * (len(numbers) > 8)
-    return f"row{'s' * (len(numbers) > 1)} {listed}{end}"
-
-
-def _account(table: Table, reader: LineReader, instance: Instance, notes: list[str]) -> str:
-    columns = sorted(table.columns.items(), key=lambda item: item[1].index)
-    units = " and ".join("/".join(sorted(seen)) for seen in reader.units.values() if seen)
+def _account(reader: LineReader, instance: Instance, notes: list[str]) -> str:
     count, piled = len(instance.boxes), sum(box.position is not None for box in instance.boxes)
+    stops = len({box.stop for box in instance.boxes} - {None})
     parts = [
-        f"{count:,} box{'es' * (count > 1)} in {units}"
-        + (", one a row" if "quantity" not in table.columns else "")
-        + (f", {piled:,} of them in a pile" if piled else ""),
-        table.sheet.description + (", decimal commas" if reader.mark == "," else ""),
-        f"row {table.header.number} gives "
-        + ", ".join(f"{field}={column.header!r}" for field, column in columns),
+        f"{count:,} box{'es' * (count > 1)} in {reader.shown_units()}"
+        + (", one a row" if "quantity" not in reader.columns else "")
+        + (f", {piled:,} of them in a pile" if piled else "")
+        + (f", for {stops:,} stop{'s' * (stops > 1)} (the lowest is unloaded first)" * bool(stops)),
+        *reader.account(),
     ]
-    if table.unused:
-        parts.append(f"not used: {', '.join(map(repr, table.unused))}")
-    parts += [f"skipped {_rows(rows, '')} ({kind})" for kind, rows in reader.skipped.items()]
     if piled:
         parts.append(f"the gripper is {show(instance.source.arm)} {instance.unit} thick (--arm)")
     return "; ".join(parts + notes)

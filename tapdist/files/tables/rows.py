@@ -2,29 +2,21 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any
 
 from tapdist.errors import InputError
 from tapdist.files.options import Options
 from tapdist.files.tables import cells
-from tapdist.files.tables.cells import Cell, Measure
-from tapdist.files.tables.columns import Table
-from tapdist.files.tables.header_names import LENGTHS, WEIGHTS, units_for
+from tapdist.files.tables.cells import Cell
+from tapdist.files.tables.layout import Table
+from tapdist.files.tables.row_reader import TOTAL, RowReader, naming
 from tapdist.files.tables.sheets import Row
-from tapdist.files.units import MILLIMETRES, convert, unit_named
+from tapdist.files.tables.stops import choose_stop_column, read_stop
 from tapdist.problem.instance import BOX_FLAGS, MAX_BOXES, Number, Vector
 
 MAX_ROWS = 5 * MAX_BOXES  # rows of quantity 0 add no box
-
-_TOTAL = re.compile(
-    r"(grand |sub-? ?|order )?(totals?|totale|totaal|sum|summe|gesamt(summe)?|zwischensumme)\b.*",
-    re.IGNORECASE,
-)
-Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,37 +32,27 @@ class Line:
     max_load: Number | None
     flags: dict[str, Any]  # each of BOX_FLAGS
     target: str | None
+    stop: int | None = None
 
 
-class LineReader:
-    """Reads a table's rows, and remembers what it had to decide along the way."""
+class LineReader(RowReader):
+    """Reads the rows of a table of boxes."""
 
     def __init__(self, table: Table, options: Options, dims: int) -> None:
-        self._table, self._options, self._dims = table, options, dims
-        self._columns = table.columns
-        self._sides = [
-            side for side in ("size", "length", "width", "height") if side in table.columns
-        ]
-        self.mark = options.decimal
-        self.units: dict[str, set[str]] = {"mm": set(), "kg": set()}
-        self.skipped: dict[str, list[int]] = {}
-        self.weights_lack_unit = False
+        super().__init__(table, options)
+        self._dims = dims
         self.warnings: list[str] = []
 
     def read(self) -> list[Line]:
-        rows = self._rows()
-        self.mark = self.mark or self._decimal_mark(rows)
-        last_sized = max((row.number for row in rows if self._has_size(row)), default=0)
+        rows = self._start(MAX_ROWS, f"a load has {MAX_BOXES:,} boxes", ("quantity",))
         lines: list[Line] = []
         count = 0
         for row in rows:
-            if kind := self._not_boxes(row, lines, count, last_sized):
+            if kind := self._not_boxes(row, lines, count):
                 self.skipped.setdefault(kind, []).append(row.number)
                 continue
-            try:
+            with naming(row):
                 line = self._line(row)
-            except InputError as error:
-                raise InputError(f"row {row.number}: {error}") from None
             lines.append(line)
             count += line.quantity
             if count > MAX_BOXES:
@@ -80,55 +62,41 @@ class LineReader:
                 )
         if count == 0:
             raise InputError(f"there are no boxes under the header in row {self._table.header[0]}")
-        return lines
+        return self._with_stops(lines, rows)
 
-    def _rows(self) -> list[Row]:
-        rows = []
-        for row in self._table.rows:
-            rows.append(row)
-            if len(rows) > MAX_ROWS:
-                raise InputError(f"it has over {MAX_ROWS:,} rows; a load has {MAX_BOXES:,} boxes")
-        return rows
+    def _with_stops(self, lines: list[Line], rows: list[Row]) -> list[Line]:
+        """Only now is it known which rows are boxes, whose cells show if a column holds stops."""
+        numbers = {line.row for line in lines if line.quantity}
+        rows = [row for row in rows if row.number in numbers]
+        if column := choose_stop_column(self._table.stop_columns, rows):
+            self.columns["stop"] = column
+        if "stop" not in self.columns:
+            return lines
+        stops = {}
+        for row in rows:
+            with naming(row):
+                stops[row.number] = self._optional(row, "stop", lambda *at: read_stop(at[-1]))
+        return [replace(line, stop=stops.get(line.row)) for line in lines]
 
-    def _decimal_mark(self, rows: list[Row]) -> str | None:
-        fields = self._columns.keys() & {*LENGTHS, *WEIGHTS, "quantity"}
-        numbers = [self._cell(row, field) for row in rows for field in fields]
-        marks = cells.decimal_marks(numbers)
-        # Where commas part the cells and no number has one, a point is a decimal point.
-        if self._table.sheet.delimiter == "," and not any("," in str(cell) for cell in numbers):
-            marks = marks or {"."}
-        return marks.pop() if len(marks) == 1 else None
-
-    def _cell(self, row: Row, field: str) -> Cell:
-        column = self._columns.get(field)
-        return row.cells[column.index] if column and column.index < len(row.cells) else ""
-
-    def _has_size(self, row: Row) -> bool:
-        return any(str(self._cell(row, side))[:1].isdigit() for side in self._sides)
-
-    def _not_boxes(self, row: Row, above: list[Line], count: int, last_sized: int) -> str | None:
+    def _not_boxes(self, row: Row, above: list[Line], count: int) -> str | None:
         """What a row is, if it is not one of boxes."""
         filled = [str(cell) for cell in row.cells if cell != ""]
-        if all(self._cell(row, side) == self._columns[side].header for side in self._sides):
+        if self._repeats_header(row):
             return "repeated header"
         if self._has_size(row):
-            is_total = bool(_TOTAL.fullmatch(filled[0])) and self._sums_sides(row, above)
+            is_total = bool(TOTAL.fullmatch(filled[0])) and self._sums_sides(row, above)
             return "totals" if is_total else None
         stated = None
         with suppress(InputError):
             stated = cells.read_measure(self._cell(row, "quantity"), self.mark).value
-        is_last = row.number > last_sized
-        if any(map(_TOTAL.fullmatch, filled[:2])) and (is_last or _is_bare_total(filled)):
+        is_last = row.number > self._last_sized
+        if any(map(TOTAL.fullmatch, filled[:2])) and (is_last or _is_bare_total(filled)):
             if is_last and stated not in (None, count) and "totals" not in self.skipped:
                 self.warnings.append(f"row {row.number} totals {stated}, but the rows give {count}")
             return "totals"
         if is_last and stated == count and len(above) > 1 and self._cell(row, "id") == "":
             return "totals"
-        # A name alone might be a box whose sizes are missing.
-        is_apart = ":" in filled[0] or (row.number > last_sized + 1 and " " in filled[0])
-        is_note = (is_last and is_apart and len(filled) <= 2) or filled[0].startswith("# ")
-        is_rule = not any(character.isalnum() for character in "".join(filled))
-        return "note" if (is_note and not stated) or is_rule else None
+        return "note" if self._is_note(row, has_count=bool(stated)) else None
 
     def _sums_sides(self, row: Row, above: list[Line]) -> bool:
         """Whether a row called Total has summed the sizes too, and so is not a box of that name."""
@@ -138,15 +106,10 @@ class LineReader:
         return False
 
     def _line(self, row: Row) -> Line:
-        width = len(self._table.header.cells)
-        if self._table.sheet.delimiter and any(row.cells[width:]):
-            raise InputError(
-                f"it has {len(row.cells)} cells and the header has {width}: put quotes round any "
-                f"cell that holds a {self._table.sheet.delimiter!r}, or name the last column"
-            )
-        quantity = self._read(row, "quantity", self._quantity) if "quantity" in self._columns else 1
+        self._check_width(row)
+        quantity = self._read(row, "quantity", self._quantity) if "quantity" in self.columns else 1
         position = None
-        axes = [axis for axis in "xyz" if axis in self._columns]
+        axes = [axis for axis in "xyz" if axis in self.columns]
         if not all(cells.is_blank(self._cell(row, axis)) for axis in axes):
             position = tuple(self._read(row, axis, self._amount) for axis in axes)
             if quantity > 1:
@@ -155,7 +118,7 @@ class LineReader:
         flags = {key: self._flag(row, key, default) for key, default in BOX_FLAGS.items()}
         flags["stackable"] &= not self._flag(row, "unstackable", False)
         size = self._size(row)
-        if flags["fixed"] and position is None and self._columns[self._sides[0]].width_first:
+        if flags["fixed"] and position is None and self.columns[self._sides[0]].width_first:
             size = (size[1], size[0], size[2])  # its length lies along x, as with three columns
         return Line(
             row=row.number,
@@ -163,45 +126,19 @@ class LineReader:
             quantity=quantity,
             size=size,
             position=position,
-            weight=self._optional(row, "weight"),
-            max_load=self._optional(row, "max_load"),
+            weight=self._optional(row, "weight", self._amount),
+            max_load=self._optional(row, "max_load", self._amount),
             flags=flags,
             target=None if cells.is_blank(target) else str(target),
         )
 
-    def _read(self, row: Row, field: str, parse: Callable[[Row, str, Cell], Value]) -> Value:
-        cell, header = self._cell(row, field), self._columns[field].header
-        if cell == "":
-            raise InputError(f"column {header!r} is empty: fill it in or remove the row")
-        try:
-            return parse(row, field, cell)
-        except InputError as error:
-            raise InputError(f"{str(cell)[:40]!r} in column {header!r} {error}") from None
-
-    def _optional(self, row: Row, field: str) -> Number | None:
-        blank = cells.is_blank(self._cell(row, field))
-        return None if blank else self._read(row, field, self._amount)
-
-    def _flag(self, row: Row, field: str, default: bool) -> bool:
-        if cells.is_blank(self._cell(row, field)):
-            return default
-        return self._read(row, field, lambda _row, _field, cell: cells.read_flag(cell))
-
     def _size(self, row: Row) -> Vector:
-        if "size" in self._columns:
-            return self._read(row, "size", self._sides_in_cell)
+        if "size" in self.columns:
+            return self._read(row, "size", self._size_in_cell)
         return tuple(self._read(row, side, self._amount) for side in self._sides)
 
-    def _sides_in_cell(self, row: Row, field: str, cell: Cell) -> Vector:
-        parts = cells.split_size(cell)
-        if len(parts) != self._dims:
-            raise InputError(f"is not {self._dims} sides with an x between them: correct it")
-        measures = [cells.read_measure(part, self.mark) for part in parts]
-        last_unit = measures[-1].unit
-        sides = [self._amount(row, field, Measure(n, unit or last_unit)) for n, unit in measures]
-        if self._dims == 3:
-            sides.append(sides.pop(self._columns[field].vertical))
-        return tuple(sides)
+    def _size_in_cell(self, row: Row, field: str, cell: Cell) -> Vector:
+        return self._sides_in_cell(row, cell, (self._dims,))
 
     def _quantity(self, row: Row, field: str, cell: Cell) -> int:
         value, unit = cells.read_measure(cell, self.mark)
@@ -209,41 +146,7 @@ class LineReader:
             raise InputError("is not a whole number of boxes: correct it")
         return value
 
-    def _amount(self, row: Row, field: str, cell: Cell) -> Number:
-        """A length in millimetres or a weight in kilograms."""
-        value, unit = cells.read_measure(cell, self.mark)
-        if value < 0 or (value == 0 and field in self._sides):
-            raise InputError(f"must be {'above 0' if field in self._sides else '0 or more'}")
-        base = "mm" if field in LENGTHS else "kg"
-        unit = unit or self._columns[field].unit or self._stated_unit(row, field)
-        if unit is None and base == "kg":
-            self.weights_lack_unit = True
-            return value
-        if unit is None:
-            raise InputError(self._request_for_units())
-        if unit not in units_for(field):
-            raise InputError(f"cannot be in {unit}: use {', '.join(units_for(field))}")
-        self.units[base].add(unit)
-        return convert(value, unit, base)
-
-    def _stated_unit(self, row: Row, field: str) -> str | None:
-        """The unit in the row's own unit column, or else that of --unit."""
-        is_length = field in LENGTHS
-        unit = unit_named(str(self._cell(row, "unit" if is_length else "weight_unit")))
-        if unit in units_for(field):
-            return unit
-        return self._options.length_unit if is_length else self._options.weight_unit
-
-    def _request_for_units(self) -> str:
-        weight = self._columns.get("weight")
-        if weight and not weight.unit:
-            return (
-                f"has no unit, nor has column {weight.header!r}: give the units of length and "
-                "weight, as in --unit mm,g or --unit cm,kg or --unit in,lb"
-            )
-        return f"has no unit: add --unit with one of {', '.join(MILLIMETRES)}"
-
 
 def _is_bare_total(filled: list[str]) -> bool:
     """Among the boxes, "Subtotal" is a total but "Total Quartz 5W" is a box with no sizes."""
-    return any(_TOTAL.fullmatch(text) and len(text.split()) <= 2 for text in filled[:2])
+    return any(TOTAL.fullmatch(text) and len(text.split()) <= 2 for text in filled[:2])

@@ -32,6 +32,9 @@ class Row(NamedTuple):
     number: int
     cells: list[Cell]
 
+    def cell(self, index: int) -> Cell:
+        return self.cells[index] if index < len(self.cells) else ""
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -109,7 +112,7 @@ def _workbook_sheets(data: bytes, wanted: str | None) -> list[Sheet]:
             sheet.title for sheet in values.worksheets if sheet.title.lower() == wanted.lower()
         ]
         if not names:
-            raise InputError(f"--sheet {wanted}: its sheets are {', '.join(values.sheetnames)}")
+            raise InputError(f"it has no sheet {wanted!r}: use {', '.join(values.sheetnames)}")
     return [
         Sheet(_workbook_rows(values[name], formulas[name]), f"sheet {name!r}", name=name)
         for name in names

@@ -1,0 +1,105 @@
+"""What the load options change in an instance."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from tapdist.errors import InputError
+from tapdist.files.containers import Offer
+from tapdist.files.options import Options
+from tapdist.files.units import MILLIMETRES, convert, unit_named
+from tapdist.problem.decimals import simplest
+from tapdist.problem.instance import Box, Container, Instance, Number
+
+
+def apply_options(instance: Instance, options: Options) -> Instance:
+    """A valid instance with the options in place of its own values. Validate the result."""
+    unit = instance.unit or options.length_unit
+    rules = {key: getattr(options, key) for key in ("min_support", "stands", "tilt")}
+    changes: dict[str, Any] = {
+        "unit": unit,
+        "containers": _containers(instance, options, unit),
+        "rules": replace(instance.rules, **_given(rules)),
+    }
+    if options.arm is not None:
+        changes["source"] = replace(instance.source, arm=_length("--arm", *options.arm, unit))
+    if options.upright:
+        changes["boxes"] = tuple(map(_upright, instance.boxes))
+    is_same = all(value == getattr(instance, key) for key, value in changes.items())
+    return instance if is_same else replace(instance, **changes)
+
+
+def replaces_containers(options: Options) -> bool:
+    """Whether the offers take the place of an instance's list. One --container only resizes it."""
+    return len(options.offers) > 1 or any(offer.is_listed for offer in options.offers)
+
+
+def has_weights(instance: Instance) -> bool:
+    return any(box.weight for box in instance.boxes + instance.placed)
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _containers(instance: Instance, options: Options, unit: str | None) -> tuple[Container, ...]:
+    pairs: list[tuple[Container, Offer | None]]
+    if replaces_containers(options):
+        pairs = [(offer.container, offer) for offer in options.offers]
+    else:
+        pairs = [(kind, next(iter(options.offers), None)) for kind in instance.containers]
+    is_weighed = bool(options.offers) and has_weights(instance)
+    asks_for_door = replaces_containers(options) and any(
+        kind.door is True for kind in instance.containers
+    )
+    kinds = []
+    for kind, offer in pairs:
+        changes = _given({"count": options.count, "max_weight": options.max_weight})
+        if offer:
+            changes |= _shape(offer, instance.dims, unit)
+            if offer.container.door == "assumed":
+                changes["door"] = True if asks_for_door else kind.door or "assumed"
+            if offer.is_listed:
+                changes["count"] = kind.count
+            # A named container's payload is only typical, so --max-weight may also raise it.
+            if is_weighed and offer.payload and (offer.is_listed or options.max_weight is None):
+                other = options.max_weight or kind.max_weight
+                changes["max_weight"] = min(offer.payload, other or offer.payload)
+        kinds.append(replace(kind, **changes | _given({"door": options.door})))
+    return tuple(kinds)
+
+
+def _shape(offer: Offer, dims: int, unit: str | None) -> dict[str, Any]:
+    """The floor and the height, in the load's unit."""
+    shape, across = offer.container, dims - 1
+    if offer.is_listed and dims == 2:
+        raise InputError("--containers is for 3D boxes: give each strip as --container 5x12")
+    flag = "--containers" if offer.is_listed else "--container"
+    given = shape.floor if shape.height is None else (*shape.floor, shape.height)
+    sides = [_length(flag, side, offer.unit, unit) for side in given]
+    if len(sides) not in (across, across + 1):
+        example = "5 or 5x12" if across == 1 else "1200x800 or 1200x800x1800"
+        raise InputError(f"--container does not suit {dims}D boxes: write {example}")
+    height = sides[across] if len(sides) > across else None
+    return {"floor": tuple(sides[:across]), "height": height}
+
+
+def _length(flag: str, value: Number, unit: str | None, wanted: str | None) -> Number:
+    if unit is None:
+        return value
+    symbol = unit_named(wanted or "")
+    if symbol not in MILLIMETRES:
+        mend = f"its unit is {wanted!r}: leave the unit off" if wanted else "add --unit mm (or cm)"
+        raise InputError(
+            f"{flag} is in {unit}, but the load's lengths are in no known unit; {mend}"
+        )
+    # Inches rarely come out even. Rounding down never overstates the room in a container.
+    return simplest(Fraction(convert(value, unit, symbol) * 10**4 // 1, 10**4))
+
+
+def _upright(box: Box) -> Box:
+    if len(box.size) - 1 not in box.up_axes:
+        raise InputError(f"box {box.id!r} may not stand as it is given: leave out --upright")
+    return replace(box, upright=True, up=None)

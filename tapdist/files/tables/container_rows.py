@@ -1,0 +1,165 @@
+"""A table of cartons or vehicles as kinds of container, with a line on how it was understood."""
+
+from __future__ import annotations
+
+import logging
+import re
+from pathlib import Path
+from typing import Literal
+
+from tapdist.errors import InputError
+from tapdist.files.containers import Offer
+from tapdist.files.options import Options
+from tapdist.files.tables import cells
+from tapdist.files.tables.cells import Cell
+from tapdist.files.tables.container_columns import CURRENCIES, find_container_table
+from tapdist.files.tables.layout import Table
+from tapdist.files.tables.row_reader import TOTAL, RowReader, name_rows, naming
+from tapdist.files.tables.sheets import Row, read_sheets
+from tapdist.files.units import convert
+from tapdist.problem import require
+from tapdist.problem.instance import MAX_COST, MAX_LENGTH, MAX_WEIGHT, Container, Number, Vector
+from tapdist.problem.validation import MAX_CONTAINER_KINDS, MAX_COPIES
+
+logger = logging.getLogger(__name__)
+
+_MAX_ROWS = 5 * MAX_CONTAINER_KINDS  # rows of count 0 add no kind
+_NO_LIMIT = ("any", "unlimited", "no limit", "open", "open top", "∞")
+_CURRENCY = re.compile(rf"[€$£¥₹]|(?<![a-z])({'|'.join(CURRENCIES)})(?![a-z])", re.IGNORECASE)
+_SYMBOLS = {"eur": "€", "euro": "€", "usd": "$", "gbp": "£"}
+
+
+def read_containers(path: Path, sheet: str | None, options: Options) -> tuple[list[Offer], str]:
+    """The kinds in the order of their rows, and the account of them."""
+    table, warnings = find_container_table(read_sheets(path, sheet, options.encoding))
+    reader = _OfferReader(table, options)
+    offers = reader.read()
+    if reader.blank["cost"] and any(offer.container.cost for offer in offers):
+        warnings.append(f"{name_rows(reader.blank['cost'])}no cost, which counts as 0")
+    for warning in warnings:
+        logger.warning("Warning: %s: %s.", path, warning)
+    count = len(offers)
+    parts = [f"{count:,} kind{'s' * (count > 1)} of container in {reader.shown_units()}"]
+    supply = f"{options.count} (--count)" if options.count else "any number"
+    notes = {
+        "count": f"no count, so {supply} of each",
+        "height": "open at the top",
+        "max_load": "no payload",
+    }
+    parts += reader.account()
+    for field, note in notes.items():
+        if rows := reader.blank[field]:
+            parts.append(note if len(rows) == count else name_rows(rows) + note)
+    if options.count and not reader.blank["count"]:
+        parts.append("each row has its own count, which --count does not change")
+    return offers, "; ".join(parts)
+
+
+class _OfferReader(RowReader):
+    def __init__(self, table: Table, options: Options) -> None:
+        super().__init__(table, options)
+        self._currencies: set[str] = set()
+        self.blank: dict[str, list[int]] = {"count": [], "height": [], "max_load": [], "cost": []}
+
+    def read(self) -> list[Offer]:
+        limit = f"there can be {MAX_CONTAINER_KINDS:,} kinds of container"
+        offers = []
+        for row in self._start(_MAX_ROWS, limit, ("count", "cost")):
+            with naming(row):
+                if kind := self._not_a_container(row, offers):
+                    self.skipped.setdefault(kind, []).append(row.number)
+                    continue
+                offers.append(self._offer(row))
+                if len(offers) > MAX_CONTAINER_KINDS:
+                    raise InputError(f"{limit}, and this is one more: remove some rows")
+        if not offers:
+            raise InputError(
+                f"there is no container with a count above 0 under the header in row "
+                f"{self._table.header.number}: add one"
+            )
+        return offers
+
+    def _not_a_container(self, row: Row, above: list[Offer]) -> str | None:
+        if self._repeats_header(row):
+            return "repeated header"
+        is_total = TOTAL.fullmatch(next(str(cell) for cell in row.cells if cell != ""))
+        if is_total and above and (row.number >= self._last_sized or not self._has_size(row)):
+            return "totals"
+        if not self._has_size(row) and self._is_note(row, self._cell(row, "count") != ""):
+            return "note"
+        self._check_width(row)
+        return "count 0" if self._optional(row, "count", self._count) == 0 else None
+
+    def _cell(self, row: Row, field: str) -> Cell:
+        """A cost without its currency, and "open" or "any" for a limit as a blank."""
+        cell = super()._cell(row, field)
+        if field == "cost" and isinstance(cell, str):
+            return _CURRENCY.sub("", cell).strip()
+        return "" if field in ("height", "max_load") and str(cell).lower() in _NO_LIMIT else cell
+
+    def _offer(self, row: Row) -> Offer:
+        sides = self._size(row)
+        given = {
+            "count": (count := self._optional(row, "count", self._count)),
+            "height": sides[2] if len(sides) == 3 else None,
+            "max_load": (payload := self._optional(row, "max_load", self._payload)),
+            "cost": (cost := self._optional(row, "cost", self._cost)),
+        }
+        for field, value in given.items():
+            if value is None:
+                self.blank[field].append(row.number)
+        unit = self.units["mm"][0]
+        sides = tuple(convert(side, "mm", unit) for side in sides)
+        for side in sides:
+            require.number("a side", side, MAX_LENGTH)
+        container = Container(
+            floor=sides[:2],
+            height=sides[2] if len(sides) == 3 else None,
+            count=count or self._options.count or "any",
+            door=self._flag(row, "door", False),
+            cost=cost or 0,
+            name=str(self._cell(row, "name")) or None,
+        )
+        return Offer(container, unit, payload, is_listed=True)
+
+    def _size(self, row: Row) -> Vector:
+        """The length, the width and any height."""
+        if "size" in self.columns:
+            sides = self._read(row, "size", lambda *at: self._sides_in_cell(row, at[-1], (2, 3)))
+            if self.columns["size"].width_first:
+                sides = (sides[1], sides[0], *sides[2:])  # the door is at the end of the length
+        else:
+            sides = tuple(self._read(row, side, self._amount) for side in ("length", "width"))
+        height = self._optional(row, "height", self._amount)
+        if height is None:
+            return sides
+        return (*sides[:2], min((height, *sides[2:])))
+
+    def _count(self, row: Row, field: str, cell: Cell) -> int | Literal["any"]:
+        if str(cell).lower() in _NO_LIMIT:
+            return "any"
+        wanted = InputError(f"is not a count: write any, or a whole number up to {MAX_COPIES:,}")
+        if not any(map(str.isdigit, str(cell))):
+            raise wanted
+        value, unit = cells.read_measure(cell, self.mark)
+        if unit or not isinstance(value, int) or not 0 <= value <= MAX_COPIES:
+            raise wanted
+        return value
+
+    def _payload(self, row: Row, field: str, cell: Cell) -> Number:
+        payload = self._amount(row, field, cell)
+        if self.weights_lack_unit:
+            raise InputError("has no unit: put (kg), (g) or (lb) in the header")
+        if not 0 < payload <= MAX_WEIGHT:
+            raise InputError(f"must be above 0 and at most {MAX_WEIGHT:,} kg, or else blank")
+        return payload
+
+    def _cost(self, row: Row, field: str, cell: Cell) -> Number:
+        if sign := _CURRENCY.search(str(super()._cell(row, field))):
+            self._currencies.add(_SYMBOLS.get(sign[0].lower(), sign[0].upper()))
+        if len(self._currencies) > 1:
+            raise InputError("is in another currency than the rows above: use one for all")
+        cost, unit = cells.read_measure(cell, self.mark)
+        if unit or not 0 <= cost <= MAX_COST:
+            raise InputError(f"is not a cost: write a number from 0 to {MAX_COST:,}")
+        return cost
