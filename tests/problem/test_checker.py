@@ -43,6 +43,8 @@ def test_scores_of_an_overhang_whose_centre_is_on_the_edge():
             "unpacked": 0,
             "containers": 1,
             "volume": 8,
+            "cost": 0,
+            "container_volume": 0,
         }
     )
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from tapdist.errors import IllegalPlanError
+from tapdist.problem.checker.access import Access
 from tapdist.problem.checker.constraints import ON_FINISH, ON_LANDING
 from tapdist.problem.checker.geometry import Cuboid, Ruler, Stack, is_balanced
 from tapdist.problem.decimals import show
@@ -27,15 +28,21 @@ class Packed:
 class Hold:
     """One copy of a container and what is in it."""
 
-    def __init__(self, container: Container, rules: Rules, ruler: Ruler) -> None:
-        self.container, self.rules = container, rules
+    def __init__(
+        self, container: Container, rules: Rules, ruler: Ruler, *, has_stops: bool
+    ) -> None:
+        self.container, self.rules, self.ruler = container, rules, ruler
         self.ceiling = None if container.height is None else ruler.steps(container.height)
         self.packed: list[Packed] = []  # numbered in the order that they came
         self.given = 0  # how many of those were there before the plan
         self.volume = 0
         self.weight: Number = 0
         self._width, self._depth = ruler.floor(container.floor)
-        self._stack, self._scale = Stack(), ruler.scale
+        self._stack = Stack()
+        self.cuboids = self._stack.cuboids
+        has_door = bool(container.door)
+        self._access = Access(has_door=has_door) if has_door or has_stops else None
+        self.door_fault: tuple[str, str] | None = None  # a box's id, and why an assumed door fails
 
     def record(self, box: PlacedBox, cuboid: Cuboid) -> None:
         """Take note of a box that is already there. Call it from the lowest box upward."""
@@ -53,6 +60,8 @@ class Hold:
             raise IllegalPlanError(
                 f"lowered there it stops at height {self.show(level)}, not {self.show(bottom)}"
             )
+        if self._access:
+            self._check_access(self._access, box, cuboid)
         new = self._rest(box, cuboid, beneath)
         for constraint in ON_LANDING:
             if fault := constraint(self, box, new):
@@ -74,7 +83,16 @@ class Hold:
         )
 
     def show(self, steps: int) -> str:
-        return show(Fraction(steps, self._scale))
+        return show(Fraction(steps, self.ruler.scale))
+
+    def _check_access(self, access: Access, box: Box, cuboid: Cuboid) -> None:
+        if fault := access.fault_from_door(box, cuboid):
+            if self.container.door is True:
+                raise IllegalPlanError(fault)
+            self.door_fault = box.id, fault
+            access.has_door = False  # one warning is enough
+        if fault := access.fault_from_above(box, cuboid):
+            raise IllegalPlanError(fault)
 
     def _rest(self, box: Box | PlacedBox, cuboid: Cuboid, beneath: list[int]) -> Packed:
         """Add a box that touches those `beneath`."""
@@ -90,6 +108,8 @@ class Hold:
         base = (right - left) * (back - front)
         new = Packed(box, bottom, top, base, areas, bottom == 0 or is_balanced(cuboid, contacts))
         self._stack.add(cuboid)
+        if self._access:
+            self._access.add(box, cuboid)
         self.packed.append(new)
         self.weight += box.weight
         self.volume += base * (top - bottom)

@@ -2,34 +2,44 @@
 
 from __future__ import annotations
 
+import logging
+import math
 from collections import Counter
+from typing import NamedTuple
 
 from tapdist.errors import IllegalPlanError
 from tapdist.problem.checker.constraints import ON_STEP
 from tapdist.problem.checker.container import Hold
 from tapdist.problem.checker.geometry import Ruler
 from tapdist.problem.checker.pile import Pile
-from tapdist.problem.decimals import show_size
+from tapdist.problem.decimals import show, show_size
 from tapdist.problem.instance import Box, Instance, Vector
 from tapdist.problem.plan import SCORE_NAMES, Plan, Step
 
 CLAIM_TOLERANCE = 1e-4  # a plan may round its scores to four decimals
 
+log = logging.getLogger(__name__)
+
+
+class Tilt(NamedTuple):
+    """The sideways acceleration that a load bears in its weakest direction, up to 0.5 g."""
+
+    g: float
+    is_exact: bool  # if not, the load bears at least this much
+
 
 def check(instance: Instance, plan: Plan) -> dict[str, float]:
     """The scores of a legal plan for a valid instance; IllegalPlanError names any broken rule.
 
-    Beside SCORE_NAMES it gives `unpacked` (boxes), `containers` (used) and `volume` (packed).
-    Boxes that were already placed count in all of them but `unpacked`.
+    Beside SCORE_NAMES it gives `unpacked` (boxes), `containers` (used), `volume` (packed), and
+    the `cost` and `container_volume` of those used, where an open top counts as no volume. Boxes
+    that were already placed count in all of them but `unpacked`.
+
+    A rule that is only assumed, a door or standing, is logged as a warning if it is broken.
     """
     if plan.unit and instance.unit and plan.unit != instance.unit:
         raise IllegalPlanError(f"the plan is in {plan.unit}, but the load is in {instance.unit}")
     replay = _Replay(instance, plan)
-    for number, step in enumerate(plan.steps, 1):
-        try:
-            replay.move(step)
-        except IllegalPlanError as error:
-            raise IllegalPlanError(f"step {number}, box {step.box!r}: {error}") from None
     _check_unpacked(plan, replay.waiting)
     for hold in replay.holds.values():
         hold.finish()
@@ -37,24 +47,50 @@ def check(instance: Instance, plan: Plan) -> dict[str, float]:
     for name, claim in (plan.metrics or {}).items():
         if name in SCORE_NAMES and not abs(claim - scores[name]) <= CLAIM_TOLERANCE:
             raise IllegalPlanError(f"its {name} is {scores[name]:.4f}, not the {claim} it claims")
+    for warning in _door_warnings(replay) + _check_statics(instance, replay):
+        log.warning("Warning: %s%s", f"{instance.id}: " if instance.id else "", warning)
     return scores
 
 
+def tilts_borne(instance: Instance, plan: Plan) -> dict[tuple[int, int], Tilt]:
+    """What each finished load of a legal plan bears, by its container's index and copy.
+
+    It is 0 for a load that does not stand. It is exact for up to about 150 boxes, and for more
+    where the bounds happen to meet. Placed boxes that cannot stand by themselves count as ground.
+    """
+    from tapdist.problem.checker.statics import Statics
+
+    holds, is_weighed = _Replay(instance, plan).holds, instance.is_weighed
+    return {key: Tilt(*Statics(hold, is_weighed=is_weighed).tilt()) for key, hold in holds.items()}
+
+
 class _Replay:
-    """Where every box is, part of the way through a plan."""
+    """Where every box is after a plan. Making one raises IllegalPlanError at an illegal step."""
 
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self._instance, self._dims = instance, instance.dims
         moves = [vector for step in plan.steps for vector in (step.size, step.position)]
         self._ruler = Ruler(lengths(instance) + moves)
         self._pile = Pile(instance, self._ruler)
+        self._steps = plan.steps
+        self._has_stops = any([box.stop is not None for box in instance.boxes])
         self.waiting = {box.id: box for box in instance.boxes}
         self.holds: dict[tuple[int, int], Hold] = {}
         for box in sorted(instance.placed, key=lambda box: box.position[-1]):
             cuboid = self._ruler.cuboid(box.position, box.size)
             self._hold(box.container, box.copy).record(box, cuboid)
+        for number, step in enumerate(plan.steps, 1):
+            try:
+                self._move(step)
+            except IllegalPlanError as error:
+                raise IllegalPlanError(f"step {number}, box {step.box!r}: {error}") from None
 
-    def move(self, step: Step) -> None:
+    def earliest(self, faults: dict[str, str]) -> str:
+        """The first of some faults, which are given by the id of the box, with its step."""
+        number, box = next((n, s.box) for n, s in enumerate(self._steps, 1) if s.box in faults)
+        return f"step {number}, box {box!r}: {faults[box]}"
+
+    def _move(self, step: Step) -> None:
         box = self.waiting.pop(step.box, None)
         if box is None:
             known = any(b.id == step.box for b in self._instance.boxes + self._instance.placed)
@@ -75,7 +111,14 @@ class _Replay:
         means = [sum(column) / len(each) for column in zip(*each, strict=True)] or [0.0] * 3
         scores = dict(zip(SCORE_NAMES, (*means, sum(means) / 3), strict=True))
         volume = sum(hold.volume for hold in self.holds.values()) / self._ruler.scale**self._dims
-        return scores | {"unpacked": len(self.waiting), "containers": len(each), "volume": volume}
+        used = [hold.container for hold in self.holds.values()]
+        return scores | {
+            "unpacked": len(self.waiting),
+            "containers": len(used),
+            "volume": volume,
+            "cost": float(sum([one.cost for one in used])),
+            "container_volume": float(sum([math.prod(c.floor) * (c.height or 0) for c in used])),
+        }
 
     def _hold(self, index: int, copy: int) -> Hold:
         hold = self.holds.get((index, copy))
@@ -88,7 +131,8 @@ class _Replay:
                     f"container {index} has no copy {copy}: its count is {container.count}, "
                     "and copies are numbered from 0"
                 )
-            hold = self.holds[index, copy] = Hold(container, self._instance.rules, self._ruler)
+            hold = Hold(container, self._instance.rules, self._ruler, has_stops=self._has_stops)
+            self.holds[index, copy] = hold
         return hold
 
 
@@ -100,6 +144,54 @@ def lengths(instance: Instance) -> list[Vector]:
     for box in instance.boxes + instance.placed:
         vectors += box.size, box.position or ()
     return vectors
+
+
+def _door_warnings(replay: _Replay) -> list[str]:
+    faults = dict([hold.door_fault for hold in replay.holds.values() if hold.door_fault])
+    if not faults:
+        return []
+    return [f"{replay.earliest(faults)}. The door is only assumed; --door enforces it."]
+
+
+def _check_statics(instance: Instance, replay: _Replay) -> list[str]:
+    """Raise IllegalPlanError if a load falls or tips against the rules. Gives any warnings."""
+    rules = instance.rules
+    if not rules.should_stand:
+        return []
+    from tapdist.problem.checker.statics import Statics
+
+    is_weighed, warnings = instance.is_weighed, []
+    loads = {key: Statics(hold, is_weighed=is_weighed) for key, hold in replay.holds.items()}
+    if loose := [key for key, load in loads.items() if not load.placed_stand]:
+        warnings.append(_taken_as_fixed(loose, "stand"))
+    if falls := [box.id for load in loads.values() if (box := load.first_fall())]:
+        fault = replay.earliest(dict.fromkeys(falls, "with it the load cannot stand"))
+        if rules.stands or rules.tilt:
+            raise IllegalPlanError(fault)
+        warnings.append(f"{fault}. Standing is not required; --stands enforces it.")
+    if not rules.tilt:
+        return warnings
+    g, weak = float(rules.tilt), []
+    for key, load in loads.items():
+        are_fixed = not load.placed_bear(g)
+        if are_fixed and load.placed_stand:
+            weak.append(key)
+        if borne := load.shortfall(g, placed_are_fixed=are_fixed):
+            raise IllegalPlanError(
+                f"the load in {_name(key)} bears {borne}; tilt is {show(rules.tilt)}"
+            )
+    if weak:
+        warnings.append(_taken_as_fixed(weak, f"bear a tilt of {show(rules.tilt)} g"))
+    return warnings
+
+
+def _taken_as_fixed(keys: list[tuple[int, int]], test: str) -> str:
+    where = _name(keys[0]) + (f" (and {len(keys) - 1} more)" if keys[1:] else "")
+    return f"the boxes already in {where} do not {test} by themselves, so they count as fixed."
+
+
+def _name(key: tuple[int, int]) -> str:
+    return "container {}, copy {}".format(*key)
 
 
 def _check_unpacked(plan: Plan, waiting: dict[str, Box]) -> None:

@@ -1,0 +1,78 @@
+"""The checker's linear programs are solved by HiGHS, which is imported on first use."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+# Presolve costs more than it saves here, and can refuse a load that is exactly on the edge.
+_OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "small_matrix_value": 1e-12}
+# For when a run ends with no verdict. HiGHS also refuses to run on one thread if the calling
+# program has already used it with more, and 0 accepts those.
+_FALLBACKS: tuple[dict[str, Any], ...] = ({"threads": 0}, {"presolve": "on"}, {"solver": "ipm"})
+
+
+class Program:
+    """Minimise `costs @ x` where `matrix @ x == targets` and `0 <= x <= limits`.
+
+    Column j of the matrix has `values[j]` in the rows `rows[j]`. Negative rows are dropped.
+    """
+
+    def __init__(
+        self,
+        rows: np.ndarray,
+        values: np.ndarray,
+        targets: np.ndarray,
+        costs: np.ndarray,
+        limits: np.ndarray,
+    ) -> None:
+        import highspy
+
+        kept = (rows >= 0) & (values != 0)
+        counts = kept.sum(axis=1)
+        rows, values = rows[kept], values[kept]
+        # With a largest entry of 1 in each row, the tolerance suits small and large boxes alike.
+        scales = self._scales = np.abs(targets)
+        np.maximum.at(scales, rows, np.abs(values))
+        scales[scales == 0] = 1
+        targets = targets / scales
+        self._statuses = highspy.HighsModelStatus
+        self._highs: Any = highspy.Highs()
+        self._set(_OPTIONS)
+        nothing = np.zeros(0, np.int32)
+        self._highs.addRows(len(targets), targets, targets, 0, nothing, nothing, np.zeros(0))
+        self._highs.addCols(
+            len(costs),
+            costs,
+            np.zeros(len(costs)),
+            limits,
+            len(values),
+            (counts.cumsum() - counts).astype(np.int32),
+            rows.astype(np.int32),
+            values / scales[rows],
+        )
+
+    def most(self, column: np.ndarray, limit: float) -> float:
+        """The greatest value, up to `limit`, of one more unknown; 0 if nothing is feasible."""
+        rows = np.flatnonzero(column).astype(np.int32)
+        self._highs.addCol(-1.0, 0.0, limit, len(rows), rows, (column / self._scales)[rows])
+        found = self.solve()
+        return 0.0 if found is None else min(float(found[-1]), limit)
+
+    def solve(self) -> np.ndarray | None:
+        """The best x, or None if there is none."""
+        for fallback in (*_FALLBACKS, {}):
+            self._highs.run()
+            status = self._highs.getModelStatus()
+            if status == self._statuses.kOptimal:
+                return np.maximum(self._highs.getSolution().col_value, 0.0)
+            if status == self._statuses.kInfeasible:
+                break
+            self._highs.clearSolver()
+            self._set(fallback)
+        return None
+
+    def _set(self, options: dict[str, Any]) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)

@@ -1,0 +1,54 @@
+"""The verdicts of statics on one container: whether its load stands, and the tilt that it bears."""
+
+from __future__ import annotations
+
+from itertools import islice
+
+from tapdist.problem.checker.bodies import Body, bodies_of
+from tapdist.problem.checker.container import Hold
+from tapdist.problem.checker.proof import Proof
+from tapdist.problem.checker.tilt import shortfall, tilt_borne
+from tapdist.problem.instance import Box, PlacedBox
+
+
+class Statics:
+    """A container's load. Placed boxes are facts: if they fail a test alone, they are ground."""
+
+    def __init__(self, hold: Hold, *, is_weighed: bool) -> None:
+        self._hold, self._is_weighed = hold, is_weighed
+        self.placed_stand = _stands(self._bodies(count=hold.given))
+        self._fixed = 0 if self.placed_stand else hold.given
+
+    def first_fall(self) -> Box | PlacedBox | None:
+        """The first box of the plan with which the load cannot stand."""
+        proof = Proof()
+        bodies = bodies_of(self._hold, is_weighed=self._is_weighed, fixed=self._fixed)
+        proof.add_all(list(islice(bodies, self._hold.given - self._fixed)))
+        for body in bodies:
+            if not proof.add_all([body]):
+                return self._hold.packed[body.number].box
+        return None
+
+    def placed_bear(self, g: float) -> bool:
+        return self.placed_stand and shortfall(self._bodies(count=self._hold.given), g) is None
+
+    def shortfall(self, g: float, *, placed_are_fixed: bool) -> str | None:
+        """How much a standing load bears, in words, if that is less than `g`."""
+        fixed = self._hold.given if placed_are_fixed else 0
+        most = shortfall(self._bodies(fixed), g)
+        if most is None:
+            return None
+        least, is_exact = tilt_borne(self._bodies(fixed))
+        return f"{least:.6g} g" if is_exact else f"at most {most:.6g} g"
+
+    def tilt(self) -> tuple[float, bool]:
+        """The g that the finished load bears, and whether that is exact or a lower bound."""
+        bodies = self._bodies(self._fixed)
+        return tilt_borne(bodies) if bodies and _stands(bodies) else (0.0, True)
+
+    def _bodies(self, fixed: int = 0, count: int | None = None) -> list[Body]:
+        return list(islice(bodies_of(self._hold, is_weighed=self._is_weighed, fixed=fixed), count))
+
+
+def _stands(bodies: list[Body]) -> bool:
+    return all(body.below for body in bodies) and Proof().add_all(bodies)
