@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tapdist.cli.load_options import add_load_options, load_options
+from tapdist.cli.load_options import add_load_options, load_options, weight_unit
 from tapdist.errors import IllegalPlanError
 
 
@@ -28,6 +28,7 @@ def run(args: argparse.Namespace) -> None:
     from tapdist.files.load import load, load_plans
     from tapdist.files.summary import describe_all
     from tapdist.problem.checker import check
+    from tapdist.problem.figures import Figures
 
     instances, plans = load(args.input, **load_options(args)), load_plans(args.plan)
     if len(instances) != len(plans):
@@ -35,13 +36,14 @@ def run(args: argparse.Namespace) -> None:
             f"{args.plan} has {len(plans):,} plans, but {args.input} has {len(instances):,} loads: "
             "there must be one plan for each, in the same order"
         )
-    scored = []
+    loads = []
     for number, (instance, plan) in enumerate(zip(instances, plans, strict=True), 1):
         where = f"{args.plan}, plan {number}" if len(plans) > 1 else str(args.plan)
         where += f" ({instance.id!r})" if instance.id else ""
         try:
-            scored.append(replace(plan, metrics=check(instance, plan)))
+            scored = replace(plan, metrics=check(instance, plan))
         except IllegalPlanError as error:
             raise IllegalPlanError(f"{where} is illegal: {error}") from None
+        loads.append(Figures(instance, scored, weight_unit(args)))
     print("The plan is legal." if len(plans) == 1 else f"All {len(plans):,} plans are legal.")
-    print(describe_all(instances, scored))
+    print(describe_all(loads))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tapdist.cli.load_options import add_load_options, load_options
+from tapdist.cli.load_options import add_load_options, load_options, weight_unit
 from tapdist.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -46,6 +46,7 @@ def run(args: argparse.Namespace) -> None:
     from tapdist.files.load import load
     from tapdist.files.summary import describe, describe_all
     from tapdist.files.write import check_output, write_plans
+    from tapdist.problem.figures import Figures
 
     _check_effort(args)
     if args.output:
@@ -62,17 +63,18 @@ def run(args: argparse.Namespace) -> None:
 
     model = resolve_model(args.model)
     plans = pack_all(instances, model=model, beam=args.beam, time=args.time, seed=args.seed)
+    loads = [Figures(*pair, weight_unit(args)) for pair in zip(instances, plans, strict=True)]
     if args.output is None:
-        for instance, plan in zip(instances, plans, strict=True):
-            print(describe(instance, plan, steps=True), end="\n\n" if len(plans) > 1 else "\n")
+        for figures in loads:
+            print(describe(figures, steps=True), end="\n\n" if len(plans) > 1 else "\n")
         if len(plans) > 1:
-            print(describe_all(instances, plans))
+            print(describe_all(loads))
         return
     titled = instances
     if kind in (".png", ".html"):
         titled = [replace(instances[0], id=instances[0].id or args.input.stem)]
-    write_plans(args.output, titled, plans)
-    print(describe_all(instances, plans), flush=True)
+    write_plans(args.output, titled, plans, loads)
+    print(describe_all(loads), flush=True)
     logger.info("Wrote %s", args.output)
 
 

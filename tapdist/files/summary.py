@@ -2,43 +2,59 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from tapdist.files.text import printable
+from tapdist.problem.checker import Tilt
 from tapdist.problem.decimals import show, show_position, show_size
-from tapdist.problem.instance import Container, Instance, Number, PlacedBox
-from tapdist.problem.plan import SCORE_NAMES, Plan, Step
+from tapdist.problem.figures import Contents, Figures, least_tilt, totals
+from tapdist.problem.instance import Instance
+from tapdist.problem.plan import SCORE_NAMES, Plan
+from tapdist.render.wording import (
+    container_facts,
+    cost_text,
+    counted,
+    load_facts,
+    phrases,
+    roughly,
+    tilt_text,
+    two_lines,
+    weight_text,
+    with_unit,
+)
 
 MOST_LISTED = 10  # containers, and boxes left over for one reason, in a short summary
 
 
-def describe(instance: Instance, plan: Plan, *, steps: bool) -> str:
+def describe(figures: Figures, *, steps: bool) -> str:
     """What is packed, where, how well and what is left; with `steps`, every move as well."""
+    instance, plan = figures.instance, figures.plan
     total, packed = len(instance.boxes), len(plan.steps)
     heading = f"{packed:,} of {total:,} boxes packed"
     if instance.placed:
         heading += f", beside {len(instance.placed):,} already placed"
     if plan.unpacked:
         heading += f"; {len(plan.unpacked):,} LEFT UNPACKED"
-    lines = [f"{instance.id}: {heading}" if instance.id else heading]
-    lines += _shortened(list(_containers(instance, plan)), steps)
+    lines = [printable(f"{instance.id}: {heading}" if instance.id else heading)]
+    if figures.is_real and (count := len(figures.contents)) > 1:
+        lines.append(printable(f"{count:,} containers: {', '.join(phrases(load_facts(figures)))}"))
+    lines += _shortened([_container(figures, one) for one in figures.contents], steps)
     if plan.metrics:
         lines.append(_scores(plan.metrics))
     if steps and plan.steps:
         lines += ["", *_steps(instance, plan)]
     if plan.unpacked:
-        lines += ["", *_unpacked(plan, steps)]
-    return "\n".join(map(printable, lines))
+        lines += ["", *map(printable, _unpacked(plan, steps))]
+    return "\n".join(lines)
 
 
-def describe_all(instances: Sequence[Instance], plans: Sequence[Plan]) -> str:
+def describe_all(loads: Sequence[Figures]) -> str:
     """A short summary: of the one plan, or of several taken together."""
-    if len(plans) == 1:
-        return describe(instances[0], plans[0], steps=False)
+    if len(loads) == 1:
+        return describe(loads[0], steps=False)
+    plans = [figures.plan for figures in loads]
     packed = sum(len(plan.steps) for plan in plans)
     left = [len(plan.unpacked) for plan in plans if plan.unpacked]
     heading = f"{len(plans):,} loads: {packed:,} of {packed + sum(left):,} boxes packed"
@@ -46,7 +62,8 @@ def describe_all(instances: Sequence[Instance], plans: Sequence[Plan]) -> str:
         heading += f"; {sum(left):,} LEFT UNPACKED in {len(left):,} of the loads"
     scored = [plan.metrics for plan in plans if plan.metrics]
     means = {name: fmean(metrics[name] for metrics in scored) for name in SCORE_NAMES}
-    return f"{heading}\nMean {_scores(means).lower()}"
+    together = _together(loads) if any(figures.is_real for figures in loads) else []
+    return "\n".join([heading, *together, f"Mean {_scores(means).lower()}"])
 
 
 def _scores(metrics: Mapping[str, float]) -> str:
@@ -63,37 +80,55 @@ def _place(instance: Instance, index: int, copy: int) -> str:
     return str(index) if instance.containers[index].count == 1 else f"{index}, copy {copy}"
 
 
-def _containers(instance: Instance, plan: Plan) -> Iterator[str]:
-    weights = {box.id: box.weight for box in instance.boxes}
-    contents: dict[tuple[int, int], list[tuple[Step | PlacedBox, Number]]] = defaultdict(list)
-    for box in instance.placed:
-        contents[box.container, box.copy].append((box, box.weight))
-    for step in plan.steps:
-        contents[step.container, step.copy].append((step, weights[step.box]))
-    for (index, copy), boxes in sorted(contents.items()):
-        facts = _container(instance.containers[index], boxes, instance.unit)
-        yield f"Container {_place(instance, index, copy)} {facts}"
+def _container(figures: Figures, contents: Contents) -> str:
+    container = contents.container
+    inside = container.floor + (() if container.height is None else (container.height,))
+    about = [container.name, with_unit(show_size(inside), figures.instance.unit)]
+    about += ["with a door" if container.door else None]
+    place = _place(figures.instance, contents.index, contents.copy)
+    start = f"Container {place} ({', '.join(filter(None, about))}): "
+    start += counted(contents.boxes, "box", "boxes")
+    if not figures.is_real:
+        return printable(f"{start}, {show(contents.height)} high")
+    facts = container_facts(figures, contents)
+    if container.height is None:
+        facts["fill"] += " to the top of the load"
+    if contents.off_middle and (offset := round(contents.off_middle, 6)):
+        away = with_unit(roughly(offset), figures.instance.unit)
+        facts["centre of gravity"] += f" or {away} off the middle"
+    return "\n  ".join(map(printable, [start, *map(_sentence, two_lines(facts, ", "))]))
 
 
-def _container(
-    container: Container, boxes: list[tuple[Step | PlacedBox, Number]], unit: str | None
-) -> str:
-    suffix = f" {unit}" if unit else ""
-    height = max(box.position[-1] + box.size[-1] for box, _ in boxes)
-    facts = [f"{len(boxes):,} box{'es' * (len(boxes) > 1)}", f"{show(height)}{suffix} high"]
-    inside = container.floor
-    if container.height is not None:
-        inside += (container.height,)
-        volume = sum(math.prod(box.size) for box, _ in boxes)
-        facts.append(f"{float(volume / math.prod(inside)):.1%} full")
-    if weight := sum(weight for _, weight in boxes):
-        limit = f" of {_rounded(container.max_weight)}" if container.max_weight else ""
-        facts.append(f"weight {_rounded(weight)}{limit}")
-    return f"({show_size(inside)}{suffix}): {', '.join(facts)}"
+def _together(loads: Sequence[Figures]) -> list[str]:
+    """Totals and means over the containers of several loads."""
+    contents = [one for figures in loads for one in figures.contents]
+    if not contents:
+        return []
+    whole, unit, weight_unit = totals(contents), loads[0].instance.unit, loads[0].weight_unit
+    sums = [counted(len(contents), "container", "containers")]
+    means = {"fill": f"{fmean(one.fill for one in contents):.1%}"}
+    # Lengths in different units have no mean.
+    has_one_unit = all(figures.instance.unit == unit for figures in loads)
+    if has_one_unit:
+        means["height"] = with_unit(roughly(fmean(one.height for one in contents)), unit)
+    if whole.weight:
+        sums.append(with_unit(f"weight {weight_text(whole.weight)}", weight_unit))
+        means["weight"] = with_unit(roughly(float(whole.weight) / len(contents)), weight_unit)
+    offsets = [offset for one in contents if (offset := one.off_middle) is not None]
+    if has_one_unit and offsets:
+        means["centre of gravity"] = f"{with_unit(roughly(fmean(offsets)), unit)} off the middle"
+    if any(figures.has_costs for figures in loads):
+        sums.append(f"cost {cost_text(whole.cost)}")
+    lines = [f"In all: {', '.join(sums)}", f"Mean of a container: {', '.join(phrases(means))}"]
+    if tilt := least_tilt(loads):
+        each = [one for figures in loads for one in figures.tilts.values()]
+        mean = Tilt(fmean(one.g for one in each), all(one.is_exact for one in each))
+        lines.append(f"Tilt borne: mean {tilt_text(mean)}, least {tilt_text(tilt)}")
+    return list(map(printable, lines))
 
 
-def _rounded(weight: Number) -> str:
-    return show(round(Fraction(weight), 3))
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def _steps(instance: Instance, plan: Plan) -> list[str]:
@@ -101,8 +136,14 @@ def _steps(instance: Instance, plan: Plan) -> list[str]:
     rows = [["Step", "Box", "Container", "Size as placed", f"Lowest corner ({axes})"]]
     for number, step in enumerate(plan.steps, 1):
         place = _place(instance, step.container, step.copy)
+        if name := instance.containers[step.container].name:
+            place += f" ({printable(name)})"
         where = show_size(step.size), show_position(step.position)
         rows.append([str(number), printable(step.box), place, *where])
+    stops = {box.id: str(box.stop) for box in instance.boxes if box.stop is not None}
+    if stops:
+        column = ["Stop", *(stops.get(step.box, "") for step in plan.steps)]
+        rows = [[*row, stop] for row, stop in zip(rows, column, strict=True)]
     if len(instance.containers) == 1 and instance.containers[0].count == 1:
         rows = [row[:2] + row[3:] for row in rows]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))

@@ -12,6 +12,8 @@ from typing import Any
 
 from tapdist.errors import InputError, TapdistError
 from tapdist.files.documents import instance_to_json, plan_to_json
+from tapdist.files.step_list import write_csv
+from tapdist.problem.figures import Figures
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan
 
@@ -45,7 +47,14 @@ def write_instances(path: str | Path, instances: Sequence[Instance]) -> None:
         draft.write_bytes(_encode([instance_to_json(instance) for instance in instances], kind))
 
 
-def write_plans(path: str | Path, instances: Sequence[Instance], plans: Sequence[Plan]) -> None:
+def write_plans(
+    path: str | Path,
+    instances: Sequence[Instance],
+    plans: Sequence[Plan],
+    loads: Sequence[Figures] | None = None,
+) -> None:
+    """A caller that also shows the plans' figures gives them as `loads`, to save working twice."""
+    loads = loads or list(map(Figures, instances, plans))
     kind = check_output(path, len(plans))
     with _replacing(Path(path), kind) as draft:
         if kind in INSTANCE_FORMATS:
@@ -53,15 +62,17 @@ def write_plans(path: str | Path, instances: Sequence[Instance], plans: Sequence
         elif kind == ".png":
             from tapdist.render.figure import save_png
 
-            save_png(instances[0], plans[0], draft)
+            save_png(instances[0], plans[0], draft, loads[0])
         elif kind == ".html":
             from tapdist.render.viewer import page
 
-            draft.write_text(page(instances[0], plans[0]), "utf-8", "backslashreplace")
-        else:
-            from tapdist.files.step_list import write_csv, write_xlsx
+            draft.write_text(page(instances[0], plans[0], loads[0]), "utf-8", "backslashreplace")
+        elif kind == ".xlsx":
+            from tapdist.files.workbook import write_xlsx
 
-            (write_csv if kind == ".csv" else write_xlsx)(draft, instances, plans)
+            write_xlsx(draft, loads)
+        else:
+            write_csv(draft, instances, plans)
 
 
 @contextmanager

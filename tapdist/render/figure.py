@@ -8,32 +8,45 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from tapdist.problem.figures import Figures
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import SCORE_NAMES, Plan
 from tapdist.render.graph import Edge, draw_graph
 from tapdist.render.panels import INK, draw_bay
 from tapdist.render.scene import Bay, container_bays, pile_bay
+from tapdist.render.wording import container_facts, counted, load_facts, phrases, two_lines
 
 MAX_GRAPH_BOXES = 20
 MAX_CONTAINERS = 12
 MAX_NUMBERED_BOXES = 200
 _COLUMNS = 4
+_MUTED = "#5d6673"
 _DPI = 120
+_DOT = "  ·  "
+_LINE = 0.22  # inches
 
 
-def draw(instance: Instance, plan: Plan, edges: Sequence[Edge] | None = None) -> Figure:
+def draw(
+    instance: Instance,
+    plan: Plan,
+    edges: Sequence[Edge] | None = None,
+    figures: Figures | None = None,
+) -> Figure:
     """Draw a legal plan. `edges` replaces the precedence edges worked out from the pile."""
     pile, bays = pile_bay(instance, plan), container_bays(instance, plan)
     with_graph = pile is not None and len(pile.blocks) <= MAX_GRAPH_BOXES
-    figure, panels = _sheet((pile is not None) + with_graph + min(len(bays), MAX_CONTAINERS))
+    figures = figures or Figures(instance, plan)
+    lead, details = _shippers_lines(figures)
+    count = (pile is not None) + with_graph + min(len(bays), MAX_CONTAINERS)
+    figure, panels = _sheet(count, len(lead), max(map(len, details), default=0))
     numbers = {step.box: str(number) for number, step in enumerate(plan.steps, 1)}
-    notes = [_totals(instance, plan, len(bays))]
+    notes = [_totals(instance, plan, bays)]
 
     if pile is not None:
         ids = _short_ids(instance)
@@ -47,28 +60,57 @@ def draw(instance: Instance, plan: Plan, edges: Sequence[Edge] | None = None) ->
     for axes, bay in zip(panels, bays, strict=False):
         _draw_panel(axes, bay, instance, numbers, badges=True)
 
+    style: dict[str, Any] = {"ha": "center", "linespacing": 1.6, "color": INK, "parse_math": False}
+    for axes, lines in zip(panels, details, strict=False):
+        below: dict[str, Any] = {
+            "xycoords": "axes fraction",
+            "textcoords": "offset points",
+            "va": "top",
+        }
+        axes.annotate("\n".join(lines), (0.5, 0), (0, -18), fontsize=8.5, **below, **style)
+    if lead:
+        top = (0.15 + _LINE * (len(notes) + 1)) / figure.get_figheight()
+        figure.text(0.5, top, "\n".join(lead), fontsize=10.5, **style)
+        style |= {"color": _MUTED, "fontsize": 8.5}
     baseline = 0.15 / figure.get_figheight()
     caption = "\n".join([*notes, _scores(plan)]).strip()
-    figure.text(0.5, baseline, caption, ha="center", linespacing=1.6, color=INK, parse_math=False)
+    figure.text(0.5, baseline, caption, **style)
     return figure
 
 
-def save_png(instance: Instance, plan: Plan, path: str | Path | BinaryIO) -> None:
+def save_png(
+    instance: Instance, plan: Plan, path: str | Path | BinaryIO, figures: Figures | None = None
+) -> None:
     """Write the picture of `draw`."""
-    draw(instance, plan).savefig(path, format="png", dpi=_DPI)
+    draw(instance, plan, figures=figures).savefig(path, format="png", dpi=_DPI)
 
 
-def _sheet(count: int) -> tuple[Figure, list[Axes]]:
+def _shippers_lines(figures: Figures) -> tuple[list[str], list[list[str]]]:
+    """For a real load: the lines that lead the caption, and those under each of several panels."""
+    if not figures.is_real:
+        return [], []
+    details = []
+    for contents in figures.contents[:MAX_CONTAINERS] if len(figures.contents) > 1 else ():
+        fill, *rest = phrases(container_facts(figures, contents))
+        details.append([fill + _DOT + rest[0], *rest[1:]])
+    lead = two_lines(load_facts(figures), _DOT)
+    if left := len(figures.plan.unpacked):
+        lead.insert(0, f"{counted(left, 'box', 'boxes')} LEFT UNPACKED")
+    return lead, details
+
+
+def _sheet(count: int, lead_lines: int, lines_under: int) -> tuple[Figure, list[Axes]]:
     """A grid of `count` panels. Margins are fixed, since a layout engine draws everything twice."""
     columns, rows = min(count, _COLUMNS), math.ceil(count / _COLUMNS)
     side = {1: 6.6, 2: 4.6}.get(count, 3.6)
-    gap, above, below = 0.45, 0.7, 1.25  # inches
-    width, height = columns * (side + gap) + gap, rows * (side + above) + below
+    gap, above, below, under = 0.45, 0.7, 1.25 + _LINE * lead_lines, _LINE * lines_under  # inches
+    width, height = columns * (side + gap) + gap, rows * (side + above + under) + below
     figure = Figure(figsize=(width, height), dpi=_DPI, facecolor="white")
     FigureCanvasAgg(figure)
     panels = []
     for row, column in (divmod(index, columns) for index in range(count)):
-        left, bottom = gap + column * (side + gap), height - (row + 1) * (side + above) + 0.1
+        left = gap + column * (side + gap)
+        bottom = height - (row + 1) * (side + above + under) + under + 0.1
         panels.append(figure.add_axes((left / width, bottom / height, side / width, side / height)))
     return figure, panels
 
@@ -79,6 +121,9 @@ def _draw_panel(
     floor = " × ".join(f"{side:.10g}" for side in bay.floor[: instance.dims - 1])
     unit = f" {instance.unit}" if instance.unit and _plain(instance.unit, 8) else ""
     title = f"{bay.title}: floor {floor}, top at {bay.load_height:.10g}{unit}"
+    # Matplotlib's font has Latin, Greek and Cyrillic letters.
+    if bay.name and bay.name.isprintable() and max(bay.name) < "\u0500":
+        title = f"{bay.name[:40]}\n{title}"
     axes.set_title(title, fontsize=10, color=INK, y=1, parse_math=False)
     few = len(bay.blocks) <= MAX_NUMBERED_BOXES
     draw_bay(axes, bay, instance.dims, labels if few else {}, badges)
@@ -103,15 +148,17 @@ def _plain(text: str, length: int) -> bool:
     return len(text) <= length and text.isascii() and text.isprintable()
 
 
-def _totals(instance: Instance, plan: Plan, containers: int) -> str:
+def _totals(instance: Instance, plan: Plan, bays: list[Bay]) -> str:
     parts = [f"{len(plan.steps):,} of {len(instance.boxes):,} packed"]
     if instance.placed:
         parts.append(f"{len(instance.placed):,} already there (grey)")
-    if containers > MAX_CONTAINERS:
-        parts.append(f"the first {MAX_CONTAINERS} of {containers:,} containers are shown")
-    return "  ·  ".join(parts)
+    if any(bay.door for bay in bays):
+        parts.append("the door is dark green")
+    if len(bays) > MAX_CONTAINERS:
+        parts.append(f"the first {MAX_CONTAINERS} of {len(bays):,} containers are shown")
+    return _DOT.join(parts)
 
 
 def _scores(plan: Plan) -> str:
     metrics = plan.metrics or {}
-    return "  ·  ".join(f"{name} {metrics[name]:.3f}" for name in SCORE_NAMES if name in metrics)
+    return _DOT.join(f"{name} {metrics[name]:.3f}" for name in SCORE_NAMES if name in metrics)

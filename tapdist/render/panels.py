@@ -10,7 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from tapdist.render import raster
-from tapdist.render.scene import Bay, Block
+from tapdist.render.scene import DOOR, Bay, Block
 
 INK = "#22272e"
 WALL = "#f6f7f9"
@@ -61,6 +61,8 @@ def _draw_flat(axes: Axes, bay: Bay) -> list[Spot]:
     axes.spines[:].set(linewidth=1.6, color=INK)
     axes.spines["top"].set_visible(bay.height is not None)
     axes.spines[["left", "right"]].set_visible(bay.walled)
+    if bay.door:
+        axes.spines["right"].set(visible=True, color=DOOR, linewidth=4)
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     axes.tick_params(labelsize=8, length=2)
@@ -68,7 +70,7 @@ def _draw_flat(axes: Axes, bay: Bay) -> list[Spot]:
 
 
 def _draw_solid(axes: Axes, bay: Bay) -> list[Spot]:
-    blocks = bay.blocks + (bay.pallet or _floor_and_far_walls(bay))
+    blocks = bay.blocks + (bay.pallet or _floor_and_far_walls(bay)) + bay.door
     view = raster.look_at(blocks, int(_RAYS_PER_INCH * max(_inches(axes))))
     axes.imshow(raster.paint(view, blocks), origin="lower", interpolation_stage="rgba")
     axes.set_anchor("S")

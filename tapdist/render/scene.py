@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
-from tapdist.problem.instance import Instance, Number, Vector
+from tapdist.problem.instance import Instance, Vector
 from tapdist.problem.plan import Plan
 
 Triple = tuple[float, float, float]
@@ -20,6 +20,7 @@ PALETTE = (
 )
 ALREADY_THERE = "#b9bec6"
 WOOD = "#d8b98a"
+DOOR = "#17694a"
 
 MILLIMETRES = {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, "ft": 304.8}
 PALLET_FLOORS = {(800, 1200), (1000, 1200), (1016, 1219), (1100, 1100), (600, 800)}
@@ -35,6 +36,7 @@ class Block:
     id: str = ""
     step: int | None = None
     weight: float = 0.0
+    stop: int | None = None
 
 
 @dataclass(slots=True)
@@ -44,10 +46,15 @@ class Bay:
     title: str
     floor: tuple[float, float]
     height: float | None = None
-    max_weight: float | None = None
     walled: bool = True
     blocks: list[Block] = field(default_factory=list)
     pallet: list[Block] = field(default_factory=list)
+    door: list[Block] = field(default_factory=list)  # its frame, if there is one
+    name: str | None = None
+
+    @property
+    def full_title(self) -> str:
+        return f"{self.title} ({self.name})" if self.name else self.title
 
     @property
     def load_height(self) -> float:
@@ -76,6 +83,7 @@ def pile_bay(instance: Instance, plan: Plan) -> Bay | None:
             colours[box.id],
             box.id,
             steps.get(box.id),
+            stop=box.stop,
         )
         for box, (x, y, z) in piled
     ]
@@ -91,15 +99,38 @@ def container_bays(instance: Instance, plan: Plan) -> list[Bay]:
     bays = {key: _empty_bay(instance, *key) for key in sorted(used or {(0, 0)})}
     for placed in instance.placed:
         size, position = _triple(placed.size, 1), _triple(placed.position, 0)
-        block = Block(size, position, ALREADY_THERE, placed.id, None, float(placed.weight))
+        block = Block(
+            size, position, ALREADY_THERE, placed.id, None, float(placed.weight), placed.stop
+        )
         bays[placed.container, placed.copy].blocks.append(block)
     colours = _colours(instance)
-    weights = {box.id: float(box.weight) for box in instance.boxes}
+    boxes = {box.id: box for box in instance.boxes}
     for number, step in enumerate(plan.steps, 1):
         size, position = _triple(step.size, 1), _triple(step.position, 0)
-        block = Block(size, position, colours[step.box], step.box, number, weights[step.box])
+        box = boxes[step.box]
+        block = Block(size, position, colours[box.id], box.id, number, float(box.weight), box.stop)
         bays[step.container, step.copy].blocks.append(block)
+    for (index, _), bay in bays.items():
+        if instance.containers[index].door:
+            bay.door = _door_frame(bay, instance.dims)
     return list(bays.values())
+
+
+def stop_colours(instance: Instance) -> dict[int, str]:
+    """A colour for each stop, in the order of unloading."""
+    stops = {box.stop for box in instance.boxes + instance.placed if box.stop is not None}
+    return {stop: PALETTE[rank % len(PALETTE)] for rank, stop in enumerate(sorted(stops))}
+
+
+def _door_frame(bay: Bay, dims: int) -> list[Block]:
+    """Just outside the wall at the greatest x, and open, so that it hides next to nothing."""
+    (length, width), height = bay.floor, bay.drawn_height
+    thick = 0.012 * max(length, height, width * (dims == 3))
+    if dims == 2:
+        return [Block((thick, width, height), (length, 0, 0), DOOR)]
+    parts = [((thick, thick, height), (length, y, 0.0)) for y in (-thick, width)]
+    parts += [((thick, width + 2 * thick, thick), (length, -thick, z)) for z in (-thick, height)]
+    return [Block(size, position, DOOR) for size, position in parts]
 
 
 def _empty_bay(instance: Instance, index: int, copy: int) -> Bay:
@@ -109,8 +140,8 @@ def _empty_bay(instance: Instance, index: int, copy: int) -> Bay:
     numbers = [index + 1] if len(instance.containers) > 1 else []
     numbers += [copy + 1] if container.count != 1 else []
     title = f"{'Pallet' if pallet else 'Container'} {'.'.join(map(str, numbers))}".strip()
-    height, max_weight = _optional(container.height), _optional(container.max_weight)
-    return Bay(title, floor, height, max_weight, walled=not pallet, pallet=pallet)
+    height = None if container.height is None else float(container.height)
+    return Bay(title, floor, height, walled=not pallet, pallet=pallet, name=container.name)
 
 
 def _pallet(floor: tuple[float, float], unit: str | None) -> list[Block]:
@@ -144,7 +175,3 @@ def _colours(instance: Instance) -> dict[str, str]:
 
 def _triple(vector: Vector, depth: float) -> Triple:
     return float(vector[0]), float(vector[1] if len(vector) == 3 else depth), float(vector[-1])
-
-
-def _optional(number: Number | None) -> float | None:
-    return None if number is None else float(number)

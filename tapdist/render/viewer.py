@@ -11,15 +11,17 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
+from tapdist.problem.figures import Figures
 from tapdist.problem.instance import Box, Instance, Vector
 from tapdist.problem.plan import SCORE_NAMES, Plan, Step
-from tapdist.render.scene import container_bays, pile_bay
+from tapdist.render.scene import ALREADY_THERE, container_bays, pile_bay, stop_colours
+from tapdist.render.wording import container_facts, load_facts, phrases
 
 # In order: they become one script, in which each may use what those before it define.
-_SCRIPTS = ("text.js", "summary.js", "stage.js", "sheets.js", "player.js")
+_SCRIPTS = ("text.js", "summary.js", "colours.js", "stage.js", "sheets.js", "player.js")
 
 
-def page(instance: Instance, plan: Plan) -> str:
+def page(instance: Instance, plan: Plan, figures: Figures | None = None) -> str:
     """The page for a legal plan."""
     library = f"/* three.js\n{_part('vendor/three.LICENSE')}*/\n{_part('vendor/three.min.js')}"
     script = "\n".join(['"use strict";', *map(_part, _SCRIPTS)])
@@ -27,7 +29,7 @@ def page(instance: Instance, plan: Plan) -> str:
         title=html.escape(f"Load plan: {instance.id}" if instance.id else "Load plan"),
         hashes=f"{_policy_hash(library)} {_policy_hash(script)}",
         style=_part("page.css"),
-        load=_script_safe_json(_load(instance, plan)),
+        load=_script_safe_json(_load(figures or Figures(instance, plan))),
         library=library,
         script=script,
     )
@@ -47,7 +49,8 @@ def _script_safe_json(value: Any) -> str:
     return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def _load(instance: Instance, plan: Plan) -> dict[str, Any]:
+def _load(figures: Figures) -> dict[str, Any]:
+    instance, plan = figures.instance, figures.plan
     boxes = {box.id: box for box in instance.boxes}
     pile = pile_bay(instance, plan)
     metrics = plan.metrics or {}
@@ -56,13 +59,30 @@ def _load(instance: Instance, plan: Plan) -> dict[str, Any]:
         "unit": instance.unit or "",
         "scores": {name: metrics[name] for name in SCORE_NAMES if name in metrics},
         "pile": pile and asdict(pile),
-        "bays": [asdict(bay) for bay in container_bays(instance, plan)],
+        "isReal": figures.is_real,
+        "facts": load_facts(figures) if figures.is_real else {},
+        "bays": _bays(figures),
+        "stops": list(stop_colours(instance).items()),
+        "noStop": ALREADY_THERE,
         "handling": [_handling(boxes[step.box], step) for step in plan.steps],
         "unpacked": [
             {"id": left.box, "size": _floats(boxes[left.box].size), "reason": left.reason}
             for left in plan.unpacked
         ],
     }
+
+
+def _bays(figures: Figures) -> list[dict[str, Any]]:
+    """Each container with its figures: as cells under headings with units, and as one line."""
+    bays = [
+        asdict(bay) | {"title": bay.full_title, "facts": {}, "line": ""}
+        for bay in container_bays(figures.instance, figures.plan)
+    ]
+    for bay, contents in zip(bays, figures.contents, strict=False):  # an empty one has none
+        bay["facts"] = container_facts(figures, contents, units=False)
+        if figures.is_real:
+            bay["line"] = " · ".join(phrases(container_facts(figures, contents)))
+    return bays
 
 
 def _handling(box: Box, step: Step) -> dict[str, Any]:

@@ -3,10 +3,12 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
 from tapdist.cli.main import main
+from tapdist.problem import figures
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ONE_PASS = ("--model", "greedy", "--beam", "1")
@@ -27,6 +29,7 @@ def tapdist(capsys):
     [
         ("order.xlsx", PALLET),
         ("measured-pile.csv", ("--container", "120x80x150cm", "--arm", "60mm")),
+        ("parcel.csv", ("--containers", EXAMPLES / "cartons.csv")),
         ("pile-2d.json", ()),
         ("pile-3d.json", ()),
         ("replanning.json", ()),
@@ -98,3 +101,36 @@ def test_the_order_of_rows_and_of_sides_does_not_change_the_plan(tapdist, tmp_pa
         printed.append(tapdist("pack", order, "--container", "100x70cm", *ONE_PASS)[1])
     assert printed[0].startswith("14 of 14 boxes packed")
     assert printed[0] == printed[1]
+
+
+def test_the_flags_for_doors_and_standing_reach_the_checker(tapdist, tmp_path):
+    (order := tmp_path / "order.csv").write_text("id,size (mm),qty\na,400x400x1000,2\n")
+    steps = [
+        {"box": box, "size": [400, 400, 1000], "position": [x, 0, 0], "container": 1}
+        for box, x in (("a#1", 400), ("a#2", 0))
+    ]
+    (plan := tmp_path / "plan.json").write_text(json.dumps({"steps": steps}))
+
+    def check(*flags):
+        return tapdist("check", order, plan, "--container", "40ft", "--container", "20ft", *flags)
+
+    status, out, err = check("--tilt", "0.3")
+    assert status == 0 and "Container 1 (20ft, " in out and "Warning" in err
+    assert "Warning" not in check("--no-door", "--stands")[2]
+    assert (check("--door")[0], check("--tilt", "0.4")[0]) == (1, 1)
+    assert check("--tilt", "0.3", "--no-stands")[0] == 2
+
+
+def test_a_flag_for_files_is_refused_with_generated_instances(tapdist):
+    status, _, err = tapdist("eval", "conf=2d", "--no-door")
+    assert status == 2 and "--no-door is for a file" in err
+
+
+@pytest.mark.parametrize("name", ["plan.html", "plan.xlsx", "plan.png"])
+def test_the_tilt_is_worked_out_once_for_a_file_and_the_summary(
+    tapdist, tmp_path, monkeypatch, name
+):
+    spy = Mock(wraps=figures.tilts_borne)
+    monkeypatch.setattr(figures, "tilts_borne", spy)
+    out = tapdist("pack", EXAMPLES / "parcel.csv", *PALLET, *ONE_PASS, "-o", tmp_path / name)[1]
+    assert "weight 5.13 of 1500 kg" in out and spy.call_count == 1

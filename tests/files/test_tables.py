@@ -1,6 +1,7 @@
 import logging
 import re
 import zipfile
+from collections import Counter
 from fractions import Fraction as F
 from pathlib import Path
 
@@ -320,3 +321,8 @@ def test_the_example_order_is_the_same_in_both_formats():
     [text], [book] = (load(path, container="euro-pallet") for path in EXAMPLES.glob("order.*"))
     assert text == book
     assert (len(text.boxes), sum(box.weight for box in text.boxes)) == (62, 485)
+
+
+def test_the_example_deliveries_have_three_stops():
+    [instance] = load(EXAMPLES / "deliveries.csv", container="20ft")
+    assert Counter(box.stop for box in instance.boxes) == {1: 122, 2: 122, 3: 102}

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
+from render import loads
 
 from tapdist.errors import InputError, TapdistError
 from tapdist.files.load import load_plans
-from tapdist.files.summary import describe
 from tapdist.files.write import check_output, write_plans
 from tapdist.problem.instance import Box, Container, Instance
 from tapdist.problem.plan import Plan, Step, Unpacked
@@ -90,15 +90,34 @@ def test_a_length_with_no_exact_decimal_is_not_rounded_silently(tmp_path):
         write_plans(tmp_path / "plan.json", [INSTANCE], [thirds])
 
 
-def test_the_summary_reads_like_this():
-    assert describe(INSTANCE, PLAN, steps=True).splitlines() == [
-        "1 of 2 boxes packed; 1 LEFT UNPACKED",
-        "Container 0 (120 × 80 × 100 cm): 1 box, 25.5 cm high, 6.4% full, weight 8.5 of 50",
-        "Compactness 0.2500, pyramidality 1.0000, stability 1.0000, reward 0.7500",
-        "",
-        "Step  Box   Size as placed  Lowest corner (x, y, z)",
-        "   1  =1+1  40 × 60 × 25.5  (0.1, 0, 0)",
-        "",
-        "Left unpacked:",
-        "  é\\x1b[2J: too long",
-    ]
+def test_stops_and_names_get_the_last_columns_only_where_they_are_used(tmp_path):
+    def rows(instance, plan):
+        write_plans(tmp_path / "plan.csv", [instance], [plan])
+        return list(csv.reader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines()))
+
+    assert rows(INSTANCE, PLAN)[0][-2:] == ["weight", "unpacked"]
+    assert [row[-2:] for row in rows(*loads.van())] == [
+        ["stop", "container_name"], ["7", "<Van>"], ["2", "<Van>"],
+    ]  # fmt: skip
+
+
+def test_a_real_load_gets_a_summary_sheet_after_its_steps(tmp_path):
+    instance, plan = loads.van()
+    instance = replace(instance, containers=(replace(instance.containers[0], name="=Van"),))
+    write_plans(tmp_path / "plan.xlsx", [instance] * 2, [plan] * 2)
+    book = load_workbook(tmp_path / "plan.xlsx")
+    assert book.sheetnames == ["Steps", "Summary"]
+    rows = {row[0].value: row for row in book["Summary"].iter_rows()}
+    assert [rows[key][1].value for key in ("Fill", "Total weight", "Total cost")] == [0.5, 80, 161]
+    second = {title.value: cell for title, cell in zip(rows["Load"], rows[2], strict=True)}
+    assert (second["Name"].value, second["Name"].data_type) == ("=Van", "s")
+    assert (second["Centre of gravity x (cm)"].value, second["Tilt borne (g)"].value) == (75, 0.36)
+    write_plans(tmp_path / "plan.xlsx", *zip(loads.pile(3)))
+    assert load_workbook(tmp_path / "plan.xlsx").sheetnames == ["Steps"]
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.png", "plan.html"])
+def test_a_real_load_with_nothing_packed_is_written(tmp_path, name):
+    left = tuple(Unpacked(box=box.id, reason="too heavy") for box in INSTANCE.boxes)
+    write_plans(tmp_path / name, [INSTANCE], [Plan(steps=(), unpacked=left)])
+    assert (tmp_path / name).stat().st_size > 1000

@@ -58,3 +58,24 @@ def cubes(side, layers):
     )
     boxes = tuple(Box(id=step.box, size=step.size) for step in steps)
     return Instance(boxes=boxes, containers=(Container(floor=(side, side)),)), Plan(steps=steps)
+
+
+def van(dims=3):
+    """Two boxes of one size for two stops. The first to come out is by the door."""
+
+    def vector(x, y, z):
+        return (x, y, z) if dims == 3 else (x, z)
+
+    size = vector(100, 40, 100)
+    boxes = (
+        Box(id="late", size=size, weight=30, stop=7),
+        Box(id="soon", size=size, weight=10, stop=2),
+    )
+    kind = Container(
+        name="<Van>", floor=vector(250, 40, 0)[:-1], height=160, door=True, cost=Fraction("80.5")
+    )
+    steps = (
+        Step(box="late", size=size, position=vector(0, 0, 0)),
+        Step(box="soon", size=size, position=vector(100, 0, 0)),
+    )
+    return Instance(unit="cm", boxes=boxes, containers=(kind,)), Plan(steps=steps, metrics=METRICS)

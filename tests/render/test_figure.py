@@ -13,7 +13,7 @@ from tapdist.problem.instance import Container, Source
 from tapdist.problem.plan import Plan
 from tapdist.render import raster
 from tapdist.render.figure import MAX_CONTAINERS, draw, save_png
-from tapdist.render.scene import ALREADY_THERE, Block, container_bays, pile_bay
+from tapdist.render.scene import ALREADY_THERE, DOOR, Block, container_bays, pile_bay
 
 
 def texts(holder):
@@ -89,9 +89,23 @@ def test_each_container_has_a_panel_and_boxes_already_there_have_no_number():
     assert [axes.get_title() for axes in figure.axes] == [
         f"Pallet {number}: floor 1200 × 800, top at 400 mm" for number in (1, 2)
     ]
-    assert [texts(axes) for axes in figure.axes] == [["1"], ["2"]]
+    assert [texts(axes)[:-1] for axes in figure.axes] == [["1"], ["2"]]
+    assert "weight 2.5 of 40\ncentre of gravity (300, 400, 200) mm" in texts(figure.axes[1])[-1]
     assert container_bays(*load)[0].blocks[0].colour == ALREADY_THERE
-    assert "2 of 3 packed" in texts(figure)[0]
+    assert texts(figure)[0].startswith("1 box LEFT UNPACKED\nfill 60.0%")
+    assert "2 of 3 packed" in texts(figure)[1]
+
+
+@pytest.mark.parametrize("dims", [2, 3])
+def test_a_real_load_has_its_name_its_figures_and_its_door(dims):
+    figure = draw(*loads.van(dims))
+    lead, scores = texts(figure)
+    assert figure.axes[0].get_title().startswith("<Van>\n")
+    assert lead.startswith("fill 50.0%") and lead.endswith("cost 80.50") and "reward" in scores
+    assert ("tilt borne 0.36 g" in lead) == (dims == 3)
+    picture = imread(io.BytesIO(png(loads.van(dims))))[..., :3]
+    door = np.argwhere(abs(picture - to_rgb(DOOR)).max(axis=2) < 0.06)
+    assert len(door) > 200 and door[:, 1].min() > 0.6 * picture.shape[1]
 
 
 def test_containers_left_out_of_the_picture_are_mentioned():

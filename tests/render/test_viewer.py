@@ -13,7 +13,7 @@ from render import loads
 
 from tapdist.problem.plan import Plan
 from tapdist.render import viewer
-from tapdist.render.scene import ALREADY_THERE, PALETTE
+from tapdist.render.scene import ALREADY_THERE, DOOR, PALETTE
 
 PICKED_OUT = "#d6331f"
 NO_WEBGL = "HTMLCanvasElement.prototype.getContext = () => null"
@@ -85,7 +85,7 @@ def test_boxes_move_from_the_pile_to_the_container_with_the_steps(opened, dims):
 def test_the_controls_all_move_the_step(opened):
     with opened(*loads.pile(3)) as page:
         counter = page.locator("#counter")
-        expect(page.locator("#scores")).to_contain_text("reward0.933")
+        expect(page.locator("#headline")).to_contain_text("reward0.933")
         row, column = np.median(pixels_of(picture(page, "container"), PALETTE[1]), axis=0)
         page.locator("#container canvas").click(position={"x": column, "y": row})
         expect(counter).to_have_text("Step 1 of 2")
@@ -104,8 +104,8 @@ def test_each_container_has_its_weight_and_balance_with_what_was_already_there(o
     with opened(*loads.two_pallets()) as page:
         # 10 with its middle at x = 300, and 30 at x = 900.
         assert cells(page, "#containers tbody tr:first-child") == [
-            *("Pallet 1", "2 (1 already there)", "1200 × 800", "400 of 500", "80.0%"),
-            *("40 of 40", "750, 400, 200"),
+            *("Pallet 1", "2 (1 already there)", "1200 × 800", "80.0%", "400 of 500"),
+            *("40 of 40", "750, 400, 200", "0.50 g"),
         ]
         assert cells(page, "#left-over tbody tr") == ["pipe", "3000 × 100 × 100", "not tins"]
         eggs = ["2", "eggs", "600 × 800 × 400", "0, 0, 0", "2.5", "nothing on top"]
@@ -117,6 +117,49 @@ def test_each_container_has_its_weight_and_balance_with_what_was_already_there(o
         before_the_first_step = picture(page, "container")
         assert len(pixels_of(before_the_first_step, ALREADY_THERE)) > grey_lines + 5000
         assert len(pixels_of(before_the_first_step, PICKED_OUT)) == 0
+
+
+def test_a_real_load_leads_with_a_shippers_figures_on_screen_and_on_its_sheets(opened):
+    with opened(*loads.van()) as page:
+        # A box 100 high tips over the middle 90% of its 40 at 18 / 50 g.
+        assert page.locator("#headline dd").all_text_contents() == [
+            *("2 of 2", "<Van>", "50.0%", "100 of 160 cm", "40", "(75, 20, 50) cm"),
+            *("0.36 g", "80.50"),
+        ]
+        expect(page.locator("#notes")).to_contain_text("reward 0.933")
+        expect(page.locator("#sheets .facts")).to_contain_text("Container (<Van>): fill 50.0%")
+        assert cells(page, "#step-2")[:3] == ["2", "soon", "2"]
+
+
+@pytest.mark.parametrize("dims", [2, 3])
+def test_the_door_is_drawn_at_the_greatest_x(opened, dims):
+    with opened(*loads.van(dims)) as page:
+        sheet = imread(io.BytesIO(page.locator(".sheet svg").screenshot()))[..., :3]
+        for image in (picture(page, "container"), sheet):
+            door, box = (pixels_of(image, colour)[:, 1] for colour in (DOOR, PALETTE[1]))
+            assert len(door) > 50 and np.median(door) > np.percentile(box, 99)
+
+
+def test_boxes_are_coloured_by_stop_until_the_control_says_otherwise(opened):
+    colours = {"own": PALETTE[0], "second stop": PALETTE[1]}
+    with opened(*loads.van()) as page:
+        first_box = page.locator(".sheet .box").first
+        assert page.locator("#legend li").all_text_contents() == ["Stop 2 (first off)", "Stop 7"]
+        assert shown(page, "container", **colours) == {"second stop"}
+        expect(first_box).to_have_css("fill", "rgb(244, 162, 89)")
+        page.select_option("#colour-by", "box")
+        assert shown(page, "container", **colours) == {"own"}
+        expect(first_box).to_have_css("fill", "rgb(111, 168, 220)")
+        expect(page.locator("#legend")).to_be_hidden()
+
+
+def test_a_bare_pile_has_nothing_of_a_shippers(opened):
+    with opened(*loads.pile(3)) as page:
+        for part in ("#colours", "#door-hint", "#notes", ".facts", "svg .door"):
+            expect(page.locator(part)).to_be_hidden()
+        assert cells(page, "#containers tbody tr") == [
+            *("Container", "2", "5 × 5", "2", "32.0%", "2, 1, 1")
+        ]
 
 
 def test_a_users_text_stays_text(opened):

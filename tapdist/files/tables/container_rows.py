@@ -63,7 +63,7 @@ class _OfferReader(RowReader):
 
     def read(self) -> list[Offer]:
         limit = f"there can be {MAX_CONTAINER_KINDS:,} kinds of container"
-        offers = []
+        offers: list[Offer] = []
         for row in self._start(_MAX_ROWS, limit, ("count", "cost")):
             with naming(row):
                 if kind := self._not_a_container(row, offers):

@@ -45,6 +45,7 @@ function showContainer(bay, number) {
   const state = [countText(inside.length), `height ${withUnit(numberText(heightOf(inside)))}`];
   if (weighed) state.push(`${numberText(weightOf(inside))} kg`);
   byId("bay-state").textContent = state.join(" · ");
+  byId("door-hint").hidden = !bay.door.length;
   byId("bay").selectedIndex = load.bays.indexOf(bay);
 }
 
@@ -53,7 +54,8 @@ function instruction({ block, bay, from, notes }) {
   const where = `Set it down as ${withUnit(sizeText(block.size))} at ${pointText(block.position)}`;
   const which = load.bays.length > 1 ? ` (${bay.title})` : "";
   const handling = notes.length ? ` (${notes.join(", ")})` : "";
-  return ["Take ", element("strong", block.id), `${source}${handling}. ${where}${which}.`];
+  const stop = block.stop === null ? "" : ` for stop ${block.stop}`;
+  return ["Take ", element("strong", block.id), `${stop}${source}${handling}. ${where}${which}.`];
 }
 
 function goTo(wanted, bay = null) {
@@ -111,13 +113,21 @@ function prepareForPaper(writeSheets) {
   if (!stages.container || byId("snapshots").firstChild) return;
   const shown = load.bays[byId("bay").selectedIndex];
   for (const bay of [load.pile, ...load.bays.slice(0, MAX_SNAPSHOTS)].filter(Boolean)) {
-    byId("snapshots").append(element("figure", [stages.container.snapshot(bay), element("figcaption", bay.title)]));
+    const caption = element("figcaption", bay.title + (bay.door.length ? ", with its door in dark green" : ""));
+    byId("snapshots").append(element("figure", [stages.container.snapshot(bay), caption]));
   }
   goTo(slider.valueAsNumber, shown);
 }
 
+function recolour() {
+  for (const stage of [stages.container, stages.pile]) stage?.recolour();
+  byId("snapshots").replaceChildren();
+  goTo(slider.valueAsNumber, load.bays[byId("bay").selectedIndex]);
+}
+
 function start() {
-  writeScores();
+  writeHeadline();
+  offerColours(recolour);
   writeContainers();
   writeLeftOver();
   const writeSheets = sheetWriter((block) => {

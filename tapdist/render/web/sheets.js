@@ -67,7 +67,8 @@ function drawing(bay, before, blocks) {
     return { x: position[0] * scale, y: (far - top) * scale, width: size[0] * scale, height: (top - bottom) * scale };
   };
   const floor = { x: 0, y: 0, width: width * scale, height: (far - near) * scale };
-  const svg = shape("svg", { viewBox: `-10 -10 ${floor.width + 20} ${floor.height + 80}`, role: "img" });
+  const doorRoom = bay.door.length ? 70 : 0;
+  const svg = shape("svg", { viewBox: `-10 -10 ${floor.width + 20 + doorRoom} ${floor.height + 80}`, role: "img" });
   svg.append(shape("title", {}, bay.title), shape("rect", { ...floor, class: "floor" }));
   for (const block of flat ? bay.blocks.slice(0, before) : uncovered(bay, before)) {
     if (place(block).height > 0) svg.append(shape("rect", { ...place(block), class: "earlier" }));
@@ -76,16 +77,23 @@ function drawing(bay, before, blocks) {
     const box = place(block);
     const fontSize = Math.min(75, 0.8 * box.height, (1.4 * box.width) / String(block.step).length);
     const middle = { x: box.x + box.width / 2, y: box.y + box.height / 2, "font-size": fontSize };
-    svg.append(shape("rect", { ...box, fill: block.colour }), shape("text", middle, block.step));
+    const style = `--own: ${block.colour}; --stop: ${stopColour(block)}`;
+    svg.append(shape("rect", { ...box, class: "box", style }), shape("text", middle, block.step));
   }
   const caption = flat ? (near ? `from z = ${roughly(near)}` : "floor") : "front";
   svg.append(shape("text", { x: floor.width / 2, y: floor.height + 38, "font-size": 42 }, caption));
+  if (doorRoom) {
+    const transform = `translate(${floor.width + 48} ${floor.height / 2}) rotate(90)`;
+    svg.append(shape("rect", { ...floor, x: floor.width + 4, width: 14, class: "door" }));
+    svg.append(shape("text", { transform, "font-size": 42 }, "door"));
+  }
   return svg;
 }
 
 const STEP_COLUMNS = [
   { title: "Step", cell: ({ block }) => [element("span", [], "tick"), String(block.step)], style: "figures" },
   { title: "Box", cell: ({ block }) => block.id, style: "name" },
+  stopColours.size && { title: "Stop", cell: ({ block }) => String(block.stop ?? ""), style: "figures" },
   load.pile && { title: "From", cell: ({ from }) => (from ? pointText(from) : ""), style: "figures" },
   { title: unitTitle("Size as placed"), cell: ({ block }) => sizeText(block.size), style: "figures" },
   { title: unitTitle("Position"), cell: ({ block }) => pointText(block.position), style: "figures" },
@@ -114,8 +122,18 @@ function sheetWriter(onPick) {
     ? "Sizes are width × height. A position is that of the box's lower left corner: from the left, from the floor."
     : "Drawings are from above. Sizes are left to right × front to back × height. A position is that of " +
       "the box's lower front left corner: from the left, from the front, from the floor.";
+  if (load.bays.some(({ door }) => door.length)) byId("convention").append(" The door is on the right.");
+  const introduced = new Set();
   return (count) => {
-    for (const sheet of waiting.splice(0, count)) byId("sheets").append(sheetElement(sheet, onPick));
+    for (const sheet of waiting.splice(0, count)) {
+      const [{ bay }] = sheet;
+      // Each container's sheets may go to another person, so they begin with its figures.
+      if (bay.line && !introduced.has(bay)) {
+        byId("sheets").append(element("p", [element("strong", bay.title), `: ${bay.line}`], "facts"));
+      }
+      introduced.add(bay);
+      byId("sheets").append(sheetElement(sheet, onPick));
+    }
     byId("more").hidden = !waiting.length;
   };
 }

@@ -66,7 +66,7 @@ class Stage {
     if (bay !== this.bay) this.build(bay, blocks);
     this.boxes.count = count;
     this.lines.geometry.setDrawRange(0, count * CUBE_EDGE_ENDS.length);
-    if (this.picked !== null) this.boxes.setColorAt(this.picked, new THREE.Color(blocks[this.picked].colour));
+    if (this.picked !== null) this.boxes.setColorAt(this.picked, new THREE.Color(colourOf(blocks[this.picked])));
     this.picked = current;
     this.current.visible = current !== null;
     if (current !== null) {
@@ -94,9 +94,15 @@ class Stage {
     const slab = { position: [0, 0, -thick], size: [...bay.floor, thick], colour: "#d5d9df" };
     const ground = bay.pallet.length ? bay.pallet : [slab];
     this.contents.add(this.boxes, this.lines, solids(ground), outlines(ground, "#8a8478"));
+    if (bay.door.length) this.contents.add(solids(bay.door));
+    this.recolour();
     if (bay.walled || bay.height !== null) this.contents.add(outlines([space], "#a4abb5"));
     this.centre.scale.setScalar(thick);
-    this.aim([space, ...ground].flatMap(cornersOf), space.size);
+    this.aim([space, ...ground, ...bay.door].flatMap(cornersOf), space.size);
+  }
+
+  recolour() {
+    this.blocks.forEach((block, index) => this.boxes.setColorAt(index, new THREE.Color(colourOf(block))));
   }
 
   aim(corners, size) {

@@ -1,11 +1,11 @@
-// Figures for the whole load: scores, each container's weight and balance, and what is left over.
+// The figures of the whole load and of each container, which come as text, and what is left over.
 
 const sum = (items, measure) => items.reduce((total, item) => total + measure(item), 0);
 const volumeOf = ({ size }) => size[0] * size[1] * size[2];
 const weightOf = (blocks) => sum(blocks, ({ weight }) => weight);
 const heightOf = (blocks) => blocks.reduce((top, { position, size }) => Math.max(top, position[2] + size[2]), 0);
 
-// With no weights given, every box counts as equally dense.
+// For the player, whose load grows. With no weights given, every box counts as equally dense.
 function centreOfGravity(blocks) {
   const mass = weighed ? ({ weight }) => weight : volumeOf;
   const total = sum(blocks, mass);
@@ -13,39 +13,40 @@ function centreOfGravity(blocks) {
   return total ? [0, 1, 2].map((axis) => moment(axis) / total) : null;
 }
 
-function centreText({ blocks }) {
-  const centre = centreOfGravity(blocks);
-  if (centre === null) return "–";
-  const unweighed = weighed ? blocks.filter(({ weight }) => !weight).length : 0;
-  return pointText(centre.map(roughly)) + (unweighed ? ` (leaves out ${countText(unweighed)} with no weight)` : "");
-}
-
-// Of the whole container if it has a lid, else of the space up to the top of the load.
-function fillText({ blocks, floor, height }) {
-  const space = floor[0] * floor[1] * (height ?? heightOf(blocks));
-  return space ? `${((100 * sum(blocks, volumeOf)) / space).toFixed(1)}%` : "–";
-}
-
 const alreadyIn = ({ blocks }) => blocks.filter(({ step }) => step === null).length;
 
-function writeScores() {
+// A real load leads with a shipper's figures, and the paper's scores go under the table.
+function writeHeadline() {
   const scores = Object.entries(load.scores).map(([name, value]) => [name, value.toFixed(3)]);
-  const packed = ["packed", outOf(steps.length, steps.length + load.unpacked.length)];
-  for (const [name, value] of [packed, ...scores]) {
-    byId("scores").append(element("div", [element("dt", name), element("dd", value)]));
+  const packed = ["packed", `${steps.length} of ${steps.length + load.unpacked.length}`];
+  const named = load.bays.length === 1 && load.bays[0].name ? [["container", load.bays[0].name]] : [];
+  for (const [name, value] of [packed, ...named, ...(load.isReal ? Object.entries(load.facts) : scores)]) {
+    byId("headline").append(element("div", [element("dt", name), element("dd", value)]));
   }
+  const notes = [
+    load.bays.some(({ height }) => height === null) && "With no height limit, fill is up to the top of the load.",
+    anyHas("tilt borne") && "Tilt borne is the sideways acceleration that the finished load stands.",
+    scores.length && `Scores: ${scores.map((score) => score.join(" ")).join(", ")}.`,
+  ];
+  byId("notes").textContent = notes.filter(Boolean).join(" ");
+  byId("notes").hidden = !load.isReal;
 }
+
+const anyHas = (label) => load.bays.some(({ facts }) => label in facts);
 
 function writeContainers() {
   const boxesText = (bay) => bay.blocks.length + (alreadyIn(bay) ? ` (${alreadyIn(bay)} already there)` : "");
+  const fact = (title, label) => anyHas(label) && { title, cell: ({ facts }) => facts[label] ?? "–" };
+  const [fill, height] = [fact("Fill", "fill"), fact(unitTitle("Height"), "height")];
   const columns = [
     { title: "Container", cell: ({ title }) => title },
     { title: "Boxes", cell: boxesText },
     { title: unitTitle("Floor"), cell: ({ floor }) => floor.slice(0, load.dims - 1).map(numberText).join(" × ") },
-    { title: unitTitle("Height"), cell: ({ blocks, height }) => outOf(heightOf(blocks), height) },
-    { title: "Fill", cell: fillText },
-    weighed && { title: "Weight (kg)", cell: (bay) => outOf(weightOf(bay.blocks), bay.max_weight) },
-    { title: unitTitle("Centre of gravity") + (weighed ? "" : ", at even density"), cell: centreText },
+    ...(load.isReal ? [fill, height] : [height, fill]),
+    fact("Weight (kg)", "weight"),
+    fact(unitTitle("Centre of gravity") + (weighed ? "" : ", at even density"), "centre of gravity"),
+    fact("Tilt borne", "tilt borne"),
+    fact("Cost", "cost"),
   ];
   byId("containers").append(table(columns.filter(Boolean), load.bays));
 }

@@ -40,4 +40,3 @@ const pointText = (point) => axesOf(point).map(numberText).join(", ");
 const withUnit = (text) => `${text} ${load.unit}`.trim();
 const unitTitle = (title) => (load.unit ? `${title} (${load.unit})` : title);
 const countText = (count) => `${count} ${count === 1 ? "box" : "boxes"}`;
-const outOf = (value, limit) => numberText(value) + (limit === null ? "" : ` of ${numberText(limit)}`);

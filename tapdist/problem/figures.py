@@ -1,0 +1,146 @@
+"""What a shipper asks of a plan: fill, height, weight, balance, the tilt it bears and cost."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from tapdist.problem.checker import Tilt, tilts_borne
+from tapdist.problem.instance import Container, Instance, Number, Vector
+from tapdist.problem.plan import Plan
+
+
+class _Body(NamedTuple):
+    size: Vector
+    position: Vector
+    weight: Number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contents:
+    """What one copy of a container holds, with the boxes that were there already."""
+
+    index: int
+    copy: int
+    container: Container
+    boxes: int
+    volume: Number
+    height: Number
+    weight: Number
+    centre: tuple[float, ...] | None  # of gravity; None if nothing here has a weight
+    unweighed: int  # the boxes that the centre leaves out
+
+    @property
+    def space(self) -> Number:
+        """Up to the lid if there is one, else to the top of the load."""
+        return math.prod(self.container.floor) * (self.container.height or self.height)
+
+    @property
+    def fill(self) -> float:
+        return float(self.volume / self.space)
+
+    @property
+    def off_middle(self) -> float | None:
+        """How far the centre of gravity is from the middle of the floor, seen from above."""
+        middle = [side / 2 for side in self.container.floor]
+        return None if self.centre is None else math.dist(self.centre[:-1], middle)
+
+
+@dataclass(frozen=True)
+class Figures:
+    """The figures of a legal plan. Each is worked out when it is first needed, and only once."""
+
+    instance: Instance
+    plan: Plan
+    weight_unit: str | None = None  # an instance does not state one
+
+    @cached_property
+    def is_real(self) -> bool:
+        """Whether it is a load to ship, and not one of the paper's bare piles."""
+        instance, rules = self.instance, self.instance.rules
+        return bool(
+            instance.unit
+            or any((rules.stable, rules.stands, rules.min_support, rules.tilt))
+            or any(kind.height or kind.cost or kind.door for kind in instance.containers)
+            or any(box.weight for box in instance.boxes + instance.placed)
+        )
+
+    @property
+    def has_costs(self) -> bool:
+        return any(kind.cost for kind in self.instance.containers)
+
+    @cached_property
+    def contents(self) -> list[Contents]:
+        """Of each container in use, in order."""
+        weights = {box.id: box.weight for box in self.instance.boxes}
+        bodies = defaultdict(list)
+        for box in self.instance.placed:
+            bodies[box.container, box.copy].append(_Body(box.size, box.position, box.weight))
+        for step in self.plan.steps:
+            body = _Body(step.size, step.position, weights[step.box])
+            bodies[step.container, step.copy].append(body)
+        is_weighed = any(body.weight for held in bodies.values() for body in held)
+        return [
+            _contents(self.instance, *place, bodies[place], is_weighed) for place in sorted(bodies)
+        ]
+
+    @cached_property
+    def tilts(self) -> dict[tuple[int, int], Tilt]:
+        """By container and copy, for a real load in 3D. This is the one slow figure."""
+        is_wanted = self.is_real and self.instance.dims == 3
+        return tilts_borne(self.instance, self.plan) if is_wanted else {}
+
+    def tilt(self, contents: Contents) -> Tilt | None:
+        return self.tilts.get((contents.index, contents.copy))
+
+
+class Totals(NamedTuple):
+    """Several containers taken together."""
+
+    fill: float
+    height: Number  # the greatest
+    weight: Number
+    cost: Number
+
+
+def totals(contents: Sequence[Contents]) -> Totals:
+    return Totals(
+        fill=float(sum(one.volume for one in contents) / sum(one.space for one in contents)),
+        height=max(one.height for one in contents),
+        weight=sum(one.weight for one in contents),
+        cost=sum(one.container.cost for one in contents),
+    )
+
+
+def least_tilt(loads: Sequence[Figures]) -> Tilt | None:
+    """What every container of these loads bears."""
+    tilts = [tilt for figures in loads for tilt in figures.tilts.values()]
+    return min(tilts, key=lambda tilt: (tilt.g, not tilt.is_exact), default=None)
+
+
+def _contents(
+    instance: Instance, index: int, copy: int, bodies: list[_Body], is_weighed: bool
+) -> Contents:
+    volumes = [math.prod(body.size) for body in bodies]
+    # With no weights given, every box counts as equally dense.
+    masses = list(map(float, [body.weight for body in bodies] if is_weighed else volumes))
+
+    def middle(axis: int) -> float:
+        middles = (float(body.position[axis]) + float(body.size[axis]) / 2 for body in bodies)
+        return math.fsum(map(math.prod, zip(masses, middles, strict=True))) / math.fsum(masses)
+
+    return Contents(
+        index=index,
+        copy=copy,
+        container=instance.containers[index],
+        boxes=len(bodies),
+        volume=sum(volumes),
+        height=max(body.position[-1] + body.size[-1] for body in bodies),
+        weight=sum(body.weight for body in bodies),
+        centre=tuple(map(middle, range(instance.dims))) if any(masses) else None,
+        unweighed=masses.count(0),
+    )

@@ -1,0 +1,103 @@
+"""A load's figures as text, so that the terminal, the page and the picture agree."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from tapdist.problem.checker import Tilt
+from tapdist.problem.decimals import exact, show
+from tapdist.problem.figures import Contents, Figures, least_tilt, totals
+from tapdist.problem.instance import Number
+
+Facts = dict[str, str]  # from a label to its value
+
+
+def container_facts(figures: Figures, contents: Contents, *, units: bool = True) -> Facts:
+    """One container's figures, in the order in which a shipper asks for them."""
+    container = contents.container
+    unit, weight_unit = (figures.instance.unit, figures.weight_unit) if units else (None, None)
+    facts = {
+        "fill": f"{contents.fill:.1%}",
+        "height": with_unit(_out_of(contents.height, container.height), unit),
+    }
+    if contents.weight:
+        weight = _out_of(contents.weight, container.max_weight, weight_text)
+        facts["weight"] = with_unit(weight, weight_unit)
+    if contents.centre:
+        point = ", ".join(map(roughly, contents.centre))
+        facts["centre of gravity"] = f"({point}) {unit or ''}".strip() if units else point
+        if contents.unweighed:
+            left_out = counted(contents.unweighed, "box", "boxes")
+            facts["centre of gravity"] += f" (leaves out {left_out} with no weight)"
+    if tilt := figures.tilt(contents):
+        facts["tilt borne"] = tilt_text(tilt)
+    if figures.has_costs:
+        facts["cost"] = cost_text(container.cost)
+    return facts
+
+
+def load_facts(figures: Figures) -> Facts:
+    """The figures of a whole load: those of its one container, or else of all together."""
+    contents = figures.contents
+    if len(contents) < 2:
+        return container_facts(figures, contents[0]) if contents else {}
+    whole = totals(contents)
+    facts = {
+        "fill": f"{whole.fill:.1%}",
+        "greatest height": with_unit(show(whole.height), figures.instance.unit),
+    }
+    if whole.weight:
+        facts["total weight"] = with_unit(weight_text(whole.weight), figures.weight_unit)
+    if tilt := least_tilt([figures]):
+        facts["least tilt borne"] = tilt_text(tilt)
+    if figures.has_costs:
+        facts["total cost"] = cost_text(whole.cost)
+    return facts
+
+
+def phrases(facts: Facts) -> list[str]:
+    return [f"{label} {value}" for label, value in facts.items()]
+
+
+def two_lines(facts: Facts, between: str) -> list[str]:
+    """How full the load is, and then how it rides and what it costs."""
+    first = {key: facts[key] for key in facts if key.endswith(("fill", "height", "weight"))}
+    rest = {key: facts[key] for key in facts if key not in first}
+    return [between.join(phrases(part)) for part in (first, rest) if part]
+
+
+def rounded_down(tilt: Tilt) -> float:
+    """To hundredths of g. The allowance keeps a solver's 0.0999999999 from becoming 0.09."""
+    return math.floor(tilt.g * 100 + 1e-6) / 100
+
+
+def tilt_text(tilt: Tilt) -> str:
+    return f"{'at least ' * (not tilt.is_exact)}{rounded_down(tilt):.2f} g"
+
+
+def cost_text(cost: Number) -> str:
+    """Exact, and with two decimals where it has one."""
+    text = show(cost)
+    return text + "0" * (len(text.partition(".")[2]) == 1)
+
+
+def weight_text(weight: Number) -> str:
+    return show(round(Fraction(weight), 3))
+
+
+def roughly(value: float) -> str:
+    return show(exact(f"{value:.{3 if abs(value) < 1000 else 4}g}"))
+
+
+def counted(count: int, one: str, several: str) -> str:
+    return f"{count:,} {one if count == 1 else several}"
+
+
+def with_unit(text: str, unit: str | None) -> str:
+    return f"{text} {unit}" if unit else text
+
+
+def _out_of(value: Number, limit: Number | None, write: Callable[[Number], str] = show) -> str:
+    return write(value) + ("" if limit is None else f" of {write(limit)}")
