@@ -27,7 +27,8 @@ _MEANINGS = ranked(
         "maxloadweight maxcargoweight weightlimit loadlimit weightcapacity loadcapacity "
         "carryingcapacity maxgewicht traglast tragkraft poidsmax pesomax | maxgross maxgrossweight",
         "count": "count available availability qtyavailable availableqty quantityavailable "
-        "numberavailable stock onhand anzahl bestand verfugbar | quantity qty copies menge",
+        "numberavailable noavailable unitsavailable maxcount stock onhand "
+        "anzahl bestand verfugbar | quantity qty copies menge",
         "cost": "cost costs kosten cout | price preis prix precio prijs | rate freight",
         "door": "door doors hasdoor reardoor enddoor tur porte",
     }
