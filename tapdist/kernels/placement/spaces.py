@@ -104,11 +104,16 @@ def _deepen(slot: Slot, higher: Array, rect: Rect) -> Rect:
 
 
 @hot
+def _is_listed(spots: Array, x: int, y: int) -> bool:
+    is_listed = False
+    for spot in spots:
+        is_listed |= spot.rank > _NOWHERE and spot.x == x and spot.y == y
+    return is_listed
+
+
+@hot
 def _keep(spots: Array, x: int, y: int, rank: float) -> None:
     place = len(spots)
-    for spot in spots:
-        if spot.rank > _NOWHERE and spot.x == x and spot.y == y:
-            return
     while place and spots[place - 1].rank < rank:
         if place < len(spots):
             spots[place] = spots[place - 1]
@@ -150,18 +155,23 @@ def _try_space(
             if x < 0 or y < 0 or shared_area(top, base) < least or is_reserved(site, base):
                 continue
             landing = land(near, base)
-            if landing.contact < turn.need or not allows_place(
-                site, kind, turn, near, base, landing
-            ):
+            if landing.contact < turn.need:
                 continue
-            if found and site.bin.boxes == 0 and setting.symmetries & MIRRORS == MIRRORS:
-                return True  # the corners of an empty floor are mirror images
-            found = True
             snug = (x == space.x0 or base.x1 == space.x1) + (y == space.y0 or base.y1 == space.y1)
             walls = (x == 0 or base.x1 == site.slot.width) + (y == 0 or base.y1 == site.slot.depth)
             waste = seal_cost * landing.sealed + (not landing.stable)
             waste += site.slot.door * _FORWARD_COST * (x - space.x0) / turn.width
-            _keep(spots, x, y, 0.05 * snug + 0.01 * walls - waste - height_cost)
+            rank = 0.05 * snug + 0.01 * walls - waste - height_cost
+            # The constraints can be dear to ask, so they come last.
+            if _is_listed(spots, x, y):
+                found = True
+            elif found and rank <= max(spots[-1].rank, spots[0].rank - _MARGIN):
+                continue
+            elif allows_place(site, kind, turn, near, base, landing):
+                _keep(spots, x, y, rank)
+                found = True
+            if found and site.bin.boxes == 0 and setting.symmetries & MIRRORS == MIRRORS:
+                return True  # the corners of an empty floor are mirror images
     return found
 
 
