@@ -34,6 +34,7 @@ class Recipe:
     count: int = 1
     stable: bool = False
     min_support: float = 0.0
+    tilt: float = 0.0
     upright: bool = False
 
     # The policy
@@ -99,7 +100,7 @@ class Recipe:
 
     def _conflicts(self) -> list[tuple[bool, str]]:
         placer = self.has_placer
-        limited = self.stable or self.min_support or self.height or self.max_weight
+        limited = any((self.stable, self.min_support, self.tilt, self.height, self.max_weight))
         return [
             (self.dims not in (2, 3), f"dims={self.dims}: use 2 or 3"),
             (

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,10 @@ def _read_table(path: Path, limits: dict[str, Any]) -> Instance:
 
 
 def read_loads(recipe: Recipe) -> list[Instance]:
-    """A table gets the recipe's container and limits. An instance file states its own."""
+    """A table gets the recipe's container and limits. An instance file states its own.
+
+    A tilt is given to both, so that one set of orders can train a model for each use.
+    """
     data, limits = Path(recipe.data).expanduser(), limits_of(recipe)
     paths = sorted(filter(is_load_file, data.rglob("*"))) if data.is_dir() else [data]
     if not paths:
@@ -55,6 +59,9 @@ def read_loads(recipe: Recipe) -> list[Instance]:
     loads = []
     for path in paths:
         loads += load(path) if format_of(path) in JSON_FORMATS else [_read_table(path, limits)]
+    if recipe.tilt:
+        tilt = Fraction(str(recipe.tilt))
+        loads = [replace(one, rules=replace(one.rules, tilt=tilt)) for one in loads]
     return loads
 
 

@@ -34,6 +34,7 @@ class PileSpec:
     count: int = 1
     stable: bool = False
     min_support: float = 0.0
+    tilt: float = 0.0
     upright: bool = False
 
 
@@ -85,5 +86,5 @@ def draw(spec: PileSpec, count: int, rng: np.random.Generator) -> tuple[Problems
     settings = _settings(spec, count)
     settings["kinds"], settings["slots"] = spec.boxes, spec.containers
     settings["stable"], settings["support"] = spec.stable, round(spec.min_support * MILLION)
-    settings["stands"] = spec.stable
+    settings["stands"], settings["tilt"] = spec.stable and not spec.tilt, spec.tilt
     return assemble(settings, kinds, slots), pieces

@@ -36,7 +36,8 @@ def _order(recipe: Recipe, rng: np.random.Generator) -> Instance:
         container = replace(container, max_weight=Fraction(str(recipe.max_weight)))
     if unit not in (None, "mm") or len(container.floor) != 2:
         raise InputError("data=cartons draws 3D boxes in mm: give a container such as 1200x800mm")
-    rules = Rules(stable=recipe.stable, min_support=Fraction(str(recipe.min_support)))
+    support, tilt = Fraction(str(recipe.min_support)), Fraction(str(recipe.tilt))
+    rules = Rules(stable=recipe.stable, min_support=support, tilt=tilt)
     boxes = draw_order(recipe.boxes, recipe.upright, rng)
     return Instance(boxes=boxes, containers=(container,), rules=rules, unit="mm")
 
@@ -103,9 +104,9 @@ def make_sampler(recipe: Recipe) -> Sampler:
     def loads_of(one: Recipe) -> tuple[Instance, ...]:
         limits = limits_of(one)
         if one.data not in GENERATORS:
-            if str(limits) not in read:
-                read[str(limits)] = tuple(read_loads(one))
-            return read[str(limits)]
+            if (key := f"{limits} {one.tilt}") not in read:
+                read[key] = tuple(read_loads(one))
+            return read[key]
         if one.data != "cartons" and "container" in limits:
             log.warning(
                 "Warning: container=%s does not apply to data=%s, whose floor is target_width.",

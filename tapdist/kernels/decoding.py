@@ -17,6 +17,7 @@ from tapdist.kernels.records import (
     Z,
 )
 from tapdist.kernels.units import user_number
+from tapdist.problem.decimals import exact
 from tapdist.problem.instance import Box, Container, Instance, Number, Rules, Source, Vector
 from tapdist.problem.plan import SCORE_NAMES, Plan, Step
 
@@ -105,6 +106,8 @@ def to_instance(problems: Problems, index: int, name: str | None = None) -> Inst
         containers=containers,
         source=source if setting["has_pile"] else Source(),
         rules=Rules(
-            stable=bool(setting["stable"]), min_support=Fraction(int(setting["support"]), MILLION)
+            stable=bool(setting["stable"]),
+            min_support=Fraction(int(setting["support"]), MILLION),
+            tilt=exact(float(setting["tilt"])),
         ),
     )
