@@ -1,7 +1,7 @@
 """A load as statics sees it: weights, and the contacts that can carry them.
 
-Every point is measured from the middle of some box's base, and the differences are taken in
-integers. So floats serve a small box as well at the far end of a long floor as at the origin.
+Forces are placed from the middle of some box's base, and the differences are taken in integers.
+So floats serve a small box as well at the far end of a long floor as at the origin.
 """
 
 from __future__ import annotations
@@ -28,6 +28,8 @@ class Body:
     """A box. Its number is greater than that of any body beneath it."""
 
     number: int
+    x: float  # its middle, from the container's corner
+    y: float
     weight: float
     height: float
     centre: tuple[float, float, float]  # of gravity
@@ -62,7 +64,8 @@ def bodies_of(hold: Hold, *, is_weighed: bool, fixed: int = 0) -> Iterator[Body]
         left, front, right, back, bottom, top = cuboids[number]
         height = 2 * (top - bottom) / unit
         weight = packed.box.weight if is_weighed else packed.base / (unit * unit_y) * height
-        body = Body(number, max(float(weight), _LEAST_WEIGHT), height, (0.0, 0.0, height / 2))
+        x, y = (left + right) / unit, (front + back) / unit_y
+        body = Body(number, x, y, max(float(weight), _LEAST_WEIGHT), height, (0.0, 0.0, height / 2))
         for other in packed.contacts if bottom else [number]:  # on the floor, all of its own base
             x0, y0, x1, y1, _, _ = cuboids[other]
             lower, lower_x, lower_y = bodies.get(other), x0 + x1, y0 + y1

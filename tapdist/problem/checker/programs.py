@@ -23,33 +23,21 @@ class _Contacts:
     def __init__(self, region: list[Body], loads: Sequence[float], *, from_above: bool) -> None:
         places: dict[Body | None, int] = {body: place for place, body in enumerate(region)}
         self.list = [contact for body in region for contact in body.below]
+        outside = [c for body in region for c in body.above if from_above and c.upper not in places]
+        self.list += outside
         # Each force is in units of roughly what its body carries, however the weights differ.
-        units: dict[Body, float] = {}
+        # One from outside may have to outweigh the whole region.
+        total = sum(loads)
+        units = {contact.upper: total + contact.upper.weight for contact in outside}
         for body, load in zip(region, loads, strict=True):
             units[body] = load + max([units.get(c.upper, 0.0) for c in body.above], default=0.0)
-        each = [units[contact.upper] for contact in self.list]
-        for body in region if from_above else ():
-            outside = [contact for contact in body.above if contact.upper not in places]
-            self.list += outside
-            each += [units[body]] * len(outside)
-        self.units = np.array(each)
+        self.units = np.array([units[contact.upper] for contact in self.list])
         ends = [(places.get(c.upper, -1), places.get(c.lower, -1)) for c in self.list]
-        self.ends = np.array(ends, int).reshape(-1, 2)
+        self.ends = np.array(ends)
         table = np.array(
-            [
-                (
-                    c.half_x,
-                    c.half_y,
-                    c.x,
-                    c.y,
-                    0.0,
-                    c.lower_x,
-                    c.lower_y,
-                    c.lower.height if c.lower else 0.0,
-                )
-                for c in self.list
-            ]
-        ).reshape(-1, 8)
+            [(c.half_x, c.half_y, c.x, c.y, 0.0, c.lower_x, c.lower_y, 0.0) for c in self.list]
+        )
+        table[:, 7] = [contact.lower.height if contact.lower else 0.0 for contact in self.list]
         self.corners = table[:, None, :2] * CORNERS  # contact, corner, axis
         self.middles = table[:, 2:].reshape(-1, 2, 3)  # contact, upper or lower body, axis
 
@@ -100,12 +88,12 @@ def balance(
     return dict(zip(contacts.list, map(tuple, totals.tolist()), strict=True))
 
 
-def could_balance(region: list[Body], push: Push, loads: list[Force], weights: list[Force]) -> bool:
+def could_balance(region: list[Body], push: Push, weights: list[Force]) -> bool:
     """Whether parallel forces balance the `weights`, if bodies outside may press as they like.
 
     If not, then none balance the whole load.
     """
-    contacts = _Contacts(region, [load[0] for load in loads], from_above=True)
+    contacts = _Contacts(region, [body.weight for body in region], from_above=True)
     rows, values = contacts.parallel(contacts.corners, push)
     costs, limits = np.ones(len(rows)), np.full(len(rows), np.inf)
     return Program(rows, values, np.ravel(weights), costs, limits).solve() is not None

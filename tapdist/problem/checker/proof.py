@@ -21,6 +21,7 @@ from tapdist.problem.checker.sharing import EDGE, Base
 
 NEARBY = 12  # bodies in the first linear program
 GROWTH = 3  # from each one to the next
+WIDE = 100  # a region with fewer bodies is not worth asking whether it falls by itself
 _NONE: Force = (0.0, 0.0, 0.0)
 
 
@@ -28,7 +29,7 @@ class Proof:
     """The forces in one load under one push.
 
     `bases` is a cache that proofs of the same bodies may share. `effort` bounds how many bodies
-    the linear programs may have in all: once it is spent, the proof gives up.
+    the linear programs may have in all, and `widest` in each. Beyond those, the proof gives up.
     """
 
     def __init__(
@@ -36,8 +37,9 @@ class Proof:
         push: Push = (0.0, 0.0),
         bases: dict[Body, Base] | None = None,
         effort: float = math.inf,
+        widest: float = math.inf,
     ) -> None:
-        self.effort = effort
+        self.effort, self._widest = effort, widest
         self._push = push
         self._bases = {} if bases is None else bases
         self._forces: dict[Contact, Force] = {}  # each about the middle of its contact
@@ -59,34 +61,33 @@ class Proof:
         for body in bodies:
             self._load(body, *self._weight(body))
         sizes: dict[Body, int] = {}
-        effort_before, spent = self.effort, 0
         while self._queue:
             body = self._queued.pop(-heappop(self._queue))
-            if self._pass_down(body):
-                continue
-            while True:
-                # Neighbours could hand a surplus to and fro, so coming back means a larger region.
-                size = sizes.get(body, NEARBY)
-                if spent > 4 * len(self._unsent) and effort_before == math.inf:
-                    size = len(self._unsent) + 1
-                region = around(body, size)
-                if len(region) > self.effort:
-                    return body
-                sizes[body] = size * GROWTH
-                self.effort -= len(region)
-                spent += len(region)
-                loads = [
-                    self._load_from_outside(one, inside)
-                    for inside in [set(region)]
-                    for one in region
-                ]
-                if self._rebalance(region, loads):
-                    break
-                if len(region) < size or not could_balance(
-                    region, self._push, loads, [*map(self._weight, region)]
-                ):
-                    return body
+            if not (self._pass_down(body) or self._repair(body, sizes)):
+                return body
         return None
+
+    def _repair(self, body: Body, sizes: dict[Body, int]) -> bool:
+        """Find new forces around a body, in a larger region each time that it is stuck."""
+        while True:
+            size = sizes.get(body, NEARBY)
+            sizes[body] = size * GROWTH
+            region = around(body, size)
+            if len(region) > min(self.effort, self._widest):
+                return False
+            self.effort -= len(region)
+            inside = set(region)
+            loads = [self._load_from_outside(one, inside) for one in region]
+            if (forces := balance(region, self._push, loads, self._forces)) is not None:
+                for contact, force in forces.items():
+                    self._replace(contact, force)
+                self._unsent.update(dict.fromkeys(region, _NONE))
+                return True
+            if len(region) < size:
+                return False
+            # This spares a large load that falls in one spot the program for all of it.
+            if size > WIDE and not could_balance(region, self._push, [*map(self._weight, region)]):
+                return False
 
     def _weight(self, body: Body) -> Force:
         (x, y, z), (push_x, push_y), weight = body.centre, self._push, body.weight
@@ -173,15 +174,6 @@ class Proof:
                 more = self._on_lower(contact, body, *self._forces.get(contact, _NONE))
                 force, x, y = force + more[0], x + more[1], y + more[2]
         return force, x, y
-
-    def _rebalance(self, region: list[Body], loads: list[Force]) -> bool:
-        forces = balance(region, self._push, loads, self._forces)
-        if forces is None:
-            return False
-        for contact, force in forces.items():
-            self._replace(contact, force)
-        self._unsent.update(dict.fromkeys(region, _NONE))
-        return True
 
     def _core(self, body: Body) -> Polygon:
         points: Polygon = []

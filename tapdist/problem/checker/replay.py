@@ -61,7 +61,8 @@ def tilts_borne(instance: Instance, plan: Plan) -> dict[tuple[int, int], Tilt]:
     from tapdist.problem.checker.statics import Statics
 
     holds, is_weighed = _Replay(instance, plan).holds, instance.is_weighed
-    return {key: Tilt(*Statics(hold, is_weighed=is_weighed).tilt()) for key, hold in holds.items()}
+    loads = {key: Statics(hold, is_weighed=is_weighed) for key, hold in holds.items()}
+    return {key: Tilt(*load.tilt(float(instance.rules.tilt))) for key, load in loads.items()}
 
 
 class _Replay:
@@ -73,7 +74,7 @@ class _Replay:
         self._ruler = Ruler(lengths(instance) + moves)
         self._pile = Pile(instance, self._ruler)
         self._steps = plan.steps
-        self._has_stops = any([box.stop is not None for box in instance.boxes])
+        self._has_stops = any(box.stop is not None for box in instance.boxes)
         self.waiting = {box.id: box for box in instance.boxes}
         self.holds: dict[tuple[int, int], Hold] = {}
         for box in sorted(instance.placed, key=lambda box: box.position[-1]):

@@ -8,9 +8,14 @@ import numpy as np
 
 # Presolve costs more than it saves here, and can refuse a load that is exactly on the edge.
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "small_matrix_value": 1e-12}
-# For when a run ends with no verdict. HiGHS also refuses to run on one thread if the calling
-# program has already used it with more, and 0 accepts those.
-_FALLBACKS: tuple[dict[str, Any], ...] = ({"threads": 0}, {"presolve": "on"}, {"solver": "ipm"})
+# The simplex method is quickest on most programs, but takes minutes on some with many equally good
+# answers. So it gets this many steps for each row, and then the interior-point method takes over.
+_STEPS_PER_ROW = 3
+_SIMPLEX: dict[str, Any] = {"solver": "simplex"}
+_INTERIOR: dict[str, Any] = {"solver": "ipx", "run_crossover": "off"}
+# HiGHS refuses one thread if the calling program has already used it with more; 0 accepts those.
+_LAST_RESORT = _SIMPLEX | {"simplex_iteration_limit": 2**31 - 1, "threads": 0}
+_MANY_ROWS = 240  # with friction, the interior-point method is quicker from here on
 
 
 class Program:
@@ -39,7 +44,7 @@ class Program:
         targets = targets / scales
         self._statuses = highspy.HighsModelStatus
         self._highs: Any = highspy.Highs()
-        self._set(_OPTIONS)
+        self._set(_OPTIONS | {"simplex_iteration_limit": 500 + _STEPS_PER_ROW * len(targets)})
         nothing = np.zeros(0, np.int32)
         self._highs.addRows(len(targets), targets, targets, 0, nothing, nothing, np.zeros(0))
         self._highs.addCols(
@@ -57,12 +62,18 @@ class Program:
         """The greatest value, up to `limit`, of one more unknown; 0 if nothing is feasible."""
         rows = np.flatnonzero(column).astype(np.int32)
         self._highs.addCol(-1.0, 0.0, limit, len(rows), rows, (column / self._scales)[rows])
-        found = self.solve()
-        return 0.0 if found is None else min(float(found[-1]), limit)
+        found = self._solve(_INTERIOR if len(self._scales) > _MANY_ROWS else _SIMPLEX)
+        if found is None and (found := self._solve()) is None:
+            return 0.0
+        return limit if found[-1] > limit - 1e-8 else float(found[-1])
 
     def solve(self) -> np.ndarray | None:
         """The best x, or None if there is none."""
-        for fallback in (*_FALLBACKS, {}):
+        return self._solve(_SIMPLEX, _INTERIOR)
+
+    def _solve(self, *methods: dict[str, Any]) -> np.ndarray | None:
+        for method in (*methods, _LAST_RESORT, {"presolve": "on"}):
+            self._set(method)
             self._highs.run()
             status = self._highs.getModelStatus()
             if status == self._statuses.kOptimal:
@@ -70,7 +81,6 @@ class Program:
             if status == self._statuses.kInfeasible:
                 break
             self._highs.clearSolver()
-            self._set(fallback)
         return None
 
     def _set(self, options: dict[str, Any]) -> None:

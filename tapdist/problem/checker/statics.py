@@ -41,10 +41,16 @@ class Statics:
         least, is_exact = tilt_borne(self._bodies(fixed))
         return f"{least:.6g} g" if is_exact else f"at most {most:.6g} g"
 
-    def tilt(self) -> tuple[float, bool]:
-        """The g that the finished load bears, and whether that is exact or a lower bound."""
+    def tilt(self, required: float) -> tuple[float, bool]:
+        """The g that the finished load bears, and whether that is exact or a lower bound.
+
+        The load has passed the check for the `required` g.
+        """
         bodies = self._bodies(self._fixed)
-        return tilt_borne(bodies) if bodies and _stands(bodies) else (0.0, True)
+        if not (bodies and _stands(bodies)):
+            return 0.0, True
+        passed_as_it_is = required and (self._fixed or self.placed_bear(required))
+        return tilt_borne(bodies, required if passed_as_it_is else 0.0)
 
     def _bodies(self, fixed: int = 0, count: int | None = None) -> list[Body]:
         return list(islice(bodies_of(self._hold, is_weighed=self._is_weighed, fixed=fixed), count))

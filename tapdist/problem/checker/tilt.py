@@ -2,50 +2,102 @@
 
 from __future__ import annotations
 
-from tapdist.problem.checker.bodies import Body, around, connected_parts
+from collections.abc import Hashable
+
+from tapdist.problem.checker.bodies import Body, Push, around, connected_parts
 from tapdist.problem.checker.programs import DIRECTIONS, most_tilt
-from tapdist.problem.checker.proof import GROWTH, NEARBY, Proof
+from tapdist.problem.checker.proof import GROWTH, NEARBY, WIDE, Proof
 from tapdist.problem.checker.sharing import Base
 from tapdist.problem.instance import MAX_TILT
 
-EXACT_BODIES = 160  # in all the parts of a load that get the program with friction
 TOLERANCE = 1e-6  # in g
-_EFFORT = 600  # bodies in the linear programs of one attempt at a lower bound
-_HALVINGS = 5
+EXACT = 160  # bodies in all that get the program with friction, which is exact but slow
+_RESERVE = 6000  # bodies in all the linear programs that look for parallel forces
+# After each failed attempt at a lower bound, the share of its g to try next.
+_RETREATS = (0.95, 0.85, 0.8, 0.8, 0.8, 0.75, 0.7, 0.5, 0.2, 0.0)
 
 
-def tilt_borne(bodies: list[Body]) -> tuple[float, bool]:
+def tilt_borne(bodies: list[Body], known: float = 0.0) -> tuple[float, bool]:
     """The g that a load bears in its weakest direction, and whether that is exact.
 
-    If not, it is a lower bound. The load must stand, and its bodies are used up.
+    If not, it is a lower bound. The load must stand and bear `known`. Its bodies are used up.
     """
     most, parts = _simplified(bodies)
-    least = most
-    bases: dict[Body, Base] = {}
-    allowance = EXACT_BODIES
+    bounds = _Bounds(most, known)
     for part in sorted(parts, key=len):
-        is_exact = len(part) <= allowance
-        before = least
-        for direction in DIRECTIONS:
+        bounds.include(part)
+    return bounds.least, bounds.least >= bounds.most
 
-            def holds(g: float) -> bool:
-                push = g * direction[0], g * direction[1]
-                return Proof(push, bases, _EFFORT).stuck_at(part) is None
 
-            if least <= 0 or holds(least):
-                continue
-            if is_exact:
-                most = min(most, most_tilt(part, direction, most))
-                least = min(least, most)
-                continue
-            low, high = 0.0, least
-            for _ in range(_HALVINGS):
-                g = (low + high) / 2
-                low, high = (g, high) if holds(g) else (low, g)
-            least = low
-        if is_exact and least < before:
-            allowance -= len(part)
-    return least, least >= most
+class _Bounds:
+    """What the parts seen so far bear: at `least` one g, and at `most` another."""
+
+    def __init__(self, most: float, known: float) -> None:
+        self.least = self.most = most
+        self._known = known
+        self._bases: dict[Body, Base] = {}
+        self._exact_left, self._reserve = EXACT, _RESERVE
+
+    def include(self, part: list[Body]) -> None:
+        if len(part) > self._exact_left or not self._reserve:
+            for direction in _weakest_first(part):
+                self._retreat(part, direction)
+            return
+        needed_friction = False
+        for direction in _weakest_first(part):
+            if self._stuck_at(part, direction, effort=300, widest=EXACT):
+                self._cap(part, direction)
+                needed_friction = True
+        self._exact_left -= len(part) * needed_friction
+
+    def _retreat(self, part: list[Body], direction: Push) -> None:
+        """Lower `least` until parallel forces prove it. A failure is quicker than a success."""
+        for attempt, share in enumerate(_RETREATS):
+            if self.least <= self._known:
+                return
+            effort = self._reserve // 3 + len(part) // 10
+            stuck = self._stuck_at(part, direction, effort, widest=EXACT // 3)
+            if not stuck:
+                return
+            tried = self.least
+            if attempt == 0 and self._reserve:
+                self._cap(around(stuck, 2 * NEARBY), direction)
+            self.least = min(self.least, max(tried * share, self._known))
+
+    def _stuck_at(self, part: list[Body], direction: Push, effort: int, widest: int) -> Body | None:
+        if not self.least:
+            return None
+        push = self.least * direction[0], self.least * direction[1]
+        proof = Proof(push, self._bases, effort, widest)
+        stuck = proof.stuck_at(part)
+        self._reserve = max(self._reserve - int(effort - proof.effort), 0)
+        return stuck
+
+    def _cap(self, region: list[Body], direction: Push) -> None:
+        self.most = most_tilt(region, direction, self.most)
+        self.least = min(self.least, self.most)
+
+
+def _weakest_first(part: list[Body]) -> list[Push]:
+    """The directions, by how near the part's centre of gravity is to that edge of its base.
+
+    It is a guess. When it is right, the other directions are proved at little cost.
+    """
+    weight = sum([body.weight for body in part])
+    x = sum([body.weight * (body.x + body.centre[0]) for body in part]) / weight
+    y = sum([body.weight * (body.y + body.centre[1]) for body in part]) / weight
+    feet = [
+        (body.x + contact.x - x, body.y + contact.y - y, contact.half_x, contact.half_y)
+        for body in part
+        for contact in body.below
+        if not contact.lower
+    ]
+
+    def reach(direction: Push) -> float:
+        u, v = direction
+        return max([u * x + v * y + (half_x if u else half_y) for x, y, half_x, half_y in feet])
+
+    return sorted(DIRECTIONS, key=reach)
 
 
 def shortfall(bodies: list[Body], needed: float) -> float | None:
@@ -61,9 +113,9 @@ def shortfall(bodies: list[Body], needed: float) -> float | None:
     for part in parts if needed > 0 else ():
         for x, y in DIRECTIONS:
             stuck = Proof((needed * x, needed * y), bases).stuck_at(part)
-            size = NEARBY
+            size = WIDE
             while stuck:
-                # A weak spot usually shows among its neighbours, at far less cost than in the whole.
+                # A weak spot usually shows among its neighbours, at less cost than in the whole.
                 region = around(stuck, size)
                 if (borne := most_tilt(region, (x, y), needed + TOLERANCE)) < needed:
                     return borne
@@ -76,7 +128,7 @@ def shortfall(bodies: list[Body], needed: float) -> float | None:
 def _simplified(bodies: list[Body]) -> tuple[float, list[list[Body]]]:
     """Merge each top that rests on one contact into the body beneath, since it has no choice.
 
-    Gives the most g that those tops bear, and the connected parts that remain.
+    Gives the most g that those tops bear, and one of each kind of connected part that remains.
     """
     most, remaining = float(MAX_TILT), []
     for body in reversed(bodies):
@@ -97,4 +149,15 @@ def _simplified(bodies: list[Body]) -> tuple[float, list[list[Body]]]:
                 old_y + share * (y + contact.lower_y - old_y),
                 old_z + share * (z + lower.height - old_z),
             )
-    return most, connected_parts(remaining)
+    return most, list({_shape(part): part for part in connected_parts(remaining)}.values())
+
+
+def _shape(part: list[Body]) -> Hashable:
+    """Equal for parts that differ only in where they are."""
+    places: dict[Body | None, int] = {body: place for place, body in enumerate(part)}
+    contacts = [
+        (places[c.upper], places.get(c.lower), c.half_x, c.half_y, c.x, c.y, c.lower_x, c.lower_y)
+        for body in part
+        for c in body.below
+    ]
+    return *[(body.weight, body.height, body.centre) for body in part], *contacts
