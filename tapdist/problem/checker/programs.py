@@ -15,6 +15,7 @@ from tapdist.problem.checker.solver import Program
 
 FRICTION = 0.5
 DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1))
+_DISTURBANCE = 30.0  # the cost of a new force on a body outside the region, against 1 within it
 
 
 class _Contacts:
@@ -73,6 +74,8 @@ def balance(
     for index in np.flatnonzero(contacts.ends[:, 1] < 0).tolist():
         contact = contacts.list[index]
         force, x, y = present.get(contact, (0.0, 0.0, 0.0))
+        if contact.lower:
+            costs[index, :4] = _DISTURBANCE
         if contact.lower and force > 0:
             points[index, 4] = (
                 min(max(x / force, -contact.half_x), contact.half_x),

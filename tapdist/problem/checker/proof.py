@@ -68,10 +68,9 @@ class Proof:
         return None
 
     def _repair(self, body: Body, sizes: dict[Body, int]) -> bool:
-        """Find new forces around a body, in a larger region each time that it is stuck."""
+        """Find new forces around a body, in ever larger regions. `sizes` says where to start."""
+        size = sizes.get(body, NEARBY)
         while True:
-            size = sizes.get(body, NEARBY)
-            sizes[body] = size * GROWTH
             region = around(body, size)
             if len(region) > min(self.effort, self._widest):
                 return False
@@ -82,12 +81,15 @@ class Proof:
                 for contact, force in forces.items():
                     self._replace(contact, force)
                 self._unsent.update(dict.fromkeys(region, _NONE))
+                # Regions that hand a surplus to and fro grow until one holds both.
+                sizes[body] = size + size // 2
                 return True
             if len(region) < size:
                 return False
             # This spares a large load that falls in one spot the program for all of it.
             if size > WIDE and not could_balance(region, self._push, [*map(self._weight, region)]):
                 return False
+            size *= GROWTH
 
     def _weight(self, body: Body) -> Force:
         (x, y, z), (push_x, push_y), weight = body.centre, self._push, body.weight

@@ -55,7 +55,8 @@ class _Bounds:
         for attempt, share in enumerate(_RETREATS):
             if self.least <= self._known:
                 return
-            effort = self._reserve // 3 + len(part) // 10
+            # Later attempts get more, or a spent reserve would drive the bound down to 0.
+            effort = self._reserve // 3 + (attempt + 1) * (len(part) // 20 + NEARBY)
             stuck = self._stuck_at(part, direction, effort, widest=EXACT // 3)
             if not stuck:
                 return
