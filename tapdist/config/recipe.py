@@ -94,6 +94,8 @@ class Recipe:
         for key in ("min_support", "trace"):
             if not 0 <= getattr(self, key) <= 1:
                 raise InputError(f"{key}={getattr(self, key)}: it must be from 0 to 1")
+        if not 0 <= self.tilt <= 0.5:
+            raise InputError(f"tilt={self.tilt}: it is in g, and must be from 0 to 0.5")
         for broken, message in self._conflicts():
             if broken:
                 raise InputError(message)

@@ -116,7 +116,7 @@ def restrict(problems: Problems, counts: Array, slots: Array, copies: Array) -> 
     kinds["count"], kinds["depth"] = counts[counts > 0], 0
     some = problems.slots[:, slots].copy()
     some["copies"] = copies
-    placed = problems.placed if slots[0] == 0 else problems.placed[:, :0].copy()
+    placed = problems.placed[:, : settings["placed"][0] * (slots[0] == 0)].copy()
     settings["kinds"], settings["slots"], settings["placed"] = kinds.size, some.size, placed.size
     return assemble(settings, kinds, some, placed)
 
@@ -158,7 +158,9 @@ def _kinds(
 
 def _slots(instance: Instance, scale: Scale) -> list[Row]:
     """Copies that hold boxes already, then the unused ones from the largest down."""
-    started, unused, rooms = [], [], []
+    started: list[Row] = []
+    unused: list[Row] = []
+    rooms = []
     for index, container in enumerate(instance.containers):
         floor = scale.floor(container.floor)
         height = NO_LIMIT if container.height is None else scale.length(container.height)

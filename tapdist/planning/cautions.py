@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from tapdist.files.units import MILLIMETRES
+from tapdist.files.units import MILLIMETRES, convert, unit_named
 from tapdist.problem.decimals import show, show_size
 from tapdist.problem.instance import Instance, Number
 from tapdist.problem.plan import Plan
@@ -24,27 +24,28 @@ def _overweight(instance: Instance, plan: Plan) -> Iterator[str]:
     if weight > payload:
         needed = math.ceil(weight / max(limit for limit, _ in limits))
         yield (
-            f"the order weighs {float(weight):,.10g}, and no more than {float(payload):,.10g} can be "
-            f"carried, so it needs at least {needed:,} pallets or containers. Ask for them with "
+            f"the order weighs {float(weight):,.10g} and the limit is {float(payload):,.10g}, "
+            f"so it needs at least {needed:,} pallets or containers. Ask for them with "
             '--count any, or with "count" in JSON.'
         )
 
 
 def _towers(instance: Instance, plan: Plan) -> Iterator[str]:
-    millimetres = MILLIMETRES.get(instance.unit or "", 0)
+    unit = unit_named(instance.unit or "")
+    millimetres = convert(1, unit, "mm") if unit and unit in MILLIMETRES else 0
     if instance.dims == 2 or not (millimetres or instance.rules.should_stand):
         return
     peaks: dict[int, Number] = {}
     for step in plan.steps:
         peak = step.position[-1] + step.size[-1]
         peaks[step.container] = max(peaks.get(step.container, 0), peak)
-    unit = f" {instance.unit}" if instance.unit else ""
+    suffix = f" {instance.unit}" if instance.unit else ""
     for index, peak in peaks.items():
         container = instance.containers[index]
         is_tower = peak * millimetres > _TALLEST_MM or peak > _MOST_SLENDER * min(container.floor)
         if container.height is None and is_tower:
             yield (
-                f"a load is {show(peak)}{unit} high on a floor of {show_size(container.floor)}, "
+                f"a load is {show(peak)}{suffix} high on a floor of {show_size(container.floor)}, "
                 "because no height was given. Give one, and more pallets, as in --container "
                 'euro-pallet:1800 --count any, or with "height" and "count" in JSON.'
             )

@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 ModelChoice = Model | str | os.PathLike[str] | None
 _BATCH_BOXES = 1500  # boxes × beam planned together: more would only spill out of the cache
 _FINISH_SECONDS, _FINISH_SECONDS_A_BOX = 2e-4, 2.5e-5  # to write out and check a plan
+_STATICS_SECONDS_A_BOX = 1e-4  # and to check that it stands
 
 
 def _check_effort(beam: int | None, time: float | None, seed: int) -> None:
@@ -72,9 +73,11 @@ class Packer:
         small = replace(instance, boxes=instance.boxes[:2], placed=())
         self._planner.solve(encode([small, small], self._planner.merges_equal_boxes)[0], Width(2))
 
-    def _stop(self, started: float, boxes: int) -> Stop:
+    def _stop(self, started: float, instance: Instance) -> Stop:
+        boxes = len(instance.boxes)
         if self._time is not None:
-            return Deadline(started + self._time - _FINISH_SECONDS - _FINISH_SECONDS_A_BOX * boxes)
+            each = _FINISH_SECONDS_A_BOX + _STATICS_SECONDS_A_BOX * instance.rules.should_stand
+            return Deadline(started + self._time - _FINISH_SECONDS - each * boxes)
         if self._beam is None:
             return MoveCount()
         if self._beam > widest_beam(boxes):
@@ -87,7 +90,7 @@ class Packer:
         started, merge = clock.perf_counter(), self._planner.merges_equal_boxes
         problems, keys = encode(instances, merge)
         encoded = clock.perf_counter()
-        stop = self._stop(started, len(instances[0].boxes))
+        stop = self._stop(started, instances[0])
         results = self._planner.solve(problems, stop)
         self.search_seconds += clock.perf_counter() - encoded
         found = zip(keys, results.slots, results.steps, results.outcomes, strict=True)

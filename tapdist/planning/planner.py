@@ -51,9 +51,7 @@ class Planner:
             return self._solve_in_order(problems, stop)
         results = Results(problems)
         for which in choosing[:, None]:
-            results.adopt(
-                which, Chooser(take(problems, which), self._solve_in_order, stop).choose()
-            )
+            results.adopt(which, Chooser(take(problems, which), self._solve_in_order).choose(stop))
         if len(others := np.setdiff1d(np.arange(len(problems.settings)), choosing)):
             results.adopt(others, self._solve_in_order(take(problems, others), stop))
         return results
@@ -111,7 +109,7 @@ def _first_passes(
     else:
         first.one_pass(watch=Progress(stop.deadline))
     for method in strategy.proposers:
-        if time.perf_counter() < passes.deadline:
+        if passes.has_time:
             method(first, passes)
     for attempt in others:
         attempt.one_pass(passes.deadline, Progress(np.inf))

@@ -75,6 +75,10 @@ class Stop:
         """Whether it allows anything beyond the first passes."""
         return False
 
+    @property
+    def has_time(self) -> bool:
+        return time.perf_counter() < self.deadline
+
     def first_passes(self, optional: bool = False) -> Stop:
         """The stop for first passes alone, within this one's deadline."""
         return FirstPasses(self.deadline, optional)
@@ -219,7 +223,7 @@ class Deadline(Stop):
         return (self.deadline - time.perf_counter()) / attempt.seconds
 
     def admits(self, attempt: Attempt, least_passes: float) -> bool:
-        if time.perf_counter() > self.deadline:
+        if not self.has_time:
             return False
         if not attempt.seconds:  # every estimate starts from the time of one pass
             attempt.one_pass(self.deadline)

@@ -54,6 +54,7 @@ class Profile(NamedTuple):
     needs_support: bool
     has_few_boxes: bool
     favours_some: bool  # a constraint wants some boxes to go first
+    bears_tilt: bool
     may_strand: bool  # the top is open, and yet a box may find nowhere to rest
     is_fresh_order: bool  # it has no pile, and nothing has been placed
     has_lids: bool  # every container has a height
@@ -89,24 +90,23 @@ def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
         | ~(has_pile | has_few_boxes)
         | (floors["width"] * floors["depth"] > _FEW_BOXES * mean_base)
     )
-    profile = Profile(
-        dims=dims,
-        is_load=is_load,
-        has_pile=has_pile,
-        needs_support=needs_support,
-        has_few_boxes=has_few_boxes,
-        favours_some=settings["favours_some"],
-        may_strand=must_rest & is_open[:, 0],
-        is_fresh_order=~has_pile & (settings["placed"] == 0) & (boxes > 0),
-        has_lids=~is_open.any(axis=1),
-        suits_blocks=(boxes >= _REPEATS * settings["kinds"])
-        | (settings["support"] == MILLION)
-        | has_door,
-        is_one_carton=(dims == 3)
-        & (settings["kinds"] == 1)
-        & (problems.kinds["fixed_width"][:, 0] == 0),
-    )
-    table = np.array(profile)
+    repeats = boxes >= _REPEATS * settings["kinds"]
+    may_turn = problems.kinds["fixed_width"][:, 0] == 0
+    columns = {
+        "dims": dims,
+        "is_load": is_load,
+        "has_pile": has_pile,
+        "needs_support": needs_support,
+        "has_few_boxes": has_few_boxes,
+        "favours_some": settings["favours_some"],
+        "bears_tilt": settings["tilt"] > 0,
+        "may_strand": must_rest & is_open[:, 0],
+        "is_fresh_order": ~has_pile & (settings["placed"] == 0) & (boxes > 0),
+        "has_lids": ~is_open.any(axis=1),
+        "suits_blocks": repeats | (settings["support"] == MILLION) | has_door,
+        "is_one_carton": (dims == 3) & (settings["kinds"] == 1) & may_turn,
+    }
+    table = np.array([columns[name] for name in Profile._fields])
     found, waiting = [], np.arange(len(settings))
     while len(waiting):
         first = table[:, waiting[0]]

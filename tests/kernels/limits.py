@@ -31,6 +31,16 @@ def _target(load, rng):
     return _boxes("target", None, *range(len(load.containers)))(load, rng)
 
 
+def _tall(turn_on):
+    """Small whole sizes rarely tip, unless the boxes are tall."""
+
+    def with_tall_boxes(load, rng):
+        boxes = [replace(box, size=(*box.size[:-1], 3 * box.size[-1])) for box in load.boxes]
+        return turn_on(replace(load, boxes=tuple(boxes)), rng)
+
+    return with_tall_boxes
+
+
 TURN_ON = {
     "target": _target,
     "height": _containers("height", 2, 3),
@@ -42,4 +52,8 @@ TURN_ON = {
     "floor_only": _boxes("floor_only", True, False),
     "fixed": _boxes("fixed", True, True, False),
     "max_load": _boxes("max_load", None, 0, 1, 3, 4),
+    "door": _containers("door", True),
+    "stop": _boxes("stop", None, 1, 2, 3),
+    "stands": _rules("stands", True),
+    "tilt": _tall(_rules("tilt", Fraction(1, 10), Fraction(1, 5))),
 }

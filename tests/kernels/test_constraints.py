@@ -126,13 +126,18 @@ def candidates(episodes, key, made):
                     yield (number, kind, x, y, z, width, depth, height), step
 
 
+def is_cautious(problems):
+    bits = problems.settings["constraints"][0]
+    return any(one.is_cautious and bits >> bit & 1 for bit, one in enumerate(CONSTRAINTS))
+
+
 def test_each_module_is_listed_once_and_can_be_tested():
     assert sorted(one.name for one in CONSTRAINTS) == sorted(NAMES) == sorted(TURN_ON)
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_kernels_and_the_checker_allow_the_same_moves(name):
-    refused = 0
+    refused = missed = allowed = 0
     for seed in range(16):
         load, rng = small_load(name, seed), random.Random(seed)
         problems, (key,) = encode([load])
@@ -141,7 +146,9 @@ def test_the_kernels_and_the_checker_allow_the_same_moves(name):
             made = plan_of(episodes, key).steps
             tried = list(candidates(episodes, key, made))
             legal = {move for move, step in tried if is_legal(load, [*made, step])}
-            assert kernels_allow(episodes, 0) == legal, (seed, made)
+            offered = kernels_allow(episodes, 0)
+            assert offered <= legal if is_cautious(problems) else offered == legal, (seed, made)
+            missed, allowed = missed + len(legal - offered), allowed + len(legal)
             refused += (len(tried) - len(legal)) * (seed % 4 != 3)  # by this constraint alone
             children = episodes.fork()
             children.branch(moves, np.arange(len(moves.records)))
@@ -149,6 +156,7 @@ def test_the_kernels_and_the_checker_allow_the_same_moves(name):
                 assert is_legal(load, plan_of(children, key, child).steps), (seed, made)
             episodes.advance(moves, np.array([rng.randrange(len(moves.records))]))
     assert refused, "the constraint never forbade a move"
+    assert missed <= 0.05 * allowed
 
 
 def up_to_reflection(moves, slots):

@@ -13,7 +13,7 @@ from tapdist.kernels.records import NO_LIMIT, Array, Problems
 
 Fleet = tuple[int, ...]
 
-_MOST_LEADS = 6
+_SIZES_TRIED = 6  # as the lead
 _MOST_FLEETS = 50_000  # that are weighed up at once, which limits the containers in each
 _MOST_CONTAINERS = 6
 _TIE = 1e-9
@@ -40,33 +40,27 @@ class Stock:
         self.fits &= kinds["weight"] <= slots["max_weight"][:, None]
         self.fits &= (kinds["target"] == ANY_TARGET) | (kinds["target"] == slots["index"][:, None])
 
-    def holds_more(self, slot: int) -> Array:
-        """bool [slots]: those in which a box is no worse off than in this one."""
-        names = ("width", "depth", "height", "max_weight")
-        larger = np.logical_and.reduce(
-            [self.slots[name] >= self.slots[name][slot] for name in names]
-        )
-        return larger & (self.slots["door"] <= self.slots["door"][slot])
+    def no_larger_than(self, slot: int) -> list[int]:
+        """The slots in which boxes are no better off than in this one."""
+        slots, own = self.slots, self.slots[slot]
+        within = [slots[name] <= own[name] for name in ("width", "depth", "height", "max_weight")]
+        return np.flatnonzero(np.all([*within, slots["door"] >= own["door"]], axis=0)).tolist()
 
     def openings(self) -> list[Fleet]:
-        """Orders in which to use up whole slots: each has another lead, and then the largest."""
+        """Orders in which to use up whole slots: the started ones, a lead, then the largest."""
         unused = [slot for slot in range(self.started, len(self.slots)) if self.fits[slot].any()]
+        if not unused:
+            return [tuple(range(max(self.started, 1)))]
         unused.sort(key=lambda slot: -self._spaces[slot])
-        needed: list[int] = []  # without those that an endless supply of a larger one can replace
+        needed, replaceable = [], set()  # a larger one of which there are enough can replace it
         for slot in unused:
-            endless = [
-                other
-                for other in needed
-                if self.slots["copies"][other] >= self.kinds["count"].sum()
-            ]
-            is_target = (self.kinds["target"] == self.slots["index"][slot]).any()
-            if is_target or not self.holds_more(slot)[endless].any():
+            if slot not in replaceable or self.slots["index"][slot] in self.kinds["target"]:
                 needed.append(slot)
-        leads = self._leads(np.array(unused)) if unused else [self.started] * (self.started == 0)
-        rests = ([slot for slot in needed if slot != lead] for lead in leads)
-        started = range(self.started)
-        return [(*started, lead, *rest) for lead, rest in zip(leads, rests, strict=True)] or [
-            (*started,)
+                if self.slots["copies"][slot] >= self.kinds["count"].sum():
+                    replaceable.update(self.no_larger_than(slot))
+        return [
+            (*range(self.started), lead, *(slot for slot in needed if slot != lead))
+            for lead in self._leads(np.array(unused))
         ]
 
     def _leads(self, unused: Array) -> list[int]:
@@ -77,10 +71,8 @@ class Stock:
         copies = np.ceil(np.maximum(volumes / self._spaces[unused], weights / slots["max_weight"]))
         fewest = np.lexsort((-self._spaces[unused], copies, -volumes))[0]
         cheapest = np.lexsort((-self._spaces[unused], copies * slots["cost"] / volumes))[:2]
-        spread = np.linspace(0, len(unused) - 1, _MOST_LEADS).astype(int)
-        return list(dict.fromkeys(unused[[0, fewest, *cheapest, *spread]].tolist()))[
-            : _MOST_LEADS + 2
-        ]
+        spread = np.linspace(0, len(unused) - 1, _SIZES_TRIED).astype(int)
+        return list(dict.fromkeys(unused[[0, fewest, *cheapest, *spread]].tolist()))
 
     def _ranks(self, fleets: Array) -> Array:
         """float [fleets, 3]: cost, count and volume."""
@@ -94,7 +86,7 @@ class Stock:
         return (ranks[:, 0] < cost * (1 - _TIE)) | (ranks[:, 0] <= cost * (1 + _TIE)) & is_fewer
 
     def better_than(self, fleet: Fleet, counts: Array, spare: Array) -> list[Fleet]:
-        """Those that might hold `counts` of each kind, the best first, from `spare` of each slot."""
+        """The fleets that might hold `counts` of each kind, best first. Each slot has `spare`."""
         fits = np.unique(self.fits[:, counts > 0], axis=1)
         volume, weight = (self.kinds[name] @ (1.0 * counts) for name in ("volume", "weight"))
         useful = np.flatnonzero(fits.any(axis=1) & (spare > 0))

@@ -67,7 +67,7 @@ def _bond(one: Array, other: Array, support: float) -> float:
 def bonded_pairs(
     pattern: Array, width: int, depth: int, support: float
 ) -> list[tuple[Array, Array]]:
-    """Pairs of patterns with as many boxes as `pattern`, the best bonded first. There may be none."""
+    """Pairs of patterns as full as `pattern`, the best bonded first. There may be none."""
     if len(pattern) > _MOST_BOXES:
         return []
     patterns = [pattern, *_two_grids(width, depth, pattern[0, 2:].tolist(), len(pattern))]

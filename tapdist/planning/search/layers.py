@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from tapdist.planning.stopping import Stop
 _MOST_A_LAYER = 1000  # with more, the edge that a plain grid wastes hardly counts
 _MOST_PIECES = 100_000  # marks along x times marks along y
 _MOST_L_PIECES = 1500
-_L_SECONDS = 1e-9  # times the cube of the pieces, on a slow core
+_L_SECONDS = 7e-10  # times the cube of the pieces, on a slow core
 _MOST_ODD_LAYERS = 4  # of each way up besides the main one
 
 
@@ -50,23 +50,22 @@ def _pattern(width: int, depth: int, long: int, short: int, l_pieces: int) -> tu
     return max(pattern, l_pattern(*job), key=len), True
 
 
+def _gaps_last(layers: Iterable[_Layer]) -> list[_Layer]:
+    """From that which covers the most of the floor."""
+    return sorted(layers, key=lambda layer: -len(layer.pattern) / layer.height)
+
+
 def _layers(slot: Array, turns: Array, l_pieces: int) -> list[_Layer]:
-    """One for each way up, the most covering first."""
-    found = {}
-    for width, depth, height in turns[["width", "depth", "height"]].tolist():
-        if height <= slot["height"] and height not in found:
-            sides = max(width, depth), min(width, depth)
-            found[height] = _Layer(
-                height, *_pattern(int(slot["width"]), int(slot["depth"]), *sides, l_pieces)
-            )
-    return sorted(
-        (one for one in found.values() if len(one.pattern)),
-        key=lambda one: -len(one.pattern) / one.height,
-    )
+    """One for each way up that fits."""
+    floor, found = (int(slot["width"]), int(slot["depth"])), {}
+    for *base, height in turns[["width", "depth", "height"]].tolist():
+        if height <= slot["height"]:
+            found[height] = _Layer(height, *_pattern(*floor, max(base), min(base), l_pieces))
+    return _gaps_last(layer for layer in found.values() if len(layer.pattern))
 
 
 def _stack(layers: list[_Layer], boxes: int, height: int, most: int) -> list[_Layer]:
-    """Up to `most` layers from the bottom up: as many of the boxes as can be, and then the lowest."""
+    """Up to `most` layers from the bottom up, with the most of the boxes and then the lowest."""
     stacks = []
     for main in layers:
         others = [layer for layer in layers if layer is not main]
@@ -81,7 +80,7 @@ def _stack(layers: list[_Layer], boxes: int, height: int, most: int) -> list[_La
                 held, peak = held + count * len(main.pattern), height - room + count * main.height
                 stacks.append(((-min(held, boxes), peak, len(odd)), main, count, odd))
     _, main, count, odd = min(stacks, key=lambda stack: stack[0])
-    return sorted([main] * count + odd, key=lambda layer: -len(layer.pattern) / layer.height)
+    return _gaps_last([main] * count + odd)
 
 
 def _steps(slot: Array, stack: list[_Layer], patterns: list[Array]) -> Array:
@@ -90,10 +89,8 @@ def _steps(slot: Array, stack: list[_Layer], patterns: list[Array]) -> Array:
     counts, heights = list(map(len, patterns)), np.array([layer.height for layer in stack])
     steps = single_boxes(len(boxes))
     steps["x"], steps["y"], steps["width"], steps["depth"] = boxes.T
-    steps["z"], steps["height"] = (
-        (np.cumsum(heights) - heights).repeat(counts),
-        heights.repeat(counts),
-    )
+    steps["z"] = (np.cumsum(heights) - heights).repeat(counts)
+    steps["height"] = heights.repeat(counts)
     steps["y"] += (slot["depth"] - (steps["y"] + steps["depth"]).max()) // 2
     if not slot["door"]:
         steps["x"] += (slot["width"] - (steps["x"] + steps["width"]).max()) // 2
@@ -137,10 +134,5 @@ def _lay(attempt: Attempt, l_pieces: int, deadline: float) -> None:
 
 def lay_in_layers(attempt: Attempt, stop: Stop) -> None:
     """For a batch of one 3D order of one kind of box, which may be turned about the vertical."""
-    pieces = _MOST_L_PIECES * stop.searches
-    seconds = max(stop.deadline - time.perf_counter(), 0)
-    _lay(
-        attempt,
-        pieces if seconds > _L_SECONDS * pieces**3 else int((seconds / _L_SECONDS) ** (1 / 3)),
-        stop.deadline,
-    )
+    in_time = (max(stop.deadline - time.perf_counter(), 0) / _L_SECONDS) ** (1 / 3)
+    _lay(attempt, int(min(in_time, _MOST_L_PIECES)) * stop.searches, stop.deadline)

@@ -54,6 +54,10 @@ class Filling(NamedTuple):
     blocks: Array  # ENTRY: the catalogue that they refer to
 
 
+def room_of(slot: Array) -> float:
+    return math.prod(float(slot[side]) for side in _SIDES)
+
+
 def _usable_gaps(sides: Array, room: int, cell_bits: int) -> Array:
     """For each length of gap, in cells, the most of it that boxes with these sides can fill."""
     cells, sums = (room >> cell_bits) + 1, 1  # bit n of `sums` says that n cells can be filled
@@ -152,7 +156,6 @@ def fill(
 ) -> Filling:
     """The packing of `slots[0]` whose boxes have the most worth, from those that are `left`."""
     job = _job(slots, kinds, left, turns, worths, tilt)
-    room = math.prod(float(slots[0][side]) for side in _SIDES)
-    search = _Search(job, min(float(worths @ left), room * job.density), budget)
+    search = _Search(job, min(float(worths @ left), room_of(slots[0]) * job.density), budget)
     search.run()
     return Filling(search.best, job.blocks)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from tapdist.kernels.proposals import first_turns
 from tapdist.kernels.records import NO_LIMIT, Array
 from tapdist.planning.ranking import boxes_by_kind, made
 from tapdist.planning.search.attempt import Attempt
-from tapdist.planning.search.blocks.filling import Budget, fill
+from tapdist.planning.search.blocks.filling import Budget, fill, room_of
 from tapdist.planning.search.blocks.unfolding import to_steps
 from tapdist.planning.stopping import Stop
 
@@ -38,14 +39,10 @@ class _Order:
     def __init__(self, attempt: Attempt, deadline: float) -> None:
         self._attempt, self._deadline, problems = attempt, deadline, attempt.problems
         setting = problems.settings[0]
-        self.kinds, self.slots = (
-            problems.kinds[0, : setting["kinds"]],
-            problems.slots[0, : setting["slots"]],
-        )
-        self._turns, self._tilt = (
-            first_turns(problems, attempt.start().states),
-            float(setting["tilt"]),
-        )
+        self.kinds = problems.kinds[0, : setting["kinds"]]
+        self.slots = problems.slots[0, : setting["slots"]]
+        self._turns = first_turns(problems, attempt.start().states)
+        self._tilt = float(setting["tilt"])
         self.counts, self.worths = self.kinds["count"].copy(), self.kinds["volume"].copy()
 
     def _boxes_for(self, slot: int, left: Array) -> Array:
@@ -62,23 +59,28 @@ class _Order:
         steps["slot"], steps["copy"] = slot, copy
         return _Hold(slot, copy, steps)
 
-    def _containers_to_come(self, slot: int, copy: int, left: Array) -> int:
+    def copies_for(self, slot: int, counts: Array, fill: float = 1.0) -> int:
+        """How many of a container these boxes need, by their weight and their volume alone."""
         container = self.slots[slot]
-        room = _USUAL_FILL * math.prod(
-            float(container[side]) for side in ("width", "depth", "height")
-        )
-        weight = self.kinds["weight"] @ (1.0 * left) / container["max_weight"]
-        needed = math.ceil(max(self.kinds["volume"] @ left / room, weight))
-        return int(min(needed, self.slots["copies"][slot:].sum() - copy))
+        by_volume = self.kinds["volume"] @ counts / (fill * room_of(container))
+        by_weight = self.kinds["weight"] @ (1.0 * counts) / container["max_weight"]
+        return max(math.ceil(max(by_volume, by_weight) - 1e-9), 1)
 
     def fill_all(self, budget: Budget) -> list[_Hold]:
-        holds, left = [], self.counts.copy()
+        holds: list[_Hold] = []
+        left = self.counts.copy()
         for slot, container in enumerate(self.slots):
             for copy in range(container["copies"]):
-                if not (boxes := self._boxes_for(slot, left)).any():
+                boxes = self._boxes_for(slot, left)
+                if not boxes.any() or time.perf_counter() > self._deadline:
                     break
-                share = budget.part(1 / self._containers_to_come(slot, copy, left))
-                hold = self.fill_one(slot, copy, boxes, container["height"], share)
+                if copy and (self.counts_in(holds[-1].steps) <= boxes).all():
+                    hold = _Hold(slot, copy, holds[-1].steps.copy())  # fewer boxes do no better
+                    hold.steps["copy"] = copy
+                else:
+                    in_stock = self.slots["copies"][slot:].sum() - copy
+                    share = 1 / min(self.copies_for(slot, left, _USUAL_FILL), in_stock)
+                    hold = self.fill_one(slot, copy, boxes, container["height"], budget.part(share))
                 if not len(hold.steps):
                     break
                 holds.append(hold)
@@ -118,10 +120,7 @@ def _spill_less(order: _Order, holds: list[_Hold], budget: Budget) -> list[_Hold
 
     A container filled for volume alone takes the easy boxes, and leaves the awkward ones.
     """
-    best, first = holds, order.slots[0]
-    room = math.prod(float(first[side]) for side in ("width", "depth", "height"))
-    weight = order.kinds["weight"] @ (1.0 * order.counts) / first["max_weight"]
-    fewest = math.ceil(max(order.kinds["volume"] @ order.counts / room, weight) - 1e-9)
+    best, fewest = holds, order.copies_for(0, order.counts)
     for _ in range(_MOST_ROUNDS):
         if len(best) <= fewest or budget.is_spent:
             break
@@ -137,15 +136,11 @@ def _spill_less(order: _Order, holds: list[_Hold], budget: Budget) -> list[_Hold
 
 def search_by_blocks(attempt: Attempt, stop: Stop) -> None:
     """For a batch of one order, with no pile and nothing placed."""
-    order, budget, results = (
-        _Order(attempt, stop.deadline),
-        Budget(stop.work(), stop.deadline),
-        attempt.results,
-    )
-    best = results.outcomes[0]
+    order, budget = _Order(attempt, stop.deadline), Budget(stop.work(), stop.deadline)
+    best = attempt.results.outcomes[0]
     if best["unpacked"] == 0 and best["containers"] == 1:
         if len(order.slots) == 1:
-            _lower_last(order, [_Hold(0, 0, made(results.steps[0]))], budget)
+            _lower_last(order, [_Hold(0, 0, made(attempt.results.steps[0]))], budget)
         return
     if (order.slots["height"] == NO_LIMIT).any():
         return
