@@ -7,6 +7,7 @@ from itertools import permutations
 
 from tapdist.kernels.constraints import CONSTRAINTS
 from tapdist.kernels.constraints.protocol import Leftover
+from tapdist.problem.decimals import show
 from tapdist.problem.instance import Box, Container, Instance, Number, Vector
 from tapdist.problem.plan import Step, Unpacked
 
@@ -47,7 +48,12 @@ def _reason(instance: Instance, box: Box, piled: list[Box], lightest: dict[int, 
         may_stay_up and any(size[-1] == box.size[-1] for *_, size in options)
     ):
         return "it has to be turned, and the gripper cannot reach its side or no place was found"
-    return "no place was found for it that keeps every limit"
+    if tilt := instance.rules.tilt:
+        return (
+            f"no place was found for it that keeps every limit and bears a tilt of {show(tilt)} g"
+        )
+    standing = " and leaves the load standing" * instance.rules.should_stand
+    return f"no place was found for it that keeps every limit{standing}"
 
 
 def explain(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -19,7 +18,7 @@ from tapdist.planning.ranking import Results
 from tapdist.planning.rollout import OutOfTime
 from tapdist.planning.search.attempt import Attempt
 from tapdist.planning.search.rescue import rescue_stranded
-from tapdist.planning.stopping import FirstPasses, Stop
+from tapdist.planning.stopping import Stop
 from tapdist.planning.strategy import (
     Search,
     Strategy,
@@ -31,7 +30,6 @@ from tapdist.planning.strategy import (
 from tapdist.policies.agent import Agent
 from tapdist.policies.model import Model
 
-_GRACE = 0.1  # seconds in which the first passes may go on, however short the time allowed
 _agent = lru_cache(maxsize=4)(Agent)  # a robot cell plans with one model again and again
 
 
@@ -102,7 +100,7 @@ def _first_passes(
     """
     players = [*strategy.passes, *(search.player for search in strategy.searches)]
     attempts = {player: Attempt(player, problems, results, rng) for player in players}
-    passes = FirstPasses(max(stop.deadline, time.perf_counter() + _GRACE), is_optional=True)
+    passes = stop.first_passes(optional=True)
     first, *others = (attempts[player] for player in strategy.passes)
     if results.gains or stop.is_optional:
         first.one_pass(passes.deadline)

@@ -40,6 +40,7 @@ _WORK_A_MOVE: Final = 150
 _WORK_A_STATE: Final = 2e6  # of a beam's width
 
 # Effort against a deadline.
+_GRACE: Final = 0.05  # seconds in which the first passes may go on, however short the time
 _WIDENING: Final = 8  # each beam is so many times as wide as the last
 _WORTH_A_TRIAL: Final = 150  # a narrow beam is tried first only if so many of the last would fit
 _WORTH_A_BEAM: Final = 1.2  # none is started unless it could be so much wider than the last
@@ -80,8 +81,8 @@ class Stop:
         return time.perf_counter() < self.deadline
 
     def first_passes(self, optional: bool = False) -> Stop:
-        """The stop for first passes alone, within this one's deadline."""
-        return FirstPasses(self.deadline, optional)
+        """The stop for first passes alone, within this one's deadline or very soon after now."""
+        return FirstPasses(max(self.deadline, time.perf_counter() + _GRACE), optional)
 
     def portion(self, share: float, is_last: bool = False) -> Stop:
         """The stop for a whole plan of its own, made when there is one already."""
@@ -126,6 +127,9 @@ class Stop:
 class FirstPasses(Stop):
     deadline: float
     is_optional: bool
+
+    def first_passes(self, optional: bool = False) -> Stop:
+        return replace(self, is_optional=optional)
 
 
 @dataclass(frozen=True)

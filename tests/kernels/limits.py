@@ -54,6 +54,6 @@ TURN_ON = {
     "max_load": _boxes("max_load", None, 0, 1, 3, 4),
     "door": _containers("door", True),
     "stop": _boxes("stop", None, 1, 2, 3),
-    "stands": _rules("stands", True),
+    "stands": lambda load, rng: _rules("stands", True)(_boxes("weight", 1, 9)(load, rng), rng),
     "tilt": _tall(_rules("tilt", Fraction(1, 10), Fraction(1, 5))),
 }

@@ -95,7 +95,7 @@ def instance(seed, dims=None):
         for _ in range(rng.choice([1, 1, 2, 7])):
             boxes.append(Box(id=str(len(boxes)), size=size, **limits))
     support = rng.choice([0, 0, Fraction(1, 2), Fraction(2, 3), Fraction(7, 10), 1])
-    return Instance(
+    load = Instance(
         id=f"seed {seed}",
         boxes=tuple(boxes),
         containers=containers,
@@ -103,6 +103,20 @@ def instance(seed, dims=None):
         rules=Rules(stable=rng.random() < 0.5, min_support=support),
         placed=_placed(rng, containers, strictness) if rng.random() < 0.3 else (),
     )
+    return _for_a_journey(load, rng)
+
+
+def _for_a_journey(load, rng):
+    """Sometimes with doors, stops and a tilt."""
+    has_stops = rng.random() < 0.2
+    boxes, placed = (
+        tuple(replace(box, stop=rng.choice([None, 0, 1, 2])) if has_stops else box for box in some)
+        for some in (load.boxes, load.placed)
+    )
+    containers = tuple(replace(one, door=rng.random() < 0.2) for one in load.containers)
+    tilt = _sometimes(rng, 0.15 * (load.dims == 3), Fraction(rng.randint(1, 3), 10), 0)
+    rules = replace(load.rules, tilt=tilt)
+    return replace(load, boxes=boxes, placed=placed, containers=containers, rules=rules)
 
 
 def without_tipping(load):

@@ -126,5 +126,6 @@ def test_the_arrays_grow_to_hold_crossed_planks(count, pitch, max_load):
     areas = (tops["x1"] - tops["x0"]) * (tops["y1"] - tops["y0"])
     span = count * pitch
     assert (areas.sum(), areas[tops["z"] == 2].sum()) == (span**2, count * span)
-    assert states.runs["contacts"][0] == (count**2 if max_load else 0) <= states.contacts.shape[1]
+    contacts = count**2 + count if max_load else 0  # those with the floor too
+    assert states.runs["contacts"][0] == contacts <= states.contacts.shape[1]
     assert [step.position[-1] for step in pack(load, "greedy").steps] == [2, 2]

@@ -1,6 +1,7 @@
 """What search promises, and what a plan does not depend on."""
 
 import random
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -28,17 +29,20 @@ def piles(count, **keys):
 
 
 def standing(load, plan):
-    """More volume, then fewer containers, then more reward."""
+    """More volume, then fewer containers, then smaller ones, then more reward."""
     scores = tapdist.check(load, plan)
-    return scores["volume"], -scores["containers"], round(scores["reward"], 9)
+    used = -scores["containers"], -scores["container_volume"]
+    return scores["volume"], used, round(scores["reward"], 9)
 
 
 @pytest.mark.parametrize("effort", [{"beam": 4}, {"time": 20_000}], ids=str)
 def test_search_is_never_worse_than_one_pass_and_often_better(model, effort, clock):
     better = 0
     for load in map(fuzz.instance, range(40)):
-        searched = standing(load, pack(load, model, **effort))
+        started = time.perf_counter()
         plain = standing(load, pack(load, model, beam=1))
+        more = {"time": effort["time"] + time.perf_counter() - started} if "time" in effort else {}
+        searched = standing(load, pack(load, model, **effort | more))
         assert searched >= plain, load.id
         better += searched > plain
     assert better >= 10

@@ -52,18 +52,24 @@ class Chooser:
         self._stock, self._results = Stock(problems), Results(self._problems)
 
     def choose(self, stop: Stop) -> Results:
-        first, *others = self._stock.openings()
-        self._plan_all(first, stop.first_passes())
+        (first, *others), early = self._stock.openings(), stop.first_passes(optional=True)
+        self._plan_all(first, early.first_passes())
         for opening in others:
-            if stop.has_time and self._plan_all(opening, stop.first_passes(optional=True)):
+            if early.has_time and self._plan_all(opening, early):
                 first = opening
+        passes, searches = Passes(early, self._stock), Searches(stop, self._stock)
+        while self._repack_any(passes):
+            pass
+        self._results.end_first_passes()
+        if not stop.searches:
+            return self._results
         best = self._results.outcomes[0]
-        if stop.searches and stop.has_time and (best["unpacked"] or best["containers"] > 1):
+        passes.renew()
+        if stop.has_time and (best["unpacked"] or best["containers"] > 1):
             self._plan_all(first, stop.portion(_WHOLE_LOAD))
-        passes, searches = Passes(stop, self._stock), Searches(stop, self._stock)
         while self._repack_any(passes) or self._repack_any(searches):
             pass
-        if stop.searches and stop.has_time and best["containers"] == 1:
+        if stop.has_time and best["containers"] == 1:
             used = first if self._stock.started else (int(self._steps["slot"][0]),)
             self._plan_all(used, stop.portion(_LAST_SEARCH, is_last=True))
         return self._results

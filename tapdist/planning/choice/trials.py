@@ -13,7 +13,7 @@ from tapdist.planning.choice.fleets import Fleet, Stock
 from tapdist.planning.stopping import Stop
 
 # Passes are made over about so many boxes in all, but no fewer or more of them than this.
-_BOXES_TRIED, _FEWEST_PASSES, _MOST_PASSES = 6000, 12, 300
+_BOXES_TRIED, _FEWEST_PASSES, _MOST_PASSES = 4000, 8, 200
 _PASSES_A_SWEEP = 24
 _MOST_SEARCHES, _SEARCHES_A_SWEEP = 6, 2
 _SEARCH_SHARE = 0.15  # of the effort, for each
@@ -25,8 +25,13 @@ class Trials(ABC):
     ways: tuple[int, ...] = (1,)  # in which a fleet is filled: 1 from its largest, -1 its smallest
 
     def __init__(self, stop: Stop, stock: Stock, left: int) -> None:
-        self._stop, self._stock, self.left = stop, stock, left
+        self._stop, self._stock = stop, stock
+        self.left = self._allowed = left
         self._failed: dict[bytes, set[Fleet]] = defaultdict(set)  # by the boxes
+
+    def renew(self) -> None:
+        """Allow as many tries again, on fleets that have not failed yet."""
+        self.left = self._allowed
 
     def go_on(self) -> bool:
         return self.left > 0 and self._stop.has_time
@@ -65,14 +70,14 @@ class Passes(Trials):
         return [fleets[pick] for pick in np.linspace(len(fleets) - 1, 0, count).astype(int)[::-1]]
 
     def stop(self) -> Stop:
-        return self._stop.first_passes(optional=True)
+        return self._stop
 
 
 class Searches(Trials):
     """A search in each of a few fleets: those that gain the least, and so are the likeliest."""
 
     def __init__(self, stop: Stop, stock: Stock) -> None:
-        super().__init__(stop, stock, _MOST_SEARCHES * stop.searches)
+        super().__init__(stop, stock, _MOST_SEARCHES)
 
     def _sweep(self, fleets: list[Fleet]) -> list[Fleet]:
         return fleets[::-1][:_SEARCHES_A_SWEEP]

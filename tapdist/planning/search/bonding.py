@@ -44,6 +44,22 @@ def _centred(pattern: Array, extent: Array) -> Array:
     return pattern + np.r_[(extent - _extent(pattern)) // 2, 0, 0]
 
 
+def _spread(pattern: Array) -> Array:
+    """With each box half way along its free play, so that one large hole becomes several gaps."""
+    pattern, extent = pattern.copy(), _extent(pattern)
+    for axis, other in ((0, 1), (1, 0)):
+        starts, sides = pattern[:, axis], pattern[:, 2 + axis]
+        lows, highs = pattern[:, other], pattern[:, other] + pattern[:, 2 + other]
+        is_before = (lows[:, None] < highs) & (lows < highs[:, None]) & (starts[:, None] < starts)
+        first, last, order = 0 * starts, extent[axis] - sides, np.argsort(starts)
+        for box in order:
+            first[box] = (first + sides)[is_before[:, box]].max(initial=0)
+        for box in order[::-1]:
+            last[box] = last[is_before[box]].min(initial=extent[axis]) - sides[box]
+        pattern[:, axis] = (first + last) // 2
+    return pattern
+
+
 def _mirror_images(pattern: Array) -> Iterator[Array]:
     for flips in product((False, True), repeat=2):
         corners = np.where(
@@ -71,7 +87,7 @@ def bonded_pairs(
     if len(pattern) > _MOST_BOXES:
         return []
     patterns = [pattern, *_two_grids(width, depth, pattern[0, 2:].tolist(), len(pattern))]
-    patterns, pairs = patterns[:_MOST_PATTERNS], []
+    patterns, pairs = [*patterns[:_MOST_PATTERNS], _spread(pattern)], []
     for number, one in enumerate(patterns):
         for other in patterns[number:]:
             extent = np.maximum(_extent(one), _extent(other))
