@@ -14,6 +14,7 @@ log = logging.getLogger(__name__)
 
 _FIRST_LOOK = 0.5  # seconds: a pass that ends sooner says nothing, even if it is late
 _SECONDS_A_LINE = 5.0
+_SURE = 1.5  # an estimate is rough, so it must be so many times the time allowed
 
 
 def _share_done(episodes: Episodes) -> float:
@@ -38,7 +39,7 @@ class Progress:
             return
         whole = (now - self._started) / max(_share_done(episodes), 1e-9)
         boxes = int(episodes.problems.settings["boxes"][0])
-        if self._started + whole > self._deadline:
+        if now > self._deadline or self._started + whole / _SURE > self._deadline:
             self._deadline = np.inf
             log.warning(
                 "Warning: one pass over these %s boxes may take about %d s, which is more than "

@@ -71,7 +71,9 @@ class Profile(NamedTuple):
     @property
     def shipped_model(self) -> str:
         is_order = self.dims == 3 and self.is_load and not self.has_pile
-        return "pallet" if is_order else f"lookahead-{self.dims}d"
+        if not is_order:
+            return f"lookahead-{self.dims}d"
+        return "pallet-tilt" if self.bears_tilt else "pallet"
 
 
 def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:

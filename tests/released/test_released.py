@@ -73,6 +73,19 @@ def test_the_plan_of_a_real_load_still_passes(release, name, options):
     assert main(["check", str(load), str(load.with_suffix(".plan.json")), *options]) == 0
 
 
+@pytest.mark.parametrize(
+    ("name", "container", "flag"), [("20ft", "20ft", "--door"), ("tall", "euro-pallet", "--stands")]
+)
+def test_a_plan_that_breaks_a_later_default_gets_a_warning_and_fails_only_if_asked(
+    name, container, flag, capsys
+):
+    plans = Path(__file__).parent / "7f1a8af" / "plans"
+    files = [str(plans / "order.csv"), str(plans / f"{name}.plan.json")]
+    assert main(["check", *files, "--container", container]) == 0
+    assert f"{flag} enforces it" in capsys.readouterr().err
+    assert main(["check", *files, "--container", container, flag]) == 1
+
+
 @pytest.mark.parametrize("policy", POLICIES)
 def test_a_checkpoint_restores_the_whole_learner(old_home, policy):
     folder = find_run("last", policy)

@@ -38,6 +38,8 @@ tapdist sweep "${small[@]}" name=swept trials=2 space.learning_rate=log:1e-3..1e
 cp "$checkout"/examples/{order.csv,replanning.json} "$out/plans"
 tapdist pack "$out/plans/order.csv" --container euro-pallet:900 --upright -o "$out/plans/order.plan.json"
 tapdist pack "$out/plans/replanning.json" -o "$out/plans/replanning.plan.json"
+tapdist pack "$out/plans/order.csv" --container 20ft --model random -o "$out/plans/20ft.plan.json"
+tapdist pack "$out/plans/order.csv" --container euro-pallet --model random -o "$out/plans/tall.plan.json"
 
 tapdist cluster down
 find "$TAPDIST_HOME" -name '*.png' -delete
