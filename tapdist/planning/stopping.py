@@ -33,7 +33,7 @@ _PASSES_A_WIDTH: Final = 8  # each state of the beam needs so many passes to be 
 _PASSES_A_GENERATION: Final = 64  # the same for a generation of evolution
 _POPULATION: Final = 32
 _MOST_GENERATIONS: Final = 4
-_MOST_REFINING_PASSES: Final = 400
+_MOST_PASSES: Final = 400  # however cheap they are
 
 # Block search counts work in looks at a block.
 _WORK_A_MOVE: Final = 150
@@ -178,7 +178,8 @@ class MoveCount(Stop):
         ]
         cost = np.max(costs, axis=0) * (1 + settings["boxes"] // _BOXES_TO_DOUBLE)
         orders = len({id(one.problems) for one in attempts})  # versions of the problems
-        passes = self.moves // np.maximum(orders * cost, 1)
+        most = _MOST_PASSES * self.moves // DEFAULT_MOVES
+        passes = np.minimum(self.moves // np.maximum(orders * cost, 1), most)
         return replace(self, passes=passes * (passes > 1))
 
     def part(self, share: float, left: float = 1.0) -> Stop:
@@ -194,7 +195,7 @@ class MoveCount(Stop):
         return Generations(number, _POPULATION)
 
     def moves_left(self, attempt: Attempt) -> Callable[[int], float]:
-        passes = self.share * min(int(self.passes[0]), _MOST_REFINING_PASSES)
+        passes = self.share * int(self.passes[0])
         allowed = passes * int(attempt.moves.sum())
         return lambda spent: allowed - spent
 

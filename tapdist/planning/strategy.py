@@ -58,9 +58,7 @@ class Profile(NamedTuple):
     may_strand: bool  # the top is open, and yet a box may find nowhere to rest
     is_fresh_order: bool  # it has no pile, and nothing has been placed
     has_lids: bool  # every container has a height
-    suits_blocks: (
-        bool  # its boxes repeat, or it needs the full support or the order of block search
-    )
+    suits_blocks: bool  # its boxes repeat, or need full support, or go through a door
     is_one_carton: bool  # in 3D, and free to turn about the vertical
 
     @property
@@ -163,14 +161,12 @@ class Strategy:
     """Only instances with equal strategies share a batch."""
 
     objective: Objective
-    passes: tuple[Player, ...]  # each makes one pass first, whatever that costs
+    passes: tuple[Player, ...]  # each makes one pass first
     searches: tuple[Search, ...]
     # Boxes that go first can be in the way of better ones. Then all of it is done again, with no
     # box favoured.
     favours_some: bool = False
-    proposers: tuple[
-        SearchMethod, ...
-    ] = ()  # each makes one packing of its own after the first pass
+    proposers: tuple[SearchMethod, ...] = ()  # each adds one packing to the first passes
     rescues: bool = False  # whether passes are repeated for boxes that found nowhere to rest
 
     @property

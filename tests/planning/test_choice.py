@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 
 import tapdist
-from tapdist import Box, Container, Instance, PlacedBox, Rules
+from tapdist import Box, Container, Instance, PlacedBox, Rules, Source
 from tapdist.planning.planner import Planner
 
 EFFORTS = [{}, {"beam": 1}, {"model": "greedy"}, {"model": "pallet", "beam": 4}, {"time": 5}]
@@ -85,6 +85,17 @@ def test_the_smaller_of_two_open_containers_is_tried_too():
 def test_a_pile_is_shared_between_containers_in_an_order_that_can_be_taken():
     pile = tuple(Box(id=str(n), size=(10, 10, 10), position=(0, 0, 10 * n)) for n in range(10))
     assert used(pile, carton(20, 20, 20), carton(20, 10, 10), carton(20, 20, 10)) == [1, 1, 0]
+
+
+def test_boxes_that_stay_in_the_pile_are_in_the_way_when_it_is_repacked():
+    """The post fits the small container only lying down, and its one free side is blocked."""
+    pile = (
+        Box(id="post", size=(1, 3), position=(0, 0)),
+        Box(id="too large", size=(20, 20), position=(1, 0)),
+    )
+    holds = Container(floor=(5,), height=5), Container(floor=(3,), height=1)
+    plan = tapdist.pack(Instance(boxes=pile, containers=holds, source=Source(floor=(21,))))
+    assert [(step.container, step.size) for step in plan.steps] == [(0, (1, 3))]
 
 
 def test_a_container_that_has_been_started_is_filled_before_another_is_chosen():

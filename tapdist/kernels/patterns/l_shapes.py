@@ -39,7 +39,12 @@ class _Piece(NamedTuple):
 def _cut(
     xs: Marks, ys: Marks, shape: _Piece, way: int, p: int, q: int, r: int
 ) -> tuple[_Piece, _Piece]:
-    """The two pieces of one way to cut, which bends at the marks (p, q) and, in a rectangle, r."""
+    """The two pieces of one way to cut, which bends at the marks (p, q) and, in a rectangle, r.
+
+    Way 0 runs from the end of one arm to the end of the other. Ways 1 to 6 run from an outer side
+    to the inner corner, with (p, q) where the arms meet (1, 2), in the arm along y (3, 4) or in
+    that along x (5, 6). Ways 7 and 8 cut a step across a rectangle.
+    """
     w, d, a, b = shape.wide, shape.deep, shape.arm_x, shape.arm_y
     u, v, o, on, back = xs.between, ys.between, as_int(0), as_int(1), as_int(-1)
     if way == 0:

@@ -39,7 +39,7 @@ _ENOUGH_PAIRS = 32  # of a turn and a space, after which no higher space is trie
 _MANY_BOXES = 20
 # Behind a door, a top counts as so much higher for each unit that it is nearer to the door. The
 # load then grows as a ramp from the far wall, and leaves the way to its open spaces free.
-_RAMP = 1.0
+_RAMP = 3.0
 _FORWARD_COST = 2.0  # of a position that leaves a gap of the box's own length behind it
 _NOWHERE = -1e30
 _MARGIN = 0.6  # a position that ranks so far below the best of its turn is not worth scoring

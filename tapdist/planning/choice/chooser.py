@@ -123,9 +123,11 @@ class Chooser:
         """Look for a better fleet for the boxes in a group of containers."""
         steps, stock = self._steps, self._stock
         is_redone = np.isin(_homes(steps), group)
-        if self._problems.settings["has_pile"][0]:  # what is taken later may have lain under those
+        if has_pile := self._problems.settings["has_pile"][0]:  # later boxes lay under those
             is_redone = np.logical_or.accumulate(is_redone)
         kept, counts = steps[~is_redone], boxes_by_kind(steps[is_redone], len(stock.kinds))
+        # Boxes that stay in the pile are still in the gripper's way.
+        waiting = stock.kinds["count"] - boxes_by_kind(kept, len(counts)) if has_pile else counts
         in_use = np.bincount(np.unique(_homes(kept)) >> 32, minlength=len(stock.slots))
         spare = stock.slots["copies"] - in_use
         spare[: stock.started] = 0
@@ -133,9 +135,9 @@ class Chooser:
         for fleet in trials.among(stock.better_than(tuple(freed.tolist()), counts, spare), counts):
             slots, copies = np.array(list(Counter(fleet).items())).T
             for way in trials.ways[: len(slots)]:
-                new = self._plan(counts, slots[::way], copies[::way], trials.stop())
+                new = self._plan(waiting, slots[::way], copies[::way], trials.stop())
                 new["copy"] += len(steps)  # after every copy that is kept
-                is_whole = (boxes_by_kind(new, len(counts)) == counts).all()
+                is_whole = (boxes_by_kind(new, len(counts)) >= counts).all()
                 if is_whole and self._offer(np.concatenate([kept, new])):
                     return True
         return False

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from itertools import chain, combinations_with_replacement
 
 import numpy as np
@@ -14,8 +15,9 @@ from tapdist.kernels.records import NO_LIMIT, Array, Problems
 Fleet = tuple[int, ...]
 
 _SIZES_TRIED = 6  # as the lead
-_MOST_FLEETS = 50_000  # that are weighed up at once, which limits the containers in each
-_MOST_CONTAINERS = 6
+_MOST_FLEETS = 20_000  # of each number of containers that are weighed up
+_MOST_LISTED = 1000  # and that are kept
+_MOST_CONTAINERS = 6  # that may replace fewer, dearer ones
 _TIE = 1e-9
 
 
@@ -27,8 +29,7 @@ class Stock:
         self.kinds = kinds = problems.kinds[0, : setting["kinds"]]
         self.slots = slots = problems.slots[0, : setting["slots"]]
         self.started = len(np.unique(problems.placed["slot"][0, : setting["placed"]]))
-        self._floors = 1.0 * slots["width"] * slots["depth"]
-        self._spaces = self._floors * slots["height"]
+        self._spaces = 1.0 * slots["width"] * slots["depth"] * slots["height"]
         self._rooms = self._spaces * (slots["height"] < NO_LIMIT)  # as Outcome counts them
         heights = possible_heights(problems.settings[:1], kinds[None])[0]
         floors = np.sort(np.c_[slots["width"], slots["depth"]])
@@ -89,10 +90,12 @@ class Stock:
         """The fleets that might hold `counts` of each kind, best first. Each slot has `spare`."""
         fits = np.unique(self.fits[:, counts > 0], axis=1)
         volume, weight = (self.kinds[name] @ (1.0 * counts) for name in ("volume", "weight"))
-        useful = np.flatnonzero(fits.any(axis=1) & (spare > 0))
+        costs = self.slots["cost"]
+        is_affordable = costs <= costs[list(fleet)].sum() * (1 + _TIE)
+        useful = np.flatnonzero(fits.any(axis=1) & (spare > 0) & is_affordable)
         useful = useful[np.argsort(-self._spaces[useful], kind="stable")]
         found: list[tuple[list[float], Fleet]] = []
-        for size in range(1, (_MOST_CONTAINERS if self.slots["cost"].any() else len(fleet)) + 1):
+        for size in range(1, (_MOST_CONTAINERS if costs.any() else len(fleet)) + 1):
             fleets = _multisets(useful, size)
             ranks = self._ranks(fleets)
             keep = self._is_better(ranks, fleet)
@@ -103,7 +106,9 @@ class Stock:
             keep = (copies <= spare[fleets]).all(axis=1)
             for column in fits.T:
                 keep &= column[fleets].any(axis=1)
-            found += zip(ranks[keep].tolist(), map(tuple, fleets[keep].tolist()), strict=True)
+            ranks, fleets = ranks[keep], fleets[keep]
+            some = np.lexsort(ranks.T[::-1])[:: len(ranks) // _MOST_LISTED + 1]
+            found += zip(ranks[some].tolist(), map(tuple, fleets[some].tolist()), strict=True)
         return [fleet for _, fleet in sorted(found)]
 
 
@@ -112,6 +117,11 @@ def _multisets(slots: Array, size: int) -> Array:
     count = len(slots)
     while math.comb(count + size - 1, size) > _MOST_FLEETS:
         count -= 1
-    sample = slots[np.linspace(0, len(slots) - 1, count).round().astype(int)].tolist()
-    members = chain.from_iterable(combinations_with_replacement(sample, size))
+    sample = slots[np.linspace(0, len(slots) - 1, count).round().astype(int)]
+    return sample[_combinations(count, size)]
+
+
+@lru_cache(maxsize=32)
+def _combinations(count: int, size: int) -> Array:
+    members = chain.from_iterable(combinations_with_replacement(range(count), size))
     return np.fromiter(members, np.int64).reshape(-1, size)

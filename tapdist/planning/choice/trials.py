@@ -20,7 +20,7 @@ _SEARCH_SHARE = 0.15  # of the effort, for each
 
 
 class Trials(ABC):
-    """A number of tries, of which each failure uses one up."""
+    """A number of tries, and a record of those that failed."""
 
     ways: tuple[int, ...] = (1,)  # in which a fleet is filled: 1 from its largest, -1 its smallest
 
@@ -41,8 +41,8 @@ class Trials(ABC):
         failed = self._failed[counts.tobytes()]
         for fleet in self._sweep([fleet for fleet in fleets if fleet not in failed]):
             if fleet not in failed and self.go_on():
-                yield fleet
                 self.left -= 1
+                yield fleet
                 failed.add(fleet)
                 if len(fleet) == 1:  # no smaller container is then worth a try
                     failed.update((slot,) for slot in self._stock.no_larger_than(fleet[0]))
