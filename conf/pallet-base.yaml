@@ -1,6 +1,6 @@
-# The shipped pallet model, from scratch: orders of cartons, with a mix of limits.
+# A pallet model from scratch: orders of cartons, with a mix of limits.
 name: pallet
-episodes: 120000
+episodes: 40000
 actors: 0
 dims: 3
 data: cartons

@@ -1,4 +1,4 @@
-# The shipped model for loads that must bear a tilt, from scratch.
+# The shipped pallet model, from scratch. Trained to bear a tilt, it also packs lower without one.
 conf: pallet-base
 name: pallet-tilt
 episodes: 80000

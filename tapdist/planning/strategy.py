@@ -54,7 +54,6 @@ class Profile(NamedTuple):
     needs_support: bool
     has_few_boxes: bool
     favours_some: bool  # a constraint wants some boxes to go first
-    bears_tilt: bool
     may_strand: bool  # the top is open, and yet a box may find nowhere to rest
     is_fresh_order: bool  # it has no pile, and nothing has been placed
     has_lids: bool  # every container has a height
@@ -69,9 +68,7 @@ class Profile(NamedTuple):
     @property
     def shipped_model(self) -> str:
         is_order = self.dims == 3 and self.is_load and not self.has_pile
-        if not is_order:
-            return f"lookahead-{self.dims}d"
-        return "pallet-tilt" if self.bears_tilt else "pallet"
+        return "pallet" if is_order else f"lookahead-{self.dims}d"
 
 
 def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
@@ -99,7 +96,6 @@ def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
         "needs_support": needs_support,
         "has_few_boxes": has_few_boxes,
         "favours_some": settings["favours_some"],
-        "bears_tilt": settings["tilt"] > 0,
         "may_strand": must_rest & is_open[:, 0],
         "is_fresh_order": ~has_pile & (settings["placed"] == 0) & (boxes > 0),
         "has_lids": ~is_open.any(axis=1),

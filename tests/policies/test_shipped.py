@@ -14,7 +14,7 @@ from tapdist.policies.model import SHIPPED, open_model
 FOR_PILES = ["tapnet-2d", "tapnet-3d", "lookahead-2d", "lookahead-3d"]
 
 
-@pytest.mark.parametrize("name", [*FOR_PILES, "pallet", "pallet-tilt"])
+@pytest.mark.parametrize("name", [*FOR_PILES, "pallet"])
 def test_it_is_small_and_its_command_gives_its_recipe(name):
     model = open_model(name)
     assert sum(path.stat().st_size for path in (SHIPPED / name).iterdir()) < 2e6
