@@ -95,10 +95,16 @@ class Results:
         self.gains = 0  # how often an offer has been taken
         self._is_declared_best = False
 
-    def offer(self, episodes: Episodes, states: Array | None = None) -> None:
-        """Keep whichever of these finished states, or of all, beat the best so far."""
+    def offer(
+        self, episodes: Episodes, states: Array | None = None, outcomes: Array | None = None
+    ) -> None:
+        """Keep whichever of these finished states, or of all, beat the best so far.
+
+        They are judged by their own outcomes, unless others are given.
+        """
+        outcomes = episodes.outcomes() if outcomes is None else outcomes
         states = np.arange(len(episodes)) if states is None else states
-        self._keep_better(episodes, episodes.acceptable(states), episodes.outcomes())
+        self._keep_better(episodes, episodes.acceptable(states), outcomes)
 
     def offer_bonded(self, episodes: Episodes) -> None:
         """Offer one finished state, which ranks as if it covered no gaps and wins a tie.
@@ -108,7 +114,7 @@ class Results:
         outcomes, weight = episodes.outcomes(), self._problems.settings["pyramid_weight"][0]
         outcomes["merit"] += weight * (1 - outcomes["pyramidality"]) / 3 + 2 * _TIE
         self._first["reward"] = 0.0
-        self._keep_better(episodes, episodes.acceptable(np.zeros(1, np.int64)), outcomes)
+        self.offer(episodes, outcomes=outcomes)
 
     def declare_best(self) -> None:
         """For a method that knows that no other will do better."""

@@ -28,7 +28,8 @@ from tapdist.policies.model import named_model
 
 _FEW_BOXES: Final = 12  # in a problem like the paper's, and in one layer of its container
 _MOST_TIME: Final = 0.7  # the share of the default search that plain search gets where it is ahead
-_SOME_TIME: Final = 0.15  # and where the model is
+_SOME_TIME: Final = 0.15  # on a small pile, where the model is a little ahead
+_LITTLE_TIME: Final = 0.04  # and where the model is far ahead
 _BLOCKS_AHEAD: Final = 0.9  # the share that block search takes first, where it usually wins
 _BLOCKS_BEHIND: Final = 0.25
 _LAYERS_SHARE: Final = 0.6  # at most: it ends once it has its pattern
@@ -212,7 +213,7 @@ def _passes_and_searches(
     plain = Search(PLAIN_ON_LOADS, _EVOLUTION_FIRST) if is_load else Search(PLAIN_ON_PILES, _BEAMS)
     if agent is None:
         model = _shipped(profile.shipped_model)
-        share = _MOST_TIME if is_load and not profile.needs_support else _SOME_TIME
+        share = (_LITTLE_TIME if profile.needs_support else _MOST_TIME) if is_load else _SOME_TIME
         least_passes = _FEW_PASSES if profile.has_few_boxes and not is_load else 0
         learned = Search(model, _WHOLE_PACKINGS if is_load else _BEAMS, 1 - share, least_passes)
         passes = (plain.player, model) if is_load else (model,)  # the quicker one first

@@ -23,13 +23,15 @@ from tapdist.policies.protocol import Policy
 _CUTS = 30  # points in the best packing at which other endings are tried, in one round
 _MOST_TRIES = 256  # at one cut
 _STEP_COST = 20  # what a step of a try costs beside its moves, in moves
-_FIRST_CUTS = (0.01, 0.6)  # a later round starts between these shares of the way through
+_FIRST_CUTS = (0.3, 0.8)  # a later round starts between these shares of the way through
 _FAN_TEMPERATURE = 0.5  # of the noise in the choice of next moves
 _FAN_SHARE, _LEAST_FAN = (
     1 / 3,
     6,
 )  # the likeliest moves that are tried: a share, or at least so many
 _TEMPERATURES = (0.0, 0.15, 0.3, 0.6)  # each try finishes at one of these
+# A pallet's height is softened: this share is its peak, and the rest a power mean of its surface.
+_PEAK_SHARE, _POWER = 0.3, 16
 _SAME_MOVE = ("slot", "kind", "x", "y", "width", "depth", "height", "along", "across")
 
 
@@ -76,6 +78,24 @@ def _finish(policy: Policy, episodes: Episodes, rng: np.random.Generator, deadli
     return True
 
 
+def _promise(episodes: Episodes) -> Array:
+    """The OUTCOMEs by which the packing to follow is chosen.
+
+    Of two pallets of one height, that with fewer boxes near the top is the easier to lower.
+    """
+    outcomes, bins = episodes.outcomes(), episodes.states.bins[:, 0]
+    if episodes.problems.settings["pyramid_weight"][0] == 1:
+        return outcomes
+    tops, peaks = episodes.states.tops[:, 0, : bins["tops"].max()], np.maximum(bins["peak"], 1)
+    is_real = np.arange(tops.shape[1]) < bins["tops"][:, None]
+    areas = is_real * (tops["x1"] - tops["x0"]) * (tops["y1"] - tops["y0"])
+    powers = (areas * (is_real * tops["z"] / peaks[:, None]) ** _POWER).sum(axis=1)
+    height = _PEAK_SHARE + (1 - _PEAK_SHARE) * (powers / areas.sum(axis=1)) ** (1 / _POWER)
+    is_alone = (outcomes["containers"] == 1) & (bins["boxes"] > 0)
+    outcomes["merit"][is_alone] = (outcomes["compactness"] / height)[is_alone]
+    return outcomes
+
+
 def refine(attempt: Attempt, stop: Stop) -> None:
     """For a batch of one problem, and a policy that has no memory."""
     policy, results, rng = attempt.player.policy, attempt.results, attempt.rng
@@ -104,7 +124,7 @@ def refine(attempt: Attempt, stop: Stop) -> None:
             if not _finish(policy, episodes, rng, stop.deadline):
                 return
             spent += len(episodes) * cost
-            guide.offer(episodes)
+            guide.offer(episodes, outcomes=_promise(episodes))
             results.offer(episodes)
             if patience.runs_out(len(episodes)):
                 return
