@@ -24,6 +24,7 @@ from tapdist.planning.search.plain import PLAIN_ON_LOADS, PLAIN_ON_PILES
 from tapdist.planning.search.protocol import SearchMethod
 from tapdist.planning.search.refinement import refine
 from tapdist.policies.agent import Agent
+from tapdist.policies.heavy_first import HeavyFirst
 from tapdist.policies.model import named_model
 
 _FEW_BOXES: Final = 12  # in a problem like the paper's, and in one layer of its container
@@ -55,6 +56,7 @@ class Profile(NamedTuple):
     needs_support: bool
     has_few_boxes: bool
     favours_some: bool  # a constraint wants some boxes to go first
+    tips_by_weight: bool  # it must bear a tilt, and its boxes' weights are known
     may_strand: bool  # the top is open, and yet a box may find nowhere to rest
     is_fresh_order: bool  # it has no pile, and nothing has been placed
     has_lids: bool  # every container has a height
@@ -97,6 +99,7 @@ def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
         "needs_support": needs_support,
         "has_few_boxes": has_few_boxes,
         "favours_some": settings["favours_some"],
+        "tips_by_weight": (settings["tilt"] > 0) & settings["is_weighed"],
         "may_strand": must_rest & is_open[:, 0],
         "is_fresh_order": ~has_pile & (settings["placed"] == 0) & (boxes > 0),
         "has_lids": ~is_open.any(axis=1),
@@ -176,9 +179,9 @@ class Strategy:
 
 
 @cache
-def _shipped(name: str) -> Player:
+def _shipped(name: str, heavy_first: bool) -> Player:
     agent = Agent(named_model(name))
-    return Player(agent.policy, agent.episodes)
+    return Player(HeavyFirst(agent.policy) if heavy_first else agent.policy, agent.episodes)
 
 
 def choose_strategy(profile: Profile, agent: Agent | None) -> Strategy:
@@ -212,7 +215,7 @@ def _passes_and_searches(
     is_load = profile.is_load
     plain = Search(PLAIN_ON_LOADS, _EVOLUTION_FIRST) if is_load else Search(PLAIN_ON_PILES, _BEAMS)
     if agent is None:
-        model = _shipped(profile.shipped_model)
+        model = _shipped(profile.shipped_model, profile.tips_by_weight)
         share = (_LITTLE_TIME if profile.needs_support else _MOST_TIME) if is_load else _SOME_TIME
         least_passes = _FEW_PASSES if profile.has_few_boxes and not is_load else 0
         learned = Search(model, _WHOLE_PACKINGS if is_load else _BEAMS, 1 - share, least_passes)

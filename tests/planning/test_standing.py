@@ -4,11 +4,15 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from problem import plain_statics
 
 import tapdist
 from tapdist import Box, Container, Instance, PlacedBox, Rules
+from tapdist.kernels.encoding import encode
+from tapdist.planning.rollout import rollout
+from tapdist.planning.strategy import by_profile, choose_strategy
 
 WAYS = [(None, 1), (None, 4), ("pallet", 1), ("greedy", 3), ("random", 1), ("lookahead-3d", 1)]
 
@@ -64,6 +68,18 @@ def test_a_column_is_no_higher_than_bears_the_tilt():
     rules = Rules(tilt=Fraction(1, 5))
     load = Instance(boxes=boxes, containers=(Container(floor=(10, 10)),), rules=rules)
     assert len(tapdist.pack(load).steps) == 11
+
+
+@pytest.mark.parametrize(("tilt", "is_sorted"), [(Fraction(3, 10), True), (Fraction(1, 50), False)])
+def test_dense_boxes_go_in_first_where_a_load_is_tall_for_its_tilt(tilt, is_sorted):
+    rng = random.Random(0)
+    sizes = [tuple(rng.randint(20, 30) for _ in range(3)) for _ in range(40)]
+    boxes = tuple(Box(id=str(n), size=one, weight=1 + n % 2 * 9) for n, one in enumerate(sizes))
+    load = Instance(boxes=boxes, containers=(Container(floor=(90, 80)),), rules=Rules(tilt=tilt))
+    player = choose_strategy(by_profile(problems := encode([load])[0])[0][0], None).passes[-1]
+    rollout(player.policy, episodes := player.placement(problems))
+    weights = problems.kinds["weight"][0, episodes.trace(np.zeros(1, int))[0]["kind"]]
+    assert ((weights[:15] > weights.min()).sum() >= 13) == is_sorted
 
 
 def seesaw(weight, plank_weight=10, gap=0):

@@ -24,6 +24,7 @@ _CUTS = 30  # points in the best packing at which other endings are tried, in on
 _MOST_TRIES = 256  # at one cut
 _STEP_COST = 20  # what a step of a try costs beside its moves, in moves
 _FIRST_CUTS = (0.3, 0.8)  # a later round starts between these shares of the way through
+_EARLY_CUTS = (0.01, 0.6)  # or between these, while boxes are left over
 _FAN_TEMPERATURE = 0.5  # of the noise in the choice of next moves
 _FAN_SHARE, _LEAST_FAN = (
     1 / 3,
@@ -130,4 +131,4 @@ def refine(attempt: Attempt, stop: Stop) -> None:
                 return
         if spent == before:
             return
-        first = rng.uniform(*_FIRST_CUTS)
+        first = rng.uniform(*_EARLY_CUTS if guide.outcomes["unpacked"][0] else _FIRST_CUTS)
