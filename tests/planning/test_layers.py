@@ -74,6 +74,13 @@ def test_layers_are_bonded_and_no_higher_for_it(carton):
     assert share_bonded(plan) > 0.5
 
 
+@pytest.mark.parametrize(("tilt", "is_cube"), [(Fraction(1, 4), True), (Fraction(2, 5), False)])
+def test_bonded_layers_are_used_for_any_tilt_that_they_bear(tilt, is_cube):
+    """They bear 0.3 g by friction, which the kernels' own test cannot show."""
+    plan = tapdist.pack(pallet(80, (300, 200, 250), (1200, 800), rules={"tilt": tilt}), beam=1)
+    assert (not plan.unpacked and plan.metrics["compactness"] == 1) == is_cube
+
+
 def test_layers_stay_in_columns_where_bonding_would_break_a_limit():
     plan = tapdist.pack(pallet(30, (365, 290, 200), height=600, rules={"min_support": 1}))
     assert not plan.unpacked

@@ -17,6 +17,7 @@ from tapdist.kernels.proposals import first_turns, single_boxes
 from tapdist.kernels.records import MILLION, NO_LIMIT, Array
 from tapdist.planning.search.attempt import Attempt
 from tapdist.planning.search.bonding import bonded_pairs
+from tapdist.planning.search.exact_tilt import follow_if_it_bears_tilt
 from tapdist.planning.stopping import Stop
 
 _MOST_A_LAYER = 1000  # with more, the edge that a plain grid wastes hardly counts
@@ -107,6 +108,16 @@ def _versions(attempt: Attempt, stack: list[_Layer], slot: Array) -> Iterator[li
     yield plain
 
 
+def _is_accepted(attempt: Attempt, steps: Array, deadline: float) -> bool:
+    if attempt.propose(steps, deadline, is_bonded=True):
+        return True
+    if not attempt.problems.settings["tilt"][0] or time.perf_counter() > deadline:
+        return False
+    if episodes := follow_if_it_bears_tilt(attempt.problems, steps):
+        attempt.results.offer_bonded(episodes)
+    return episodes is not None
+
+
 def _lay(attempt: Attempt, l_pieces: int, deadline: float) -> None:
     problems = attempt.problems
     kind, slot = problems.kinds[0, 0], problems.slots[0, 0]
@@ -125,7 +136,7 @@ def _lay(attempt: Attempt, l_pieces: int, deadline: float) -> None:
         steps["copy"] = np.arange(len(steps)) // len(one)
         if slot["door"] and len({layer.height for layer in stack}) == 1:
             steps = steps[np.lexsort([steps[name] for name in ("y", "z", "x", "copy")])]
-        if attempt.propose(steps, deadline, is_bonded=True):
+        if _is_accepted(attempt, steps, deadline):
             has_one_height = len(set(turns["height"].tolist())) == 1
             if has_one_height and layers[0].is_fullest and problems.settings["slots"][0] == 1:
                 attempt.results.declare_best()
