@@ -1,7 +1,8 @@
-"""What planning does with its time. The clock counts the moves that are listed."""
+"""What planning does with its time."""
 
 import logging
 import random
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 
 import tapdist
 from tapdist import Box, Container, Instance, Rules
+from tapdist.kernels.episodes import Episodes
 from tapdist.planning import planner, progress
 
 ORDER = Path(__file__).parents[2] / "examples" / "order.csv"
@@ -25,10 +27,6 @@ def cartons(count, seed=0, **container):
 @pytest.fixture
 def seconds(monkeypatch):
     """A clock on which every step of a pass takes a tenth of a second."""
-    import time
-
-    from tapdist.kernels.episodes import Episodes
-
     now, list_moves = [0.0], Episodes.list_moves
 
     def slowly(episodes):
@@ -78,8 +76,15 @@ def test_a_pass_that_will_be_late_says_so_at_once_and_shows_progress(seconds, ca
     ],
     ids=["one box", "four boxes", "too many", "one carton", "a choice"],
 )
-def test_a_search_that_finds_nothing_more_ends_by_itself(load):
-    """A test that waited for the hour would be killed."""
+def test_a_search_that_finds_nothing_more_ends_by_itself(load, monkeypatch):
+    states, list_moves = [0], Episodes.list_moves
+
+    def counted(episodes):
+        states[0] += len(episodes)
+        assert states[0] < 200_000, "the search went on"
+        return list_moves(episodes)
+
+    monkeypatch.setattr(Episodes, "list_moves", counted)
     searched, one_pass = tapdist.pack(load, time=3600), tapdist.pack(load, beam=1)
     assert tapdist.check(load, searched)["volume"] >= tapdist.check(load, one_pass)["volume"]
 
