@@ -23,10 +23,10 @@ _RECIPES = (
 
 def _orders() -> list[Instance]:
     """One that needs blocks and Ls, and one whose surface outgrows its first arrays."""
-    equal = tuple(Box(id=str(n), size=(4, 3, 1), upright=True) for n in range(20))
+    equal = tuple(Box(id=str(n), size=(7, 3, 1), upright=True) for n in range(53))
     unequal = tuple(Box(id=str(n), size=(2, 2, 1 + n), upright=True) for n in range(30))
     return [
-        Instance(boxes=equal, containers=(Container(floor=(13, 12), height=1),)),
+        Instance(boxes=equal, containers=(Container(floor=(43, 26), height=1),)),
         Instance(boxes=unequal, containers=(Container(floor=(12, 12)),)),
     ]
 
