@@ -14,11 +14,11 @@ from tapdist.errors import InputError
 from tapdist.files.documents import instance_from_json, plan_from_json
 from tapdist.files.json_files import JSON_FORMATS, read_json
 from tapdist.files.options import Options, parse_options
-from tapdist.files.overrides import apply_options, has_weights, replaces_containers
+from tapdist.files.overrides import apply_options, replaces_containers
 from tapdist.files.text import format_of
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan
-from tapdist.problem.validation import BoxError, validate
+from tapdist.problem.validation import BoxError, has_weights, validate
 
 TABLE_FORMATS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 

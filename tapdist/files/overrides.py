@@ -12,6 +12,7 @@ from tapdist.files.options import Options
 from tapdist.files.units import MILLIMETRES, convert, unit_named
 from tapdist.problem.decimals import simplest
 from tapdist.problem.instance import Box, Container, Instance, Number
+from tapdist.problem.validation import has_weights
 
 
 def apply_options(instance: Instance, options: Options) -> Instance:
@@ -34,10 +35,6 @@ def apply_options(instance: Instance, options: Options) -> Instance:
 def replaces_containers(options: Options) -> bool:
     """Whether the offers take the place of an instance's list. One --container only resizes it."""
     return len(options.offers) > 1 or any(offer.is_listed for offer in options.offers)
-
-
-def has_weights(instance: Instance) -> bool:
-    return any(box.weight for box in instance.boxes + instance.placed)
 
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import time
 import numpy as np
 
 from tapdist.kernels.episodes import Episodes
+from tapdist.planning.room import room_of
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +22,7 @@ def _share_done(episodes: Episodes) -> float:
     """Of the boxes, or of the containers' room if that will run out first."""
     problems, states = episodes.problems, episodes.states
     slots, bins = problems.slots[0], states.bins[0]
-    rooms = 1.0 * slots["width"] * slots["depth"] * slots["height"]
+    rooms = room_of(slots)
     filled = (rooms * bins["copy"] + bins["under"]).sum() / (rooms @ slots["copies"])
     return float(max(1 - states.runs["left"][0] / problems.settings["boxes"][0], filled))
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from tapdist.problem.checker import Tilt, tilts_borne
 from tapdist.problem.instance import Container, Instance, Number, Vector
 from tapdist.problem.plan import Plan
+from tapdist.problem.validation import has_weights
 
 
 class _Body(NamedTuple):
@@ -66,7 +67,7 @@ class Figures:
             instance.unit
             or any((rules.stable, rules.stands, rules.min_support, rules.tilt))
             or any(kind.height or kind.cost or kind.door for kind in instance.containers)
-            or any(box.weight for box in instance.boxes + instance.placed)
+            or has_weights(instance)
         )
 
     @property

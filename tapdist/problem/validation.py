@@ -61,6 +61,11 @@ def validate(instance: Instance) -> None:
         _check_layout(boxes, f"container {index}", inside, ruler)
 
 
+def has_weights(instance: Instance) -> bool:
+    """Whether any box has one. `Instance.is_weighed` says whether all do."""
+    return any(box.weight for box in instance.boxes + instance.placed)
+
+
 def fits(box: Box, container: Container) -> bool:
     """Whether some orientation that the box allows is no larger than the empty container."""
     floor = sorted(container.floor)
@@ -178,13 +183,12 @@ def _check_handling(box: Box, kinds: int) -> None:
 
 
 def _check_weight_limits(instance: Instance) -> None:
-    boxes = instance.boxes + instance.placed
-    if any(box.weight for box in boxes):
+    if has_weights(instance):
         return
     mend = "cannot be kept, since no box has a weight: give the weights or remove the limit"
     if any(container.max_weight is not None for container in instance.containers):
         raise InputError(f"the container's max_weight {mend}")
-    for box in boxes:
+    for box in instance.boxes + instance.placed:
         if box.max_load is not None:
             raise BoxError(f"box {box.id!r}: its max_load {mend}", box.id)
 

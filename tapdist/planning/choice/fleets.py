@@ -11,6 +11,7 @@ import numpy as np
 from tapdist.kernels.constraints.target import ANY_TARGET
 from tapdist.kernels.encoding import possible_heights
 from tapdist.kernels.records import NO_LIMIT, Array, Problems
+from tapdist.planning.room import room_of
 
 Fleet = tuple[int, ...]
 
@@ -29,7 +30,7 @@ class Stock:
         self.kinds = kinds = problems.kinds[0, : setting["kinds"]]
         self.slots = slots = problems.slots[0, : setting["slots"]]
         self.started = len(np.unique(problems.placed["slot"][0, : setting["placed"]]))
-        self._spaces = 1.0 * slots["width"] * slots["depth"] * slots["height"]
+        self._spaces = room_of(slots)
         self._rooms = self._spaces * (slots["height"] < NO_LIMIT)  # as Outcome counts them
         heights = possible_heights(problems.settings[:1], kinds[None])[0]
         floors = np.sort(np.c_[slots["width"], slots["depth"]])

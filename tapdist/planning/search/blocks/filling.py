@@ -13,6 +13,7 @@ from tapdist.kernels.records import Array
 from tapdist.kernels.stacking.catalogue import list_blocks
 from tapdist.kernels.stacking.expansion import expand
 from tapdist.kernels.stacking.hold import PLACING, Job
+from tapdist.planning.room import room_of
 from tapdist.planning.search.blocks.unfolding import loading_order
 
 _WORK_A_SECOND = 1e9  # more than any core does: it only ends one greedy pass that runs very long
@@ -52,10 +53,6 @@ class Budget:
 class Filling(NamedTuple):
     placings: Array  # PLACING, in an order in which they can be loaded
     blocks: Array  # ENTRY: the catalogue that they refer to
-
-
-def room_of(slot: Array) -> float:
-    return math.prod(float(slot[side]) for side in _SIDES)
 
 
 def _usable_gaps(sides: Array, room: int, cell_bits: int) -> Array:
@@ -156,6 +153,6 @@ def fill(
 ) -> Filling:
     """The packing of `slots[0]` whose boxes have the most worth, from those that are `left`."""
     job = _job(slots, kinds, left, turns, worths, tilt)
-    search = _Search(job, min(float(worths @ left), room_of(slots[0]) * job.density), budget)
+    search = _Search(job, min(float(worths @ left), float(room_of(slots[0])) * job.density), budget)
     search.run()
     return Filling(search.best, job.blocks)

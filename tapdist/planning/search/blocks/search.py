@@ -12,8 +12,9 @@ from tapdist.kernels.constraints.target import ANY_TARGET
 from tapdist.kernels.proposals import first_turns
 from tapdist.kernels.records import NO_LIMIT, Array
 from tapdist.planning.ranking import boxes_by_kind, made
+from tapdist.planning.room import room_of
 from tapdist.planning.search.attempt import Attempt
-from tapdist.planning.search.blocks.filling import Budget, fill, room_of
+from tapdist.planning.search.blocks.filling import Budget, fill
 from tapdist.planning.search.blocks.unfolding import to_steps
 from tapdist.planning.stopping import Stop
 
