@@ -9,15 +9,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from tapdist.errors import IllegalPlanError, InputError, TapdistError
-from tapdist.problem.instance import Box, Container, Instance, PlacedBox, Rules, Source
+from tapdist.problem.instance import Arrival, Box, Container, Instance, PlacedBox, Rules, Source
 from tapdist.problem.plan import Plan, Step, Unpacked
 
 if TYPE_CHECKING:
     from tapdist._api import after, check, load, pack, save
 
 __all__ = [
-    "Box", "Container", "IllegalPlanError", "InputError", "Instance", "PlacedBox", "Plan", "Rules",
-    "Source", "Step", "TapdistError", "Unpacked", "after", "check", "load", "pack", "save",
+    "Arrival", "Box", "Container", "IllegalPlanError", "InputError", "Instance", "PlacedBox",
+    "Plan", "Rules", "Source", "Step", "TapdistError", "Unpacked",
+    "after", "check", "load", "pack", "save",
 ]  # fmt: skip
 
 

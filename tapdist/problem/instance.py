@@ -83,10 +83,24 @@ class Container:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Source:
-    """Where the pile stands: its walls, if it has any, and the gripper's thickness."""
+    """Where the pile stands, how the gripper takes a box from it, and how much of it is seen."""
 
     floor: Vector | None = None
     arm: Number = 1
+    grip: Literal["centre", "face"] = "centre"  # what must be clear of a side that is gripped
+    sight: Literal["all", "top"] = "all"  # with "top", a box is seen once nothing lies over it
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Arrival:
+    """A conveyor. Of the boxes that wait, the first `reach` can be taken and `preview` are seen."""
+
+    reach: int = 1
+    preview: int | None = None  # None sees those in reach
+
+    @property
+    def seen(self) -> int:
+        return self.reach if self.preview is None else self.preview
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -114,6 +128,7 @@ class Instance:
     id: str | None = None
     unit: str | None = None
     source: Source = Source()
+    arrival: Arrival | None = None
     rules: Rules = Rules()
     placed: tuple[PlacedBox, ...] = ()
     meta: Any = field(default=None, compare=False)
@@ -121,6 +136,11 @@ class Instance:
     @property
     def dims(self) -> int:
         return len(self.containers[0].floor) + 1
+
+    @property
+    def hides_boxes(self) -> bool:
+        """Whether a step may depend only on the boxes that have been seen by then."""
+        return self.arrival is not None or self.source.sight == "top"
 
     @property
     def is_weighed(self) -> bool:
