@@ -24,6 +24,13 @@ log = logging.getLogger(__name__)
 
 Layer = dict[str, Any]
 
+# The surface policy learns in its own way, so these replace what a preset gives another policy.
+_SURFACE_KEYS: Layer = {
+    "placement": "learned", "positions": 16, "width": 256, "estimator": "td", "trace": 0.6,
+    "optimiser": "soap", "learning_rate": 6e-4, "piles": 16, "rollouts": 1, "ramp": 0, "init": None,
+    "validation_piles": 256,
+}  # fmt: skip
+
 
 def preset_folder() -> Path:
     """conf/ lies inside the package in a wheel, and beside it in a checkout."""
@@ -45,9 +52,11 @@ def load_config(words: Iterable[str]) -> TrainConfig:
     chosen = _flatten([{"policy": TrainConfig.policy}, *layers, given])
     if chosen.get("trainer") == "rllib":
         given.setdefault("policy", "lookahead")  # the only one that it trains
+    elif chosen.get("reach") or chosen.get("preview") or chosen.get("sight") == "top":
+        given.setdefault("policy", "surface")  # the only one that does without seeing every box
     policy: str = (chosen | given)["policy"]
     overlaid = [layer for keys, overlays in files for layer in (keys, overlays.get(policy, {}))]
-    config = _build(_flatten([*overlaid, given]))
+    config = _build(_flatten([_SURFACE_KEYS if policy == "surface" else {}, *overlaid, given]))
     _check_data(config.data)
     return config
 
@@ -84,7 +93,10 @@ def _read_chain(path: Path, seen: tuple[Path, ...] = ()) -> list[tuple[Layer, di
         base_path = None if base is None else _find(str(base), path.parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return [*(_read_chain(base_path, (*seen, path.resolve())) if base_path else []), own]
+    chain = [*(_read_chain(base_path, (*seen, path.resolve())) if base_path else []), own]
+    if path.parent == preset_folder() and all(k.get("policy") != "surface" for k, _ in chain):
+        overlays["surface"] = _SURFACE_KEYS | overlays.get("surface", {})
+    return chain
 
 
 def _overlays(by_policy: Any) -> dict[str, Layer]:

@@ -6,7 +6,8 @@ from typing import Literal, get_args, get_origin
 from tapdist.config.capabilities import CAPABILITIES, Capabilities
 from tapdist.errors import InputError
 
-GENERATORS = ("rand", "ppsg", "mix", "classical", "cartons")
+PILE_GENERATORS = ("rand", "ppsg", "mix", "classical")
+GENERATORS = (*PILE_GENERATORS, "cartons", "uniform")
 PLACEMENT_NETS = ("local-pnet", "global-pnet", "local-global-pnet")
 
 
@@ -21,8 +22,14 @@ class Recipe:
     containers: int = 1
     source_width: int = 7
     target_width: int = 5
+    min_side: int = 1
     max_side: int = 4
+    height_step: int = 1  # with data=uniform, every height is a multiple of it
     arm: int = 1
+    grip: Literal["centre", "face"] = "centre"
+    sight: Literal["all", "top"] = "all"
+    reach: int | None = None  # with this or `preview`, the boxes come on a conveyor
+    preview: int | None = None
     # Each batch draws one entry, such as "boxes=30 containers=2", over the keys above.
     variety: list[str] = field(default_factory=list)
 
@@ -38,11 +45,12 @@ class Recipe:
     upright: bool = False
 
     # The policy
-    policy: Literal["tapnet", "ptrnet", "lookahead", "random", "greedy"] = "tapnet"
+    policy: Literal["tapnet", "ptrnet", "lookahead", "surface", "random", "greedy"] = "tapnet"
     placement: Literal[
         "lb", "mul", "macs", "local-pnet", "global-pnet", "local-global-pnet", "learned"
     ] = "lb"
-    positions: int = 4  # offered for each box and orientation by placement=learned
+    # Offered by placement=learned for each box and orientation; to policy=surface, for each box.
+    positions: int = 4
     width: int = 64
     decoder_width: int = 64
     capacity: int = 10  # boxes that tapnet and ptrnet see at once
@@ -51,7 +59,7 @@ class Recipe:
     decoder: Literal["shape", "height", "both"] = "both"
 
     # Learning
-    estimator: Literal["shared", "critic", "gae"] = "shared"
+    estimator: Literal["shared", "critic", "gae", "td"] = "shared"
     optimiser: Literal["adam", "soap"] = "adam"
     piles: int = 16  # instances in a batch
     rollouts: int = 8  # of each instance
@@ -60,7 +68,7 @@ class Recipe:
     entropy: float = 0.05
     clip: float = 0.3
     max_lag: int = 8
-    trace: float = 0.8  # the lambda of value targets and of estimator=gae
+    trace: float = 0.8  # the lambda of value targets
     seed: int = 0
 
     @property
@@ -74,7 +82,15 @@ class Recipe:
 
     @property
     def merges_equal_boxes(self) -> bool:
-        return not (self.can.has_window or self.has_placer)
+        return not (self.can.has_window or self.has_placer or self.can.expects_unseen)
+
+    @property
+    def has_conveyor(self) -> bool:
+        return self.reach is not None or self.preview is not None
+
+    @property
+    def hides_boxes(self) -> bool:
+        return self.has_conveyor or self.sight == "top"
 
     def validate(self) -> None:
         """Raise InputError for a value out of range or keys that do not go together."""
@@ -84,7 +100,8 @@ class Recipe:
                 raise InputError(f"{one.name}={value} is none of {', '.join(choices)}")
         counts = ("boxes", "containers", "source_width", "target_width", "max_side", "arm", "count")
         sizes = ("positions", "width", "decoder_width", "capacity", "piles", "rollouts")
-        for key in (*counts, *sizes, "learning_rate", "clip", "height", "max_weight"):
+        streams = ("min_side", "height_step", "reach", "preview")
+        for key in (*counts, *sizes, *streams, "learning_rate", "clip", "height", "max_weight"):
             value = getattr(self, key)
             if value is not None and not 0 < value < float("inf"):
                 raise InputError(f"{key}={value}: it must be above 0")
@@ -96,7 +113,7 @@ class Recipe:
                 raise InputError(f"{key}={getattr(self, key)}: it must be from 0 to 1")
         if not 0 <= self.tilt <= 0.5:
             raise InputError(f"tilt={self.tilt}: it is in g, and must be from 0 to 0.5")
-        for broken, message in self._conflicts():
+        for broken, message in (*self._conflicts(), *self._unseen_conflicts()):
             if broken:
                 raise InputError(message)
 
@@ -106,7 +123,8 @@ class Recipe:
         return [
             (self.dims not in (2, 3), f"dims={self.dims}: use 2 or 3"),
             (
-                self.max_side > min(self.source_width, self.target_width),
+                self.data in PILE_GENERATORS
+                and self.max_side > min(self.source_width, self.target_width),
                 f"max_side={self.max_side} is over source_width or target_width: lower it",
             ),
             (
@@ -118,8 +136,8 @@ class Recipe:
                 "policy=lookahead learns positions with placement=learned, not with a P-Net",
             ),
             (
-                self.placement == "learned" and self.policy != "lookahead",
-                "placement=learned needs policy=lookahead",
+                self.placement == "learned" and self.policy not in ("lookahead", "surface"),
+                "placement=learned needs policy=lookahead or policy=surface",
             ),
             (
                 not (self.can.has_network or placer),
@@ -137,4 +155,41 @@ class Recipe:
                 self.data in ("ppsg", "mix") and self.containers != 1,
                 f"data={self.data} is cut from one container: set containers=1",
             ),
+            (self.min_side > self.max_side, f"min_side={self.min_side} is over max_side: lower it"),
+            (
+                self.min_side > 1 and self.data in ("ppsg", "mix", "cartons"),
+                f"data={self.data} has no min_side: leave it out",
+            ),
+            (
+                self.height_step > 1 and self.data != "uniform",
+                "height_step is for data=uniform: leave it out",
+            ),
+            (
+                self.max_side // self.height_step * self.height_step < self.min_side,
+                f"height_step={self.height_step} has no multiple from min_side to max_side",
+            ),
+        ]
+
+    def _unseen_conflicts(self) -> list[tuple[bool, str]]:
+        is_surface = self.can.expects_unseen
+        has_no_pile = self.has_conveyor or self.data in ("classical", "cartons", "uniform")
+        return [
+            (
+                self.preview is not None and self.preview < (self.reach or 1),
+                f"preview={self.preview} is under reach={self.reach}: all in reach are seen",
+            ),
+            (
+                has_no_pile and (self.sight != "all" or self.grip != "centre"),
+                "sight and grip are for piles, and these boxes are in none: leave them out",
+            ),
+            (
+                self.hides_boxes and not is_surface,
+                f"policy={self.policy} would see boxes that reach, preview or sight hide: "
+                "use policy=surface",
+            ),
+            (
+                is_surface != (self.estimator == "td"),
+                "policy=surface learns with estimator=td, and no other policy does",
+            ),
+            (is_surface and self.placement != "learned", "policy=surface needs placement=learned"),
         ]

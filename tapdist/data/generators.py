@@ -44,9 +44,11 @@ def _draw_side(longest: int) -> int:
 
 
 @helper
-def _draw_size(setting: Setting, longest: int, box: Kind) -> None:
+def _draw_size(setting: Setting, sides: tuple[int, int], box: Kind) -> None:
+    skipped = sides[0] - 1
     for axis in range(3):
-        box.size[axis] = 1 if axis == Y and setting.dims == 2 else _draw_side(longest)
+        is_flat = axis == Y and setting.dims == 2
+        box.size[axis] = 1 if is_flat else skipped + _draw_side(sides[1] - skipped)
 
 
 @helper
@@ -69,10 +71,10 @@ def _stack(site: Site, box: Kind) -> None:
 
 
 @helper
-def _rand_pile(stacker: _Stacker, longest: int, boxes: Array) -> bool:
+def _rand_pile(stacker: _Stacker, sides: tuple[int, int], boxes: Array) -> bool:
     clear(stacker.site)
     for box in boxes:
-        _draw_size(stacker.site.setting, longest, box)
+        _draw_size(stacker.site.setting, sides, box)
         if not _find_place(stacker, box):
             return False
         _stack(stacker.site, box)
@@ -141,7 +143,7 @@ def _cut_perfect(setting: Setting, target: Slot, longest: int, pieces: Array) ->
     """Cut a block as high as RAND's boxes would fill the target."""
     block, volume = pieces[0], 0
     for _ in pieces:
-        _draw_size(setting, longest, block)
+        _draw_size(setting, (as_int(1), longest), block)
         volume += as_int(block.size[X]) * block.size[Y] * block.size[Z]
     height = max(volume // (target.width * target.depth), 1)
     for attempt in range(2 * _PLAIN_CUTS):
@@ -218,10 +220,11 @@ def _ppsg_pile(stacker: _Stacker, pieces: Array, spare: Array, boxes: Array) -> 
 @kernel
 def draw_piles(
     settings: Array, slots: Array, runs: Array, bins: Array, turns: Array,
-    longest: int, perfect: Array, seed: int, boxes: Array, pieces: Array,
+    sides: tuple[int, int], perfect: Array, seed: int, boxes: Array, pieces: Array,
 ) -> bool:  # fmt: skip
     """Fill in the sizes and positions of KIND [P, N] `boxes`. False if no pile can be drawn.
 
+    `sides` is the shortest and the longest that a box may have.
     `slots` is the source and then the target, and `settings[0]` the rules of stacking. Where
     `perfect[p]` is set, pile p is PPSG: packing its boxes last to first, each into the size and
     position that it has in `pieces`, scores 1. `runs`, `bins` and `turns` are scratch of length 1,
@@ -238,9 +241,9 @@ def draw_piles(
             if draw == _DRAWS:
                 return False
             if not perfect[pile]:
-                if _rand_pile(stacker, longest, boxes[pile]):
+                if _rand_pile(stacker, sides, boxes[pile]):
                     break
-            elif _cut_perfect(settings[0], slots[1], longest, pieces[pile]) and _ppsg_pile(
+            elif _cut_perfect(settings[0], slots[1], sides[1], pieces[pile]) and _ppsg_pile(
                 stacker, pieces[pile], spare, boxes[pile]
             ):
                 break

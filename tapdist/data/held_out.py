@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tapdist.config.recipe import Recipe
+from tapdist.config.recipe import PILE_GENERATORS, Recipe
 from tapdist.data.piles import PileSpec, draw
 from tapdist.data.sampler import Sampler, pile_spec
 from tapdist.kernels.records import Problems
@@ -25,7 +25,7 @@ def held_out(sampler: Sampler, count: int, purpose: str = "validation") -> Probl
 
 def rolling_piles(recipe: Recipe, boxes: int, count: int) -> Problems:
     """RAND piles of `boxes` boxes, on the recipe's floors if it has generated piles."""
-    is_piles = recipe.data in ("rand", "ppsg", "mix", "classical")
+    is_piles = recipe.data in PILE_GENERATORS
     spec = pile_spec(recipe) if is_piles else PileSpec(dims=recipe.dims)
     data = "classical" if recipe.data == "classical" else "rand"
     return draw(replace(spec, boxes=boxes, data=data), count, held_out_rng("test"))[0]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from tapdist.config.recipe import Recipe
+from tapdist.data.streams import arrival_of
 from tapdist.errors import InputError
 from tapdist.files.json_files import JSON_FORMATS
 from tapdist.files.load import is_load_file, load
@@ -44,25 +45,44 @@ def _read_table(path: Path, limits: dict[str, Any]) -> Instance:
 def read_loads(recipe: Recipe) -> list[Instance]:
     """A table gets the recipe's container and limits. An instance file states its own.
 
-    A tilt is given to both, so that one set of orders can train a model for each use.
+    A tilt, a sight, a grip and a conveyor are given to both, so that one set of orders can train a
+    model for each use. On a conveyor, so is the container.
     """
     data, limits = Path(recipe.data).expanduser(), limits_of(recipe)
     paths = sorted(filter(is_load_file, data.rglob("*"))) if data.is_dir() else [data]
     if not paths:
         raise InputError(f"data={data}: the folder holds no table or instance file")
     instance_files = [path for path in paths if format_of(path) in JSON_FORMATS]
-    if instance_files and limits:
+    shared = {key: limits[key] for key in limits.keys() & {"container"} if recipe.has_conveyor}
+    if instance_files and (ignored := [key for key in limits if key not in shared]):
         log.warning(
             "Warning: instance files such as %s state their own limits, so these keys do not "
-            "apply to them: %s", instance_files[0], ", ".join(limits),
+            "apply to them: %s", instance_files[0], ", ".join(ignored),
         )  # fmt: skip
     loads = []
     for path in paths:
-        loads += load(path) if format_of(path) in JSON_FORMATS else [_read_table(path, limits)]
+        loads += load(path, **shared) if path in instance_files else [_read_table(path, limits)]
+    return [_with_shared_keys(one, recipe) for one in loads]
+
+
+def _with_shared_keys(load: Instance, recipe: Recipe) -> Instance:
+    rules, source = load.rules, load.source
     if recipe.tilt:
-        tilt = Fraction(str(recipe.tilt))
-        loads = [replace(one, rules=replace(one.rules, tilt=tilt)) for one in loads]
-    return loads
+        rules = replace(rules, tilt=Fraction(str(recipe.tilt)))
+    if recipe.sight != Recipe.sight:
+        source = replace(source, sight=recipe.sight)
+    if recipe.grip != Recipe.grip:
+        source = replace(source, grip=recipe.grip)
+    changed = replace(load, rules=rules, source=source, arrival=load.arrival or arrival_of(recipe))
+    if changed.hides_boxes and not recipe.can.expects_unseen:
+        raise InputError(
+            f"data={recipe.data} has boxes that are not seen at first: use policy=surface"
+        )
+    if changed.arrival and not changed.boxes:
+        raise InputError(f"data={recipe.data} has a load with no boxes to draw a stream from")
+    if changed.arrival != load.arrival:
+        validate(changed)
+    return changed
 
 
 def resample(load: Instance, rng: np.random.Generator) -> Instance:

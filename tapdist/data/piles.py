@@ -27,8 +27,13 @@ class PileSpec:
     containers: int = 1
     source_width: int = 7
     target_width: int = 5
+    min_side: int = 1
     max_side: int = 4
     arm: int = 1
+    grip: str = "centre"
+    sight: str = "all"
+    reach: int | None = None
+    preview: int | None = None
     height: int | None = None
     max_weight: float | None = None
     count: int = 1
@@ -47,6 +52,7 @@ def _slots(spec: PileSpec, shape: tuple[int, ...], width: int | list[int]) -> Ar
 def _settings(spec: PileSpec, count: int) -> Array:
     settings = blank(Setting, count)
     settings["dims"], settings["arm"], settings["unit"] = spec.dims, spec.arm, 1
+    settings["grips_face"], settings["sees_top"] = spec.grip == "face", spec.sight == "top"
     settings["source_width"] = spec.source_width
     settings["source_depth"] = spec.source_width if spec.dims == 3 else 1
     return settings
@@ -65,14 +71,14 @@ def draw(spec: PileSpec, count: int, rng: np.random.Generator) -> tuple[Problems
     switch_on(stacking, kinds[:1], floors[None], kinds[:1, :0])
     scratch = np.zeros(1, RUN), np.zeros(1, BIN), np.zeros(1, TURN)
     perfect, seed = rng.random(count) < _PERFECT_SHARE[spec.data], int(rng.integers(2**32))
-    if not generators.draw_piles(
-        stacking, floors, *scratch, spec.max_side, perfect, seed, kinds, pieces
-    ):
+    sides = spec.min_side, spec.max_side
+    if not generators.draw_piles(stacking, floors, *scratch, sides, perfect, seed, kinds, pieces):
         raise InputError(
             f"no {spec.data} pile of {spec.boxes} boxes with sides up to {spec.max_side} can be "
             "drawn: change boxes, max_side, source_width or target_width"
         )
-    kinds["in_pile"] = spec.data != "classical"
+    reach = spec.reach or int(spec.preview is not None)
+    kinds["in_pile"] = spec.data != "classical" and not reach
     if spec.upright:
         kinds["up"] = 1 << Z
     targets = rng.integers(spec.containers, size=kinds.shape)
@@ -85,6 +91,7 @@ def draw(spec: PileSpec, count: int, rng: np.random.Generator) -> tuple[Problems
         kinds["weight"] = kinds["size"].prod(axis=-1, dtype=np.int64) * MILLION
     settings = _settings(spec, count)
     settings["kinds"], settings["slots"] = spec.boxes, spec.containers
+    settings["reach"], settings["preview"] = reach, spec.preview or reach
     settings["stable"], settings["support"] = spec.stable, round(spec.min_support * MILLION)
     settings["stands"], settings["tilt"] = spec.stable and not spec.tilt, spec.tilt
     return assemble(settings, kinds, slots), pieces

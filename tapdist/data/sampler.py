@@ -9,17 +9,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from tapdist.config.recipe import GENERATORS, Recipe
+from tapdist.config.recipe import GENERATORS, PILE_GENERATORS, Recipe
 from tapdist.config.values import split_words, typed
 from tapdist.data.cartons import draw_order
 from tapdist.data.loads import limits_of, read_loads, resample
 from tapdist.data.piles import PileSpec, draw
+from tapdist.data.streams import arrival_of, stream_of, uniform_boxes
 from tapdist.errors import InputError
 from tapdist.files.containers import parse_container
 from tapdist.kernels.decoding import to_instance
 from tapdist.kernels.encoding import encode
 from tapdist.kernels.records import Problems
-from tapdist.problem.instance import Instance, Rules
+from tapdist.problem.instance import Box, Container, Instance, Rules
 
 log = logging.getLogger(__name__)
 _HELD_OUT_EVERY = 8  # of the user's loads, one in so many is kept from training
@@ -29,17 +30,47 @@ def pile_spec(recipe: Recipe) -> PileSpec:
     return PileSpec(**{key.name: getattr(recipe, key.name) for key in fields(PileSpec)})
 
 
-def _order(recipe: Recipe, rng: np.random.Generator) -> Instance:
-    container, unit = parse_container(recipe.container or "euro-pallet")
+def _container(recipe: Recipe, default: str) -> tuple[Container, str | None]:
+    container, unit = parse_container(recipe.container or default)
     container = replace(container, count=recipe.count, height=recipe.height or container.height)
     if recipe.max_weight:
         container = replace(container, max_weight=Fraction(str(recipe.max_weight)))
-    if unit not in (None, "mm") or len(container.floor) != 2:
-        raise InputError("data=cartons draws 3D boxes in mm: give a container such as 1200x800mm")
+    return container, unit
+
+
+def _load(
+    recipe: Recipe, boxes: tuple[Box, ...], container: Container, unit: str | None
+) -> Instance:
     support, tilt = Fraction(str(recipe.min_support)), Fraction(str(recipe.tilt))
     rules = Rules(stable=recipe.stable, min_support=support, tilt=tilt)
-    boxes = draw_order(recipe.boxes, recipe.upright, rng)
-    return Instance(boxes=boxes, containers=(container,), rules=rules, unit="mm")
+    arrival = arrival_of(recipe)
+    return Instance(boxes=boxes, containers=(container,), rules=rules, unit=unit, arrival=arrival)
+
+
+def _order(recipe: Recipe, rng: np.random.Generator) -> Instance:
+    container, unit = _container(recipe, "euro-pallet")
+    if unit not in (None, "mm") or len(container.floor) != 2:
+        raise InputError("data=cartons draws 3D boxes in mm: give a container such as 1200x800mm")
+    order = _load(recipe, draw_order(recipe.boxes, recipe.upright, rng), container, "mm")
+    return stream_of(order, recipe.boxes, rng) if order.arrival else order
+
+
+def _uniform(recipe: Recipe, rng: np.random.Generator) -> Instance:
+    """With no container named, it is as high as it is wide."""
+    container, unit = _container(recipe, "x".join([str(recipe.target_width)] * (recipe.dims - 1)))
+    if recipe.container is None:
+        container = replace(container, height=recipe.height or recipe.target_width)
+    if len(container.floor) != recipe.dims - 1 or recipe.max_side > min(container.floor):
+        raise InputError(
+            f"data=uniform draws {recipe.dims}D boxes with sides up to max_side={recipe.max_side}, "
+            "which the floor does not take: change dims, max_side, target_width or container"
+        )
+    if recipe.max_weight or recipe.containers > 1:
+        raise InputError("data=uniform has no weights or targets: leave out max_weight, containers")
+    return _load(recipe, uniform_boxes(recipe, container, rng), container, unit)
+
+
+_DRAWN_LOADS = {"cartons": _order, "uniform": _uniform}
 
 
 @dataclass(frozen=True)
@@ -62,7 +93,7 @@ class Sampler:
 
     def instances(self, count: int, rng: np.random.Generator) -> list[Instance]:
         """The same as `problems`, as instances."""
-        if self.recipe.data in GENERATORS and self.recipe.data != "cartons":
+        if self.recipe.data in PILE_GENERATORS:
             problems = self.problems(count, rng)
             return [to_instance(problems, index) for index in range(count)]
         return self._loads(self.recipe, count, rng, self.held_out)
@@ -71,21 +102,31 @@ class Sampler:
     def _loads(
         recipe: Recipe, count: int, rng: np.random.Generator, loads: tuple[Instance, ...]
     ) -> list[Instance]:
-        if recipe.data == "cartons":
-            return [_order(recipe, rng) for _ in range(count)]
-        return [resample(loads[index], rng) for index in rng.integers(len(loads), size=count)]
+        if draw_load := _DRAWN_LOADS.get(recipe.data):
+            return [draw_load(recipe, rng) for _ in range(count)]
+        drawn = [loads[index] for index in rng.integers(len(loads), size=count)]
+        return [
+            stream_of(one, recipe.boxes, rng) if one.arrival else resample(one, rng)
+            for one in drawn
+        ]
 
     def _problems(
         self, recipe: Recipe, count: int, rng: np.random.Generator, loads: tuple[Instance, ...]
     ) -> Problems:
-        if recipe.data in GENERATORS and recipe.data != "cartons":
-            return draw(pile_spec(recipe), count, rng)[0]
-        return encode(self._loads(recipe, count, rng, loads), merge=recipe.merges_equal_boxes)[0]
+        if recipe.data in PILE_GENERATORS:
+            problems = draw(pile_spec(recipe), count, rng)[0]
+        else:
+            instances = self._loads(recipe, count, rng, loads)
+            problems = encode(instances, merge=recipe.merges_equal_boxes)[0]
+        # On a conveyor each copy of a container is the same problem again, so one is enough.
+        copies, on_conveyor = problems.slots["copies"], problems.settings["reach"] > 0
+        copies[on_conveyor] = np.minimum(copies[on_conveyor], 1)
+        return problems
 
 
 def _variant(recipe: Recipe, entry: str) -> Recipe:
     changes = typed(split_words(entry.split()))
-    allowed = {"piles", "container", *(key.name for key in fields(PileSpec))}
+    allowed = {"piles", "container", "height_step", *(key.name for key in fields(PileSpec))}
     if recipe.can.has_window or recipe.has_placer:
         allowed -= {"dims", "containers"}
     if wrong := changes.keys() - allowed:
@@ -107,7 +148,7 @@ def make_sampler(recipe: Recipe) -> Sampler:
             if (key := f"{limits} {one.tilt}") not in read:
                 read[key] = tuple(read_loads(one))
             return read[key]
-        if one.data != "cartons" and "container" in limits:
+        if one.data in PILE_GENERATORS and "container" in limits:
             log.warning(
                 "Warning: container=%s does not apply to data=%s, whose floor is target_width.",
                 one.container, one.data,
@@ -115,7 +156,7 @@ def make_sampler(recipe: Recipe) -> Sampler:
         return ()
 
     own = loads_of(recipe)
-    if len(own) == 1:
+    if len(own) == 1 and not own[0].arrival:  # streams are drawn afresh from it
         log.warning(
             "Warning: there is only one load, so validation uses the one that is trained on."
         )

@@ -18,7 +18,16 @@ from tapdist.kernels.records import (
 )
 from tapdist.kernels.units import user_number
 from tapdist.problem.decimals import exact
-from tapdist.problem.instance import Box, Container, Instance, Number, Rules, Source, Vector
+from tapdist.problem.instance import (
+    Arrival,
+    Box,
+    Container,
+    Instance,
+    Number,
+    Rules,
+    Source,
+    Vector,
+)
 from tapdist.problem.plan import SCORE_NAMES, Plan, Step
 
 _CONTAINER = ["copies", "width", "depth", "height", "max_weight"]
@@ -99,12 +108,19 @@ def to_instance(problems: Problems, index: int, name: str | None = None) -> Inst
         for copies, width, depth, height, max_weight in problems.slots[index][_CONTAINER].tolist()
     )
     walls = _vector(int(setting["source_width"]), int(setting["source_depth"]), 0, dims, scale)
-    source = Source(floor=walls[:-1], arm=user_number(int(setting["arm"]), scale))
+    source = Source(
+        floor=walls[:-1],
+        arm=user_number(int(setting["arm"]), scale),
+        grip="face" if setting["grips_face"] else "centre",
+        sight="top" if setting["sees_top"] else "all",
+    )
+    reach, preview = int(setting["reach"]), int(setting["preview"])
     return Instance(
         id=name,
         boxes=tuple(boxes),
         containers=containers,
         source=source if setting["has_pile"] else Source(),
+        arrival=Arrival(reach=reach, preview=preview) if reach else None,
         rules=Rules(
             stable=bool(setting["stable"]),
             min_support=Fraction(int(setting["support"]), MILLION),

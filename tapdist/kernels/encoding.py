@@ -53,7 +53,9 @@ class _Columns:
 
 
 _SETTINGS = _Columns(
-    Setting, "dims kinds slots placed arm unit source_width source_depth is_weighed"
+    Setting,
+    "dims kinds slots placed arm unit source_width source_depth is_weighed "
+    "reach preview sees_top grips_face",
 )
 _KINDS = _Columns(Kind, "count in_pile z y x size weight")
 _SLOTS = _Columns(Slot, "index first_copy copies width depth cost")
@@ -134,20 +136,21 @@ def _describe(box: Box, scale: Scale) -> Row:
 def _kinds(
     instance: Instance, scale: Scale, merge: bool, known: dict[Row, Row]
 ) -> tuple[list[Row], list[list[Box]]]:
-    """Piles from the bottom up, then free boxes from the largest down: never the rows' order.
+    """Piles from the bottom up, then free boxes from the largest down.
 
-    `known` keeps what has been worked out about each make of box, since most come again.
+    The rows' order counts only on a conveyor. `known` keeps what has been worked out about each
+    make of box, since most come again.
     """
     groups: dict[Row, list[Box]] = defaultdict(list)
-    for box in instance.boxes:
+    for number, box in enumerate(instance.boxes):
         is_free = box.position is None
         x, y, z = (0, 0, 0) if box.position is None else scale.vector(box.position, 0)
         make = scale, is_free, _make_of(box)
         described = known.get(make) or known.setdefault(make, _describe(box, scale))
-        groups[is_free, z, y, x, described].append(box)
+        groups[number if instance.arrival else 0, is_free, z, y, x, described].append(box)
     rows, members = [], []
     for order in sorted(groups):
-        (is_free, z, y, x, (_, limits, weight, size)), group = order, groups[order]
+        (_, is_free, z, y, x, (_, limits, weight, size)), group = order, groups[order]
         if len(group) > 1:
             group.sort(key=lambda box: (len(box.id), box.id))
         for boxes in [group] if merge else [[box] for box in group]:
@@ -208,7 +211,9 @@ def encode(instances: Sequence[Instance], merge: bool = True) -> tuple[Problems,
         walls = scale.floor(source.floor) if source.floor else (0, 0)
         limits = [read(instance.rules, scale) for read in _SETTINGS.readers]
         lengths = scale.length(source.arm), scale.lengths, *walls
-        settings.append((*counts, *lengths, instance.is_weighed, *limits))
+        belt = (instance.arrival.reach, instance.arrival.seen) if instance.arrival else (0, 0)
+        access = *belt, source.sight == "top", source.grip == "face"
+        settings.append((*counts, *lengths, instance.is_weighed, *access, *limits))
     arrays = _KINDS.array(kinds, 1), _SLOTS.array(slots), _PLACED.array(placed)
     return assemble(_SETTINGS.array([settings])[0], *arrays), keys
 

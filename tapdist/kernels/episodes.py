@@ -92,14 +92,17 @@ class Episodes:
     def list_moves(self) -> Moves:
         starts, done = np.zeros(len(self) + 1, np.int64), 0
         while True:
-            arguments = self._rule, self._positions, self._buffer, starts, done
-            done = fill_moves(self.problems, self.states, *arguments)
+            done = self._fill(starts, done)
             if done == len(self):
                 self.listings.append(starts)
                 return Moves(self._buffer[: starts[-1]], starts)
             larger = np.empty(max(2 * len(self._buffer), 32 * len(self)), MOVE)
             as_bytes(larger)[: starts[done]] = as_bytes(self._buffer)[: starts[done]]
             self._buffer = larger
+
+    def _fill(self, starts: Array, first: int) -> int:
+        arguments = self._rule, self._positions, self._buffer, starts, first
+        return fill_moves(self.problems, self.states, *arguments)
 
     def advance(self, moves: Moves, chosen: Array) -> None:
         """Make one move in each state: an index into `moves.records`, or -1 for none."""

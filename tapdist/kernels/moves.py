@@ -157,17 +157,17 @@ def _bin_moves(
 
 
 @helper
-def _open_another(
-    problems: Problems, states: States, state: int, legal: Array, scratch: _Scratch
+def open_another(
+    problems: Problems, states: States, state: int, legal: Array, passing: Array, empty: Bin
 ) -> bool:
     """Bring in the first empty container that some box could go into."""
     problem = states.runs[state].problem
     for slot in range(problems.settings[problem].slots):
-        site = site_of(problems, states, state, slot, scratch.passing)
+        site = site_of(problems, states, state, slot, passing)
         if site.bin.open and (site.bin.boxes == 0 or site.bin.copy + 1 >= site.slot.copies):
             continue
         for turn in legal:
-            if suits(site, scratch.empty[0], problems.kinds[problem, turn.kind], turn):
+            if suits(site, empty, problems.kinds[problem, turn.kind], turn):
                 if site.bin.open:
                     renew(site)
                 site.bin.open = True
@@ -224,7 +224,9 @@ def _state_moves(
                 for move in moves[count : count + more]:
                     move.state, move.slot = state, slot
                 count += more
-        if count or not _open_another(problems, states, state, legal, scratch):
+        if count or not open_another(
+            problems, states, state, legal, scratch.passing, scratch.empty[0]
+        ):
             break
     _count_other_bins(problems, states, state, moves[:count], scratch.passing)
     return count

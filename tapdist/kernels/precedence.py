@@ -32,6 +32,8 @@ def footprint(kind: Kind) -> Rect:
 @helper
 def _margin(setting: Setting, side: int) -> int:
     """How far along a side the gripper starts: half of the rest, in the user's whole units."""
+    if setting.grips_face:
+        return 0
     return max(side - setting.arm, 0) // (2 * setting.unit) * setting.unit
 
 
@@ -42,13 +44,16 @@ def shaft(setting: Setting, kind: Kind, face: int) -> tuple[Rect, int]:
     if face == TOP_FACE:
         return base, kind.z + kind.size[Z]
     grip = kind.z + _margin(setting, kind.size[Z])
+    width, depth = int(kind.size[X]), int(kind.size[Y])
+    if not setting.grips_face:
+        width, depth = min(arm, width), min(arm, depth)
     if face <= RIGHT:
         x = base.x0 - arm if face == LEFT else base.x1
         y = base.y0 + _margin(setting, kind.size[Y])
-        return Rect(x, y, x + arm, y + min(arm, kind.size[Y])), grip
+        return Rect(x, y, x + arm, y + depth), grip
     x = base.x0 + _margin(setting, kind.size[X])
     y = base.y0 - arm if face == RIGHT + 1 else base.y1
-    return Rect(x, y, x + min(arm, kind.size[X]), y + arm), grip
+    return Rect(x, y, x + width, y + arm), grip
 
 
 @hot
@@ -181,11 +186,14 @@ def set_turn(turn: Turn, setting: Setting, size: tuple[int, int, int]) -> None:
 
 @helper
 def list_turns(setting: Setting, kinds: Array, remaining: Array, turns: Array) -> int:
-    """Write every distinct size in which a box can leave the pile now. Returns how many."""
-    count = 0
+    """Write every distinct size in which a box can be taken now. Returns how many."""
+    count = taken = 0
     for index in range(setting.kinds):
         if not is_free(remaining[index]):
             continue
+        taken += 1
+        if 0 < setting.reach < taken:
+            break
         kind, first = kinds[index], count
         for up in (Z, X, Y):
             for swap in range(setting.dims - 1):

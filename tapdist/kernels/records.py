@@ -53,6 +53,8 @@ class Setting(OpenRecord):
     unit: int  # the length that the user calls 1
     source_width: int  # 0 if the pile has no walls
     source_depth: int
+    reach: int  # the waiting boxes of a conveyor that can be taken; 0 if there is no conveyor
+    preview: int  # and those that are seen
     grain: int  # the greatest length that divides every height that a box can have
     constraints: int  # bit i is set if CONSTRAINTS[i] is on
     symmetries: int  # the reflections that all of those constraints allow
@@ -61,6 +63,8 @@ class Setting(OpenRecord):
     density: float  # the boxes' weight over their volume
     pyramid_weight: float  # the objective: see scores.merit
     has_pile: bool
+    grips_face: bool  # whether the gripper needs the whole of a side clear
+    sees_top: bool  # whether a box in the pile is seen only once nothing lies over it
     favours_some: bool  # whether the boxes that a constraint wants to go first are given way
     has_ranks: bool  # whether some boxes are offered before others: see Constraint.rank
     is_weighed: bool  # whether statics uses the boxes' weights, and not their volumes
@@ -68,7 +72,7 @@ class Setting(OpenRecord):
 
 
 class Kind(OpenRecord):
-    """Equal free boxes, or one box in the pile, or one that was placed before the plan."""
+    """Equal free boxes; or one box in the pile, on a conveyor, or placed before the plan."""
 
     count: int
     weight: int  # of one
@@ -122,6 +126,10 @@ class Bin(OpenRecord):
     level: int  # the lowest that a box can still use
     boxes: int
     unstable: int  # boxes
+    shortest: int  # side of any of its boxes
+    longest: int
+    side_grain: int  # the greatest length that divides all their widths and depths
+    height_grain: int
     reserved_width: int  # scratch: the far corner, in which no position is offered
     reserved_depth: int
     demand_boxes: int  # that are in it or may yet go in
@@ -227,6 +235,7 @@ class Move(Block):
     squares: float  # the integral of the old surface's squared height under it
     reward: float  # R once it is made
     bound: float  # the best merit that is then still within reach
+    promise: float  # its hand-written score, if it comes from a shortlist
     relief: float  # the change in the bin's
     seams: float  # the same
     flush: float  # the length of its outline along which the surface is as high as its top

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from tapdist.kernels.compiled import as_int, helper, inlined, kernel
+from tapdist.kernels.compiled import as_int, helper, hot, inlined, kernel
 from tapdist.kernels.constraints.target import ANY_TARGET
 from tapdist.kernels.contacts import add_carriers, contact_room
 from tapdist.kernels.dtypes import STEP
@@ -12,6 +14,7 @@ from tapdist.kernels.hashing import scramble
 from tapdist.kernels.hooks import accepts, place, reset_bin
 from tapdist.kernels.landing import area_of, is_balanced, land
 from tapdist.kernels.records import (
+    NO_LIMIT,
     Array,
     BlockStep,
     Grid,
@@ -59,6 +62,7 @@ def clear(site: Site) -> None:
     reset_bin(bin)
     bin.tops, bin.first_carrier = 1, site.run.carriers
     bin.peak = bin.level = bin.boxes = bin.unstable = 0
+    bin.shortest, bin.longest, bin.side_grain, bin.height_grain = NO_LIMIT, 0, 0, 0
     bin.volume = bin.under = bin.squares = bin.seams = bin.relief = 0.0
     bin.stranded = bin.stranded_area = 0.0
 
@@ -79,6 +83,19 @@ def renew(site: Site) -> None:
     clear(site)
 
 
+@hot
+def _note_size(site: Site, base: Rect, height: int, grid: Grid) -> None:
+    """The boxes that have come are the only guide to those that have not."""
+    bin, width, height = site.bin, (base.x1 - base.x0) // grid.along, height // grid.high
+    depth = (base.y1 - base.y0) // grid.across if site.setting.dims == 3 else width
+    bin.shortest = min(bin.shortest, width, depth, height)
+    bin.longest = max(bin.longest, width, depth, height)
+    if bin.side_grain != 1:
+        bin.side_grain = math.gcd(bin.side_grain, math.gcd(width, depth))
+    if bin.height_grain != 1:
+        bin.height_grain = math.gcd(bin.height_grain, height)
+
+
 @helper
 def settle(site: Site, base: Rect, landing: Landing, height: int, kind: Kind, grid: Grid) -> None:
     """Put down boxes of a kind, as one block of the given base and height."""
@@ -96,6 +113,7 @@ def settle(site: Site, base: Rect, landing: Landing, height: int, kind: Kind, gr
     bin.relief += relief - old_relief
     bin.peak = max(bin.peak, lid)
     bin.level = site.tops[0].z
+    _note_size(site, base, height, grid)
     bin.boxes += boxes
     bin.unstable += not landing.stable
     bin.volume += area * height

@@ -20,11 +20,12 @@ class OutOfTime(Exception):
 def rollout(
     policy: Policy, episodes: Episodes, rng: np.random.Generator | None = None,
     deadline: float = np.inf, watch: Callable[[Episodes], None] | None = None,
+    keeps_best: bool = False,
 ) -> list[Decisions]:  # fmt: skip
     """Play `episodes` to their end with the best moves, or with moves sampled by `rng`.
 
-    Returns each step's sampled decisions. `deadline` is on the clock of `time.perf_counter`.
-    `watch` is called after each step.
+    Returns each step's sampled decisions; or with `keeps_best`, its best moves. `deadline` is on
+    the clock of `time.perf_counter`. `watch` is called after each step.
     """
     memory: Arrays = {}
     decided = []
@@ -35,6 +36,8 @@ def rollout(
         memory = scored.memory
         if rng is None:
             chosen = choice.best(scored.logits, moves.starts)
+            if keeps_best:
+                decided.append(choice.only(chosen, scored.observation))
         else:
             chosen, decisions = choice.sample(scored.logits, moves.starts, scored.observation, rng)
             decided.append(decisions)

@@ -4,20 +4,58 @@ from __future__ import annotations
 
 import numpy as np
 
+from tapdist.errors import InputError
 from tapdist.kernels.records import Array, Problems
 from tapdist.planning.planner import Planner
+from tapdist.planning.rollout import rollout
+from tapdist.planning.room import overflows
 from tapdist.planning.stopping import Width
+from tapdist.planning.unseen.players import player_for_unseen
 from tapdist.policies.model import Model
 from tapdist.problem.plan import SCORE_NAMES
 
 
-def rewards(model: Model, problems: Problems, beam: int = 1) -> Array:
-    """[P, 4]: C, P, S and R. R is scaled by the share packed, so leaving boxes out never pays."""
-    outcomes = Planner(model).solve(problems, Width(beam)).outcomes
-    scores = np.stack([outcomes[name] for name in SCORE_NAMES], axis=1)
-    scores[:, -1] *= 1 - outcomes["unpacked"]
+def _hides_boxes(problems: Problems) -> bool:
+    return bool((problems.settings["reach"] | problems.settings["sees_top"]).any())
+
+
+def scores_of(problems: Problems, outcomes: Array, which: Array | None = None) -> dict[str, Array]:
+    """C, P, S and R for each outcome. `which` gives their problems, if they are not one of each.
+
+    Where a conveyor or a pile holds more than the containers do, what counts is how full they
+    get. There is then a `fill` too, and the `reward` is that fill.
+    """
+    scores = {name: outcomes[name].copy() for name in SCORE_NAMES}
+    settings = problems.settings if which is None else problems.settings[which]
+    if overflows(problems).all():
+        packed = settings["volume"] * (1 - outcomes["unpacked"])
+        scores["reward"] = scores["fill"] = packed / np.maximum(outcomes["room"], 1)
     return scores
 
 
+def _outcomes(model: Model, problems: Problems, beam: int) -> Array:
+    if not _hides_boxes(problems):
+        return Planner(model).solve(problems, Width(beam)).outcomes
+    if (player := player_for_unseen(model)) is None:
+        raise InputError(f"policy={model.recipe.policy} expects to see every box")
+    rollout(player.policy, episodes := player.placement(problems))
+    return episodes.outcomes()
+
+
+def _scores(model: Model, problems: Problems, beam: int = 1) -> dict[str, Array]:
+    """R is scaled by the share packed, so leaving boxes out never pays."""
+    outcomes = _outcomes(model, problems, beam)
+    scores = scores_of(problems, outcomes)
+    if "fill" not in scores:
+        scores["reward"] *= 1 - outcomes["unpacked"]
+    return scores
+
+
+def rewards(model: Model, problems: Problems, beam: int = 1) -> Array:
+    """[P, 4]: C, P, S and the reward."""
+    scores = _scores(model, problems, beam)
+    return np.stack([scores[name] for name in SCORE_NAMES], axis=1)
+
+
 def mean_scores(model: Model, problems: Problems) -> dict[str, float]:
-    return dict(zip(SCORE_NAMES, rewards(model, problems).mean(axis=0).tolist(), strict=True))
+    return {name: float(values.mean()) for name, values in _scores(model, problems).items()}

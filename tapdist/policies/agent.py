@@ -9,10 +9,12 @@ import numpy as np
 from tapdist.errors import InputError
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.records import Array, Problems
+from tapdist.kernels.unseen.shortlist import Shortlists
 from tapdist.policies.baselines import Greedy, Random
 from tapdist.policies.lookahead.policy import Lookahead
 from tapdist.policies.model import Model
 from tapdist.policies.protocol import Policy, Tape
+from tapdist.policies.surface.policy import Surface
 
 
 class Agent:
@@ -56,6 +58,8 @@ class Agent:
             return lookahead
         if recipe.policy == "lookahead":
             return Lookahead(model.part("policy"), recipe.width)
+        if recipe.policy == "surface":
+            return Surface(model.part("policy"), recipe.width)
         if not recipe.can.has_window:
             return Random(self._seed) if recipe.policy == "random" else Greedy()
         from tapdist.policies.tapnet.policy import PointerPolicy
@@ -81,6 +85,8 @@ class Agent:
                 f"this {recipe.policy} model packs {recipe.dims}D boxes, and the load is "
                 f"{5 - recipe.dims}D: use another model"
             )
+        if recipe.can.expects_unseen:
+            return Shortlists(problems, recipe.positions, which)
         if not recipe.has_placer:
             return Episodes(problems, recipe.placement, recipe.positions, which)
         from tapdist.policies.pnet.episodes import PlacedEpisodes

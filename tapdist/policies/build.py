@@ -11,9 +11,12 @@ from tapdist.policies.model import check_shapes
 from tapdist.policies.network import to_tensors
 from tapdist.policies.pnet.network import PlacerNetwork
 from tapdist.policies.protocol import Arrays
+from tapdist.policies.surface.network import SurfaceNetwork
 from tapdist.policies.tapnet.network import PtrNet, TapNet
 
-_ORDERING = {"tapnet": TapNet, "ptrnet": PtrNet, "lookahead": LookaheadNetwork}
+_ORDERING = {
+    "tapnet": TapNet, "ptrnet": PtrNet, "lookahead": LookaheadNetwork, "surface": SurfaceNetwork,
+}  # fmt: skip
 
 
 def build_networks(recipe: Recipe) -> nn.ModuleDict:

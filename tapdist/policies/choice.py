@@ -47,6 +47,14 @@ def best(logits: Array, starts: Array) -> Array:
     return chosen
 
 
+def only(chosen: Array, observation: Arrays) -> Decisions:
+    """As if each state had had its chosen move alone. `observation` has a row for each move."""
+    moving = chosen >= 0
+    kept = {name: rows[chosen[moving]] for name, rows in observation.items()}
+    zeros = np.zeros(len(chosen), np.int64)
+    return Decisions(kept, zeros + moving, zeros, zeros.astype(np.float32))
+
+
 def sample(
     logits: Array, starts: Array, observation: Arrays, rng: np.random.Generator
 ) -> tuple[Array, Decisions]:

@@ -73,7 +73,8 @@ class BudgetedLearner:
     def _metrics(self, learned: Learned) -> dict[str, float]:
         used, statistics = learned
         metrics = {
-            f"{name}/train": fmean(one.scores[name] for one in used) for name in used[0].scores
+            f"{name}/train": fmean(one.scores[name] for one in used if name in one.scores)
+            for name in used[0].scores
         }
         metrics |= {f"learner/{name}": value for name, value in statistics.items()}
         metrics |= {f"dropped/{reason}": count for reason, count in self.learner.dropped.items()}

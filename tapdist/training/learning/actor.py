@@ -8,11 +8,12 @@ from tapdist.config.recipe import Recipe
 from tapdist.data.sampler import Sampler
 from tapdist.kernels.records import Array
 from tapdist.planning.rollout import rollout
+from tapdist.planning.scoring import scores_of
 from tapdist.planning.strategy import with_objectives
 from tapdist.policies.agent import Agent
 from tapdist.policies.model import Model
 from tapdist.policies.protocol import Arrays, Tape
-from tapdist.problem.plan import SCORE_NAMES
+from tapdist.policies.surface.waste import final_wastes
 from tapdist.training.learning.batch import Batch
 from tapdist.training.learning.ramp import stage
 
@@ -56,12 +57,16 @@ class Actor:
         problems = with_objectives(self._sampler.training_batch(rng, share))
         which = np.arange(len(problems.settings)).repeat(recipe.rollouts)
         episodes = agent.episodes(problems, which, rng)
-        steps = rollout(agent.policy, episodes, rng if recipe.can.explores else None)
+        sampling, by_waste = rng if recipe.can.explores else None, recipe.can.expects_unseen
+        steps = rollout(agent.policy, episodes, sampling, keeps_best=by_waste)
         decisions = {"policy": steps} if steps and recipe.can.has_network else {}
         if recipe.has_placer and (placed := episodes.decisions):  # type: ignore[attr-defined]
             decisions["placer"] = placed
         outcomes, settings = episodes.outcomes(), problems.settings[which]
         rewards = training_rewards(outcomes, settings["slots"])
         shortfalls = 3 * settings["boxes"] * (rewards - episodes.states.runs["bound"])
-        scores = {name: float(outcomes[name].mean()) for name in SCORE_NAMES}
-        return Batch(self.version, decisions, rewards.astype("f4"), shortfalls.astype("f4"), scores)
+        if by_waste:
+            shortfalls = -final_wastes(problems, episodes.states)
+        scores = scores_of(problems, outcomes, which)
+        means = {name: float(one.mean()) for name, one in scores.items()}
+        return Batch(self.version, decisions, rewards.astype("f4"), shortfalls.astype("f4"), means)

@@ -95,6 +95,8 @@ class Gradients:
             returns = returns_by(later, recipe.trace)
             errors = nn.functional.huber_loss(choices.chosen(values), returns, reduction="none")
             value_loss = choices.means(errors)
+        if recipe.estimator == "td":  # the best value is the choice, so there is no more to learn
+            return value_loss, {"value_loss": value_loss.detach()}
         if recipe.estimator == "gae":
             advantages, worth = returns - choices.chosen(later), observation["gains"] + later
         elif recipe.estimator == "critic":

@@ -54,7 +54,9 @@ class Learner:
         self._start_from(start, ("policy", "placer"), "init")
         self._start_from(start_placer, ("placer",), "init_placer")
         self._vector, self._gradient = self._trained.flatten()
-        self._optimiser = make_optimiser(recipe.optimiser, self._trained.parameters())
+        self._optimiser = make_optimiser(
+            recipe.optimiser, self._trained.parameters(), recipe.can.expects_unseen
+        )
         self._usual_cost, self._lead = 0.0, np.zeros_like(self._vector)
         self.version = 0
         self.dropped: Counter[str] = Counter()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable
 
 import torch
@@ -10,13 +11,13 @@ from torch.optim import Adam, Optimizer
 
 from tapdist.kernels.records import Array
 from tapdist.policies.protocol import Arrays
-from tapdist.training.learning.soap import MEMORY, Soap
+from tapdist.training.learning.soap import LONGEST_SIDE, MEMORY, Soap
 
 
-def make_optimiser(name: str, parameters: Iterable[Tensor]) -> Optimizer:
-    """Call `set_pace` before the first step."""
+def make_optimiser(name: str, parameters: Iterable[Tensor], turns_all: bool = False) -> Optimizer:
+    """Call `set_pace` before the first step. `turns_all` is for SOAP, when batches are dear."""
     if name == "soap":
-        return Soap(parameters)
+        return Soap(parameters, sys.maxsize if turns_all else LONGEST_SIDE)
     return Adam(parameters, fused=True)
 
 

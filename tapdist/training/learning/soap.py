@@ -21,7 +21,7 @@ from tapdist.policies.protocol import Arrays
 MEMORY = 0.99
 _STRIDE = 3.0  # it does best with longer steps than Adam, so one learning rate suits both
 _SIDES = ("rows", "columns")
-_LONGEST_SIDE = 128  # that is turned; a GRU's stacked gates would cost more than all the rest
+LONGEST_SIDE = 128  # that is turned; a GRU's stacked gates would cost more than all the rest
 # The axes settle as training goes on, so the gap between two searches for them grows.
 _FEWEST_STEPS_PER_BASIS, _MOST_STEPS_PER_BASIS = 10, 40
 _BASES_PER_DOUBLING = 10
@@ -58,7 +58,8 @@ def _turn_back(state: Arrays, direction: Array) -> None:
 
 
 class Soap(Optimizer):
-    def __init__(self, parameters: Iterable[Tensor]) -> None:
+    def __init__(self, parameters: Iterable[Tensor], longest_side: int = LONGEST_SIDE) -> None:
+        self._longest_side = longest_side
         super().__init__(parameters, {"lr": 0.0, "betas": (0.0, MEMORY)})
         self._lay_out()
 
@@ -83,7 +84,7 @@ class Soap(Optimizer):
             for name, tensor in (held := self.state[parameter]).items():
                 state.setdefault(name, np.empty(tensor.shape, np.float32))[...] = tensor.cpu()
             for side, length in zip(_SIDES, shape, strict=True):
-                if not held and parameter.ndim > 1 and 1 < length <= _LONGEST_SIDE:
+                if not held and parameter.ndim > 1 and 1 < length <= self._longest_side:
                     state[side], state[f"{side}_basis"] = np.zeros((2, length, length), np.float32)
             self.state[parameter] = {name: torch.from_numpy(one) for name, one in state.items()}
             both = self._work[:, span].reshape(2, *shape)

@@ -1,0 +1,10 @@
+# The benchmark of PCT: sides of 1 to 5 arrive one at a time, for a cube of 10, any way up.
+# For your own cartons, give data=FILE, a container and init=conveyor.
+name: conveyor
+policy: surface
+dims: 3
+data: uniform
+boxes: 100
+target_width: 10
+max_side: 5
+reach: 1

@@ -1,0 +1,52 @@
+"""Boxes that come on a conveyor: of random sizes, or drawn from a mix of cartons."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from statistics import fmean
+
+import numpy as np
+
+from tapdist.config.recipe import Recipe
+from tapdist.problem.instance import MAX_BOXES, Arrival, Box, Container, Instance
+
+_SURPLUS, _SPARE_BOXES = 1.25, 10  # so that a container is full before its stream ends
+
+
+def arrival_of(recipe: Recipe) -> Arrival | None:
+    if recipe.reach is None and recipe.preview is None:
+        return None
+    return Arrival(reach=recipe.reach or 1, preview=recipe.preview)
+
+
+def stream_length(boxes: int, container: Container, mean_volume: float, seen: int) -> int:
+    """`boxes`, or as many more as it takes to fill one copy of the container."""
+    room = float(math.prod(container.floor) * (container.height or 0))
+    return min(max(boxes, int(_SURPLUS * room / mean_volume) + seen + _SPARE_BOXES), MAX_BOXES)
+
+
+def uniform_boxes(
+    recipe: Recipe, container: Container, rng: np.random.Generator
+) -> tuple[Box, ...]:
+    """Every side is drawn evenly from `min_side` to `max_side`, in whole numbers."""
+    low, high, step, dims = recipe.min_side, recipe.max_side, recipe.height_step, recipe.dims
+    count = recipe.boxes
+    if arrival := arrival_of(recipe):
+        count = stream_length(count, container, ((low + high) / 2) ** dims, arrival.seen)
+    sizes = rng.integers(low, high + 1, (count, dims))
+    sizes[:, -1] = step * rng.integers(-(-low // step), high // step + 1, count)
+    return tuple(
+        Box(id=str(number), size=tuple(size), upright=recipe.upright)
+        for number, size in enumerate(sizes.tolist())
+    )
+
+
+def stream_of(load: Instance, boxes: int, rng: np.random.Generator) -> Instance:
+    """A new stream of the load's boxes, each as likely to come as it is common there."""
+    assert load.arrival
+    mean_volume = fmean(float(math.prod(box.size)) for box in load.boxes)
+    count = stream_length(boxes, load.containers[0], mean_volume, load.arrival.seen)
+    picks = rng.integers(len(load.boxes), size=count).tolist()
+    drawn = (replace(load.boxes[pick], id=str(number)) for number, pick in enumerate(picks))
+    return replace(load, boxes=tuple(drawn), placed=())

@@ -1,0 +1,92 @@
+"""The hand-written score of a move when boxes are unseen. It is `--model greedy` there."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tapdist.kernels.compiled import hot
+from tapdist.kernels.records import NO_LIMIT, Array, Kind, Move, Setting, Site
+from tapdist.kernels.scores import floor_area
+from tapdist.kernels.unseen.sight import Mix
+
+_DOOR_COST = 6.0  # of each mean side towards a door: the load must grow from the far wall
+
+
+class Terms(NamedTuple):
+    """The terms of the score, or their weights. Sizes are measured against the mean box so far."""
+
+    sealed: float = 0.0  # the volume shut in
+    relief: float = 0.0  # the area that it adds to the surface's steps
+    walls: float = 0.0  # the area of its sides along a wall
+    seams: float = 0.0  # the length that it adds to the steps
+    base: float = 0.0  # its height over the mean of the surface
+    height: float = 0.0  # of the box as it is turned
+    volume: float = 0.0
+    overhang: float = 0.0  # the share of its base that touches nothing
+    unstable: float = 0.0
+    sliver: float = 0.0  # the gaps beside it and under the lid that no box so far would fit
+    above_peak: float = 0.0
+
+
+# By whether the container has a lid, and then by whether boxes must rest firmly.
+# evaluation/tune_plain.py fitted them on generated boxes.
+WEIGHTS = np.array(
+    [
+        Terms(-1, -0.15, 0.1, -0.1, -0.5, 0, 0.3, 0, -1, 0, -0.1),
+        Terms(-1, -0.15, 0.1, -0.1, -0.5, 0, 0.3, 0, 0, 0, -0.1),
+        Terms(-1, -0.22, 0.35, -0.2, -0.9, 0.37, 0, -0.17, 0.14, -0.21, 0.23),
+        Terms(-1, -0.2, 0.2, -0.1, -0.3, 0, 0.3, 0, 0, -0.1, 0),
+    ],
+    float,
+)
+
+
+@hot
+def must_rest(setting: Setting) -> bool:
+    return setting.stable or setting.stands or setting.support > 0 or setting.tilt > 0
+
+
+@hot
+def weights_row(site: Site) -> int:
+    return 2 * (site.slot.height != NO_LIMIT) + must_rest(site.setting)
+
+
+@hot
+def spoiled(site: Site, kind: Kind, move: Move, side: float) -> float:
+    """The volume that a move loses for good: under it, and over it if it carries nothing."""
+    lid = move.z + move.height
+    above = 4 * side if site.slot.height == NO_LIMIT else float(site.slot.height - lid)
+    return move.sealed + (not kind.stackable) * above * move.width * move.depth
+
+
+@hot
+def promise(site: Site, mix: Mix, kind: Kind, move: Move, weights: Array) -> float:
+    """For a move that has been dropped and surveyed."""
+    bin, side, lid = site.bin, mix.side, move.z + move.height
+    face = side * (side if site.setting.dims == 3 else 1.0)
+    box, base = face * side, float(move.width) * move.depth
+    headroom, sliver = site.slot.height - lid, 0.0
+    for gap in (move.left, move.right):
+        sliver += float(gap) * move.depth * move.height * (gap < mix.shortest)
+    for gap in (move.front, move.back):
+        sliver += float(gap) * move.width * move.height * (gap < mix.shortest)
+    sliver += base * headroom * (headroom < mix.shortest)
+    terms = Terms(
+        sealed=spoiled(site, kind, move, side) / box,
+        relief=move.relief / face,
+        walls=move.walls * move.height / face,
+        seams=move.seams * side / face,
+        base=(move.z - bin.under / floor_area(site.slot)) / side,
+        height=move.height / side,
+        volume=base * move.height / box,
+        overhang=1 - move.contact / base,
+        unstable=1.0 * (not move.stable),
+        sliver=sliver / box,
+        above_peak=max(lid - bin.peak, 0) / side,
+    )
+    score = -_DOOR_COST * site.slot.door * move.x / side
+    for index in range(len(terms)):
+        score += weights[index] * terms[index]
+    return score

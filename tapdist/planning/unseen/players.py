@@ -1,0 +1,27 @@
+"""Who chooses the moves when boxes are unseen."""
+
+from __future__ import annotations
+
+from functools import lru_cache, partial
+
+from tapdist.kernels.unseen.shortlist import Shortlists
+from tapdist.planning.search.attempt import Player
+from tapdist.policies.agent import Agent
+from tapdist.policies.model import Model
+from tapdist.policies.surface.policy import Promising
+
+_BASELINE_MOVES = 16  # that Random chooses among, and that a search with Greedy starts from
+_SHORTLISTS = partial(Shortlists, length=_BASELINE_MOVES)
+GREEDY = Player(Promising(), _SHORTLISTS)
+
+
+@lru_cache(maxsize=8)  # a robot cell plans with one model again and again
+def player_for_unseen(model: Model, seed: int = 0) -> Player | None:
+    """None for a model that was trained to see every box."""
+    recipe = model.recipe
+    if recipe.can.expects_unseen:
+        agent = Agent(model, seed)
+        return Player(agent.policy, agent.episodes)
+    if recipe.can.has_network or recipe.has_placer:
+        return None
+    return Player(Agent(model, seed).policy, _SHORTLISTS) if recipe.can.explores else GREEDY

@@ -1,0 +1,61 @@
+"""What the surface policy minimises: wasted volume, counted in layers a tenth of the floor thick.
+
+Under a lid, the waste is all that the load leaves empty, so less waste is more fill. With an open
+top it follows R: shut-in volume lowers two of its three scores, and so counts twice, and an
+unstable box costs its share of the load.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tapdist.kernels.compiled import hot, kernel
+from tapdist.kernels.records import NO_LIMIT, Array, Problems, Site, States
+from tapdist.kernels.scores import floor_area
+from tapdist.kernels.transition import site_of
+from tapdist.kernels.unseen.promise import spoiled
+from tapdist.kernels.unseen.sight import floor_side
+
+_MOST_STRANDED = 10.0  # layers that an open load is charged for the boxes that found no place
+
+
+@hot
+def _layer(site: Site) -> float:
+    return floor_area(site.slot) * floor_side(site) / 10
+
+
+@hot
+def _waste(site: Site, hollow: float, unstable: int) -> float:
+    bin = site.bin
+    if site.slot.height == NO_LIMIT:
+        hollow = 2 * hollow + unstable * bin.volume / max(bin.boxes, 1)
+    return hollow / _layer(site)
+
+
+@kernel
+def move_wastes(problems: Problems, states: States, moves: Array) -> tuple[Array, Array]:
+    """[M] twice: what each move wastes at once, and what its container has wasted before it."""
+    now, before, passing = np.empty(len(moves), np.float32), np.empty(len(moves)), np.zeros(0)
+    for index in range(len(moves)):
+        move = moves[index]
+        site = site_of(problems, states, move.state, move.slot, passing)
+        lost = spoiled(site, problems.kinds[site.run.problem, move.kind], move, float(move.height))
+        now[index] = _waste(site, lost, int(not move.stable))
+        before[index] = _waste(site, site.bin.under - site.bin.volume, site.bin.unstable)
+    return now, before
+
+
+@kernel
+def final_wastes(problems: Problems, states: States) -> Array:
+    """[S]: what ending now would waste above the surfaces of the open containers."""
+    wastes, passing = np.zeros(len(states.runs), np.float32), np.zeros(0)
+    for state in range(len(wastes)):
+        run = states.runs[state]
+        for slot in range(problems.settings[run.problem].slots):
+            site = site_of(problems, states, state, slot, passing)
+            bin, is_open = site.bin, site.slot.height == NO_LIMIT
+            height = site.slot.height if run.left and not is_open else bin.peak
+            wastes[state] += bin.open * (floor_area(site.slot) * height - bin.under) / _layer(site)
+            if is_open and run.left:
+                wastes[state] += min(2 * (bin.demand - bin.volume) / _layer(site), _MOST_STRANDED)
+    return wastes
