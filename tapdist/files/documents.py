@@ -12,7 +12,7 @@ from typing import Any
 
 from tapdist.errors import InputError
 from tapdist.problem.decimals import exact, show
-from tapdist.problem.instance import Box, Container, Instance, PlacedBox, Rules, Source
+from tapdist.problem.instance import Arrival, Box, Container, Instance, PlacedBox, Rules, Source
 from tapdist.problem.plan import Plan, Step, Unpacked
 from tapdist.problem.require import refuse
 from tapdist.problem.validation import validate
@@ -22,7 +22,7 @@ FORMAT_VERSION = 1  # a document without `version` has this one
 _LISTS = {
     "boxes": Box, "placed": PlacedBox, "containers": Container, "steps": Step, "unpacked": Unpacked
 }  # fmt: skip
-_OBJECTS = {"source": Source, "rules": Rules}
+_OBJECTS = {"source": Source, "arrival": Arrival, "rules": Rules}
 _LENGTHS = {"size", "position", "floor", "height", "arm"}
 
 
@@ -52,7 +52,7 @@ def plan_from_json(document: Any) -> Plan:
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     """A value for json.dumps, without the keys that have their default."""
-    return _dump(instance, first=("id", "unit", "source", "rules", "containers"))
+    return _dump(instance, first=("id", "unit", "source", "arrival", "rules", "containers"))
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
@@ -93,12 +93,20 @@ def _build(kind: Any, document: Any) -> Any:
     known, values = _defaults(kind), {}
     for key, value in document.items():
         if key not in known:
-            raise InputError(f"unknown key {key!r}: {nearest(str(key), known)}")
+            raise InputError(f"unknown key {key!r}: {_mend(str(key), kind)}")
         if value is not None:
             values[key] = _parse(key, value)
     if missing := _required(kind) - values.keys():
         raise InputError(f"the key {min(missing)!r} is missing: add it")
     return kind(**values)
+
+
+def _mend(key: str, kind: type) -> str:
+    for name, inner in _OBJECTS.items():
+        # A stray floor is more likely a container's than the source's.
+        if kind is Instance and key in _defaults(inner) and key != "floor":
+            return f"it belongs in {name!r}"
+    return nearest(key, _defaults(kind))
 
 
 def _parse(key: str, value: Any) -> Any:

@@ -54,6 +54,18 @@ def index(key: str, value: Any, count: int) -> None:
         refuse(key, value, "0" if count == 1 else f"a whole number from 0 to {count - 1}")
 
 
+def whole(key: str, value: Any, most: int) -> None:
+    if type(value) is not int or value < 1:
+        refuse(key, value, "a whole number, 1 or more" + ", with no quotes" * (type(value) is str))
+    if value > most:
+        refuse(key, value, f"at most {most:,}")
+
+
+def choice(key: str, value: Any, words: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in words:
+        refuse(key, value, " or ".join(f'"{word}"' for word in words))
+
+
 def text(key: str, value: Any) -> None:
     if not isinstance(value, str) or not value:
         refuse(key, value, "text that is not empty")

@@ -18,6 +18,7 @@ from tapdist.problem.instance import (
     MAX_LENGTH,
     MAX_STOP,
     MAX_TILT,
+    Arrival,
     Box,
     Container,
     Instance,
@@ -29,6 +30,9 @@ from tapdist.problem.instance import (
 
 MAX_CONTAINER_KINDS = 1_000
 MAX_COPIES = 10**9
+MAX_PREVIEW = 10**9
+GRIPS = ("centre", "face")
+SIGHTS = ("all", "top")
 
 
 class BoxError(InputError):
@@ -48,6 +52,7 @@ def validate(instance: Instance) -> None:
         except InputError as error:
             raise InputError(f"container {index}: {error}") from None
     _check_boxes(instance)
+    _check_arrival(instance)
     _check_weight_limits(instance)
     ruler = _ruler(instance)
     pile = [box for box in instance.boxes if box.position is not None]
@@ -105,6 +110,8 @@ def _check_outline(instance: Instance) -> None:
     if instance.source.floor is not None:
         require.vector("source.floor", instance.source.floor, len(floor))
     require.number("source.arm", instance.source.arm, MAX_LENGTH)
+    require.choice("source.grip", instance.source.grip, GRIPS)
+    require.choice("source.sight", instance.source.sight, SIGHTS)
     _check_rules(instance.rules)
 
 
@@ -180,6 +187,30 @@ def _check_handling(box: Box, kinds: int) -> None:
         raise InputError(f"fixed and up={list(box.up)} disagree: keep one of them")
     if box.upright and set(box.up) != {len(box.size) - 1}:
         raise InputError(f"upright and up={list(box.up)} disagree: keep one of them")
+
+
+def _check_arrival(instance: Instance) -> None:
+    if (arrival := instance.arrival) is None:
+        return
+    if not isinstance(arrival, Arrival):
+        require.refuse("arrival", arrival, "of type Arrival, or None")
+    require.whole("arrival.reach", arrival.reach, MAX_PREVIEW)
+    if arrival.preview is not None:
+        require.whole("arrival.preview", arrival.preview, MAX_PREVIEW)
+    if arrival.seen < arrival.reach:
+        wanted = f"at least arrival.reach, {arrival.reach}, since it counts the boxes in reach too"
+        require.refuse("arrival.preview", arrival.preview, wanted)
+    if instance.source.sight == "top":
+        raise InputError(
+            'arrival is for a conveyor, and source.sight "top" is for a pile: keep one of them'
+        )
+    for box in instance.boxes:
+        if box.position is not None:
+            raise BoxError(
+                f"box {box.id!r}: it has a position, but with arrival the boxes come on a "
+                "conveyor: remove the positions, or remove arrival to take them from a pile",
+                box.id,
+            )
 
 
 def _check_weight_limits(instance: Instance) -> None:
