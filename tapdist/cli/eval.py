@@ -95,6 +95,8 @@ def _describe(result: dict[str, Any]) -> str:
 
     lines = [f"{'instances':<14}{result['instances']}"]
     lines += [f"{name:<14}{result[name]:.4f}" for name in SCORE_NAMES]
+    if "fill" in result:
+        lines.append(f"{'fill':<14}{result['fill']:.2%} of the containers in use")
     lines.append(f"{'unpacked':<14}{result['unpacked']:.2%} of the boxes")
     lines.append(f"{'planning':<14}{result['ms_per_instance']:.3f} ms an instance")
     if "rolling" in result:

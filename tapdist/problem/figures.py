@@ -65,6 +65,7 @@ class Figures:
         instance, rules = self.instance, self.instance.rules
         return bool(
             instance.unit
+            or instance.arrival
             or any((rules.stable, rules.stands, rules.min_support, rules.tilt))
             or any(kind.height or kind.cost or kind.door for kind in instance.containers)
             or has_weights(instance)

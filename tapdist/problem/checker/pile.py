@@ -25,6 +25,7 @@ class Pile:
         self._walls = ruler.floor(instance.source.floor) if instance.source.floor else None
         self._arm = ruler.steps(instance.source.arm)
         self._scale = ruler.scale
+        self._grips_whole_face = instance.source.grip == "face"
 
     def take(self, box: Box, size: Vector) -> None:
         """Remove `box`, turned to a `size` that it may have, or raise IllegalPlanError."""
@@ -50,10 +51,11 @@ class Pile:
     def _can_grip(self, cuboid: Cuboid, axis: int) -> bool:
         """Whether the gripper can come down beside either of the two faces across `axis`."""
         arm = self._arm
-        low, high = cuboid[1 - axis], cuboid[3 - axis]
-        start = low + self._inset(high - low)
-        end = min(start + arm, high)
-        grip = cuboid[4] + self._inset(cuboid[5] - cuboid[4])
+        start, end, grip = cuboid[1 - axis], cuboid[3 - axis], cuboid[4]
+        if not self._grips_whole_face:
+            start += self._inset(end - start)
+            end = min(start + arm, end)
+            grip += self._inset(cuboid[5] - cuboid[4])
         for near in (cuboid[axis] - arm, cuboid[axis + 2]):
             far = near + arm
             if self._walls and (near < 0 or far > self._walls[axis]):

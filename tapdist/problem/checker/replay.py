@@ -10,6 +10,7 @@ from typing import NamedTuple
 from tapdist.errors import IllegalPlanError
 from tapdist.problem.checker.constraints import ON_STEP
 from tapdist.problem.checker.container import Hold
+from tapdist.problem.checker.conveyor import Conveyor
 from tapdist.problem.checker.geometry import Ruler
 from tapdist.problem.checker.pile import Pile
 from tapdist.problem.decimals import show, show_size
@@ -33,7 +34,8 @@ def check(instance: Instance, plan: Plan) -> dict[str, float]:
 
     Beside SCORE_NAMES it gives `unpacked` (boxes), `containers` (used), `volume` (packed), and
     the `cost` and `container_volume` of those used, where an open top counts as no volume. Boxes
-    that were already placed count in all of them but `unpacked`.
+    that were already placed count in all of them but `unpacked`. If every container has a height,
+    `fill` is the one volume over the other.
 
     A rule that is only assumed, a door or standing, is logged as a warning if it is broken.
     """
@@ -73,6 +75,7 @@ class _Replay:
         moves = [vector for step in plan.steps for vector in (step.size, step.position)]
         self._ruler = Ruler(lengths(instance) + moves)
         self._pile = Pile(instance, self._ruler)
+        self._conveyor = instance.arrival and Conveyor(instance, instance.arrival.reach)
         self._steps = plan.steps
         self._has_stops = any(box.stop is not None for box in instance.boxes)
         self.waiting = {box.id: box for box in instance.boxes}
@@ -105,7 +108,10 @@ class _Replay:
                 raise IllegalPlanError(fault)
         self._pile.take(box, step.size)
         cuboid = self._ruler.cuboid(step.position, step.size)
-        self._hold(step.container, step.copy).lower(box, cuboid)
+        hold = self._hold(step.container, step.copy)
+        if self._conveyor:
+            self._conveyor.take(step)
+        hold.lower(box, cuboid)
 
     def scores(self) -> dict[str, float]:
         each = [hold.scores() for hold in self.holds.values()]
@@ -113,13 +119,17 @@ class _Replay:
         scores = dict(zip(SCORE_NAMES, (*means, sum(means) / 3), strict=True))
         volume = sum(hold.volume for hold in self.holds.values()) / self._ruler.scale**self._dims
         used = [hold.container for hold in self.holds.values()]
-        return scores | {
+        room = float(sum([math.prod(one.floor) * (one.height or 0) for one in used]))
+        scores |= {
             "unpacked": len(self.waiting),
             "containers": len(used),
             "volume": volume,
             "cost": float(sum([one.cost for one in used])),
-            "container_volume": float(sum([math.prod(c.floor) * (c.height or 0) for c in used])),
+            "container_volume": room,
         }
+        if all(one.height is not None for one in self._instance.containers):
+            scores["fill"] = volume / room if room else 0.0
+        return scores
 
     def _hold(self, index: int, copy: int) -> Hold:
         hold = self.holds.get((index, copy))
