@@ -18,6 +18,12 @@ _LIMITS = {
     "tilt": ("G", "the sideways acceleration that the finished load must bear, such as 0.1"),
     "arm": ("LENGTH", "the gripper's thickness, for taking boxes from a pile, such as 60mm"),
 }
+_TAKING = {
+    "reach": ("N", "boxes come on a conveyor in the order listed; the first N can be taken"),
+    "preview": ("N", "the first N boxes on the conveyor are seen (default: those in reach)"),
+    "sight": ("top|all", "with top, a box in a pile is seen only once nothing lies over it"),
+    "grip": ("face|centre", "what must be clear of a side that is gripped (default: centre)"),
+}
 # Each has a --no- form, and is None when neither is given.
 _SWITCHES = {
     "stands": "the whole load stands after every step (default: planned so wherever boxes must be "
@@ -34,6 +40,7 @@ _READING = {
 
 def add_load_options(parser: argparse.ArgumentParser) -> None:
     limits = parser.add_argument_group("the container and limits (they override a JSON instance)")
+    taking = parser.add_argument_group("what is seen and can be taken (these override it too)")
     reading = parser.add_argument_group("reading a table")
     limits.add_argument(
         "--container",
@@ -42,7 +49,7 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
         help="1200x800[x1800][mm], or euro-pallet, half-pallet, industrial-pallet, us-pallet, "
         "20ft, 40ft or 40ft-hc; euro-pallet:1800 sets a height; repeat it to offer several kinds",
     )
-    for group, flags in ((limits, _LIMITS), (reading, _READING)):
+    for group, flags in ((limits, _LIMITS), (taking, _TAKING), (reading, _READING)):
         for name, (metavar, text) in flags.items():
             group.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
     for name, text in _SWITCHES.items():
@@ -59,7 +66,7 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
 
 def load_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for files.load.load, of the flags that were given."""
-    names = ("container", *_LIMITS, *_SWITCHES, *_READING, "columns")
+    names = ("container", *_LIMITS, *_TAKING, *_SWITCHES, *_READING, "columns")
     given = {name: value for name in names if (value := getattr(args, name)) is not None}
     return given | ({"upright": True} if args.upright else {})
 

@@ -16,7 +16,7 @@ from tapdist.files.json_files import JSON_FORMATS, read_json
 from tapdist.files.options import Options, parse_options
 from tapdist.files.overrides import apply_options, replaces_containers
 from tapdist.files.text import format_of
-from tapdist.problem.instance import Instance
+from tapdist.problem.instance import Instance, Source
 from tapdist.problem.plan import Plan
 from tapdist.problem.validation import BoxError, has_weights, validate
 
@@ -29,8 +29,9 @@ def load(path: str | Path, **options: Any) -> list[Instance]:
     """The valid instances in a file; a table of boxes gives one.
 
     The keywords are the load options of the command line: container, containers, count,
-    max_weight, door, min_support, stands, tilt, upright, arm, unit, columns, decimal, sheet and
-    encoding. They override what a JSON instance says. Bad input raises InputError.
+    max_weight, door, min_support, stands, tilt, upright, arm, reach, preview, sight, grip, unit,
+    columns, decimal, sheet and encoding. They override what a JSON instance says. Bad input raises
+    InputError.
     """
     path, parsed = Path(path), _with_container_table(parse_options(**options))
     with _naming(path):
@@ -43,6 +44,7 @@ def load(path: str | Path, **options: Any) -> list[Instance]:
             )
         if not is_table(path) and any(map(has_weights, instances)):
             logger.warning("Warning: %s: its weights are taken to be in kilograms.", path)
+    _warn_without_a_pile(path, instances, parsed)
     return instances
 
 
@@ -63,6 +65,22 @@ def is_load_file(path: Path) -> bool:
     """Whether a file found in a folder is one to load, and not Excel's lock file or the like."""
     known = format_of(path) in JSON_FORMATS + TABLE_FORMATS
     return known and path.is_file() and not path.name.startswith((".", "~$"))
+
+
+def _warn_without_a_pile(path: Path, instances: list[Instance], options: Options) -> None:
+    """A sight and a grip are those of a pile, so they do nothing to boxes with no positions."""
+    loose = [one for one in instances if one.boxes and not any(box.position for box in one.boxes)]
+    for key in ("sight", "grip"):
+        flag, usual = getattr(options, key), getattr(Source(), key)
+        idle = [one for one in loose if flag or getattr(one.source, key) != usual]
+        if idle:
+            logger.warning(
+                "Warning: %s: %s has no effect%s: it is for a pile, and no box has a position.%s",
+                path,
+                f"--{key} {flag}" if flag else f"source.{key}",
+                f" on {len(idle):,} of the loads" * (len(instances) > 1),
+                " On a conveyor, --preview says how many boxes are seen." * (key == "sight"),
+            )
 
 
 @contextmanager

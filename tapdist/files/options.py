@@ -15,6 +15,7 @@ from tapdist.files.containers import Offer, parse_offer
 from tapdist.files.units import KILOGRAMS, MILLIMETRES, convert, unit_named
 from tapdist.problem.decimals import exact, show, simplest
 from tapdist.problem.instance import MAX_TILT, Number
+from tapdist.problem.validation import GRIPS, SIGHTS
 
 Amount = str | float | Fraction
 _AMOUNT = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*([^\d\s.,]*)\s*")
@@ -35,12 +36,21 @@ class Options:
     tilt: Number | None
     upright: bool
     arm: tuple[Number, str | None] | None
+    reach: int | None
+    preview: int | None
+    sight: str | None
+    grip: str | None
     length_unit: str | None
     weight_unit: str | None
     columns: tuple[tuple[str, str], ...]
     decimal: str | None
     sheet: str | None
     encoding: str | None
+
+    @property
+    def conveyor_flag(self) -> str | None:
+        """The flag that asks for a conveyor, if one does."""
+        return "--reach" if self.reach else "--preview" if self.preview else None
 
 
 def parse_options(
@@ -60,6 +70,10 @@ def parse_options(
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    reach: int | str | None = None,
+    preview: int | str | None = None,
+    sight: str | None = None,
+    grip: str | None = None,
 ) -> Options:
     """Options from their text on the command line, or from plain Python values."""
     length_unit, weight_unit = _units(unit)
@@ -70,7 +84,7 @@ def parse_options(
             raise InputError(f"{name}={flag!r}: give True or False")
     if not isinstance(containers, str | os.PathLike | None):
         raise InputError("containers= is the path of a table: give names and sizes as container=")
-    return Options(
+    options = Options(
         offers=_offers(container),
         container_table=None if containers is None else Path(containers),
         door=door,
@@ -81,6 +95,10 @@ def parse_options(
         tilt=None if tilt is None else _tilt(tilt, stands),
         upright=upright,
         arm=None if arm is None else _amount("--arm", arm, MILLIMETRES, "60mm"),
+        reach=None if reach is None else _boxes("--reach", reach),
+        preview=None if preview is None else _boxes("--preview", preview),
+        sight=None if sight is None else _word("--sight", sight, SIGHTS),
+        grip=None if grip is None else _word("--grip", grip, GRIPS),
         length_unit=length_unit,
         weight_unit=weight_unit,
         columns=_pairs(columns or ()),
@@ -88,6 +106,33 @@ def parse_options(
         sheet=sheet,
         encoding=encoding,
     )
+    _check_conveyor(options)
+    return options
+
+
+def _check_conveyor(options: Options) -> None:
+    if options.reach and options.preview and options.preview < options.reach:
+        raise InputError(
+            f"--preview {options.preview} is less than --reach {options.reach}, but it counts the "
+            f"boxes in reach too: give {options.reach} or more"
+        )
+    if options.conveyor_flag and options.sight == "top":
+        raise InputError(
+            f"{options.conveyor_flag} is for a conveyor, and --sight top is for a pile: "
+            "keep one of them"
+        )
+
+
+def _boxes(flag: str, given: int | str) -> int:
+    if not re.fullmatch("[1-9][0-9]{0,8}", str(given).strip()):
+        raise InputError(f"{flag} {given}: give a whole number of boxes, 1 or more")
+    return int(given)
+
+
+def _word(flag: str, given: str, words: tuple[str, ...]) -> str:
+    if (word := str(given).strip().lower()) not in words:
+        raise InputError(f"{flag} {given}: use {' or '.join(words)}")
+    return word
 
 
 def _offers(given: str | Sequence[str] | None) -> tuple[Offer, ...]:

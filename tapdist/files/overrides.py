@@ -11,7 +11,7 @@ from tapdist.files.containers import Offer
 from tapdist.files.options import Options
 from tapdist.files.units import MILLIMETRES, convert, unit_named
 from tapdist.problem.decimals import simplest
-from tapdist.problem.instance import Box, Container, Instance, Number
+from tapdist.problem.instance import Arrival, Box, Container, Instance, Number
 from tapdist.problem.validation import has_weights
 
 
@@ -19,13 +19,15 @@ def apply_options(instance: Instance, options: Options) -> Instance:
     """A valid instance with the options in place of its own values. Validate the result."""
     unit = instance.unit or options.length_unit
     rules = {key: getattr(options, key) for key in ("min_support", "stands", "tilt")}
+    arm = options.arm and _length("--arm", *options.arm, unit)
+    source = {"arm": arm, "sight": options.sight, "grip": options.grip}
     changes: dict[str, Any] = {
         "unit": unit,
         "containers": _containers(instance, options, unit),
         "rules": replace(instance.rules, **_given(rules)),
+        "source": replace(instance.source, **_given(source)),
+        "arrival": _arrival(instance, options),
     }
-    if options.arm is not None:
-        changes["source"] = replace(instance.source, arm=_length("--arm", *options.arm, unit))
     if options.upright:
         changes["boxes"] = tuple(map(_upright, instance.boxes))
     is_same = all(value == getattr(instance, key) for key, value in changes.items())
@@ -39,6 +41,26 @@ def replaces_containers(options: Options) -> bool:
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value is not None}
+
+
+def _arrival(instance: Instance, options: Options) -> Arrival | None:
+    """Each of the two options leaves the instance's other value as it is, where it can."""
+    if options.conveyor_flag is None:
+        return instance.arrival
+    if any(box.position is not None for box in instance.boxes):
+        raise InputError(
+            f"{options.conveyor_flag} is for a conveyor, but the boxes have positions in a pile: "
+            "remove the positions, or use --sight top to see only the top of the pile"
+        )
+    own = instance.arrival or Arrival()
+    reach = options.reach or own.reach
+    if options.preview and options.preview < reach:
+        raise InputError(
+            f"--preview {options.preview} is less than its arrival.reach of {reach}: "
+            f"add --reach {options.preview}, or give {reach} or more"
+        )
+    kept = None if own.preview is None else max(own.preview, reach)
+    return Arrival(reach=reach, preview=options.preview or kept)
 
 
 def _containers(instance: Instance, options: Options, unit: str | None) -> tuple[Container, ...]:

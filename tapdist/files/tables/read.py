@@ -29,7 +29,7 @@ DECIMALS = {"mm": 3, "cm": 4, "m": 6, "in": 4, "ft": 6}
 
 
 def read_table(path: Path, options: Options) -> tuple[Instance, str]:
-    """The valid instance and the account of it. The order of the rows changes neither."""
+    """The valid instance and the account of it. The order of rows matters only on a conveyor."""
     container = options.offers[0].container if options.offers else None
     dims = 3 if container is None else len(container.floor) + 1
     table = find_table(read_sheets(path, options.sheet, options.encoding), options.columns, dims)
@@ -47,7 +47,7 @@ def read_table(path: Path, options: Options) -> tuple[Instance, str]:
     lines = [line for line in lines if line.quantity]
     lines = _in_unit(_weighed(lines, reader.weights_lack_unit, options, notes), unit, notes)
     targets = _targets(lines, notes)
-    boxes, rows = _boxes(lines, targets)
+    boxes, rows = _boxes(lines, targets, keep_order=bool(options.conveyor_flag))
     options = _for_targets(_with_units(options, unit), list(map(str, targets)))
     # The options give these their sizes and limits.
     containers = (Container(floor=container.floor),) * max(len(targets), 1)
@@ -167,11 +167,12 @@ def _targets(lines: list[Line], notes: list[str]) -> dict[str | None, int]:
 
 
 def _boxes(
-    lines: list[Line], targets: dict[str | None, int]
+    lines: list[Line], targets: dict[str | None, int], *, keep_order: bool
 ) -> tuple[tuple[Box, ...], dict[str, int]]:
-    """One box for each of the quantity, sorted by content, and the row that each id came from."""
+    """One box for each of the quantity, sorted by content or not, and the row of each id."""
     lines = [replace(line, name=line.name or _size_name(line.size)) for line in lines]
-    lines.sort(key=lambda line: (_natural(line.name), sorted(line.size), _details(line)))
+    if not keep_order:
+        lines.sort(key=lambda line: (_natural(line.name), sorted(line.size), _details(line)))
     totals: Counter[str] = Counter()
     for line in lines:
         totals[line.name] += line.quantity
@@ -221,4 +222,14 @@ def _account(reader: LineReader, instance: Instance, notes: list[str]) -> str:
     ]
     if piled:
         parts.append(f"the gripper is {show(instance.source.arm)} {instance.unit} thick (--arm)")
+    if piled and instance.source.grip == "face":
+        parts.append("it needs a whole side clear (--grip)")
+    if piled and instance.source.sight == "top":
+        parts.append("a box is seen only once nothing lies over it (--sight)")
+    if arrival := instance.arrival:
+        parts.append(
+            "they come on a conveyor in the order of the rows"
+            + ", each row's quantity one after another" * ("quantity" in reader.columns)
+            + f", with {arrival.reach:,} in reach and {arrival.seen:,} seen"
+        )
     return "; ".join(parts + notes)
