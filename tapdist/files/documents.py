@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import MISSING, fields
+from decimal import Decimal
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cache
@@ -23,16 +24,22 @@ _LISTS = {
     "boxes": Box, "placed": PlacedBox, "containers": Container, "steps": Step, "unpacked": Unpacked
 }  # fmt: skip
 _OBJECTS = {"source": Source, "arrival": Arrival, "rules": Rules}
+_SPECIAL = {*_LISTS, *_OBJECTS, "id", "box", "metrics", "meta"}  # the rest hold plain values
 _LENGTHS = {"size", "position", "floor", "height", "arm"}
 
 
 def instance_from_json(document: Any) -> Instance:
     """A valid instance from parsed JSON. A float counts as the decimal that it prints as."""
-    if isinstance(document, dict) and "steps" in document and "boxes" not in document:
-        raise InputError("this is a plan, where an instance with boxes and containers is wanted")
-    instance = _build(Instance, _unversioned(document))
+    instance = unvalidated_instance(document)
     validate(instance)
     return instance
+
+
+def unvalidated_instance(document: Any) -> Instance:
+    """The same with only its keys checked, for a caller that validates whatever it is given."""
+    if isinstance(document, dict) and "steps" in document and "boxes" not in document:
+        raise InputError("this is a plan, where an instance with boxes and containers is wanted")
+    return _build(Instance, _unversioned(document))
 
 
 def plan_from_json(document: Any) -> Plan:
@@ -96,7 +103,8 @@ def _build(kind: Any, document: Any) -> Any:
             raise InputError(f"unknown key {key!r}: {_mend(str(key), kind)}")
         if value is not None:
             values[key] = _parse(key, value)
-    if missing := _required(kind) - values.keys():
+    if not values.keys() >= _required(kind):
+        missing = _required(kind) - values.keys()
         raise InputError(f"the key {min(missing)!r} is missing: add it")
     return kind(**values)
 
@@ -110,21 +118,19 @@ def _mend(key: str, kind: type) -> str:
 
 
 def _parse(key: str, value: Any) -> Any:
+    if key not in _SPECIAL:
+        if isinstance(value, (list, tuple)):
+            return tuple([part if type(part) is int else _number(part) for part in value])
+        return _number(value)
+    if key in ("id", "box"):
+        return str(value) if type(value) is int else value
     if key in _LISTS:
         if not isinstance(value, list | tuple):
             refuse(key, value, "a list in [ ]")
         return tuple(_part(_LISTS[key], part, key, index) for index, part in enumerate(value))
     if key in _OBJECTS:
         return _part(_OBJECTS[key], value, key)
-    if key in ("id", "box"):
-        return str(value) if type(value) is int else value
-    if key == "metrics":
-        return _metrics(value)
-    if key == "meta":
-        return value
-    if isinstance(value, list | tuple):
-        return tuple([part if type(part) is int else _number(part) for part in value])
-    return _number(value)
+    return _metrics(value) if key == "metrics" else value
 
 
 def _part(kind: type, document: Any, key: str, index: int | None = None) -> Any:
@@ -139,10 +145,11 @@ def _part(kind: type, document: Any, key: str, index: int | None = None) -> Any:
 
 def _number(value: Any) -> Any:
     """A float as an exact number. Whatever else it is, validation names it."""
-    if isinstance(value, float):
-        with suppress(ValueError):
-            return exact(value)
-    return value
+    if not (isinstance(value, float) and math.isfinite(value)):
+        return value
+    # The same as `exact`, in a third of the time.
+    above, below = Decimal(str(value)).as_integer_ratio()
+    return above if below == 1 else Fraction(above, below)
 
 
 def _metrics(value: Any) -> dict[str, float]:

@@ -23,9 +23,10 @@ def number(key: str, value: Any, most: int, *, zero: bool = False) -> None:
         if hasattr(value, "dtype"):
             refuse(key, value, "a Python number: convert it with int() or tolist()")
         refuse(key, value, "a number, with no quotes or unit" if type(value) is str else "a number")
-    if value <= 0 and not (zero and value == 0):
+    above, below = value.as_integer_ratio()  # integers compare far quicker than fractions
+    if above <= 0 and not (zero and above == 0):
         refuse(key, value, "0 or more" if zero else "above 0")
-    if value > most:
+    if above > most * below:
         refuse(key, value, f"at most {most:,}")
 
 
@@ -39,8 +40,9 @@ def vector(key: str, value: Any, count: int, *, zero: bool = False) -> None:
         refuse(key, value, "a tuple, not a list")
     if type(value) is not tuple or len(value) != count:
         refuse(key, value, f"a list of {count} number{'s' * (count > 1)}, to suit the container")
+    least = 0 if zero else 1
     for length in value:
-        if type(length) is not int or not 0 < length <= MAX_LENGTH:
+        if type(length) is not int or not least <= length <= MAX_LENGTH:
             number(f"a number in {key}", length, MAX_LENGTH, zero=zero)
 
 

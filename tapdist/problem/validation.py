@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from operator import add, gt
 
 from tapdist.errors import InputError
 from tapdist.problem import require
@@ -251,13 +252,12 @@ def _check_layout(
     cuboids = []
     for box in boxes:
         assert box.position is not None
-        for start, side, bound in zip(box.position, box.size, bounds, strict=False):
-            if start + side > bound:
-                raise BoxError(
-                    f"box {box.id!r}: {show_size(box.size)} at {show_position(box.position)} is "
-                    f"not inside {place} ({show_size(bounds)}); a position is the lowest corner",
-                    box.id,
-                )
+        if any(map(gt, map(add, box.position, box.size), bounds)):
+            raise BoxError(
+                f"box {box.id!r}: {show_size(box.size)} at {show_position(box.position)} is "
+                f"not inside {place} ({show_size(bounds)}); a position is the lowest corner",
+                box.id,
+            )
         cuboids.append(ruler.cuboid(box.position, box.size))
     if pair := first_overlap(cuboids):
         lower, upper = (boxes[index].id for index in pair)

@@ -51,15 +51,15 @@ class Contact:
     lower_y: float
 
 
-def bodies_of(hold: Hold, *, is_weighed: bool, fixed: int = 0) -> Iterator[Body]:
-    """The boxes in order, each joined to those beneath as it is yielded.
+def bodies_of(hold: Hold, numbers: Iterable[int], *, is_weighed: bool) -> Iterator[Body]:
+    """Some boxes, by rising number, each joined to those beneath as it is yielded.
 
-    The first `fixed` boxes are left out, and count as ground.
+    The boxes that are left out count as ground.
     """
     cuboids, unit = hold.cuboids, 2 * hold.ruler.scale  # lengths are doubled to keep middles whole
     unit_y = unit if len(hold.container.floor) == 2 else 2  # in 2D the depth is one whole unit
     bodies: dict[int, Body] = {}
-    for number in range(fixed, len(cuboids)):
+    for number in numbers:
         packed = hold.packed[number]
         left, front, right, back, bottom, top = cuboids[number]
         height = 2 * (top - bottom) / unit

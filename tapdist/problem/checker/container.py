@@ -36,7 +36,7 @@ class Hold:
         self.packed: list[Packed] = []  # numbered in the order that they came
         self.given = 0  # how many of those were there before the plan
         self.volume = 0
-        self.weight: Number = 0
+        self.weight: Number = 0  # summed only under a limit, since fractions add slowly
         self._width, self._depth = ruler.floor(container.floor)
         self._stack = Stack()
         self.cuboids = self._stack.cuboids
@@ -111,6 +111,7 @@ class Hold:
         if self._access:
             self._access.add(box, cuboid)
         self.packed.append(new)
-        self.weight += box.weight
+        if self.container.max_weight is not None:
+            self.weight += box.weight
         self.volume += base * (top - bottom)
         return new

@@ -56,6 +56,11 @@ class Proof:
             self._cores[body] = self._core(body)
         return self.stuck_at(bodies) is None
 
+    def carries_alone(self, body: Body) -> bool:
+        """Whether its weight would reach the ground if the others had none. Go bottom up."""
+        core = self._cores[body] = self._core(body)
+        return surrounds(core, *body.centre[:2])
+
     def stuck_at(self, bodies: Iterable[Body]) -> Body | None:
         """Put these on all at once. A body that could not be balanced, or None if all were."""
         for body in bodies:

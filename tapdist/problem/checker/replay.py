@@ -169,10 +169,16 @@ def _check_statics(instance: Instance, replay: _Replay) -> list[str]:
     rules = instance.rules
     if not rules.should_stand:
         return []
-    from tapdist.problem.checker.statics import Statics
+    from tapdist.problem.checker.statics import Statics, stands_either_way
 
     is_weighed, warnings = instance.is_weighed, []
-    loads = {key: Statics(hold, is_weighed=is_weighed) for key, hold in replay.holds.items()}
+    # A cell asks at every step, and has no time to have its placed boxes proved again each time.
+    is_cell = instance.hides_boxes and not rules.tilt
+    loads = {
+        key: Statics(hold, is_weighed=is_weighed)
+        for key, hold in replay.holds.items()
+        if not (is_cell and stands_either_way(hold, is_weighed=is_weighed))
+    }
     if loose := [key for key, load in loads.items() if not load.placed_stand]:
         warnings.append(_taken_as_fixed(loose, "stand"))
     if falls := [box.id for load in loads.values() if (box := load.first_fall())]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import islice
 
 from tapdist.problem.checker.bodies import Body, bodies_of
@@ -16,14 +17,16 @@ class Statics:
 
     def __init__(self, hold: Hold, *, is_weighed: bool) -> None:
         self._hold, self._is_weighed = hold, is_weighed
-        self.placed_stand = _stands(self._bodies(count=hold.given))
+        self._proof, self._rest = Proof(), self._each(0)
+        self.placed_stand = _stands(list(islice(self._rest, hold.given)), self._proof)
         self._fixed = 0 if self.placed_stand else hold.given
 
     def first_fall(self) -> Box | PlacedBox | None:
-        """The first box of the plan with which the load cannot stand."""
-        proof = Proof()
-        bodies = bodies_of(self._hold, is_weighed=self._is_weighed, fixed=self._fixed)
-        proof.add_all(list(islice(bodies, self._hold.given - self._fixed)))
+        """The first box of the plan with which the load cannot stand. Ask only once."""
+        # The forces that hold the placed boxes are the start for the plan's.
+        proof, bodies = self._proof, self._rest
+        if not self.placed_stand:
+            proof, bodies = Proof(), self._each(self._fixed)
         for body in bodies:
             if not proof.add_all([body]):
                 return self._hold.packed[body.number].box
@@ -47,14 +50,41 @@ class Statics:
         The load has passed the check for the `required` g.
         """
         bodies = self._bodies(self._fixed)
-        if not (bodies and _stands(bodies)):
+        if not (bodies and _stands(bodies, Proof())):
             return 0.0, True
         passed_as_it_is = required and (self._fixed or self.placed_bear(required))
         return tilt_borne(bodies, required if passed_as_it_is else 0.0)
 
     def _bodies(self, fixed: int = 0, count: int | None = None) -> list[Body]:
-        return list(islice(bodies_of(self._hold, is_weighed=self._is_weighed, fixed=fixed), count))
+        return list(islice(self._each(fixed), count))
+
+    def _each(self, fixed: int) -> Iterator[Body]:
+        numbers = range(fixed, len(self._hold.packed))
+        return bodies_of(self._hold, numbers, is_weighed=self._is_weighed)
 
 
-def _stands(bodies: list[Body]) -> bool:
-    return all(body.below for body in bodies) and Proof().add_all(bodies)
+def stands_either_way(hold: Hold, *, is_weighed: bool) -> bool:
+    """Whether the plan's boxes are shown to stand without asking if the placed ones do.
+
+    Forces that carry a new box alone add to any that hold the placed boxes, and if there are none,
+    those are ground. Forces that hold the whole load after a step serve in both cases too.
+    False proves nothing.
+    """
+    given, count = hold.given, len(hold.packed)
+    # A placed box that is plainly loose deserves the warning that the full test gives.
+    if not (given and all([one.is_stable for one in hold.packed])):
+        return False
+    bearing = set(range(given, count))
+    for number in reversed(range(count)):
+        if number in bearing:
+            bearing.update(hold.packed[number].contacts)
+    proof, bodies = Proof(), bodies_of(hold, sorted(bearing), is_weighed=is_weighed)
+    if all(proof.carries_alone(body) or body.number < given for body in bodies):
+        return True
+    if count > given + 1:
+        return False
+    return Proof().stuck_at(list(bodies_of(hold, range(count), is_weighed=is_weighed))) is None
+
+
+def _stands(bodies: list[Body], proof: Proof) -> bool:
+    return all(body.below for body in bodies) and proof.add_all(bodies)
