@@ -37,7 +37,7 @@ def step_table(instances: Sequence[Instance], plans: Sequence[Plan]) -> list[lis
     wanted = {
         "load": len(plans) > 1,
         "unit": any(instance.unit for instance in instances),
-        "weight": any(record["weight"] for record in records),
+        "weight": any(record.get("weight") for record in records),
     } | dict.fromkeys(("y", "size_y"), any(instance.dims == 3 for instance in instances))
     for name in _OPTIONAL:
         wanted[name] = any(record.get(name) is not None for record in records)
@@ -59,8 +59,8 @@ def _records(instance: Instance, plan: Plan) -> Iterator[dict[str, Value]]:
             "unit": instance.unit,
             "container_name": instance.containers[step.container].name,
         }
-    for entry in plan.unpacked:
-        yield {**boxes[entry.box], "unpacked": entry.reason}
+    for entry in plan.unpacked:  # in a workbook, one may stand for many boxes
+        yield {**boxes.get(entry.box, {"box": entry.box}), "unpacked": entry.reason}
 
 
 def _xyz(vector: Vector) -> tuple[Value, ...]:

@@ -16,6 +16,8 @@ from tapdist.render.wording import (
     container_facts,
     cost_text,
     counted,
+    left_briefly,
+    left_words,
     load_facts,
     phrases,
     roughly,
@@ -36,7 +38,7 @@ def describe(figures: Figures, *, steps: bool) -> str:
     if instance.placed:
         heading += f", beside {len(instance.placed):,} already placed"
     if plan.unpacked:
-        heading += f"; {len(plan.unpacked):,} LEFT UNPACKED"
+        heading += f"; {len(plan.unpacked):,} {left_words(on_conveyor=bool(instance.arrival))}"
     lines = [printable(f"{instance.id}: {heading}" if instance.id else heading)]
     if figures.is_real and (count := len(figures.contents)) > 1:
         lines.append(printable(f"{count:,} containers: {', '.join(phrases(load_facts(figures)))}"))
@@ -46,7 +48,7 @@ def describe(figures: Figures, *, steps: bool) -> str:
     if steps and plan.steps:
         lines += ["", *_steps(instance, plan)]
     if plan.unpacked:
-        lines += ["", *map(printable, _unpacked(plan, steps))]
+        lines += ["", *map(printable, _unpacked(instance, plan, steps))]
     return "\n".join(lines)
 
 
@@ -59,7 +61,8 @@ def describe_all(loads: Sequence[Figures]) -> str:
     left = [len(plan.unpacked) for plan in plans if plan.unpacked]
     heading = f"{len(plans):,} loads: {packed:,} of {packed + sum(left):,} boxes packed"
     if left:
-        heading += f"; {sum(left):,} LEFT UNPACKED in {len(left):,} of the loads"
+        words = left_words(on_conveyor=all(one.instance.arrival for one in loads))
+        heading += f"; {sum(left):,} {words} in {len(left):,} of the loads"
     scored = [plan.metrics for plan in plans if plan.metrics]
     means = {name: fmean(metrics[name] for metrics in scored) for name in SCORE_NAMES}
     together = _together(loads) if any(figures.is_real for figures in loads) else []
@@ -152,9 +155,9 @@ def _steps(instance: Instance, plan: Plan) -> list[str]:
     ]
 
 
-def _unpacked(plan: Plan, whole: bool) -> list[str]:
+def _unpacked(instance: Instance, plan: Plan, whole: bool) -> list[str]:
     by_reason = defaultdict(list)
-    for entry in plan.unpacked:
+    for entry in left_briefly(instance, plan):
         by_reason[entry.reason].append(entry.box)
     lines = [f"{', '.join(_shortened(ids, whole))}: {reason}" for reason, ids in by_reason.items()]
     return ["Left unpacked:", *(f"  {line}" for line in _shortened(lines, whole))]

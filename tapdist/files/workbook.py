@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -17,7 +18,7 @@ from tapdist.files.text import printable
 from tapdist.problem.checker import Tilt
 from tapdist.problem.figures import Contents, Figures, least_tilt, totals
 from tapdist.problem.plan import SCORE_NAMES
-from tapdist.render.wording import rounded_down
+from tapdist.render.wording import left_briefly, rounded_down
 
 _Entry = tuple[Any, str]  # a value, and its number format
 
@@ -38,7 +39,8 @@ def write_xlsx(path: Path, loads: Sequence[Figures]) -> None:
 
 
 def _write_steps(sheet: Any, loads: Sequence[Figures]) -> None:
-    header, *rows = step_table([one.instance for one in loads], [one.plan for one in loads])
+    plans = [replace(one.plan, unpacked=left_briefly(one.instance, one.plan)) for one in loads]
+    header, *rows = step_table([one.instance for one in loads], plans)
     for number, column in enumerate(zip(header, *rows, strict=True), 1):
         width = max(len(csv_cell(value)) for value in column)
         sheet.column_dimensions[get_column_letter(number)].width = min(width, 60) + 3
@@ -100,9 +102,11 @@ def _write_block(sheet: Any, title: str, entries: dict[str, _Entry]) -> None:
 
 def _whole(loads: Sequence[Figures], length: str, weight: str) -> dict[str, _Entry]:
     contents = [one for figures in loads for one in figures.contents]
+    on_conveyor = all(figures.instance.arrival for figures in loads)
+    left = "Boxes left on the conveyor" if on_conveyor else "Boxes left unpacked"
     entries: dict[str, _Entry] = {
         "Boxes packed": (sum(len(figures.plan.steps) for figures in loads), _PLAIN),
-        "Boxes left unpacked": (sum(len(figures.plan.unpacked) for figures in loads), _PLAIN),
+        left: (sum(len(figures.plan.unpacked) for figures in loads), _PLAIN),
         "Containers": (len(contents), _PLAIN),
     }
     if not contents:

@@ -1,4 +1,4 @@
-"""A plan as one picture: the pile, its precedence graph, and each container with its order.
+"""A plan as one picture: the pile and its precedence graph, or the conveyor, and each container.
 
 Nothing here touches pyplot or any other global state, so any thread may draw.
 """
@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -17,10 +18,18 @@ from matplotlib.figure import Figure
 from tapdist.problem.figures import Figures
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import SCORE_NAMES, Plan
+from tapdist.render.conveyor import Belt, belt
 from tapdist.render.graph import Edge, draw_graph
 from tapdist.render.panels import INK, draw_bay
-from tapdist.render.scene import Bay, container_bays, pile_bay
-from tapdist.render.wording import container_facts, counted, load_facts, phrases, two_lines
+from tapdist.render.scene import UNSEEN, Bay, container_bays, pile_bay, steps_until_seen
+from tapdist.render.wording import (
+    container_facts,
+    counted,
+    left_words,
+    load_facts,
+    phrases,
+    two_lines,
+)
 
 MAX_GRAPH_BOXES = 20
 MAX_CONTAINERS = 12
@@ -43,15 +52,23 @@ def draw(
     with_graph = pile is not None and len(pile.blocks) <= MAX_GRAPH_BOXES
     figures = figures or Figures(instance, plan)
     lead, details = _shippers_lines(figures)
-    count = (pile is not None) + with_graph + min(len(bays), MAX_CONTAINERS)
+    conveyor, hidden = belt(instance, plan), steps_until_seen(instance, plan)
+    count = (
+        (conveyor is not None) + (pile is not None) + with_graph + min(len(bays), MAX_CONTAINERS)
+    )
     figure, panels = _sheet(count, len(lead), max(map(len, details), default=0))
     numbers = {step.box: str(number) for number, step in enumerate(plan.steps, 1)}
     notes = [_totals(instance, plan, bays)]
+    if hidden:
+        notes.insert(0, "The dark grey boxes of the pile are not seen at the start")
 
+    if conveyor is not None:
+        _draw_conveyor(panels.pop(0), conveyor, instance.dims)
     if pile is not None:
         ids = _short_ids(instance)
         names = ids or {box.id: numbers.get(box.id, "–") for box in instance.boxes}
-        _draw_panel(panels.pop(0), pile, instance, names, badges=not ids)
+        blocks = [replace(one, colour=UNSEEN) if one.id in hidden else one for one in pile.blocks]
+        _draw_panel(panels.pop(0), replace(pile, blocks=blocks), instance, names, badges=not ids)
         if with_graph:
             panels[0].set_title("Precedence", fontsize=10, color=INK, y=1)
             draw_graph(panels.pop(0), pile.blocks, _edges(instance, edges), names)
@@ -95,7 +112,8 @@ def _shippers_lines(figures: Figures) -> tuple[list[str], list[list[str]]]:
         details.append([fill + _DOT + rest[0], *rest[1:]])
     lead = two_lines(load_facts(figures), _DOT)
     if left := len(figures.plan.unpacked):
-        lead.insert(0, f"{counted(left, 'box', 'boxes')} LEFT UNPACKED")
+        words = left_words(on_conveyor=bool(figures.instance.arrival))
+        lead.insert(0, f"{counted(left, 'box', 'boxes')} {words}")
     return lead, details
 
 
@@ -127,6 +145,16 @@ def _draw_panel(
     axes.set_title(title, fontsize=10, color=INK, y=1, parse_math=False)
     few = len(bay.blocks) <= MAX_NUMBERED_BOXES
     draw_bay(axes, bay, instance.dims, labels if few else {}, badges)
+
+
+def _draw_conveyor(axes: Axes, conveyor: Belt, dims: int) -> None:
+    bay, in_reach, only_seen = conveyor
+    title = f"{bay.title}: {in_reach:,} in reach"
+    title += f", {only_seen:,} more seen (pale)" if only_seen else ""
+    title += "\nThe first is on the left"
+    title += f", and {len(bay.blocks)} are drawn" if len(bay.blocks) < in_reach + only_seen else ""
+    axes.set_title(title, fontsize=10, color=INK, y=1)
+    draw_bay(axes, bay, dims, {one.id: one.id for one in bay.blocks if _plain(one.id, 8)}, False)
 
 
 def _edges(instance: Instance, given: Sequence[Edge] | None) -> Sequence[Edge]:

@@ -8,6 +8,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from operator import add
+
+import numpy as np
 
 from tapdist.problem.instance import Instance, Vector
 from tapdist.problem.plan import Plan
@@ -19,6 +22,7 @@ PALETTE = (
     *("#b5cc6a", "#c9a27e", "#8e9be3", "#f7bfa0", "#a7d8f0", "#cf8bbd", "#a9e0c5", "#d9b44a"),
 )
 ALREADY_THERE = "#b9bec6"
+UNSEEN = "#7b838f"
 WOOD = "#d8b98a"
 DOOR = "#17694a"
 
@@ -68,17 +72,17 @@ class Bay:
 
 def pile_bay(instance: Instance, plan: Plan) -> Bay | None:
     """The pile before the first step, or None if no box has a position."""
-    piled = [(box, _triple(box.position, 0)) for box in instance.boxes if box.position is not None]
+    piled = [(box, triple(box.position, 0)) for box in instance.boxes if box.position is not None]
     if not piled:
         return None
-    colours = _colours(instance)
+    colours = box_colours(instance)
     steps = {step.box: number for number, step in enumerate(plan.steps, 1)}
     walls = instance.source.floor
     # With no walls the pile may lie far from the origin: draw only the ground that it covers.
     left, front = (0.0 if walls else min(at[axis] for _, at in piled) for axis in (0, 1))
     blocks = [
         Block(
-            _triple(box.size, 1),
+            triple(box.size, 1),
             (x - left, y - front, z),
             colours[box.id],
             box.id,
@@ -88,8 +92,31 @@ def pile_bay(instance: Instance, plan: Plan) -> Bay | None:
         for box, (x, y, z) in piled
     ]
     width, depth = (max(b.position[axis] + b.size[axis] for b in blocks) for axis in (0, 1))
-    floor = _triple((*walls, 0), 1)[:2] if walls else (width, depth)
+    floor = triple((*walls, 0), 1)[:2] if walls else (width, depth)
     return Bay("Pile", floor, walled=bool(walls), blocks=blocks)
+
+
+def steps_until_seen(instance: Instance, plan: Plan) -> dict[str, int]:
+    """For each box that is hidden in the pile at first, how many steps pass before it is seen.
+
+    For one that is never uncovered, that is more steps than the plan has.
+    """
+    piled = [(box, box.position) for box in instance.boxes if box.position is not None]
+    if instance.source.sight != "top" or not piled:
+        return {}
+    numbers = {step.box: number for number, step in enumerate(plan.steps, 1)}
+    leaves = np.array([numbers.get(box.id, len(numbers) + 1) for box, _ in piled])
+    # Summed before they are rounded, so that boxes which only touch do not overlap.
+    low = np.array([at for _, at in piled], float).T
+    high = np.array([[*map(add, at, box.size)] for box, at in piled], float).T
+    waits = {}
+    for index, (box, _) in enumerate(piled):
+        over = low[-1] >= high[-1, index]
+        for axis in range(instance.dims - 1):
+            over &= (low[axis] < high[axis, index]) & (high[axis] > low[axis, index])
+        if over.any():
+            waits[box.id] = int(leaves[over].max())
+    return waits
 
 
 def container_bays(instance: Instance, plan: Plan) -> list[Bay]:
@@ -98,15 +125,15 @@ def container_bays(instance: Instance, plan: Plan) -> list[Bay]:
     used |= {(step.container, step.copy) for step in plan.steps}
     bays = {key: _empty_bay(instance, *key) for key in sorted(used or {(0, 0)})}
     for placed in instance.placed:
-        size, position = _triple(placed.size, 1), _triple(placed.position, 0)
+        size, position = triple(placed.size, 1), triple(placed.position, 0)
         block = Block(
             size, position, ALREADY_THERE, placed.id, None, float(placed.weight), placed.stop
         )
         bays[placed.container, placed.copy].blocks.append(block)
-    colours = _colours(instance)
+    colours = box_colours(instance)
     boxes = {box.id: box for box in instance.boxes}
     for number, step in enumerate(plan.steps, 1):
-        size, position = _triple(step.size, 1), _triple(step.position, 0)
+        size, position = triple(step.size, 1), triple(step.position, 0)
         box = boxes[step.box]
         block = Block(size, position, colours[box.id], box.id, number, float(box.weight), box.stop)
         bays[step.container, step.copy].blocks.append(block)
@@ -135,7 +162,7 @@ def _door_frame(bay: Bay, dims: int) -> list[Block]:
 
 def _empty_bay(instance: Instance, index: int, copy: int) -> Bay:
     container = instance.containers[index]
-    floor = _triple((*container.floor, 0), 1)[:2]
+    floor = triple((*container.floor, 0), 1)[:2]
     pallet = _pallet(floor, instance.unit) if instance.dims == 3 else []
     numbers = [index + 1] if len(instance.containers) > 1 else []
     numbers += [copy + 1] if container.count != 1 else []
@@ -163,7 +190,7 @@ def _pallet(floor: tuple[float, float], unit: str | None) -> list[Block]:
     return [Block(size, position, WOOD) for size, position in parts]
 
 
-def _colours(instance: Instance) -> dict[str, str]:
+def box_colours(instance: Instance) -> dict[str, str]:
     """A colour for each box of a pile, to follow it by; for each size of the loose ones."""
     kinds: dict[str, Hashable] = {
         box.id: tuple(sorted(box.size)) if box.position is None else box.id
@@ -173,5 +200,6 @@ def _colours(instance: Instance) -> dict[str, str]:
     return {box: PALETTE[ranks[kind] % len(PALETTE)] for box, kind in kinds.items()}
 
 
-def _triple(vector: Vector, depth: float) -> Triple:
+def triple(vector: Vector, depth: float) -> Triple:
+    """A vector in 3D. A 2D one gets `depth` as its y."""
     return float(vector[0]), float(vector[1] if len(vector) == 3 else depth), float(vector[-1])

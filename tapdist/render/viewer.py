@@ -14,11 +14,21 @@ from typing import Any
 from tapdist.problem.figures import Figures
 from tapdist.problem.instance import Box, Instance, Vector
 from tapdist.problem.plan import SCORE_NAMES, Plan, Step
-from tapdist.render.scene import ALREADY_THERE, container_bays, pile_bay, stop_colours
-from tapdist.render.wording import container_facts, load_facts, phrases
+from tapdist.render.conveyor import arrivals
+from tapdist.render.scene import (
+    ALREADY_THERE,
+    UNSEEN,
+    container_bays,
+    pile_bay,
+    steps_until_seen,
+    stop_colours,
+)
+from tapdist.render.wording import container_facts, left_briefly, load_facts, phrases
 
 # In order: they become one script, in which each may use what those before it define.
-_SCRIPTS = ("text.js", "summary.js", "colours.js", "stage.js", "sheets.js", "player.js")
+_SCRIPTS = (
+    "text.js", "summary.js", "colours.js", "stage.js", "sheets.js", "conveyor.js", "player.js"
+)  # fmt: skip
 
 
 def page(instance: Instance, plan: Plan, figures: Figures | None = None) -> str:
@@ -53,23 +63,35 @@ def _load(figures: Figures) -> dict[str, Any]:
     instance, plan = figures.instance, figures.plan
     boxes = {box.id: box for box in instance.boxes}
     pile = pile_bay(instance, plan)
+    sizes = {left.box: _floats(boxes[left.box].size) for left in plan.unpacked}
     metrics = plan.metrics or {}
     return {
         "dims": instance.dims,
         "unit": instance.unit or "",
         "scores": {name: metrics[name] for name in SCORE_NAMES if name in metrics},
         "pile": pile and asdict(pile),
+        "hidden": list(steps_until_seen(instance, plan).items()),
+        "unseen": UNSEEN,
+        "conveyor": _conveyor(instance, plan),
         "isReal": figures.is_real,
         "facts": load_facts(figures) if figures.is_real else {},
         "bays": _bays(figures),
         "stops": list(stop_colours(instance).items()),
         "noStop": ALREADY_THERE,
         "handling": [_handling(boxes[step.box], step) for step in plan.steps],
+        "left": len(plan.unpacked),
         "unpacked": [
-            {"id": left.box, "size": _floats(boxes[left.box].size), "reason": left.reason}
-            for left in plan.unpacked
+            {"id": left.box, "size": sizes.get(left.box), "reason": left.reason}
+            for left in left_briefly(instance, plan)
         ],
     }
+
+
+def _conveyor(instance: Instance, plan: Plan) -> dict[str, Any] | None:
+    if (arrival := instance.arrival) is None:
+        return None
+    boxes = [asdict(block) for block in arrivals(instance, plan, arrival)]
+    return {"reach": arrival.reach, "seen": arrival.seen, "boxes": boxes}
 
 
 def _bays(figures: Figures) -> list[dict[str, Any]]:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 
 from tapdist.problem.checker import Tilt
 from tapdist.problem.decimals import exact, show
 from tapdist.problem.figures import Contents, Figures, least_tilt, totals
-from tapdist.problem.instance import Number
+from tapdist.problem.instance import Instance, Number
+from tapdist.problem.plan import Plan, Unpacked
 
 Facts = dict[str, str]  # from a label to its value
+MOST_ALIKE = 5  # boxes left on a conveyor for one reason that are still named one by one
 
 
 def container_facts(figures: Figures, contents: Contents, *, units: bool = True) -> Facts:
@@ -55,6 +58,25 @@ def load_facts(figures: Figures) -> Facts:
     if figures.has_costs:
         facts["total cost"] = cost_text(whole.cost)
     return facts
+
+
+def left_words(*, on_conveyor: bool) -> str:
+    """A conveyor nearly always has more boxes than there is room for, so that is no alarm."""
+    return "left unpacked on the conveyor" if on_conveyor else "LEFT UNPACKED"
+
+
+def left_briefly(instance: Instance, plan: Plan) -> tuple[Unpacked, ...]:
+    """The boxes left over. On a conveyor, many with one reason become one entry."""
+    if instance.arrival is None:
+        return plan.unpacked
+    by_reason = defaultdict(list)
+    for entry in plan.unpacked:
+        by_reason[entry.reason].append(entry)
+    entries = []
+    for reason, alike in by_reason.items():
+        many = Unpacked(box=f"{alike[0].box} and {len(alike) - 1:,} more", reason=reason)
+        entries += [many] if len(alike) > MOST_ALIKE else alike
+    return tuple(entries)
 
 
 def phrases(facts: Facts) -> list[str]:

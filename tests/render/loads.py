@@ -1,9 +1,10 @@
 """Small loads with plans, worked out by hand."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
-from tapdist.problem.instance import Box, Container, Instance, PlacedBox, Source
+from tapdist.problem.instance import Arrival, Box, Container, Instance, PlacedBox, Source
 from tapdist.problem.plan import Plan, Step, Unpacked
 
 METRICS = {"compactness": 0.8, "pyramidality": 1.0, "stability": 1.0, "reward": 0.93333}
@@ -79,3 +80,32 @@ def van(dims=3):
         Step(box="soon", size=size, position=vector(100, 0, 0)),
     )
     return Instance(unit="cm", boxes=boxes, containers=(kind,)), Plan(steps=steps, metrics=METRICS)
+
+
+def conveyor(dims=3, count=200):
+    """Two are in reach and four are seen. The second is taken first, and three fill the floor."""
+
+    def vector(x, y, z):
+        return (x, y, z) if dims == 3 else (x, z)
+
+    boxes = tuple(Box(id=f"c{n}", size=vector(2, 4, 2 + n % 3)) for n in range(count))
+    steps = tuple(
+        Step(box=boxes[n].id, size=boxes[n].size, position=vector(2 * place, 0, 0))
+        for place, n in enumerate((1, 0, 2))
+    )
+    unpacked = tuple(
+        Unpacked(box=box.id, reason="there is no room" if place < 2 else "it was out of reach")
+        for place, box in enumerate(boxes[3:])
+    )
+    container, arrival = (
+        Container(floor=vector(6, 4, 0)[:-1], height=4),
+        Arrival(reach=2, preview=4),
+    )
+    instance = Instance(boxes=boxes, containers=(container,), arrival=arrival)
+    return instance, Plan(steps=steps, unpacked=unpacked)
+
+
+def hidden_pile(dims):
+    """The same as `pile`, but A is not seen until B has gone."""
+    instance, plan = pile(dims)
+    return replace(instance, source=replace(instance.source, sight="top")), plan

@@ -1,6 +1,7 @@
 import io
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -9,11 +10,20 @@ from matplotlib.image import imread
 from matplotlib.patches import FancyArrowPatch
 from render import loads
 
-from tapdist.problem.instance import Container, Source
+from tapdist.problem.instance import Box, Container, Source
 from tapdist.problem.plan import Plan
 from tapdist.render import raster
+from tapdist.render.conveyor import belt
 from tapdist.render.figure import MAX_CONTAINERS, draw, save_png
-from tapdist.render.scene import ALREADY_THERE, DOOR, Block, container_bays, pile_bay
+from tapdist.render.scene import (
+    ALREADY_THERE,
+    DOOR,
+    UNSEEN,
+    Block,
+    container_bays,
+    pile_bay,
+    steps_until_seen,
+)
 
 
 def texts(holder):
@@ -139,3 +149,32 @@ def test_threads_draw_what_one_thread_does():
     alone = [png(load) for load in cases]
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(png, cases * 2)) == alone * 2
+
+
+@pytest.mark.parametrize("dims", [2, 3])
+def test_a_conveyor_is_drawn_as_the_plan_leaves_it(dims):
+    figure = draw(*loads.conveyor(dims))
+    assert figure.axes[0].get_title().startswith("Conveyor at the end: 2 in reach, 2 more seen")
+    assert texts(figure.axes[0]) == ["c3", "c4", "c5", "c6"]
+    assert "197 boxes left unpacked on the conveyor" in texts(figure)[0]
+    first, *_, alike = belt(*loads.conveyor(dims)).bay.blocks
+    assert first.size == alike.size and sum(to_rgb(first.colour)) < sum(to_rgb(alike.colour))
+
+
+def test_a_conveyor_that_ends_empty_is_drawn_as_it_began():
+    bay, in_reach, only_seen = belt(*loads.conveyor(count=3))
+    assert (bay.title, in_reach, only_seen) == ("Conveyor at the start", 2, 1)
+
+
+def test_a_box_is_hidden_until_all_that_lies_over_it_has_gone():
+    instance, plan = loads.hidden_pile(2)
+    assert steps_until_seen(instance, plan) == {"A": 1}
+    assert steps_until_seen(*loads.pile(2)) == {}
+    colours = draw(instance, plan, edges=[]).axes[0].collections[0].get_facecolor()[:, :3]
+    assert [tuple(colour) == to_rgb(UNSEEN) for colour in colours] == [True, False]
+    tenth = Fraction(1, 10)
+    beside = (
+        Box(id="A", size=(2 * tenth, 1), position=(tenth, 0)),
+        Box(id="B", size=(1, 1), position=(3 * tenth, 5)),
+    )
+    assert steps_until_seen(replace(instance, boxes=beside), plan) == {}

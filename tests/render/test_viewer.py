@@ -13,7 +13,7 @@ from render import loads
 
 from tapdist.problem.plan import Plan
 from tapdist.render import viewer
-from tapdist.render.scene import ALREADY_THERE, DOOR, PALETTE
+from tapdist.render.scene import ALREADY_THERE, DOOR, PALETTE, UNSEEN
 
 PICKED_OUT = "#d6331f"
 NO_WEBGL = "HTMLCanvasElement.prototype.getContext = () => null"
@@ -206,3 +206,36 @@ def test_paper_gets_pictures_in_place_of_the_controls(opened):
         expect(page.locator("#player")).to_be_hidden()
         still = imread(io.BytesIO(page.locator("#snapshots canvas").first.screenshot()))
         assert len(pixels_of(still[..., :3], PALETTE[0])) > 600
+
+
+@pytest.mark.parametrize(("dims", "before"), [(3, ""), (2, NO_WEBGL)])
+def test_a_conveyor_shows_what_is_in_reach_and_what_is_only_seen(opened, dims, before):
+    def queue(page):
+        parts = ("#in-reach", "#only-seen", "#conveyor .taken")
+        return [page.locator(f"{part} strong").all_text_contents() for part in parts]
+
+    with opened(*loads.conveyor(dims), before) as page:
+        expect(page.locator("#conveyor")).to_be_visible()
+        assert queue(page) == [["c2", "c3"], ["c4", "c5"], ["c2"]]
+        page.keyboard.press("ArrowLeft")
+        assert queue(page) == [["c0", "c2"], ["c3", "c4"], ["c0"]]
+        page.keyboard.press("Home")
+        assert queue(page) == [["c0", "c1"], ["c2", "c3"], []]
+        expect(page.locator("#headline")).to_contain_text("3 of 200")
+        expect(page.locator("#left-over-warning")).to_have_text("197 boxes left on the conveyor")
+        names = page.locator("#left-over td:first-child").all_text_contents()
+        assert names == ["c3", "c4", "c5 and 194 more"]
+
+
+def test_a_covered_box_gets_its_colour_once_it_is_seen(opened):
+    colours = {"A": PALETTE[0], "B": PALETTE[1], "unseen": UNSEEN, "picked": PICKED_OUT}
+    instance, plan = loads.hidden_pile(2)
+    with opened(instance, plan) as page:
+        assert shown(page, "pile", **colours) == {"picked"}
+        page.keyboard.press("Home")
+        assert shown(page, "pile", **colours) == {"B", "unseen"}
+        expect(page.locator("#pile figcaption")).to_have_text("Pile: 2 boxes left, 1 not seen yet")
+        page.keyboard.press("ArrowRight")
+        assert shown(page, "pile", **colours) == {"picked", "unseen"}
+        page.keyboard.press("ArrowRight")
+        expect(page.locator("#pile figcaption")).to_have_text("Pile: 0 boxes left")

@@ -72,7 +72,7 @@ def stands_either_way(hold: Hold, *, is_weighed: bool) -> bool:
     """
     given, count = hold.given, len(hold.packed)
     # A placed box that is plainly loose deserves the warning that the full test gives.
-    if not (given and all([one.is_stable for one in hold.packed])):
+    if not (given and all(one.is_stable for one in hold.packed)):
         return False
     bearing = set(range(given, count))
     for number in reversed(range(count)):

@@ -4,7 +4,7 @@ const stopColours = new Map(load.stops);
 let byStop = stopColours.size > 0;
 
 const stopColour = ({ stop }) => stopColours.get(stop) ?? load.noStop;
-const colourOf = (block) => (byStop ? stopColour(block) : block.colour);
+const colourOf = (block) => (block.isUnseen ? load.unseen : byStop ? stopColour(block) : block.colour);
 
 function legendEntry(text, colour) {
   const swatch = element("span", [], "swatch");

@@ -26,11 +26,22 @@ function openStages() {
 const stages = openStages();
 let timer = null;
 
+const stepsUntilSeen = new Map(load.hidden);
+
+// Marks the boxes of the pile that are still covered after `done` steps, and counts them.
+function markUnseen(done) {
+  for (const block of pileBlocks) block.isUnseen = stepsUntilSeen.get(block.id) > done;
+  if (stages.pile.bay) stages.pile.recolour();
+  return pileBlocks.filter(({ isUnseen }) => isUnseen).length;
+}
+
 function showPile(number) {
+  const unseen = stepsUntilSeen.size && markUnseen(Math.max(number - 1, 0));
   const remaining = pileBlocks.filter((block) => leaves(block) >= number).length;
   const taken = pileBlocks[remaining - 1]?.step === number;
   stages.pile.show(load.pile, pileBlocks, remaining, taken ? remaining - 1 : null);
-  byId("pile").firstElementChild.textContent = `Pile: ${countText(remaining - taken)} left`;
+  const caption = `Pile: ${countText(remaining - taken)} left`;
+  byId("pile").firstElementChild.textContent = unseen ? `${caption}, ${unseen} not seen yet` : caption;
 }
 
 function showContainer(bay, number) {
@@ -68,6 +79,7 @@ function goTo(wanted, bay = null) {
   byId(`step-${number}`)?.classList.add("current");
   showContainer(bay ?? (step ?? steps[0])?.bay ?? load.bays[0], number);
   if (stages.pile) showPile(number);
+  if (load.conveyor) showConveyor(number);
 }
 
 function pause() {
@@ -112,8 +124,10 @@ function prepareForPaper(writeSheets) {
   writeSheets(Infinity);
   if (!stages.container || byId("snapshots").firstChild) return;
   const shown = load.bays[byId("bay").selectedIndex];
+  if (stepsUntilSeen.size) markUnseen(0);
   for (const bay of [load.pile, ...load.bays.slice(0, MAX_SNAPSHOTS)].filter(Boolean)) {
     const caption = element("figcaption", bay.title + (bay.door.length ? ", with its door in dark green" : ""));
+    if (bay === load.pile && stepsUntilSeen.size) caption.append(", with the unseen boxes in dark grey");
     byId("snapshots").append(element("figure", [stages.container.snapshot(bay), caption]));
   }
   goTo(slider.valueAsNumber, shown);
@@ -137,6 +151,8 @@ function start() {
   writeSheets(SHEETS_AT_ONCE);
 
   byId("pile").hidden = !stages.pile;
+  byId("unseen-hint").hidden = !stepsUntilSeen.size;
+  byId("conveyor").hidden = !load.conveyor?.boxes.length;
   byId("steps").hidden = byId("controls").hidden = !steps.length;
   byId("bay").disabled = load.bays.length === 1;
   for (const { title } of load.bays) byId("bay").append(element("option", title));

@@ -18,7 +18,7 @@ const alreadyIn = ({ blocks }) => blocks.filter(({ step }) => step === null).len
 // A real load leads with a shipper's figures, and the paper's scores go under the table.
 function writeHeadline() {
   const scores = Object.entries(load.scores).map(([name, value]) => [name, value.toFixed(3)]);
-  const packed = ["packed", `${steps.length} of ${steps.length + load.unpacked.length}`];
+  const packed = ["packed", `${steps.length} of ${steps.length + load.left}`];
   const named = load.bays.length === 1 && load.bays[0].name ? [["container", load.bays[0].name]] : [];
   for (const [name, value] of [packed, ...named, ...(load.isReal ? Object.entries(load.facts) : scores)]) {
     byId("headline").append(element("div", [element("dt", name), element("dd", value)]));
@@ -55,10 +55,13 @@ function writeLeftOver() {
   if (!load.unpacked.length) return;
   const columns = [
     { title: "Box", cell: ({ id }) => id, style: "name" },
-    { title: unitTitle("Size"), cell: ({ size }) => sizeText(size), style: "figures" },
+    { title: unitTitle("Size"), cell: ({ size }) => (size ? sizeText(size) : ""), style: "figures" },
     { title: "Reason", cell: ({ reason }) => reason, style: "name" },
   ];
   byId("left-over").append(table(columns, load.unpacked));
-  byId("left-over-warning").firstChild.textContent = `${countText(load.unpacked.length)} left over`;
+  // A conveyor nearly always has more boxes than there is room for, so that is no alarm.
+  const where = load.conveyor ? "on the conveyor" : "over";
+  byId("left-over-warning").firstChild.textContent = `${countText(load.left)} left ${where}`;
+  byId("left-over-warning").classList.toggle("usual", Boolean(load.conveyor));
   byId("left-over").hidden = byId("left-over-warning").hidden = false;
 }
