@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import MISSING, fields
+from decimal import Decimal
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cache
@@ -12,7 +13,7 @@ from typing import Any
 
 from tapdist.errors import InputError
 from tapdist.problem.decimals import exact, show
-from tapdist.problem.instance import Box, Container, Instance, PlacedBox, Rules, Source
+from tapdist.problem.instance import Arrival, Box, Container, Instance, PlacedBox, Rules, Source
 from tapdist.problem.plan import Plan, Step, Unpacked
 from tapdist.problem.require import refuse
 from tapdist.problem.validation import validate
@@ -22,17 +23,23 @@ FORMAT_VERSION = 1  # a document without `version` has this one
 _LISTS = {
     "boxes": Box, "placed": PlacedBox, "containers": Container, "steps": Step, "unpacked": Unpacked
 }  # fmt: skip
-_OBJECTS = {"source": Source, "rules": Rules}
+_OBJECTS = {"source": Source, "arrival": Arrival, "rules": Rules}
+_SPECIAL = {*_LISTS, *_OBJECTS, "id", "box", "metrics", "meta"}  # the rest hold plain values
 _LENGTHS = {"size", "position", "floor", "height", "arm"}
 
 
 def instance_from_json(document: Any) -> Instance:
     """A valid instance from parsed JSON. A float counts as the decimal that it prints as."""
-    if isinstance(document, dict) and "steps" in document and "boxes" not in document:
-        raise InputError("this is a plan, where an instance with boxes and containers is wanted")
-    instance = _build(Instance, _unversioned(document))
+    instance = unvalidated_instance(document)
     validate(instance)
     return instance
+
+
+def unvalidated_instance(document: Any) -> Instance:
+    """The same with only its keys checked, for a caller that validates whatever it is given."""
+    if isinstance(document, dict) and "steps" in document and "boxes" not in document:
+        raise InputError("this is a plan, where an instance with boxes and containers is wanted")
+    return _build(Instance, _unversioned(document))
 
 
 def plan_from_json(document: Any) -> Plan:
@@ -52,7 +59,7 @@ def plan_from_json(document: Any) -> Plan:
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     """A value for json.dumps, without the keys that have their default."""
-    return _dump(instance, first=("id", "unit", "source", "rules", "containers"))
+    return _dump(instance, first=("id", "unit", "source", "arrival", "rules", "containers"))
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
@@ -93,30 +100,37 @@ def _build(kind: Any, document: Any) -> Any:
     known, values = _defaults(kind), {}
     for key, value in document.items():
         if key not in known:
-            raise InputError(f"unknown key {key!r}: {nearest(str(key), known)}")
+            raise InputError(f"unknown key {key!r}: {_mend(str(key), kind)}")
         if value is not None:
             values[key] = _parse(key, value)
-    if missing := _required(kind) - values.keys():
+    if not values.keys() >= _required(kind):
+        missing = _required(kind) - values.keys()
         raise InputError(f"the key {min(missing)!r} is missing: add it")
     return kind(**values)
 
 
+def _mend(key: str, kind: type) -> str:
+    for name, inner in _OBJECTS.items():
+        # A stray floor is more likely a container's than the source's.
+        if kind is Instance and key in _defaults(inner) and key != "floor":
+            return f"it belongs in {name!r}"
+    return nearest(key, _defaults(kind))
+
+
 def _parse(key: str, value: Any) -> Any:
+    if key not in _SPECIAL:
+        if isinstance(value, (list, tuple)):
+            return tuple([part if type(part) is int else _number(part) for part in value])
+        return _number(value)
+    if key in ("id", "box"):
+        return str(value) if type(value) is int else value
     if key in _LISTS:
         if not isinstance(value, list | tuple):
             refuse(key, value, "a list in [ ]")
         return tuple(_part(_LISTS[key], part, key, index) for index, part in enumerate(value))
     if key in _OBJECTS:
         return _part(_OBJECTS[key], value, key)
-    if key in ("id", "box"):
-        return str(value) if type(value) is int else value
-    if key == "metrics":
-        return _metrics(value)
-    if key == "meta":
-        return value
-    if isinstance(value, list | tuple):
-        return tuple([part if type(part) is int else _number(part) for part in value])
-    return _number(value)
+    return _metrics(value) if key == "metrics" else value
 
 
 def _part(kind: type, document: Any, key: str, index: int | None = None) -> Any:
@@ -131,10 +145,11 @@ def _part(kind: type, document: Any, key: str, index: int | None = None) -> Any:
 
 def _number(value: Any) -> Any:
     """A float as an exact number. Whatever else it is, validation names it."""
-    if isinstance(value, float):
-        with suppress(ValueError):
-            return exact(value)
-    return value
+    if not (isinstance(value, float) and math.isfinite(value)):
+        return value
+    # The same as `exact`, in a third of the time.
+    above, below = Decimal(str(value)).as_integer_ratio()
+    return above if below == 1 else Fraction(above, below)
 
 
 def _metrics(value: Any) -> dict[str, float]:
