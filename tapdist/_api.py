@@ -4,27 +4,25 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from tapdist.errors import InputError
-from tapdist.files.documents import instance_from_json, plan_from_json
+from tapdist.files.documents import plan_from_json, unvalidated_instance
 from tapdist.files.load import load
 from tapdist.files.write import write_plans
 from tapdist.problem import checker
-from tapdist.problem.instance import Box, Instance, PlacedBox
-from tapdist.problem.plan import Plan
+from tapdist.problem.instance import Instance
+from tapdist.problem.plan import Plan, Step, placed_by
 from tapdist.problem.validation import validate
 
-__all__ = ["after", "check", "load", "pack", "save"]
-
-_KEPT_WHEN_PLACED = {key.name for key in fields(Box)} & {key.name for key in fields(PlacedBox)}
+__all__ = ["after", "check", "load", "next_step", "pack", "save"]
 
 
 def _instance(given: Instance | Mapping[str, Any]) -> Instance:
     if isinstance(given, Mapping):
-        return instance_from_json(given)
+        return unvalidated_instance(given)
     if not isinstance(given, Instance):
         raise InputError(
             f"expected one instance, not a {type(given).__name__}: `load` returns a list of them"
@@ -50,6 +48,23 @@ def pack(
     return pack_one(_instance(instance), resolve_model(model), beam, time, seed)
 
 
+def next_step(
+    instance: Instance | Mapping[str, Any],
+    model: str | os.PathLike[str] | None = None,
+    beam: int | None = None,
+    time: float | None = None,
+    seed: int = 0,
+) -> Step | None:
+    """The first step of `pack`'s plan, checked; or None if no box that can be taken has a place.
+
+    On a conveyor or a covered pile, no later step is worked out.
+    """
+    from tapdist.planning.pack import first_step
+    from tapdist.registry.uris import resolve_model
+
+    return first_step(_instance(instance), resolve_model(model), beam, time, seed)
+
+
 def check(
     instance: Instance | Mapping[str, Any], plan: Plan | Mapping[str, Any]
 ) -> dict[str, float]:
@@ -73,8 +88,5 @@ def after(instance: Instance | Mapping[str, Any], plan: Plan, steps: int = 1) ->
         raise InputError(f"steps is {steps}, but the plan has {len(plan.steps)}")
     waiting, placed = {box.id: box for box in instance.boxes}, list(instance.placed)
     for step in plan.steps[:steps]:
-        box = waiting.pop(step.box)
-        kept = {key: getattr(box, key) for key in _KEPT_WHEN_PLACED}
-        where = {key: getattr(step, key) for key in ("size", "position", "container", "copy")}
-        placed.append(PlacedBox(**kept | where))
+        placed.append(placed_by(step, waiting.pop(step.box)))
     return replace(instance, boxes=tuple(waiting.values()), placed=tuple(placed))

@@ -26,9 +26,9 @@ Layer = dict[str, Any]
 
 # The surface policy learns in its own way, so these replace what a preset gives another policy.
 _SURFACE_KEYS: Layer = {
-    "placement": "learned", "positions": 16, "width": 256, "estimator": "td", "trace": 0.6,
-    "optimiser": "soap", "learning_rate": 6e-4, "piles": 16, "rollouts": 1, "ramp": 0, "init": None,
-    "validation_piles": 256,
+    "placement": "learned", "positions": 16, "width": 128, "estimator": "td", "trace": 0.3,
+    "optimiser": "soap", "learning_rate": 1.2e-3, "piles": 16, "rollouts": 1, "ramp": 200,
+    "init": None, "validation_piles": 256,
 }  # fmt: skip
 
 

@@ -56,7 +56,7 @@ def tune(
     rng = np.random.default_rng(sampler.recipe.seed)
     for generation in range(generations):
         batches = [with_objectives(sampler.training_batch(rng)) for _ in sampler.variants]
-        reach = (0.3 * np.abs(weights) + 0.06) * (1 - 0.7 * generation / generations)
+        reach = (0.3 * np.abs(weights) + 0.1) * (1 - 0.7 * generation / generations)
         noise = rng.standard_normal((_PAIRS, len(weights))) * reach * (np.arange(len(weights)) > 0)
         noise = np.r_[noise, -noise]
         rewards = np.mean([[reward(weights + one, some) for one in noise] for some in batches], 0)

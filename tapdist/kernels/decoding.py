@@ -49,9 +49,9 @@ def _order(along: int, across: int, high: int, has_door: bool) -> Iterable[tuple
     return product(range(high), range(along), range(across))
 
 
-def to_plan(key: Key, slots: Array, steps: Array, outcome: Array) -> Plan:
-    """The plan of one problem, given its SLOT [B] and STEP [any]."""
-    instance, scale, dims = key.instance, key.scale, key.instance.dims
+def to_steps(key: Key, slots: Array, steps: Array) -> tuple[list[Step], list[list[Box]]]:
+    """From one problem's SLOT [B] and STEP [any]: its steps, and each kind's boxes that are left."""
+    scale, dims = key.scale, key.instance.dims
     waiting = [iter(boxes) for boxes in key.boxes]
     homes = [slot[:2] for slot in slots.tolist()]  # index and first copy
     doors, made = slots["door"].tolist(), []
@@ -67,7 +67,11 @@ def to_plan(key: Key, slots: Array, steps: Array, outcome: Array) -> Plan:
             made.append(
                 Step(box=box, size=size, position=at, container=index, copy=first_copy + copy)
             )
-    left = [boxes for boxes in map(list, waiting) if boxes]
+    return made, [boxes for boxes in map(list, waiting) if boxes]
+
+
+def to_plan(key: Key, slots: Array, steps: Array, outcome: Array) -> Plan:
+    instance, (made, left) = key.instance, to_steps(key, slots, steps)
     return Plan(
         steps=tuple(made),
         unpacked=explain(instance, left, made) if left else (),

@@ -176,7 +176,8 @@ def _slots(instance: Instance, scale: Scale) -> list[Row]:
             max(copies, default=0) + 1 + MAX_BOXES if container.count == "any" else container.count
         )
         for before, after in zip([-1, *copies], [*copies, end], strict=True):
-            if after - before > 1:
+            is_closed = instance.arrival and after != end  # on a conveyor, copies go in turn
+            if after - before > 1 and not is_closed:
                 unused.append((index, before + 1, min(after - before - 1, MAX_BOXES), *rest))
     unused.sort(key=lambda slot: -rooms[slot[0]])
     return [*started, *unused]

@@ -17,7 +17,7 @@ _MOST_SLENDER = 4  # height over the floor's shorter side
 def _overweight(instance: Instance, plan: Plan) -> Iterator[str]:
     payloads = [(one.max_weight, one.count) for one in instance.containers]
     limits = [(limit, count) for limit, count in payloads if limit and count != "any"]
-    if not plan.unpacked or len(limits) < len(payloads):
+    if instance.arrival or not plan.unpacked or len(limits) < len(payloads):
         return
     weight = sum(box.weight for box in instance.boxes + instance.placed)
     payload = sum(limit * count for limit, count in limits)
@@ -52,5 +52,17 @@ def _towers(instance: Instance, plan: Plan) -> Iterator[str]:
             return
 
 
+def _partly_weighed(instance: Instance) -> Iterator[str]:
+    if not (instance.hides_boxes and instance.rules.should_stand) or instance.is_weighed:
+        return
+    boxes = instance.boxes + instance.placed
+    if any(box.weight for box in boxes):
+        bare = next(box for box in boxes if not box.weight)
+        yield (
+            f"box {bare.id} has no weight, so all boxes count as equally dense, even in the steps "
+            "before it is seen. Give every box a weight, or none."
+        )
+
+
 def cautions(instance: Instance, plan: Plan) -> list[str]:
-    return [*_overweight(instance, plan), *_towers(instance, plan)]
+    return [*_overweight(instance, plan), *_towers(instance, plan), *_partly_weighed(instance)]

@@ -16,10 +16,11 @@ from tapdist.kernels.encoding import encode
 from tapdist.planning.cautions import cautions
 from tapdist.planning.planner import Planner
 from tapdist.planning.stopping import DEFAULT_WIDTH, Deadline, MoveCount, Stop, Width, widest_beam
+from tapdist.planning.unseen.stepwise import Stepper
 from tapdist.policies.model import Model, open_model
 from tapdist.problem.checker import check
 from tapdist.problem.instance import Instance
-from tapdist.problem.plan import Plan
+from tapdist.problem.plan import SCORE_NAMES, Plan, Step
 from tapdist.problem.validation import validate
 
 log = logging.getLogger(__name__)
@@ -41,11 +42,12 @@ def _check_effort(beam: int | None, time: float | None, seed: int) -> None:
 
 
 def _batches(instances: Sequence[Instance], width: int) -> Iterator[list[int]]:
-    """Groups of indices whose arrays have about one shape. The planner splits them by strategy."""
+    """Indices of the wholly known instances, in groups whose arrays have about one shape."""
     groups = defaultdict(list)
     for index, one in enumerate(instances):
         shape = one.dims, len(one.boxes), len(one.containers), len(one.placed)
-        groups[shape].append(index)
+        if not one.hides_boxes:
+            groups[shape].append(index)
     for group in groups.values():
         first = instances[group[0]]
         size = max(_BATCH_BOXES // (width * (len(first.boxes) + len(first.placed))), 1)
@@ -56,7 +58,8 @@ def _batches(instances: Sequence[Instance], width: int) -> Iterator[list[int]]:
 class Packer:
     """A model and an amount of effort, ready for any number of valid instances.
 
-    With no effort given, a named model makes one pass and no model means a modest search.
+    With no effort given, a named model makes one pass and no model means a modest search. Where
+    boxes are unseen, it is one pass either way.
     """
 
     def __init__(self, model: ModelChoice, beam: int | None, time: float | None, seed: int) -> None:
@@ -64,6 +67,7 @@ class Packer:
         if model is not None and not isinstance(model, Model):
             model = open_model(model)
         self._planner, self._time = Planner(model, seed), time
+        self.stepper = Stepper(model, beam, time, seed)
         self.search_seconds = 0.0  # so far, less the time to convert instances and plans
         self._beam = 1 if model is not None and beam is None else beam
 
@@ -71,6 +75,9 @@ class Packer:
         """Load the kernels and the model that `instance` needs, so that no clock pays for it."""
         # Two of it, since the search for one alone is skipped if its first pass cannot be beaten.
         small = replace(instance, boxes=instance.boxes[:2], placed=())
+        if instance.hides_boxes:
+            self.stepper.warm_up(small)
+            return
         self._planner.solve(encode([small, small], self._planner.merges_equal_boxes)[0], Width(2))
 
     def _stop(self, started: float, instance: Instance) -> Stop:
@@ -97,8 +104,11 @@ class Packer:
         return [to_plan(*one) for one in found]
 
     def plan(self, instances: Sequence[Instance]) -> list[Plan]:
-        """Plans that have not been through the checker."""
-        plans: dict[int, Plan] = {}
+        """Plans that have not been through the checker. Where boxes are unseen, with no scores."""
+        started = clock.perf_counter()
+        hiding = {index: one for index, one in enumerate(instances) if one.hides_boxes}
+        plans = dict(zip(hiding, self.stepper.plan(list(hiding.values())), strict=True))
+        self.search_seconds += clock.perf_counter() - started
         width = _BATCH_BOXES if self._time else self._beam or DEFAULT_WIDTH  # timed: one by one
         for batch in _batches(instances, width):
             plans.update(
@@ -117,24 +127,35 @@ def _as_planned(instance: Instance) -> Instance:
 _warmed: set[tuple[object, ...]] = set()
 
 
+def _ready_packer(
+    instances: Sequence[Instance], model: ModelChoice, beam: int | None, time: float | None,
+    seed: int,
+) -> Packer:  # fmt: skip
+    packer = Packer(model, beam, time, seed)
+    name = model.recipe.policy if isinstance(model, Model) else model
+    for instance in instances:
+        validate(instance)
+        kind = name, instance.dims, instance.hides_boxes
+        if time is not None and kind not in _warmed:
+            packer.warm_up(instance)
+            _warmed.add(kind)
+    return packer
+
+
+def _checked(instance: Instance, plan: Plan) -> Plan:
+    scores = check(_as_planned(instance), plan)
+    for caution in cautions(instance, plan):
+        log.warning("Warning: %s%s", f"{instance.id}: " if instance.id else "", caution)
+    return replace(plan, metrics=plan.metrics or {name: scores[name] for name in SCORE_NAMES})
+
+
 def pack_all(
     instances: Sequence[Instance], model: ModelChoice = None, beam: int | None = None,
     time: float | None = None, seed: int = 0,
 ) -> list[Plan]:  # fmt: skip
     """A checked plan for each instance. `time` is in seconds for each."""
-    packer = Packer(model, beam, time, seed)
-    for instance in instances:
-        validate(instance)
-        kind = (model.recipe.policy if isinstance(model, Model) else model, instance.dims)
-        if time is not None and kind not in _warmed:
-            packer.warm_up(instance)
-            _warmed.add(kind)
-    plans = packer.plan(instances)
-    for instance, plan in zip(instances, plans, strict=True):
-        check(_as_planned(instance), plan)
-        for caution in cautions(instance, plan):
-            log.warning("Warning: %s%s", f"{instance.id}: " if instance.id else "", caution)
-    return plans
+    plans = _ready_packer(instances, model, beam, time, seed).plan(instances)
+    return [_checked(*pair) for pair in zip(instances, plans, strict=True)]
 
 
 def pack(
@@ -142,3 +163,12 @@ def pack(
     time: float | None = None, seed: int = 0,
 ) -> Plan:  # fmt: skip
     return pack_all([instance], model, beam, time, seed)[0]
+
+
+def first_step(
+    instance: Instance, model: ModelChoice = None, beam: int | None = None,
+    time: float | None = None, seed: int = 0,
+) -> Step | None:  # fmt: skip
+    packer = _ready_packer([instance], model, beam, time, seed)
+    plans = packer.stepper.plan([instance], 1) if instance.hides_boxes else packer.plan([instance])
+    return next(iter(_checked(instance, plans[0]).steps), None)

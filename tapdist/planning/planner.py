@@ -46,15 +46,15 @@ class Planner:
 
     def solve(self, problems: Problems, stop: Stop) -> Results:
         if not len(choosing := np.flatnonzero(has_choice(problems))):
-            return self._solve_in_order(problems, stop)
+            return self.solve_in_order(problems, stop)
         results = Results(problems)
         for which in choosing[:, None]:
-            results.adopt(which, Chooser(take(problems, which), self._solve_in_order).choose(stop))
+            results.adopt(which, Chooser(take(problems, which), self.solve_in_order).choose(stop))
         if len(others := np.setdiff1d(np.arange(len(problems.settings)), choosing)):
-            results.adopt(others, self._solve_in_order(take(problems, others), stop))
+            results.adopt(others, self.solve_in_order(take(problems, others), stop))
         return results
 
-    def _solve_in_order(self, problems: Problems, stop: Stop) -> Results:
+    def solve_in_order(self, problems: Problems, stop: Stop) -> Results:
         """With the containers used in the order of their slots."""
         batches = list(self._batches(problems, stop))
         if len(batches) == 1:

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
-from tapdist.problem.instance import Vector
+from tapdist.problem.instance import Box, PlacedBox, Vector
 
 SCORE_NAMES = ("compactness", "pyramidality", "stability", "reward")
+_KEPT_WHEN_PLACED = tuple(
+    key.name
+    for key in fields(PlacedBox)
+    if key.name not in ("size", "position", "container", "copy")
+)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -18,6 +23,13 @@ class Step:
     position: Vector
     container: int = 0
     copy: int = 0
+
+
+def placed_by(step: Step, box: Box) -> PlacedBox:
+    kept = {key: getattr(box, key) for key in _KEPT_WHEN_PLACED}
+    return PlacedBox(
+        size=step.size, position=step.position, container=step.container, copy=step.copy, **kept
+    )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

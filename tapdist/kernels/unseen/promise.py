@@ -28,16 +28,20 @@ class Terms(NamedTuple):
     unstable: float = 0.0
     sliver: float = 0.0  # the gaps beside it and under the lid that no box so far would fit
     above_peak: float = 0.0
+    touch: float = 0.0  # the share of its sides that touches a box or a wall
+    flush: float = 0.0  # the share of its outline that is level with its top
+    moment: float = 0.0  # its volume times `base`
+    closes: float = 0.0  # its footprint, if its top is at the lid
 
 
 # By whether the container has a lid, and then by whether boxes must rest firmly.
 # evaluation/tune_plain.py fitted them on generated boxes.
 WEIGHTS = np.array(
     [
-        Terms(-1, -0.15, 0.1, -0.1, -0.5, 0, 0.3, 0, -1, 0, -0.1),
-        Terms(-1, -0.15, 0.1, -0.1, -0.5, 0, 0.3, 0, 0, 0, -0.1),
-        Terms(-1, -0.22, 0.35, -0.2, -0.9, 0.37, 0, -0.17, 0.14, -0.21, 0.23),
-        Terms(-1, -0.2, 0.2, -0.1, -0.3, 0, 0.3, 0, 0, -0.1, 0),
+        Terms(-1, -0.37, 0.57, -0.54, -1.14, 0.06, 0.63, 0.04, -3.35, -0.26, -0.18),
+        Terms(-1, 0.01, 0.61, -0.47, -2.8, 0.08, 0.16, -0.02, 0, -0.08, -0.14),
+        Terms(-1, -0.25, 0.25, -0.14, -0.2, 1, 0, -0.09, 0, -0.2, -0.07, 0.4, 0.3, 0, 0.2),
+        Terms(-1, -0.3, 0.3, -0.25, -0.5, 0, 0.5, -0.3, 0, 0, 0, 0.3, 0.3, 0, 0.2),
     ],
     float,
 )
@@ -73,18 +77,24 @@ def promise(site: Site, mix: Mix, kind: Kind, move: Move, weights: Array) -> flo
     for gap in (move.front, move.back):
         sliver += float(gap) * move.width * move.height * (gap < mix.shortest)
     sliver += base * headroom * (headroom < mix.shortest)
+    outline = 2.0 * (move.depth + move.width * (site.setting.dims == 3))
+    above_mean = (move.z - bin.under / floor_area(site.slot)) / side
     terms = Terms(
         sealed=spoiled(site, kind, move, side) / box,
         relief=move.relief / face,
         walls=move.walls * move.height / face,
         seams=move.seams * side / face,
-        base=(move.z - bin.under / floor_area(site.slot)) / side,
+        base=above_mean,
         height=move.height / side,
         volume=base * move.height / box,
         overhang=1 - move.contact / base,
         unstable=1.0 * (not move.stable),
         sliver=sliver / box,
         above_peak=max(lid - bin.peak, 0) / side,
+        touch=(move.walls + move.touch / move.height) / outline,
+        flush=move.flush / outline,
+        moment=above_mean * base * move.height / box,
+        closes=(headroom == 0) * base / face,
     )
     score = -_DOOR_COST * site.slot.door * move.x / side
     for index in range(len(terms)):

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache, partial
 
 from tapdist.kernels.unseen.shortlist import Shortlists
 from tapdist.planning.search.attempt import Player
 from tapdist.policies.agent import Agent
-from tapdist.policies.model import Model
-from tapdist.policies.surface.policy import Promising
+from tapdist.policies.model import Model, named_model
+from tapdist.policies.surface.policy import Promising, Surface
+from tapdist.problem.instance import Instance
 
 _BASELINE_MOVES = 16  # that Random chooses among, and that a search with Greedy starts from
+_MOST_ACROSS = 6  # times that the longest box may fit across a floor that the models know
 _SHORTLISTS = partial(Shortlists, length=_BASELINE_MOVES)
 GREEDY = Player(Promising(), _SHORTLISTS)
 
@@ -25,3 +28,28 @@ def player_for_unseen(model: Model, seed: int = 0) -> Player | None:
     if recipe.can.has_network or recipe.has_placer:
         return None
     return Player(Agent(model, seed).policy, _SHORTLISTS) if recipe.can.explores else GREEDY
+
+
+def can_search(player: Player) -> bool:
+    """Random has no opinion to search with."""
+    return isinstance(player.policy, Surface | Promising)
+
+
+def model_that_suits(view: Instance) -> str:
+    """A shipped model where one was trained on the like, and else Greedy."""
+    rules, containers = view.rules, view.containers
+    if any(container.door for container in containers):
+        return "greedy"
+    floor = math.prod(containers[0].floor) ** (1 / (view.dims - 1))
+    if not any(_MOST_ACROSS * max(box.size) >= floor for box in view.boxes + view.placed):
+        return "greedy"
+    if view.arrival is None:
+        return "covered-pile"
+    if view.dims == 2 or any(container.height is None for container in containers):
+        return "greedy"
+    must_rest = rules.stable or rules.should_stand or rules.min_support
+    return "conveyor-stable" if must_rest else "conveyor"
+
+
+def player_that_suits(view: Instance) -> Player:
+    return player_for_unseen(named_model(model_that_suits(view))) or GREEDY

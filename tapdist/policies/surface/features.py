@@ -42,7 +42,7 @@ def _step(site: Site, mix: Mix) -> float:
     step = floor_side(site) / 10
     while 0 < mix.longest < _LEAST_LONGEST * step:
         step /= 2
-    return step
+    return 2 * step if mix.side_grain >= 2 * step else step
 
 
 @approximate
@@ -101,7 +101,7 @@ def _observe_move(
     room = _room_after(site, move, step, scratch)
     describe_room(site, gauge, room, bin.under - bin.volume + move.sealed, scratch.tables, row)
     describe_prospects(problems, site, remaining, gauge, room, poses, move, row)
-    may_tip = kind.up & (kind.up - 1) != 0
+    may_tip = (kind.up & (kind.up - 1) != 0) & (site.setting.reach > 0)
     write(row, as_int(layout.CONTEXT), _describe_context(site, mix, gauge, may_tip))
     base = float(move.width) * move.depth
     last = Last(

@@ -1,7 +1,8 @@
 """What the surface policy sees of the state that a move leaves, in the order of its inputs.
 
 Lengths are in *steps*. A step is a tenth of the floor's side, halved while the boxes are much
-smaller than that. *Headroom* is measured up to the lid, or up to WINDOW steps over the surface's
+smaller than that, and doubled if their sides are all multiples of as much.
+*Headroom* is measured up to the lid, or up to WINDOW steps over the surface's
 mean if that is lower. Changing the order or the meaning of a feature changes what stored weights
 mean: that needs a new model format version which keeps this one readable.
 """
@@ -38,7 +39,7 @@ class Context(NamedTuple):
     longest: float
     side_grain: float
     height_grain: float
-    may_tip: float  # whether the box that moved could have stood another way up
+    may_tip: float  # whether the box that a conveyor brought could have stood another way up
     newness: float  # 1 in an empty container
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,13 @@ from tapdist.kernels.episodes import Episodes, Moves
 from tapdist.kernels.records import Array
 from tapdist.policies.dense import dense, dot, padded
 from tapdist.policies.model import check_shapes
-from tapdist.policies.protocol import Arrays, MoveScores
+from tapdist.policies.protocol import Arrays, MoveScores, Policy
 from tapdist.policies.surface.features import observe
 from tapdist.policies.surface.layout import FEATURES
-from tapdist.policies.surface.waste import move_wastes
+from tapdist.policies.surface.waste import final_wastes, move_wastes
 
 _CHUNK = 96  # moves at a time, so that the layers stay in the processor's cache
+_BOXES_A_LAYER = 4.0  # roughly: waste is counted in layers, and the hand-written score in boxes
 
 
 class _Weights(NamedTuple):
@@ -79,12 +81,19 @@ class Surface:
 
     def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
         problems, states, records = episodes.problems, episodes.states, moves.records
-        rows, (now, before) = observe(problems, states, records), move_wastes(problems, states, records)
+        rows, (now, before) = (
+            observe(problems, states, records),
+            move_wastes(problems, states, records),
+        )
         logits = _forward(self._weights, rows) - now
         values = logits - before
         if problems.slots.shape[1] > 1:
             logits = logits - self._as_they_are(episodes, records)
         return MoveScores(logits, values, observation={"moves": rows, "gains": -now})
+
+    def worth_if_stuck(self, episodes: Episodes) -> Array:
+        """[S]: what a state has left to gain if no box in reach has a place."""
+        return -final_wastes(episodes.problems, episodes.states)
 
     def _as_they_are(self, episodes: Episodes, moves: Array) -> Array:
         """[M]: the value of a move's container without it. Between containers the change counts."""
@@ -98,11 +107,27 @@ class Surface:
         return (values * has_rival)[home_of]
 
 
+class Guided:
+    """A surface policy whose choices lean towards the hand-written score, while it knows little."""
+
+    trust = 0.0
+
+    def __init__(self, policy: Policy, weight: float) -> None:
+        self._policy, self._weight = policy, np.float32(weight / _BOXES_A_LAYER)
+
+    def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
+        scored, promise = self._policy.score(episodes, moves, memory), moves.records["promise"]
+        return replace(scored, logits=scored.logits + self._weight * promise.astype(np.float32))
+
+
 class Promising:
     """Takes the move with the best hand-written score."""
 
     trust = 0.0
 
     def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
-        promise = moves.records["promise"]
-        return MoveScores(promise.astype(np.float32), promise.copy())
+        promise = moves.records["promise"].astype(np.float32)
+        return MoveScores(promise, observation={"gains": promise})
+
+    def worth_if_stuck(self, episodes: Episodes) -> Array:
+        return -_BOXES_A_LAYER * final_wastes(episodes.problems, episodes.states)

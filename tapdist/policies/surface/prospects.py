@@ -38,7 +38,9 @@ def list_poses(site: Site, kinds: Array, remaining: Array, seen: Array, poses: A
         for up in (Z, X, Y):
             size, swapped = turned(kind, up, as_int(0)), turned(kind, up, as_int(1))
             is_new = accepts(setting, site.slot, kind) and (up != Y or setting.dims == 3)
-            is_new &= allows_turn(setting, kind, up, size) or allows_turn(setting, kind, up, swapped)
+            is_new &= allows_turn(setting, kind, up, size) or allows_turn(
+                setting, kind, up, swapped
+            )
             is_new &= can_grip(setting, remaining[index], up) or not is_free(remaining[index])
             for earlier in poses[first:count]:
                 is_new &= earlier.height != size[Z]
@@ -102,7 +104,9 @@ def _prospect(site: Site, gauge: Gauge, room: Room, kind: Kind, poses: Array) ->
 
 
 @approximate
-def _is_free_after(problems: Problems, site: Site, remaining: Array, index: int, move: Move) -> bool:
+def _is_free_after(
+    problems: Problems, site: Site, remaining: Array, index: int, move: Move
+) -> bool:
     blockers = remaining[index].blockers[TOP_FACE]
     first, last = edge_range(problems, site.run.problem, move.kind)
     for edge in problems.edges[first : last * (blockers == 1)]:

@@ -13,6 +13,7 @@ from tapdist.planning.strategy import with_objectives
 from tapdist.policies.agent import Agent
 from tapdist.policies.model import Model
 from tapdist.policies.protocol import Arrays, Tape
+from tapdist.policies.surface.policy import Guided
 from tapdist.policies.surface.waste import final_wastes
 from tapdist.training.learning.batch import Batch
 from tapdist.training.learning.ramp import stage
@@ -53,12 +54,13 @@ class Actor:
         recipe, agent, rng = self._recipe, self._agent, self._rng
         if agent is None:
             raise RuntimeError("the actor has no weights yet")
-        share = stage(recipe, self.version, round_size).batch_share
-        problems = with_objectives(self._sampler.training_batch(rng, share))
+        now = stage(recipe, self.version, round_size)
+        problems = with_objectives(self._sampler.training_batch(rng, now.batch_share))
         which = np.arange(len(problems.settings)).repeat(recipe.rollouts)
         episodes = agent.episodes(problems, which, rng)
         sampling, by_waste = rng if recipe.can.explores else None, recipe.can.expects_unseen
-        steps = rollout(agent.policy, episodes, sampling, keeps_best=by_waste)
+        policy = Guided(agent.policy, now.guidance) if by_waste else agent.policy
+        steps = rollout(policy, episodes, sampling, keeps_best=by_waste)
         decisions = {"policy": steps} if steps and recipe.can.has_network else {}
         if recipe.has_placer and (placed := episodes.decisions):  # type: ignore[attr-defined]
             decisions["placer"] = placed

@@ -14,6 +14,7 @@ from tapdist.config.recipe import Recipe
 
 _FIRST_BATCH_SHARE = 0.25
 _FIRST_MOMENTUM, _MOMENTUM = 0.5, 0.9
+_FIRST_GUIDANCE = 4.0
 _RAMPED_WARM_UP, _WARM_UP = 2, 20  # updates
 # Updates over which a large round's longer step comes in. A ramp's first steps are bold already.
 _RAMPED_GROWTH = 100
@@ -24,6 +25,7 @@ class Stage(NamedTuple):
     batch_share: float  # of `piles`
     momentum: float
     rate_share: float  # of `learning_rate`
+    guidance: float  # the weight of the hand-written score in the surface policy's choices
 
 
 def _step_growth(round_size: int) -> float:
@@ -40,4 +42,5 @@ def stage(recipe: Recipe, updates: int, round_size: int = 1) -> Stage:
         1 - left * (1 - _FIRST_BATCH_SHARE),
         _MOMENTUM - left * (_MOMENTUM - _FIRST_MOMENTUM),
         warmth * _step_growth(round_size) ** grown,
+        _FIRST_GUIDANCE * left**2,
     )

@@ -1,0 +1,118 @@
+"""Search when boxes are unseen: play on from each good move, in several drawn futures.
+
+A future is the boxes in sight, followed on a conveyor by boxes drawn from those that have been
+seen. Every move is tried in the same futures, so luck does not decide between moves.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tapdist.kernels.encoding import Key, assemble, encode
+from tapdist.kernels.episodes import Episodes
+from tapdist.kernels.records import Array, Problems
+from tapdist.planning.search.attempt import Player
+from tapdist.policies import choice
+from tapdist.policies.surface.policy import Promising, Surface
+from tapdist.problem.instance import Box, Instance
+
+_MOST_DRAWN_FROM = 64  # placed boxes: the highest, which came last
+_ELSEWHERE = 1  # the target of a box that is bound for another container
+
+
+class Effort(NamedTuple):
+    moves: int  # that are tried
+    futures: int
+    depth: int  # the steps that are played after each
+
+
+def effort_for(view: Instance, width: int) -> Effort:
+    """`width` is the number of packings that are played side by side."""
+    return Effort(4, width // 4, 1)
+
+
+def _like_those_placed(view: Instance) -> list[Box]:
+    """How a placed box could be turned is not recorded, so it is taken from the next box."""
+    may_tip = len(view.boxes[0].up_axes) > 1
+    latest = sorted(view.placed, key=lambda box: box.position[::-1])[-_MOST_DRAWN_FROM:]
+    return [Box(id="", size=box.size, weight=box.weight, upright=not may_tip) for box in latest]
+
+
+def _one_container(view: Instance, index: int, copy: int) -> Instance:
+    inside = (box for box in view.placed if (box.container, box.copy) == (index, copy))
+    return replace(
+        view,
+        containers=(replace(view.containers[index], count=1),),
+        placed=tuple(replace(box, container=0, copy=0) for box in inside),
+        boxes=tuple(
+            replace(box, target=None if box.target in (None, index) else _ELSEWHERE)
+            for box in view.boxes
+        ),
+    )
+
+
+def _futures(view: Instance, is_weighed: bool, effort: Effort, seed: int) -> tuple[Problems, Key]:
+    pool = _like_those_placed(view) if view.arrival else []
+    problems, (key,) = encode([replace(view, boxes=(*view.boxes, *pool))], merge=False)
+    problems.settings["is_weighed"] = is_weighed
+    if not view.arrival:
+        return problems, key
+    seen, rng = len(view.boxes), np.random.default_rng([seed, len(view.placed)])
+    # Each column goes through all the boxes before it repeats one, which evens out the draws.
+    rounds = np.tile(np.arange(len(key.boxes)), (effort.depth + 1, 1))
+    drawn = np.stack([np.resize(row, effort.futures) for row in rng.permuted(rounds, axis=1)], 1)
+    order = np.hstack([np.tile(np.arange(seen), (effort.futures, 1)), drawn])
+    settings, slots, placed = (
+        array.repeat(effort.futures, axis=0)
+        for array in (problems.settings, problems.slots, problems.placed)
+    )
+    settings["kinds"], settings["preview"] = order.shape[1], seen
+    settings["reach"] = min(view.arrival.reach, seen)
+    return assemble(settings, problems.kinds[0][order], slots, placed), key
+
+
+def _play_on(policy: Surface | Promising, episodes: Episodes, worths: Array, depth: int) -> Array:
+    """[S]: what each state gains in so many steps, and expects after them.
+
+    `worths` is [2, S]: what its last move gained, and that with what the move expects.
+    """
+    gained, expected = worths
+    for step in range(depth):
+        moves = episodes.list_moves()
+        is_stuck = (moves.counts == 0) & (episodes.states.runs["left"] > 0)
+        expected = np.where(is_stuck, gained + policy.worth_if_stuck(episodes), expected)
+        if not len(moves.records):
+            break
+        scored = policy.score(episodes, moves, {})
+        chosen = choice.best(scored.logits, moves.starts)
+        expected = np.where(chosen >= 0, gained + scored.logits[chosen], expected)
+        gained = gained + scored.observation["gains"][chosen] * (chosen >= 0)
+        if step + 1 < depth:
+            episodes.advance(moves, chosen)
+    return expected
+
+
+def best_by_futures(
+    player: Player, view: Instance, is_weighed: bool, home: tuple[int, int], width: int, seed: int
+) -> tuple[Key, Array, Array]:
+    """The best move into one copy of a container: its key, SLOT [1] and STEP [1]."""
+    policy, effort = player.policy, effort_for(view, width)
+    assert isinstance(policy, Surface | Promising)
+    problems, key = _futures(_one_container(view, *home), is_weighed, effort, seed)
+    episodes = player.placement(problems)
+    moves = episodes.list_moves()  # the same in every future
+    scored, count = policy.score(episodes, moves, {}), int(moves.counts[0])
+    tried = np.argsort(-scored.logits[:count], kind="stable")[: effort.moves]
+    chosen = (moves.starts[:-1, None] + tried).ravel()
+    worths = np.stack([scored.observation["gains"][chosen], scored.logits[chosen]])
+    episodes.branch(moves, chosen)
+    expected = _play_on(policy, episodes, worths, effort.depth).reshape(-1, len(tried))
+    blend = BLEND
+    best = int(np.argmax((1 - blend) * expected.mean(axis=0) + blend * scored.logits[tried]))
+    return key, problems.slots[0], episodes.history[0][best : best + 1]
+
+
+BLEND = 0.3

@@ -1,0 +1,123 @@
+"""Choose each step from what is seen at that step."""
+
+from __future__ import annotations
+
+import logging
+import math
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tapdist.kernels.decoding import to_steps
+from tapdist.kernels.encoding import Key, encode
+from tapdist.kernels.records import Array, Problems
+from tapdist.planning.planner import Planner
+from tapdist.planning.search.attempt import Player
+from tapdist.planning.stopping import Width, widest_beam
+from tapdist.planning.unseen.futures import best_by_futures
+from tapdist.planning.unseen.players import can_search, player_for_unseen, player_that_suits
+from tapdist.planning.unseen.views import Walk
+from tapdist.planning.unseen.width import width_for_time
+from tapdist.policies import choice
+from tapdist.policies.model import Model
+from tapdist.problem.instance import Instance
+from tapdist.problem.plan import Plan, Step
+
+log = logging.getLogger(__name__)
+_SIDE_BY_SIDE = 64  # instances
+_SECONDS_A_LINE = 5.0
+
+
+def _encode(views: Sequence[Instance], weighed: Sequence[bool]) -> tuple[Problems, list[Key]]:
+    problems, keys = encode(views, merge=False)
+    problems.settings["is_weighed"] = weighed
+    return problems, keys
+
+
+def _first(key: Key, slots: Array, steps: Array) -> Step | None:
+    made = to_steps(key, slots, steps)[0]
+    return made[0] if made else None
+
+
+class Stepper:
+    """A model and an effort for instances that hide boxes. It keeps nothing from step to step.
+
+    With no model, each step is chosen by the shipped model that suits what is seen.
+    """
+
+    def __init__(
+        self, model: Model | None, beam: int | None, seconds: float | None, seed: int
+    ) -> None:
+        self._model, self._beam, self._seconds, self._seed = model, beam or 1, seconds, seed
+
+    def plan(self, instances: Sequence[Instance], most_steps: float = math.inf) -> list[Plan]:
+        """Plans with no scores, which have not been through the checker."""
+        plans: list[Plan] = []
+        size = 1 if self._seconds else _SIDE_BY_SIDE
+        for start in range(0, len(instances), size):
+            walks = [Walk(instance) for instance in instances[start : start + size]]
+            self._walk(walks, most_steps)
+            plans += [walk.plan() for walk in walks]
+        return plans
+
+    def warm_up(self, instance: Instance) -> None:
+        """Load the kernels and the model, so that no clock pays for it."""
+        Stepper(self._model, 2, None, self._seed).plan([instance])
+
+    def _walk(self, walks: list[Walk], most_steps: float) -> None:
+        started = said = time.perf_counter()
+        going = [(walk, walk.instance.is_weighed) for walk in walks if walk.has_boxes]
+        while going and len(going[0][0].steps) < most_steps:
+            steps = self._steps([walk.view() for walk, _ in going], [one for _, one in going])
+            for (walk, _), step in zip(going, steps, strict=True):
+                if step:
+                    walk.make(step)
+            going = [
+                one for one, step in zip(going, steps, strict=True) if step and one[0].has_boxes
+            ]
+            if len(walks) == 1 and (now := time.perf_counter()) > said + _SECONDS_A_LINE:
+                said = now
+                log.info("%s boxes packed after %.0f s", f"{len(walks[0].steps):,}", now - started)
+        if self._seconds and (spent := time.perf_counter() - started) > self._seconds:
+            log.warning(
+                "Warning: planning took %.3g s, which is more than the time allowed. A step may "
+                "not depend on the clock or on how many boxes are still unseen.", spent,
+            )  # fmt: skip
+
+    def _width(self, view: Instance) -> int:
+        width = width_for_time(view, self._seconds) if self._seconds else self._beam
+        return min(width, widest_beam(len(view.boxes) + len(view.placed)))
+
+    def _steps(self, views: list[Instance], weighed: list[bool]) -> list[Step | None]:
+        model = self._model
+        own = model and player_for_unseen(model, self._seed)
+        if model and not own:
+            return [self._as_if_all(model, *one) for one in zip(views, weighed, strict=True)]
+        groups: dict[tuple[Player, int], list[int]] = defaultdict(list)
+        for index, view in enumerate(views):
+            groups[own or player_that_suits(view), view.dims].append(index)
+        steps: list[Step | None] = [None] * len(views)
+        for (player, _), which in groups.items():
+            problems, keys = _encode([views[at] for at in which], [weighed[at] for at in which])
+            episodes = player.placement(problems)
+            if not len((moves := episodes.list_moves()).records):
+                continue
+            logits = player.policy.score(episodes, moves, {}).logits
+            episodes.advance(moves, choice.best(logits, moves.starts))
+            for row, at in enumerate(which):
+                step = _first(keys[row], problems.slots[row], episodes.history[0][row : row + 1])
+                if step and can_search(player) and (width := self._width(views[at])) > 1:
+                    home = step.container, step.copy
+                    found = best_by_futures(player, views[at], weighed[at], home, width, self._seed)
+                    step = replace(_first(*found) or step, container=home[0], copy=home[1])
+                steps[at] = step
+        return steps
+
+    def _as_if_all(self, model: Model, view: Instance, is_weighed: bool) -> Step | None:
+        """For a model that expects to see every box: it plans those in reach as a whole load."""
+        if view.arrival:
+            view = replace(view, boxes=view.boxes[: view.arrival.reach])
+        problems, (key,) = _encode([view], [is_weighed])
+        results = Planner(model, self._seed).solve_in_order(problems, Width(self._width(view)))
+        return _first(key, results.slots[0], results.steps[0])

@@ -1,0 +1,102 @@
+"""An instance as it is seen, step by step.
+
+A *view* is the instance that a robot cell would give: the boxes in sight and those placed. Every
+step is chosen from a view alone. So no policy or search can peek, and a cell that asks one step at
+a time gets the plan of the whole stream.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from tapdist.kernels.encoding import encode
+from tapdist.kernels.reasons import explain
+from tapdist.kernels.records import TOP_FACE
+from tapdist.problem.instance import Box, Instance, PlacedBox
+from tapdist.problem.plan import Plan, Step, Unpacked, placed_by
+
+_OUT_OF_REACH = "it had not come within reach when the plan ended"
+
+
+class _Pile:
+    """Which boxes of a pile are uncovered, and which ways up the gripper can take them."""
+
+    def __init__(self, instance: Instance) -> None:
+        problems, (key,) = encode([instance], merge=False)
+        self._starts, self._edges = problems.edge_starts, problems.edges
+        self._boxes = [boxes[0] for boxes in key.boxes]
+        self._number = {box.id: number for number, box in enumerate(self._boxes)}
+        self._blockers = problems.walls[0, : len(self._boxes)].astype(np.int64)
+        np.add.at(self._blockers, (self._edges["blocked"], self._edges["face"]), 1)
+
+    def take(self, name: str) -> None:
+        number = self._number[name]
+        edges = self._edges[self._starts[number] : self._starts[number + 1]]
+        np.subtract.at(self._blockers, (edges["blocked"], edges["face"]), 1)
+        self._blockers[number, TOP_FACE] = -1
+
+    def seen(self) -> tuple[Box, ...]:
+        """A covered box may be in the gripper's way, so `up` is cut down to the legal turns."""
+        boxes = []
+        for number in np.flatnonzero(self._blockers[:, TOP_FACE] == 0).tolist():
+            box, sides = self._boxes[number], self._blockers[number, 1:].tolist()
+            upright = len(box.size) - 1
+            heights = {
+                box.size[axis]
+                for axis in box.up_axes
+                if axis == upright or 0 in sides[2 * axis : 2 * axis + 2]
+            }
+            up = tuple(axis for axis, side in enumerate(box.size) if side in heights)
+            boxes.append(box if box.fixed else replace(box, up=up, upright=False))
+        return tuple(boxes)
+
+
+class Walk:
+    """One instance on its way from its first step to its last."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.steps = instance, list[Step]()
+        self._waiting = {box.id: box for box in instance.boxes}
+        self._pile = None if instance.arrival else _Pile(instance)
+        self._placed = self._still_open(list(instance.placed))
+
+    @property
+    def has_boxes(self) -> bool:
+        return bool(self._waiting)
+
+    def _still_open(self, placed: list[PlacedBox]) -> list[PlacedBox]:
+        if self._pile:
+            return placed
+        newest: dict[int, int] = {}
+        for box in placed:
+            newest[box.container] = max(box.copy, newest.get(box.container, 0))
+        return [box for box in placed if box.copy == newest[box.container]]
+
+    def view(self) -> Instance:
+        arrival = self.instance.arrival
+        if self._pile:
+            boxes = self._pile.seen()
+        else:
+            boxes = tuple(islice(self._waiting.values(), arrival and arrival.seen))
+        return replace(self.instance, boxes=boxes, placed=tuple(self._placed))
+
+    def make(self, step: Step) -> None:
+        self.steps.append(step)
+        self._placed.append(placed_by(step, self._waiting.pop(step.box)))
+        if self._pile:
+            self._pile.take(step.box)
+        elif step.copy:
+            self._placed = self._still_open(self._placed)
+
+    def plan(self) -> Plan:
+        """The steps so far, as a plan with no scores."""
+        instance, left = self.instance, list(self._waiting.values())
+        reach = instance.arrival.reach if instance.arrival else len(left)
+        tried = explain(instance, [[box] for box in left[:reach]], self.steps) if left else ()
+        behind = (Unpacked(box=box.id, reason=_OUT_OF_REACH) for box in left[reach:])
+        return Plan(
+            steps=tuple(self.steps), unpacked=(*tried, *behind), id=instance.id, unit=instance.unit
+        )
