@@ -31,6 +31,7 @@ from tapdist.policies.surface.policy import Promising
 from tapdist.training.learning.actor import training_rewards
 
 _PAIRS = 8
+_COARSE_SIDES = 8
 
 
 def _mean_reward(weights: Array, problems: Problems, beam: int, for_loads: bool) -> float:
@@ -70,7 +71,8 @@ def main(beam: str, problems: str, generations: str, *words: str) -> None:
     example, recipe = sampler.problems(1, np.random.default_rng(0)), sampler.recipe
     names: tuple[str, ...] = Terms._fields
     if recipe.hides_boxes:
-        row = 2 * (example.slots["height"][0, 0] != NO_LIMIT) + recipe.stable
+        is_coarse = recipe.data == "uniform" and recipe.max_side <= _COARSE_SIDES
+        row = 2 * (example.slots["height"][0, 0] != NO_LIMIT) * (1 + is_coarse) + recipe.stable
         names = promise.Terms._fields
         weights = tune(sampler, promise.WEIGHTS[row], _mean_unseen_reward, int(generations))
     else:

@@ -22,12 +22,12 @@ def _hides_boxes(problems: Problems) -> bool:
 def scores_of(problems: Problems, outcomes: Array, which: Array | None = None) -> dict[str, Array]:
     """C, P, S and R for each outcome. `which` gives their problems, if they are not one of each.
 
-    Where a conveyor or a pile holds more than the containers do, what counts is how full they
+    Where a conveyor or a pile mostly holds more than the containers do, what counts is how full they
     get. There is then a `fill` too, and the `reward` is that fill.
     """
     scores = {name: outcomes[name].copy() for name in SCORE_NAMES}
     settings = problems.settings if which is None else problems.settings[which]
-    if overflows(problems).all():
+    if overflows(problems).mean() > 0.5:
         packed = settings["volume"] * (1 - outcomes["unpacked"])
         scores["reward"] = scores["fill"] = packed / np.maximum(outcomes["room"], 1)
     return scores

@@ -11,6 +11,7 @@ from tapdist.kernels.records import NO_LIMIT, Array, Kind, Move, Setting, Site
 from tapdist.kernels.scores import floor_area
 from tapdist.kernels.unseen.sight import Mix
 
+_COARSE = 5  # a grid with at most so many cells along the mean box
 _DOOR_COST = 6.0  # of each mean side towards a door: the load must grow from the far wall
 
 
@@ -34,17 +35,24 @@ class Terms(NamedTuple):
     closes: float = 0.0  # its footprint, if its top is at the lid
 
 
-# By whether the container has a lid, and then by whether boxes must rest firmly.
-# evaluation/tune_plain.py fitted them on generated boxes.
+# evaluation/tune_plain.py fitted them on generated boxes. In each pair, the second row is for boxes
+# that must rest firmly.
 WEIGHTS = np.array(
     [
+        # An open top
         Terms(-1, -0.37, 0.57, -0.54, -1.14, 0.06, 0.63, 0.04, -3.35, -0.26, -0.18),
         Terms(-1, 0.01, 0.61, -0.47, -2.8, 0.08, 0.16, -0.02, 0, -0.08, -0.14),
-        Terms(-1, -0.25, 0.25, -0.14, -0.2, 1, 0, -0.09, 0, -0.2, -0.07, 0.4, 0.3, 0, 0.2),
-        Terms(-1, -0.3, 0.3, -0.25, -0.5, 0, 0.5, -0.3, 0, 0, 0, 0.3, 0.3, 0, 0.2),
+        # A lid
+        Terms(-1, -0.35, 0.32, -0.14, -0.41, 3.79, -0.08, -0.09, -0.07, -0.26, -0.07),
+        Terms(-1, -0.45, 0.53, -0.48, -1.23, 0.07, 0.65, -0.49, 0, 0.21, 0.03),
+        # A lid, and sides on a coarse grid, which often fit exactly
+        Terms(-1, -0.55, 0.33, -0.13, 0.13, 7.43, 0.1, -0.13, -0.09, -0.11, -0.29,
+              0.53, 0.03, -0.23, 0.04),
+        Terms(-1, -0.47, 0.41, -0.4, -0.13, -0.2, 0.73, -0.65, 0, 0.26, -0.18,
+              0.13, 0.33, -0.38, 1.2),
     ],
     float,
-)
+)  # fmt: skip
 
 
 @hot
@@ -53,8 +61,9 @@ def must_rest(setting: Setting) -> bool:
 
 
 @hot
-def weights_row(site: Site) -> int:
-    return 2 * (site.slot.height != NO_LIMIT) + must_rest(site.setting)
+def weights_row(site: Site, mix: Mix) -> int:
+    is_coarse = _COARSE * mix.side_grain >= mix.side
+    return 2 * (site.slot.height != NO_LIMIT) * (1 + is_coarse) + must_rest(site.setting)
 
 
 @hot

@@ -98,7 +98,8 @@ def _try_top(
     turn: Turn, best: Array, count: int,
 ) -> int:  # fmt: skip
     """Rank the turn's positions on one top of a space into `best`. Returns its new count."""
-    setting, move, weights = site.setting, scratch.trial[0], scratch.weights[weights_row(site)]
+    setting, move = site.setting, scratch.trial[0]
+    weights = scratch.weights[weights_row(site, mix)]
     least = max(int(_LEAST_STABLE_SHARE * must_rest(setting) * turn.width * turn.depth), 1)
     for y in _stops(space.y0, space.y1, top.y0, top.y1, turn.depth):
         for x in _stops(space.x0, space.x1, top.x0, top.x1, turn.width):
