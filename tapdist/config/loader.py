@@ -52,13 +52,18 @@ def load_config(words: Iterable[str]) -> TrainConfig:
     chosen = _flatten([{"policy": TrainConfig.policy}, *layers, given])
     if chosen.get("trainer") == "rllib":
         given.setdefault("policy", "lookahead")  # the only one that it trains
-    elif chosen.get("reach") or chosen.get("preview") or chosen.get("sight") == "top":
-        given.setdefault("policy", "surface")  # the only one that does without seeing every box
+    elif _hides_boxes(chosen) and "policy" not in given and chosen["policy"] != "surface":
+        log.info("Some boxes are unseen, so the policy is surface and not %s.", chosen["policy"])
+        given["policy"] = "surface"
     policy: str = (chosen | given)["policy"]
     overlaid = [layer for keys, overlays in files for layer in (keys, overlays.get(policy, {}))]
     config = _build(_flatten([_SURFACE_KEYS if policy == "surface" else {}, *overlaid, given]))
     _check_data(config.data)
     return config
+
+
+def _hides_boxes(keys: Layer) -> bool:
+    return bool(keys.get("reach") or keys.get("preview") or keys.get("sight") == "top")
 
 
 def override(base: TrainConfig | Mapping[str, Any], changes: Mapping[str, Any]) -> TrainConfig:

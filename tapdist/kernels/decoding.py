@@ -50,7 +50,7 @@ def _order(along: int, across: int, high: int, has_door: bool) -> Iterable[tuple
 
 
 def to_steps(key: Key, slots: Array, steps: Array) -> tuple[list[Step], list[list[Box]]]:
-    """From one problem's SLOT [B] and STEP [any]: its steps, and each kind's boxes that are left."""
+    """From one problem's SLOT [B] and STEP [any]: its steps, and the boxes left of each kind."""
     scale, dims = key.scale, key.instance.dims
     waiting = [iter(boxes) for boxes in key.boxes]
     homes = [slot[:2] for slot in slots.tolist()]  # index and first copy

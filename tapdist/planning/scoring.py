@@ -19,15 +19,19 @@ def _hides_boxes(problems: Problems) -> bool:
     return bool((problems.settings["reach"] | problems.settings["sees_top"]).any())
 
 
+def is_by_fill(problems: Problems) -> bool:
+    """Where conveyors or piles mostly hold more than fits, what counts is how much goes in."""
+    return bool(overflows(problems).mean() > 0.5)
+
+
 def scores_of(problems: Problems, outcomes: Array, which: Array | None = None) -> dict[str, Array]:
     """C, P, S and R for each outcome. `which` gives their problems, if they are not one of each.
 
-    Where a conveyor or a pile mostly holds more than the containers do, what counts is how full they
-    get. There is then a `fill` too, and the `reward` is that fill.
+    Problems that are judged by fill have a `fill` too, and their `reward` is that.
     """
     scores = {name: outcomes[name].copy() for name in SCORE_NAMES}
     settings = problems.settings if which is None else problems.settings[which]
-    if overflows(problems).mean() > 0.5:
+    if is_by_fill(problems):
         packed = settings["volume"] * (1 - outcomes["unpacked"])
         scores["reward"] = scores["fill"] = packed / np.maximum(outcomes["room"], 1)
     return scores

@@ -15,6 +15,7 @@ import numpy as np
 
 from tapdist.kernels.dtypes import as_bytes
 from tapdist.kernels.records import MILLION, NO_LIMIT, Array, Problems
+from tapdist.planning.room import overflows
 from tapdist.planning.search.attempt import Player
 from tapdist.planning.search.beam import search_by_beams
 from tapdist.planning.search.blocks.search import search_by_blocks
@@ -33,6 +34,7 @@ _SOME_TIME: Final = 0.15  # on a small pile, where the model is a little ahead
 _LITTLE_TIME: Final = 0.04  # and where the model is far ahead
 _BLOCKS_AHEAD: Final = 0.9  # the share that block search takes first, where it usually wins
 _BLOCKS_BEHIND: Final = 0.25
+_FILLER_SHARE: Final = 0.8  # for the model that chooses which boxes to leave behind
 _LAYERS_SHARE: Final = 0.6  # at most: it ends once it has its pattern
 _REPEATS: Final = 3  # boxes of the average kind, from which blocks of them pay
 _FEW_PASSES: Final = 5  # with time for fewer, plain search's cheap steps win on a small pile
@@ -62,6 +64,7 @@ class Profile(NamedTuple):
     has_lids: bool  # every container has a height
     suits_blocks: bool  # its boxes repeat, or need full support, or go through a door
     is_one_carton: bool  # in 3D, and free to turn about the vertical
+    is_overfull: bool  # a 3D pile holds more than its one container, which is loaded from above
 
     @property
     def objective(self) -> Objective:
@@ -92,6 +95,7 @@ def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
     )
     repeats = boxes >= _REPEATS * settings["kinds"]
     may_turn = problems.kinds["fixed_width"][:, 0] == 0
+    has_one_container = problems.slots["copies"].sum(axis=1) == 1
     columns = {
         "dims": dims,
         "is_load": is_load,
@@ -105,6 +109,7 @@ def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
         "has_lids": ~is_open.any(axis=1),
         "suits_blocks": repeats | (settings["support"] == MILLION) | has_door,
         "is_one_carton": (dims == 3) & (settings["kinds"] == 1) & may_turn,
+        "is_overfull": (dims == 3) & overflows(problems) & has_one_container & ~has_door,
     }
     table = np.array([columns[name] for name in Profile._fields])
     found, waiting = [], np.arange(len(settings))
@@ -189,11 +194,19 @@ def choose_strategy(profile: Profile, agent: Agent | None) -> Strategy:
     proposers: tuple[SearchMethod, ...] = ()
     if agent is None and profile.is_load and profile.is_fresh_order:
         proposers, first = _built_up(profile)
-        rest = 1 - sum(search.share for search in first)
-        searches = (*first, *(one._replace(share=rest * one.share) for one in searches))
+        searches = _after(first, searches)
+    if agent is None and profile.is_overfull:
+        filler = _shipped("overfull-pile", False)
+        passes = (filler, *passes)
+        searches = _after([Search(filler, _BEAMS, _FILLER_SHARE)], searches)
     return Strategy(
         profile.objective, passes, searches, profile.favours_some, proposers, profile.may_strand
     )
+
+
+def _after(first: list[Search], searches: tuple[Search, ...]) -> tuple[Search, ...]:
+    rest = 1 - sum(search.share for search in first)
+    return (*first, *(one._replace(share=rest * one.share) for one in searches))
 
 
 def _built_up(profile: Profile) -> tuple[tuple[SearchMethod, ...], list[Search]]:

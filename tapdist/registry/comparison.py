@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,12 +10,14 @@ from tapdist.data.held_out import held_out, held_out_rng
 from tapdist.data.sampler import Sampler, make_sampler
 from tapdist.errors import InputError
 from tapdist.kernels.encoding import encode
-from tapdist.planning.scoring import rewards
+from tapdist.kernels.records import Problems
+from tapdist.planning.scoring import is_by_fill, rewards
 from tapdist.policies.model import Model
 
 SIGNIFICANCE = 0.01
 PILES = 1000
 LOADS = 100  # each has many more boxes than a generated pile
+STREAMS = 300  # of cartons
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Comparison:
     holder: float
     piles: int
     p_value: float
+    measure: str = "R"
 
     @property
     def won(self) -> bool:
@@ -33,8 +36,8 @@ class Comparison:
 
     def __str__(self) -> str:
         return (
-            f"R {self.challenger:.4f} against {self.holder:.4f} on {self.piles} piles, "
-            f"p = {self.p_value:.2g} where under {SIGNIFICANCE} wins"
+            f"{self.measure} {self.challenger:.4f} against {self.holder:.4f} "
+            f"on {self.piles} piles, p = {self.p_value:.2g} where under {SIGNIFICANCE} wins"
         )
 
 
@@ -58,14 +61,20 @@ def compare(challenger: Model, holder: Model) -> Comparison:
         sampler = make_sampler(holder.recipe)
     except InputError:  # the files that it was trained on have gone
         sampler = make_sampler(challenger.recipe)
-    return paired_test(_rewards(challenger, sampler), _rewards(holder, sampler))
+    sides = [(model, _problems(model, sampler)) for model in (challenger, holder)]
+    outcome = paired_test(*(rewards(*side)[:, -1] for side in sides))
+    return replace(outcome, measure="fill" if is_by_fill(sides[1][1]) else "R")
 
 
-def _rewards(model: Model, sampler: Sampler) -> np.ndarray:
-    """The user's held-out loads count once each: drawing them again would fake the evidence."""
-    if sampler.held_out or sampler.recipe.data == "cartons":
-        loads = sampler.held_out[:LOADS] or sampler.instances(LOADS, held_out_rng("promotion"))
-        problems = encode(list(loads), merge=model.recipe.merges_equal_boxes)[0]
-    else:
-        problems = held_out(sampler, PILES, "promotion")
-    return rewards(model, problems)[:, -1]
+def _problems(model: Model, sampler: Sampler) -> Problems:
+    """The user's held-out loads count once each: drawing them again would fake the evidence.
+
+    A stream is new each time that it is drawn, even from one list of cartons.
+    """
+    has_loads = bool(sampler.held_out) or sampler.recipe.data == "cartons"
+    if not has_loads:
+        return held_out(sampler, PILES, "promotion")
+    if sampler.recipe.has_conveyor or any(load.arrival for load in sampler.held_out):
+        return held_out(sampler, STREAMS, "promotion")
+    loads = sampler.held_out[:LOADS] or sampler.instances(LOADS, held_out_rng("promotion"))
+    return encode(list(loads), merge=model.recipe.merges_equal_boxes)[0]

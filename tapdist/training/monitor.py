@@ -49,6 +49,7 @@ class Validator:
         self.baselines = {
             name: mean_scores(baseline(name, config.recipe()), self._problems) for name in BASELINES
         }
+        self.measure = "fill" if "fill" in self.baselines["greedy"] else "R"
         self.last = Spent()
         self.history: History = []
 
@@ -79,7 +80,8 @@ class Validator:
             self.best_reward = scores["reward"]
         sides = {"validation": scores, **self.baselines}
         metrics = {f"{name}/{side}": sides[side][name] for side in sides for name in scores}
-        metrics[f"{LEARNING}/1 validation reward"] = scores["reward"]
+        measure = "fill" if self.measure == "fill" else "reward"
+        metrics[f"{LEARNING}/1 validation {measure}"] = scores["reward"]
         for number, name in enumerate(reversed(BASELINES), 2):
             lead = scores["reward"] - self.baselines[name]["reward"]
             metrics[f"{LEARNING}/{number} lead over {name.title()}"] = lead

@@ -33,7 +33,8 @@ class Pictures:
         """MLflow charts each metric alone. This has the model and the baselines on one axis."""
         ends = (history[0][0], history[-1][0])
         levels = {name: [(x, one["reward"]) for x in ends] for name, one in baselines.items()}
-        self._plot("learning", "episodes", {"model": history, **dict(sorted(levels.items()))})
+        lines = {"model": history, **dict(sorted(levels.items()))}
+        self._plot("learning", "episodes", lines, "fill" in baselines["greedy"])
 
     def rolling(self, curve: Curve) -> None:
         lines = {
@@ -42,7 +43,9 @@ class Pictures:
         }
         self._plot("rolling", "boxes", lines)
 
-    def _plot(self, name: str, across: str, lines: Mapping[str, History]) -> None:
+    def _plot(
+        self, name: str, across: str, lines: Mapping[str, History], is_fill: bool = False
+    ) -> None:
         from matplotlib.figure import Figure
 
         figure = Figure(figsize=(6, 4), dpi=120, layout="constrained")
@@ -50,7 +53,8 @@ class Pictures:
         for label, points in lines.items():
             style = ".-" if label == "model" else "--"
             axes.plot(*zip(*points, strict=True), style, label=label.capitalize())
-        axes.set(xlabel=across, ylabel="reward R on held-out piles, one pass")
+        measure = "fill" if is_fill else "reward R"
+        axes.set(xlabel=across, ylabel=f"{measure} on held-out piles, one pass")
         axes.grid(alpha=0.3)
         axes.legend()
         self._send(name, figure.savefig)

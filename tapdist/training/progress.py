@@ -18,8 +18,8 @@ LINE_SECONDS = 10
 
 
 class Display:
-    def __init__(self, quiet: bool) -> None:
-        self._quiet = quiet
+    def __init__(self, quiet: bool, measure: str = "R") -> None:
+        self._quiet, self._measure = quiet, measure
         self._bar: Progress | None = None
         self._line_at = -float("inf")
 
@@ -55,7 +55,7 @@ class Display:
         """`reward` is that of the training batches, and `best` the best on validation."""
         text = (
             f"{spent.episodes:,} episodes, {spent.episodes_per_second:,.0f}/s, "
-            f"R {reward:.3f}, best validated {best:.3f}"
+            f"{self._measure} {reward:.3f}, best validated {best:.3f}"
         )
         if self._bar:
             self._bar.update(self._bar.task_ids[0], completed=progress, description=text)

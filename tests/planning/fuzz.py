@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from tapdist import Box, Container, Instance, PlacedBox, Rules, Source
+from tapdist import Arrival, Box, Container, Instance, PlacedBox, Rules, Source
 from tapdist.config.recipe import Recipe
 
 
@@ -117,6 +117,20 @@ def _for_a_journey(load, rng):
     tilt = _sometimes(rng, 0.15 * (load.dims == 3), Fraction(rng.randint(1, 3), 10), 0)
     rules = replace(load.rules, tilt=tilt)
     return replace(load, boxes=boxes, placed=placed, containers=containers, rules=rules)
+
+
+def on_a_conveyor(load, seed):
+    rng = random.Random(seed)
+    boxes = [replace(box, position=None) for box in load.boxes]
+    rng.shuffle(boxes)
+    reach = rng.choice([1, 1, 2, 3])
+    arrival = Arrival(reach=reach, preview=reach + rng.choice([0, 0, 2]))
+    return replace(load, boxes=tuple(boxes), arrival=arrival, source=Source())
+
+
+def covered(load, seed):
+    grip = random.Random(seed).choice(["centre", "face"])
+    return replace(load, source=replace(load.source, sight="top", grip=grip))
 
 
 def without_tipping(load):

@@ -31,7 +31,7 @@ class Effort(NamedTuple):
 
 def effort_for(view: Instance, width: int) -> Effort:
     """`width` is the number of packings that are played side by side."""
-    return Effort(4, width // 4, 1)
+    return Effort(4, max(width // 4, 1), 1)
 
 
 def _like_those_placed(view: Instance) -> list[Box]:

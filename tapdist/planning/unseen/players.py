@@ -43,9 +43,10 @@ def model_that_suits(view: Instance) -> str:
     floor = math.prod(containers[0].floor) ** (1 / (view.dims - 1))
     if not any(_MOST_ACROSS * max(box.size) >= floor for box in view.boxes + view.placed):
         return "greedy"
+    has_lids = view.dims == 3 and all(container.height for container in containers)
     if view.arrival is None:
-        return "covered-pile"
-    if view.dims == 2 or any(container.height is None for container in containers):
+        return "overfull-pile" if has_lids else "covered-pile"
+    if not has_lids:
         return "greedy"
     must_rest = rules.stable or rules.should_stand or rules.min_support
     return "conveyor-stable" if must_rest else "conveyor"

@@ -50,7 +50,8 @@ class _Pile:
                 if axis == upright or 0 in sides[2 * axis : 2 * axis + 2]
             }
             up = tuple(axis for axis, side in enumerate(box.size) if side in heights)
-            boxes.append(box if box.fixed else replace(box, up=up, upright=False))
+            if up:
+                boxes.append(box if box.fixed else replace(box, up=up, upright=False))
         return tuple(boxes)
 
 
@@ -62,10 +63,12 @@ class Walk:
         self._waiting = {box.id: box for box in instance.boxes}
         self._pile = None if instance.arrival else _Pile(instance)
         self._placed = self._still_open(list(instance.placed))
+        self._seen = self._look()
 
     @property
     def has_boxes(self) -> bool:
-        return bool(self._waiting)
+        """Whether any can be taken."""
+        return bool(self._seen)
 
     def _still_open(self, placed: list[PlacedBox]) -> list[PlacedBox]:
         if self._pile:
@@ -75,13 +78,14 @@ class Walk:
             newest[box.container] = max(box.copy, newest.get(box.container, 0))
         return [box for box in placed if box.copy == newest[box.container]]
 
-    def view(self) -> Instance:
-        arrival = self.instance.arrival
+    def _look(self) -> tuple[Box, ...]:
         if self._pile:
-            boxes = self._pile.seen()
-        else:
-            boxes = tuple(islice(self._waiting.values(), arrival and arrival.seen))
-        return replace(self.instance, boxes=boxes, placed=tuple(self._placed))
+            return self._pile.seen()
+        assert self.instance.arrival
+        return tuple(islice(self._waiting.values(), self.instance.arrival.seen))
+
+    def view(self) -> Instance:
+        return replace(self.instance, boxes=self._seen, placed=tuple(self._placed))
 
     def make(self, step: Step) -> None:
         self.steps.append(step)
@@ -90,6 +94,7 @@ class Walk:
             self._pile.take(step.box)
         elif step.copy:
             self._placed = self._still_open(self._placed)
+        self._seen = self._look()
 
     def plan(self) -> Plan:
         """The steps so far, as a plan with no scores."""
