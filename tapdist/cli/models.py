@@ -1,4 +1,4 @@
-"""`tapdist models`: list, download and promote the registry's models."""
+"""`tapdist models`: list, download and promote the registry's models, and export any model."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import argparse
 import filecmp
 import json
 import shutil
+import tempfile
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ URI_HELP = "such as models:/tap-3d/2 or models:/tap-3d@champion; models:/ may be
 
 
 def register(commands: argparse._SubParsersAction) -> None:
-    parser = commands.add_parser("models", help="list, download or promote registered models")
+    parser = commands.add_parser("models", help="list, download, promote or export models")
     actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
 
     listing = actions.add_parser("list", help="show every registered version")
@@ -34,6 +35,13 @@ def register(commands: argparse._SubParsersAction) -> None:
     promote.add_argument("uri", metavar="URI", help=URI_HELP)
     promote.add_argument("--force", action="store_true", help="skip the test, as for a roll-back")
     promote.set_defaults(run=_promote)
+
+    export = actions.add_parser("export", help="write a model for `mlflow models serve`")
+    export.add_argument("model", metavar="MODEL", help="a shipped model, a folder or a URI")
+    export.add_argument(
+        "-o", "--output", type=Path, metavar="FOLDER", required=True, help="new or empty"
+    )
+    export.set_defaults(run=_export)
 
 
 def _list(args: argparse.Namespace) -> None:
@@ -112,3 +120,21 @@ def _promote(args: argparse.Namespace) -> int:
         promotion = promote(client, find_version(client, args.uri), args.force)
     print(promotion.message)
     return 0 if promotion.is_champion else 1
+
+
+def _export(args: argparse.Namespace) -> None:
+    from tapdist.registry.pyfunc import save_pyfunc
+    from tapdist.registry.uris import resolve_model
+
+    model, folder = resolve_model(args.model), args.output
+    if model is None or not model.weights:
+        raise InputError(f"{args.model} has no weights to export: give a trained model")
+    try:
+        if folder.exists() and any(folder.iterdir()):
+            raise InputError(f"{folder} holds other files: give -o a new or empty folder")
+        with tempfile.TemporaryDirectory() as scratch:
+            model.save(Path(scratch, "model"))
+            save_pyfunc(Path(scratch, "model"), folder)
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror or error}") from None
+    print(folder)

@@ -25,7 +25,7 @@ def read_json(
     """What `build` makes of each document. An error says which document it is about."""
     text, _ = decode(read_bytes(path, MAX_JSON_BYTES), encoding)
     records = []
-    for where, document in _documents(text):
+    for where, document in documents_in(text):
         try:
             records.append(build(document))
         except InputError as error:
@@ -35,7 +35,8 @@ def read_json(
     return records
 
 
-def _documents(text: str) -> Iterator[tuple[str, Any]]:
+def documents_in(text: str) -> Iterator[tuple[str, Any]]:
+    """Each document, after the words that say which one it is in a message."""
     decoder = json.JSONDecoder(parse_float=exact, object_pairs_hook=_object)
     line, counted, end = 1, 0, 0
     while content := _CONTENT.search(text, end):

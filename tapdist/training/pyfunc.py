@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from tapdist.registry.pyfunc import PackingModel
+from tapdist.registry.serving import PackingModel
 
 
 def _load_pyfunc(data_path: str) -> PackingModel:

@@ -116,6 +116,18 @@ def test_mlflow_loads_a_stored_model_by_the_module_that_it_names(release, old_ho
     assert rewards == pytest.approx([plan.metrics["reward"] for plan in old])
 
 
+def test_a_stored_model_answers_a_request_and_ignores_a_later_param(release, old_home):
+    import mlflow.pyfunc
+    from mlflow.pyfunc.scoring_server import invocations
+
+    (folder,) = old_home.glob(f"mlflow/artifacts/*/{find_run('last', 'tapnet').run_id}/*/models/*")
+    pile = json.loads((release / "plans/piles.jsonl").read_text().splitlines()[0])
+    body = json.dumps({"inputs": pile, "params": {"next_step": True}})
+    answer = invocations(body, "application/json", mlflow.pyfunc.load_model(folder), None)
+    (plan,) = json.loads(answer.response)["predictions"]
+    assert tapdist.check(pile, plan)["unpacked"] == 0
+
+
 @pytest.mark.slow
 def test_the_store_serves_its_models_and_a_run_goes_on_in_it(release, old_home):
     stored = Model.load(release / "models/lookahead")
