@@ -1,38 +1,40 @@
-"""One packing at a time, seen as the lookahead policy sees it. Nothing here needs Ray or torch."""
+"""The environment for boxes that are all known, and the choice of environment for some keys."""
 
 from __future__ import annotations
 
 from typing import Any
 
-import gymnasium
 import numpy as np
 from gymnasium import spaces
 
 from tapdist.config.loader import load_config
 from tapdist.config.recipe import GENERATORS, Recipe
 from tapdist.data.sampler import Sampler, make_sampler
-from tapdist.errors import InputError
 from tapdist.kernels.episodes import Episodes
-from tapdist.kernels.records import Problems
+from tapdist.kernels.records import Array, Problems
 from tapdist.planning.strategy import with_objectives
 from tapdist.policies.lookahead.features import observe
 from tapdist.policies.lookahead.layout import MOVE_FEATURES, STATE_FEATURES
 from tapdist.policies.protocol import Arrays
 from tapdist.problem.plan import SCORE_NAMES
 from tapdist.training.learning.actor import training_rewards
+from tapdist.training.rllib.moves_env import FINITE, MOST_ACTIONS, Info, MovesEnv
+from tapdist.training.rllib.unseen_env import UnseenEnv
 
-MOST_ACTIONS = 128  # every observation is padded to the number of actions
-_FINITE = float(np.finfo(np.float32).max)
-
-Info = dict[str, Any]
+# These suit any problem, so with them a recipe can be read just to see whether it hides boxes.
+_ANY_PROBLEM = {"policy": "surface", "placement": "learned", "estimator": "td", "trainer": "native"}
 
 
-def from_keys(conf: str = "3d", **keys: object) -> PackEnv:
+def from_keys(conf: str = "3d", **keys: object) -> MovesEnv:
     """For `gymnasium.make`: the keywords are those of `tapdist train`."""
-    words = [
-        f"{key}={value}" for key, value in {"conf": conf, "policy": "lookahead", **keys}.items()
-    ]
-    return PackEnv(make_sampler(load_config(words).recipe()))
+    keys = {"conf": conf, **keys}
+    policy = "surface" if _recipe(keys | _ANY_PROBLEM).hides_boxes else "lookahead"
+    sampler = make_sampler(_recipe({"policy": policy, **keys}))
+    return UnseenEnv(sampler) if sampler.recipe.can.expects_unseen else PackEnv(sampler)
+
+
+def _recipe(keys: dict[str, Any]) -> Recipe:
+    return load_config(f"{key}={value}" for key, value in keys.items()).recipe()
 
 
 def _most_moves(recipe: Recipe) -> int:
@@ -43,8 +45,8 @@ def _most_moves(recipe: Recipe) -> int:
     return min(recipe.boxes * turns * positions, MOST_ACTIONS)
 
 
-class PackEnv(gymnasium.Env[Arrays, np.int64]):
-    """Action i makes the move that row i of the observation describes.
+class PackEnv(MovesEnv):
+    """One packing at a time, seen as the lookahead policy sees it.
 
     A step's reward is the change in the best score still within reach, scaled so that one unstable
     box costs 1. An episode's rewards therefore sum to 3 × boxes × (R - 1), less any cost of boxes
@@ -52,45 +54,27 @@ class PackEnv(gymnasium.Env[Arrays, np.int64]):
     """
 
     def __init__(self, sampler: Sampler) -> None:
-        self._sampler = sampler
-        self._actions = actions = max(map(_most_moves, sampler.variants))
-        self.action_space = spaces.Discrete(actions)
-        self.observation_space = spaces.Dict(
-            action_mask=spaces.MultiBinary(actions),
-            gains=spaces.Box(-_FINITE, _FINITE, (actions,)),
-            moves=spaces.Box(-_FINITE, _FINITE, (actions, MOVE_FEATURES)),
-            state=spaces.Box(-_FINITE, _FINITE, (STATE_FEATURES,)),
-        )
-        self._problems: Problems | None = None  # drawn a batch at a time, which is much cheaper
-        self._next = 0
-
-    def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Arrays, Info]:
-        super().reset(seed=seed)
-        if seed is not None or not self._problems or self._next == len(self._problems.settings):
-            self._problems, self._next = (
-                with_objectives(self._sampler.training_batch(self.np_random)),
-                0,
-            )
-        recipe, which = self._sampler.recipe, np.array([self._next])
-        self._episodes = Episodes(self._problems, recipe.placement, recipe.positions, which)
-        self._setting = self._problems.settings[self._next]
-        self._next += 1
-        return self._look(), {}
+        actions = max(map(_most_moves, sampler.variants))
+        state = spaces.Box(-FINITE, FINITE, (STATE_FEATURES,))
+        super().__init__(sampler, actions, MOVE_FEATURES, state=state)
 
     def step(self, action: np.int64) -> tuple[Arrays, float, bool, bool, Info]:
         """The last step's info has the scores of the packing, and the share left `unpacked`."""
-        if not 0 <= action < self._actions:
-            raise InputError(f"action {action}: give one from 0 to {self._actions - 1}")
-        before, legal = self._bound(), action < len(self._offered)
-        if legal:
-            self._episodes.advance(self._moves, self._offered[[action]])
-        observation = self._look()
+        before = self._bound()
+        legal, observation = self._make(action), self._look()
         if legal and len(self._offered):
             return observation, float(self._scaled(self._bound() - before)), False, False, {}
         outcomes = self._episodes.outcomes()
         reward = self._scaled(training_rewards(outcomes, self._setting["slots"])[0] - before)
         info = {name: float(outcomes[name][0]) for name in (*SCORE_NAMES, "unpacked")}
         return observation, float(reward), True, False, info
+
+    def _draw(self) -> Problems:
+        return with_objectives(super()._draw())
+
+    def _begin(self, problems: Problems, which: Array) -> Episodes:
+        recipe = self._sampler.recipe
+        return Episodes(problems, recipe.placement, recipe.positions, which)
 
     def _bound(self) -> float:
         return float(self._episodes.states.runs["bound"][0])
@@ -100,19 +84,7 @@ class PackEnv(gymnasium.Env[Arrays, np.int64]):
 
     def _look(self) -> Arrays:
         episodes = self._episodes
-        self._moves = moves = episodes.list_moves()
+        moves = episodes.list_moves()
         rows, states = observe(episodes.problems, episodes.states, moves.records, moves.starts)
         gains = self._scaled(moves.records["bound"] - self._bound())
-        # Should there be more moves than actions, those that lose the most at once are left out.
-        self._offered = np.sort(np.argsort(-gains, kind="stable")[: self._actions])
-        return {
-            "action_mask": self._padded(np.ones(len(rows)), np.int8),
-            "gains": self._padded(gains, np.float32),
-            "moves": self._padded(rows, np.float32),
-            "state": states[0],
-        }
-
-    def _padded(self, values: np.ndarray, dtype: type) -> np.ndarray:
-        padded: np.ndarray = np.zeros((self._actions, *values.shape[1:]), dtype)
-        padded[: len(self._offered)] = values[self._offered]
-        return padded
+        return self._offer(moves, rows, gains) | {"state": states[0]}

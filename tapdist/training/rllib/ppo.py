@@ -31,8 +31,9 @@ from tapdist.training.learning.optimisers import (
     set_pace,
 )
 from tapdist.training.learning.ramp import Stage
-from tapdist.training.rllib.env import Info, PackEnv
+from tapdist.training.rllib.env import PackEnv
 from tapdist.training.rllib.module import LookaheadModule
+from tapdist.training.rllib.moves_env import Info
 
 EPOCHS = 4
 MINIBATCHES = 4
