@@ -12,11 +12,12 @@ from tapdist.errors import InputError
 
 log = logging.getLogger(__name__)
 USUAL_PARTS = ("quality", "training", "race")
-PARTS = (*USUAL_PARTS, "scaling")
+PARTS = (*USUAL_PARTS, "scaling", "unseen")
 KEYS = """\
 keys:
   parts=quality,training,race   what to measure (these three: about 5 minutes in all)
   parts=scaling                 what more actors bring (about 15 minutes, and 8 GB of memory)
+  parts=unseen                  conveyors, covered piles and overfull piles
   effort=1                      scales the number of piles and the length of the runs
   plot=FILE                     the plot of quality against time (TAPDIST_HOME/quality.png)"""
 
@@ -89,6 +90,12 @@ def run(args: argparse.Namespace) -> None:
 
         for tables in scaling.bench_scaling(effort * scaling.SECONDS):
             _show(tables)
+    if "unseen" in parts:
+        from tapdist import next_step
+        from tapdist.evaluation.bench import unseen
+
+        _show({"conveyors and piles": unseen.bench_fill(effort)})
+        _show({"time for the next step": unseen.bench_next_step(next_step, effort)})
     if "race" in parts:
         from tapdist.evaluation.bench.race import MINUTES, bench_race, summary
 

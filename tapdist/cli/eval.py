@@ -23,7 +23,8 @@ examples:
   tapdist eval conf=3d --model models:/tap-3d@champion --count 500
 
 With conf=NAME the instances are generated, --count is their number (default: 10,000 boxes'
-worth), and the model is also set beside Greedy on piles of 10 to 50 boxes, in one pass."""
+worth), and the model is also set beside Greedy on piles of 10 to 50 boxes, in one pass.
+A conveyor has no pile, so that is left out for one."""
 
 
 def register(commands: Any) -> None:
@@ -62,9 +63,11 @@ def run(args: argparse.Namespace) -> None:
     beam = 1 if args.beam is None and args.time is None else args.beam
     result: dict[str, Any] = evaluate(instances, Packer(model, beam, args.time, args.seed))
     if recipe:
-        from tapdist.evaluation.rolling import rolling_curve
+        from tapdist.evaluation.rolling import has_curve, rolling_curve
 
-        result["rolling"] = rolling_curve(model, recipe, min(len(instances), _MOST_ROLLING_PILES))
+        if has_curve(model, recipe):
+            count = min(len(instances), _MOST_ROLLING_PILES)
+            result["rolling"] = rolling_curve(model, recipe, count)
     print(json.dumps(result) if args.json else _describe(result))
 
 

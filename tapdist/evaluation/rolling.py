@@ -8,8 +8,11 @@ from collections.abc import Sequence
 from tapdist.config.recipe import Recipe
 from tapdist.data.held_out import rolling_piles
 from tapdist.errors import TapdistError
+from tapdist.kernels.decoding import to_instance
+from tapdist.kernels.records import Problems
 from tapdist.planning.scoring import mean_scores
 from tapdist.planning.strategy import by_profile
+from tapdist.planning.unseen.players import model_that_suits, player_for_unseen
 from tapdist.policies.model import Model, baseline, named_model
 from tapdist.services.cluster import ensure_up, status
 from tapdist.services.connect import connect_ray
@@ -17,6 +20,13 @@ from tapdist.training.validation import ROLLING_SIZES
 
 log = logging.getLogger(__name__)
 Curve = dict[int, dict[str, dict[str, float]]]
+
+
+def has_curve(model: Model | None, piles: Recipe) -> bool:
+    """A conveyor has no pile, and a model that expects every box has no pass over a covered one."""
+    if piles.has_conveyor:
+        return False
+    return not piles.hides_boxes or model is None or player_for_unseen(model) is not None
 
 
 def rolling_curve(model: Model | None, piles: Recipe, count: int) -> Curve:
@@ -33,10 +43,16 @@ def _points(model: Model | None, piles: Recipe, count: int, sizes: Sequence[int]
     curve = {}
     for boxes in sizes:
         problems = rolling_piles(piles, boxes, count)
-        own = model or named_model(by_profile(problems)[0][0].shipped_model)
+        own = model or named_model(_default_for(problems))
         sides = {"model": own, "greedy": baseline("greedy", own.recipe)}
         curve[boxes] = {name: mean_scores(side, problems) for name, side in sides.items()}
     return curve
+
+
+def _default_for(problems: Problems) -> str:
+    if problems.settings["sees_top"].any():
+        return model_that_suits(to_instance(problems, 0))
+    return by_profile(problems)[0][0].shipped_model
 
 
 def _on_ray(model: Model | None, piles: Recipe, count: int) -> Curve:
