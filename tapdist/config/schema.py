@@ -50,6 +50,8 @@ class TrainConfig(Recipe):
         return replace(recipe, ramp=0) if self.init else recipe
 
     def validate(self) -> None:
+        if self.trainer == "rllib" and self.hides_boxes:
+            raise InputError("trainer=rllib cannot train with unseen boxes: leave trainer out")
         super().validate()
         for key in ("minutes", "episodes", "patience", "validation_piles"):
             value = getattr(self, key)

@@ -145,7 +145,7 @@ def test_hiding_boxes_brings_the_surface_policy_and_its_settings(words):
     ("words", "message"),
     [
         ("conf=3d sight=top policy=lookahead", "use policy=surface"),
-        ("conf=conveyor trainer=rllib", "use policy=surface"),
+        ("conf=conveyor trainer=rllib", "leave trainer out"),
         ("conf=conveyor reach=3 preview=2", "preview=2 is under reach=3"),
         ("conf=conveyor reach=0", "reach=0"),
         ("conf=conveyor sight=top", "for piles"),

@@ -68,7 +68,7 @@ def test_a_grip_alone_hides_nothing():
 def test_a_policy_that_would_see_hidden_boxes_is_refused():
     with pytest.raises(InputError, match="policy=surface"):
         make(conf="conveyor", policy="lookahead")
-    with pytest.raises(InputError, match="policy="):
+    with pytest.raises(InputError, match="unseen boxes"):
         load_config(["conf=conveyor", "trainer=rllib"])
 
 
