@@ -50,7 +50,9 @@ def maximal(heights, admits):
         if admits(cells := heights[x0:x1, y0:y1])
     }
     growths = [(-1, 0, 0, 0, 0), (0, -1, 0, 0, 0), (0, 0, 1, 0, 0), (0, 0, 0, 1, 0)]
-    return sorted(one for one in found if not any(tuple(np.add(one, by)) in found for by in growths))
+    return sorted(
+        one for one in found if not any(tuple(np.add(one, by)) in found for by in growths)
+    )
 
 
 @pytest.mark.slow

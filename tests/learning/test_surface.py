@@ -107,7 +107,9 @@ def test_it_learns_to_beat_the_hand_written_score():
 
 def test_the_champion_of_a_conveyor_is_chosen_by_fill_on_fresh_streams(tmp_path):
     table = tmp_path / "cartons.csv"
-    table.write_text("length mm,width mm,height mm,qty\n400,300,300,3\n600,400,200,1\n350,250,300,2\n")
+    table.write_text(
+        "length mm,width mm,height mm,qty\n400,300,300,3\n600,400,200,1\n350,250,300,2\n"
+    )
     recipe = recipe_of(f"conf=conveyor-stable data={table} container=1200x800x600mm")
     untrained = Learner(recipe).model()
     outcome = compare(untrained, untrained)

@@ -139,7 +139,9 @@ def test_covered_boxes_change_no_earlier_step(model, effort):
 @every_model
 @every_effort
 def test_one_step_at_a_time_gives_the_whole_plan(model, effort):
-    [conveyor] = drawn("conf=conveyor-stable target_width=6 max_side=4 reach=2 preview=3 count=2", 1)
+    [conveyor] = drawn(
+        "conf=conveyor-stable target_width=6 max_side=4 reach=2 preview=3 count=2", 1
+    )
     [pile] = drawn("conf=3d sight=top grip=face", 1)
     for load in (conveyor, pile, fuzz.on_a_conveyor(fuzz.instance(5, 3), 5)):
         whole, steps = pack(load, model, **effort).steps, []

@@ -53,6 +53,10 @@ WEIGHTS = np.array(
     ],
     float,
 )  # fmt: skip
+# Under a lid, the best score for boxes that need not rest nearly always stands them on end. A model
+# does better with a choice of ways up, so its shortlist is made by a plainer score.
+MODEL_WEIGHTS = WEIGHTS.copy()
+MODEL_WEIGHTS[[2, 4]] = Terms(-1, -0.2, 0.2, -0.1, -0.3, volume=0.3, sliver=-0.1)
 
 
 @hot

@@ -30,7 +30,7 @@ from tapdist.kernels.records import (
 from tapdist.kernels.surface import survey
 from tapdist.kernels.transition import site_of
 from tapdist.kernels.unseen.maximal import Lists, Space, find_spaces, new_lists, overlap
-from tapdist.kernels.unseen.promise import WEIGHTS, must_rest, promise, weights_row
+from tapdist.kernels.unseen.promise import MODEL_WEIGHTS, must_rest, promise, weights_row
 from tapdist.kernels.unseen.sight import MOST_SEEN, Mix, list_seen, mix_of
 
 _FEWEST_A_BOX = 3  # moves, however many boxes share the list
@@ -244,7 +244,11 @@ class Shortlists(Episodes):
     boxes_stay = False  # they do, but a move's bound counts unseen boxes, so none may prune by it
 
     def __init__(
-        self, problems: Problems, length: int, which: Array | None = None, weights: Array = WEIGHTS
+        self,
+        problems: Problems,
+        length: int,
+        which: Array | None = None,
+        weights: Array = MODEL_WEIGHTS,
     ) -> None:
         super().__init__(problems, "learned", length, which)
         self._weights = weights

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from functools import lru_cache, partial
 
+from tapdist.kernels.unseen.promise import WEIGHTS
 from tapdist.kernels.unseen.shortlist import Shortlists
 from tapdist.planning.search.attempt import Player
 from tapdist.policies.agent import Agent
@@ -14,7 +15,7 @@ from tapdist.problem.instance import Instance
 
 _BASELINE_MOVES = 16  # that Random chooses among, and that a search with Greedy starts from
 _MOST_ACROSS = 6  # times that the longest box may fit across a floor that the models know
-_SHORTLISTS = partial(Shortlists, length=_BASELINE_MOVES)
+_SHORTLISTS = partial(Shortlists, length=_BASELINE_MOVES, weights=WEIGHTS)
 GREEDY = Player(Promising(), _SHORTLISTS)
 
 
