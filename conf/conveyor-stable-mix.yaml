@@ -1,4 +1,4 @@
-# The shipped `conveyor-stable` model: a mix of resolutions, reaches, pallets and limits.
+# The first stage of the shipped `conveyor-stable` model: a mix of resolutions, reaches and limits.
 conf: conveyor-stable
 name: conveyor-stable-mix
 minutes: 28
