@@ -12,9 +12,10 @@ from tapdist.planning.scoring import mean_scores
 from tapdist.policies.model import SHIPPED, open_model
 
 FOR_PILES = ["tapnet-2d", "tapnet-3d", "lookahead-2d", "lookahead-3d"]
+SURFACE = ["conveyor", "conveyor-stable", "covered-pile", "overfull-pile"]
 
 
-@pytest.mark.parametrize("name", [*FOR_PILES, "pallet"])
+@pytest.mark.parametrize("name", [*FOR_PILES, *SURFACE, "pallet"])
 def test_it_is_small_and_its_command_gives_its_recipe(name):
     model = open_model(name)
     assert sum(path.stat().st_size for path in (SHIPPED / name).iterdir()) < 2e6
@@ -24,12 +25,19 @@ def test_it_is_small_and_its_command_gives_its_recipe(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", FOR_PILES)
+@pytest.mark.parametrize("name", [*FOR_PILES, *SURFACE])
 def test_it_scores_what_it_says(name):
     """This fails if a feature, a generator or a network changes under stored weights."""
     model = open_model(name)
     piles = held_out(make_sampler(model.recipe), model.about["validation_piles"])
     assert mean_scores(model, piles) == pytest.approx(model.about["scores"], abs=2e-3)
+
+
+@pytest.mark.parametrize("name", SURFACE)
+def test_a_surface_model_beats_the_hand_written_score(name):
+    problems = held_out(make_sampler(load_config([f"conf={name}"]).recipe()), 100, "test")
+    learned, greedy = (mean_scores(open_model(one), problems) for one in (name, "greedy"))
+    assert learned["reward"] > greedy["reward"] + 0.015
 
 
 def test_the_pallet_model_beats_one_pass_of_the_plain_score():

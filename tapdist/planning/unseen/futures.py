@@ -6,6 +6,7 @@ seen. Every move is tried in the same futures, so luck does not decide between m
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,6 +21,9 @@ from tapdist.policies.surface.policy import Promising, Surface
 from tapdist.problem.instance import Box, Instance
 
 _MOST_DRAWN_FROM = 64  # placed boxes: the highest, which came last
+_DEEPEST = 4
+_MOST_MOVES, _MOST_BLIND_MOVES = 16, 6
+_PRIOR_DRAWS = 8  # the policy's opinion counts for as much as so many futures
 _ELSEWHERE = 1  # the target of a box that is bound for another container
 
 
@@ -27,11 +31,20 @@ class Effort(NamedTuple):
     moves: int  # that are tried
     futures: int
     depth: int  # the steps that are played after each
+    prior: float  # the weight of the policy's own opinion, against what the futures show
 
 
 def effort_for(view: Instance, width: int) -> Effort:
     """`width` is the number of packings that are played side by side."""
-    return Effort(4, max(width // 4, 1), 1)
+    depth = min(len(view.boxes) - 1, _DEEPEST)
+    if view.arrival is None:  # what lies under the top cannot be drawn, so the top is all there is
+        return Effort(width, 1, depth, 0.5)
+    if depth == 0:  # one draw says little, so few moves are tried in many futures
+        moves = min(max(math.isqrt(width), 2), _MOST_BLIND_MOVES)
+        futures = width // moves
+        return Effort(moves, futures, 1, _PRIOR_DRAWS / (_PRIOR_DRAWS + futures))
+    moves = min(width, _MOST_MOVES)
+    return Effort(moves, width // moves, depth, 0.15)
 
 
 def _like_those_placed(view: Instance) -> list[Box]:
@@ -110,9 +123,6 @@ def best_by_futures(
     worths = np.stack([scored.observation["gains"][chosen], scored.logits[chosen]])
     episodes.branch(moves, chosen)
     expected = _play_on(policy, episodes, worths, effort.depth).reshape(-1, len(tried))
-    blend = BLEND
-    best = int(np.argmax((1 - blend) * expected.mean(axis=0) + blend * scored.logits[tried]))
+    worth = (1 - effort.prior) * expected.mean(axis=0) + effort.prior * scored.logits[tried]
+    best = int(np.argmax(worth))
     return key, problems.slots[0], episodes.history[0][best : best + 1]
-
-
-BLEND = 0.3

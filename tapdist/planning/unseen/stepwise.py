@@ -50,6 +50,7 @@ class Stepper:
         self, model: Model | None, beam: int | None, seconds: float | None, seed: int
     ) -> None:
         self._model, self._beam, self._seconds, self._seed = model, beam or 1, seconds, seed
+        self._warned: set[str] = set()
 
     def plan(self, instances: Sequence[Instance], most_steps: float = math.inf) -> list[Plan]:
         """Plans with no scores, which have not been through the checker."""
@@ -63,7 +64,7 @@ class Stepper:
 
     def warm_up(self, instance: Instance) -> None:
         """Load the kernels and the model, so that no clock pays for it."""
-        Stepper(self._model, 2, None, self._seed).plan([instance])
+        Stepper(self._model, 1, None, self._seed).plan([instance])
 
     def _walk(self, walks: list[Walk], most_steps: float) -> None:
         started = said = time.perf_counter()
@@ -86,8 +87,15 @@ class Stepper:
             )  # fmt: skip
 
     def _width(self, view: Instance) -> int:
-        width = width_for_time(view, self._seconds) if self._seconds else self._beam
-        return min(width, widest_beam(len(view.boxes) + len(view.placed)))
+        widest = widest_beam(len(view.boxes) + len(view.placed))
+        if self._beam > widest:
+            self._warn_once("the beam is narrowed to fit in memory.")
+        return min(width_for_time(view, self._seconds) if self._seconds else self._beam, widest)
+
+    def _warn_once(self, warning: str) -> None:
+        if warning not in self._warned:
+            self._warned.add(warning)
+            log.warning("Warning: %s", warning)
 
     def _steps(self, views: list[Instance], weighed: list[bool]) -> list[Step | None]:
         model = self._model
@@ -107,12 +115,19 @@ class Stepper:
             episodes.advance(moves, choice.best(logits, moves.starts))
             for row, at in enumerate(which):
                 step = _first(keys[row], problems.slots[row], episodes.history[0][row : row + 1])
-                if step and can_search(player) and (width := self._width(views[at])) > 1:
-                    home = step.container, step.copy
-                    found = best_by_futures(player, views[at], weighed[at], home, width, self._seed)
-                    step = replace(_first(*found) or step, container=home[0], copy=home[1])
-                steps[at] = step
+                steps[at] = step and self._searched(player, views[at], weighed[at], step)
         return steps
+
+    def _searched(self, player: Player, view: Instance, is_weighed: bool, step: Step) -> Step:
+        """The best step into the container that one pass chose."""
+        if (width := self._width(view)) == 1:
+            return step
+        if not can_search(player):
+            self._warn_once("Random has no score to search with, so it makes one pass.")
+            return step
+        home = step.container, step.copy
+        found = _first(*best_by_futures(player, view, is_weighed, home, width, self._seed))
+        return replace(found or step, container=step.container, copy=step.copy)
 
     def _as_if_all(self, model: Model, view: Instance, is_weighed: bool) -> Step | None:
         """For a model that expects to see every box: it plans those in reach as a whole load."""

@@ -15,6 +15,7 @@ import numpy as np
 from tapdist.kernels.encoding import encode
 from tapdist.kernels.reasons import explain
 from tapdist.kernels.records import TOP_FACE
+from tapdist.kernels.unseen.sight import MOST_SEEN
 from tapdist.problem.instance import Box, Instance, PlacedBox
 from tapdist.problem.plan import Plan, Step, Unpacked, placed_by
 
@@ -81,8 +82,10 @@ class Walk:
     def _look(self) -> tuple[Box, ...]:
         if self._pile:
             return self._pile.seen()
-        assert self.instance.arrival
-        return tuple(islice(self._waiting.values(), self.instance.arrival.seen))
+        arrival = self.instance.arrival
+        assert arrival
+        useful = max(arrival.reach, MOST_SEEN)
+        return tuple(islice(self._waiting.values(), min(arrival.seen, useful)))
 
     def view(self) -> Instance:
         return replace(self.instance, boxes=self._seen, placed=tuple(self._placed))

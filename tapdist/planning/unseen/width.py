@@ -12,7 +12,7 @@ from tapdist.problem.instance import Instance
 
 _STEPS_IF_OPEN = 100  # that a container with no lid is expected to take
 _SECONDS_A_STEP = 2e-3  # with no search, and so for each step that is expected
-_SECONDS_A_PACKING = 6e-4  # that the search plays on for one step
+_SECONDS_A_PACKING = 1e-3  # that the search plays on
 _PLACED_TO_DOUBLE = 40  # so many boxes make a surface on which all that costs twice as much
 
 
