@@ -36,15 +36,16 @@ class Effort(NamedTuple):
 
 def effort_for(view: Instance, width: int) -> Effort:
     """`width` is the number of packings that are played side by side."""
-    depth = min(len(view.boxes) - 1, _DEEPEST)
+    others = len(view.boxes) - 1
     if view.arrival is None:  # what lies under the top cannot be drawn, so the top is all there is
-        return Effort(width, 1, depth, 0.5)
-    if depth == 0:  # one draw says little, so few moves are tried in many futures
-        moves = min(max(math.isqrt(width), 2), _MOST_BLIND_MOVES)
-        futures = width // moves
-        return Effort(moves, futures, 1, _PRIOR_DRAWS / (_PRIOR_DRAWS + futures))
-    moves = min(width, _MOST_MOVES)
-    return Effort(moves, width // moves, depth, 0.15)
+        return Effort(width, 1, min(others, _DEEPEST), 0.5)
+    if (queued := len(view.boxes) - view.arrival.reach) > 0:  # so many steps take no drawn box
+        moves = min(width, math.isqrt(4 * width), _MOST_MOVES)
+        return Effort(moves, width // moves, min(queued, _DEEPEST), 0.2)
+    # The next step may take a drawn box. One draw says little, so few moves get many futures.
+    moves = min(max(math.isqrt(width), 2), _MOST_BLIND_MOVES)
+    futures = width // moves
+    return Effort(moves, futures, 1 + (others > 1), _PRIOR_DRAWS / (_PRIOR_DRAWS + futures))
 
 
 def _like_those_placed(view: Instance) -> list[Box]:
