@@ -15,6 +15,8 @@ from tapdist.problem.instance import Instance
 
 _BASELINE_MOVES = 16  # that Random chooses among, and that a search with Greedy starts from
 _MOST_ACROSS = 6  # times that the longest box may fit across a floor that the models know
+# On wider floors Greedy beats the conveyor models. It takes a few boxes to tell that so closely.
+_MOST_ACROSS_BELT, _FAIR_SAMPLE = 2.4, 8
 _SHORTLISTS = partial(Shortlists, length=_BASELINE_MOVES, weights=WEIGHTS)
 GREEDY = Player(Promising(), _SHORTLISTS)
 
@@ -42,7 +44,9 @@ def model_that_suits(view: Instance) -> str:
     if any(container.door for container in containers):
         return "greedy"
     floor = math.prod(containers[0].floor) ** (1 / (view.dims - 1))
-    if not any(_MOST_ACROSS * max(box.size) >= floor for box in view.boxes + view.placed):
+    boxes = view.boxes + view.placed
+    across = _MOST_ACROSS_BELT if view.arrival and len(boxes) >= _FAIR_SAMPLE else _MOST_ACROSS
+    if not any(across * max(box.size) >= floor for box in boxes):
         return "greedy"
     has_lids = view.dims == 3 and all(container.height for container in containers)
     if view.arrival is None:
