@@ -25,13 +25,19 @@ def recipe_of(*words):
     ],
 )
 def test_the_stages_of_a_start(ramp, updates, expected):
-    assert stage(recipe_of(f"ramp={ramp}"), updates) == pytest.approx(expected)
+    assert stage(recipe_of(f"ramp={ramp}"), updates)[:3] == pytest.approx(expected)
+
+
+def test_guidance_fades_over_the_ramp():
+    assert [stage(recipe_of("ramp=100"), n).guidance for n in (0, 50, 100)] == [4, 1, 0]
+    assert stage(recipe_of("ramp=0"), 0).guidance == 0
 
 
 def test_a_larger_round_takes_a_longer_step_and_ends_the_ramp_sooner():
     rates = [stage(recipe_of("ramp=0"), 100, size).rate_share for size in (1, 2, 16, 64, 1024)]
     assert rates == pytest.approx([1, 1.39, 3.30, 4.64, 5.57], abs=0.01)
-    assert stage(recipe_of("ramp=128"), 4, round_size=16) == pytest.approx((0.625, 0.7, 1.05), 0.01)
+    halfway = stage(recipe_of("ramp=128"), 4, round_size=16)
+    assert halfway[:3] == pytest.approx((0.625, 0.7, 1.05), 0.01)
 
 
 def test_an_actor_sizes_its_batch_by_the_version_of_its_weights():

@@ -109,8 +109,8 @@ def test_a_box_with_a_target_keeps_its_container():
 
 
 def test_among_hundreds_of_kinds_few_are_tried_and_the_best_is_found(monkeypatch):
-    tries, solve = [], Planner._solve_in_order
-    monkeypatch.setattr(Planner, "_solve_in_order", lambda *a: tries.append(1) or solve(*a))
+    tries, solve = [], Planner.solve_in_order
+    monkeypatch.setattr(Planner, "solve_in_order", lambda *a: tries.append(1) or solve(*a))
     rng = random.Random(0)
     for count in (3, 7, 12):
         sizes = [tuple(rng.randint(10, 60) for _ in range(3)) for _ in range(600)]
