@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,7 @@ _LIMIT_KEYS = (
 )  # fmt: skip
 
 
-def limits_of(recipe: Recipe) -> dict[str, Any]:
+def _limits_of(recipe: Recipe) -> dict[str, Any]:
     """The keys of a recipe that set a limit, where they differ from their defaults."""
     values = {key: getattr(recipe, key) for key in _LIMIT_KEYS}
     return {key: value for key, value in values.items() if value != getattr(Recipe, key)}
@@ -42,18 +43,30 @@ def _read_table(path: Path, limits: dict[str, Any]) -> Instance:
     return order
 
 
-def read_loads(recipe: Recipe) -> list[Instance]:
-    """A table gets the recipe's container and limits. An instance file states its own.
+class LoadFiles:
+    """The user's loads for each variant of a recipe. Variants with equal limits share a reading."""
 
-    A tilt, a sight, a grip and a conveyor are given to both, so that one set of orders can train a
-    model for each use. On a conveyor, so is the container.
-    """
-    data, limits = Path(recipe.data).expanduser(), limits_of(recipe)
+    def __init__(self) -> None:
+        self._read = cache(_read_files)
+
+    def loads_for(self, recipe: Recipe) -> tuple[Instance, ...]:
+        """A tilt, a sight, a grip and a conveyor apply to tables and instance files alike.
+
+        One set of orders can therefore train a model for each use.
+        """
+        loads = self._read(recipe.data, tuple(_limits_of(recipe).items()), recipe.has_conveyor)
+        _warn_of_other_conveyors(loads, recipe)
+        return tuple(_with_shared_keys(one, recipe) for one in loads)
+
+
+def _read_files(name: str, keys: tuple[tuple[str, Any], ...], has_conveyor: bool) -> list[Instance]:
+    """A table gets the limits. An instance file states its own, but for a conveyor's container."""
+    data, limits = Path(name).expanduser(), dict(keys)
     paths = sorted(filter(is_load_file, data.rglob("*"))) if data.is_dir() else [data]
     if not paths:
         raise InputError(f"data={data}: the folder holds no table or instance file")
     instance_files = [path for path in paths if format_of(path) in JSON_FORMATS]
-    shared = {key: limits[key] for key in limits.keys() & {"container"} if recipe.has_conveyor}
+    shared = {key: limits[key] for key in limits.keys() & {"container"} if has_conveyor}
     if instance_files and (ignored := [key for key in limits if key not in shared]):
         log.warning(
             "Warning: instance files such as %s state their own limits, so these keys do not "
@@ -62,7 +75,19 @@ def read_loads(recipe: Recipe) -> list[Instance]:
     loads = []
     for path in paths:
         loads += load(path, **shared) if path in instance_files else [_read_table(path, limits)]
-    return [_with_shared_keys(one, recipe) for one in loads]
+    return loads
+
+
+def _warn_of_other_conveyors(loads: list[Instance], recipe: Recipe) -> None:
+    asked = arrival_of(recipe)
+    if asked is None or asked.seen == 1:  # as the presets have it, so it was not asked for
+        return
+    owns = {(one.arrival.reach, one.arrival.seen) for one in loads if one.arrival}
+    if others := owns - {(asked.reach, asked.seen)}:
+        log.warning(
+            "Warning: data=%s states its own conveyor, with %d in reach and %d seen, so reach and "
+            "preview do not apply. Remove its arrival to use them.", recipe.data, *min(others),
+        )  # fmt: skip
 
 
 def _with_shared_keys(load: Instance, recipe: Recipe) -> Instance:

@@ -12,7 +12,7 @@ import numpy as np
 from tapdist.config.recipe import GENERATORS, PILE_GENERATORS, Recipe
 from tapdist.config.values import split_words, typed
 from tapdist.data.cartons import draw_order
-from tapdist.data.loads import limits_of, read_loads, resample
+from tapdist.data.loads import LoadFiles, resample
 from tapdist.data.piles import PileSpec, draw
 from tapdist.data.streams import arrival_of, stream_of, uniform_boxes
 from tapdist.errors import InputError
@@ -140,15 +140,12 @@ def _variant(recipe: Recipe, entry: str) -> Recipe:
 
 def make_sampler(recipe: Recipe) -> Sampler:
     variants = tuple(_variant(recipe, entry) for entry in recipe.variety) or (recipe,)
-    read: dict[str, tuple[Instance, ...]] = {}
+    files = LoadFiles()
 
     def loads_of(one: Recipe) -> tuple[Instance, ...]:
-        limits = limits_of(one)
         if one.data not in GENERATORS:
-            if (key := f"{limits} {one.tilt}") not in read:
-                read[key] = tuple(read_loads(one))
-            return read[key]
-        if one.data in PILE_GENERATORS and "container" in limits:
+            return files.loads_for(one)
+        if one.data in PILE_GENERATORS and one.container is not None:
             log.warning(
                 "Warning: container=%s does not apply to data=%s, whose floor is target_width.",
                 one.container, one.data,

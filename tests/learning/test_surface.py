@@ -1,6 +1,7 @@
 """The surface policy in training: what it may see, what it minimises, and that it learns."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,6 +24,8 @@ from tapdist.registry.comparison import compare
 from tapdist.training.learning.learner import Learner
 from tapdist.training.learning.replies import Replier
 from tapdist.training.run import one_thread
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 def recipe_of(words):
@@ -124,6 +127,27 @@ def test_a_stream_of_your_own_cartons_outlasts_its_container(tmp_path):
     [load] = drawn(f"conf=conveyor data={table} container=800x800x800mm reach=2", 1)
     small = np.mean([box.size == (100, 100, 100) for box in load.boxes])
     assert load.arrival.reach == 2 and len(load.boxes) > 512 and 0.85 < small < 0.95
+
+
+@pytest.mark.parametrize(
+    ("words", "entry", "key", "values"),
+    [
+        ("conf=conveyor data={}/order.csv container=euro-pallet", "reach=4", "reach", [1, 4]),
+        ("conf=conveyor data={}/order.csv container=euro-pallet", "preview=3", "preview", [1, 3]),
+        ("conf=3d policy=surface data={}/pile-3d.json", "sight=top", "sees_top", [0, 1]),
+        ("conf=3d data={}/pile-3d.json", "grip=face", "grips_face", [0, 1]),
+    ],
+)
+def test_variety_changes_what_is_seen_of_your_own_loads(words, entry, key, values):
+    sampler = make_sampler(replace(recipe_of(words.format(EXAMPLES)), variety=["piles=1", entry]))
+    rng = np.random.default_rng(0)
+    assert sorted({sampler.training_batch(rng).settings[key][0] for _ in range(12)}) == values
+
+
+def test_a_file_keeps_its_own_conveyor_and_says_so_if_another_was_asked_for(caplog):
+    words = f"conf=conveyor-stable data={EXAMPLES}/conveyor.json"
+    assert drawn(words, 1)[0].arrival.reach == 3 and "own conveyor" not in caplog.text
+    assert drawn(f"{words} reach=2", 1)[0].arrival.reach == 3 and "own conveyor" in caplog.text
 
 
 def test_generated_sides_keep_to_their_keys():
