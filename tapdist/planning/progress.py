@@ -14,7 +14,7 @@ from tapdist.planning.room import room_of
 log = logging.getLogger(__name__)
 
 _FIRST_LOOK = 0.5  # seconds: a pass that ends sooner says nothing, even if it is late
-_SECONDS_A_LINE = 5.0
+SECONDS_A_LINE = 5.0
 _SURE = 1.5  # an estimate is rough, so it must be so many times the time allowed
 
 
@@ -32,7 +32,7 @@ class Progress:
 
     def __init__(self, deadline: float) -> None:
         self._started, self._deadline = time.perf_counter(), deadline
-        self._next_line = self._started + _SECONDS_A_LINE
+        self._next_line = self._started + SECONDS_A_LINE
 
     def __call__(self, episodes: Episodes) -> None:
         now = time.perf_counter()
@@ -48,7 +48,7 @@ class Progress:
                 f"{boxes:,}", math.ceil(whole),
             )  # fmt: skip
         if now >= self._next_line:
-            self._next_line = now + _SECONDS_A_LINE
+            self._next_line = now + SECONDS_A_LINE
             packed = boxes - int(episodes.states.runs["left"][0])
             log.info(
                 "%s of %s boxes packed after %.0f s",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from tapdist.config.schema import TrainConfig
 from tapdist.data.held_out import held_out
-from tapdist.planning.scoring import mean_scores
+from tapdist.planning.scoring import is_by_fill, mean_scores
 from tapdist.policies.model import Model, baseline
 from tapdist.tracking.runs import Tracker
 from tapdist.training.budget import Budget, Spent
@@ -49,7 +49,7 @@ class Validator:
         self.baselines = {
             name: mean_scores(baseline(name, config.recipe()), self._problems) for name in BASELINES
         }
-        self.measure = "fill" if "fill" in self.baselines["greedy"] else "R"
+        self.is_by_fill = is_by_fill(self._problems)
         self.last = Spent()
         self.history: History = []
 
@@ -80,7 +80,7 @@ class Validator:
             self.best_reward = scores["reward"]
         sides = {"validation": scores, **self.baselines}
         metrics = {f"{name}/{side}": sides[side][name] for side in sides for name in scores}
-        measure = "fill" if self.measure == "fill" else "reward"
+        measure = "fill" if self.is_by_fill else "reward"
         metrics[f"{LEARNING}/1 validation {measure}"] = scores["reward"]
         for number, name in enumerate(reversed(BASELINES), 2):
             lead = scores["reward"] - self.baselines[name]["reward"]

@@ -120,14 +120,11 @@ class Trainer:
         if not saved:
             checkpoints.save(validator.checkpoint(start))
         rewards = [scores["reward"] for scores in validator.baselines.values()]
-        measure = "fills" if validator.measure == "fill" else "scores"
-        self._say("On the validation piles Random %s %.3f and Greedy %.3f", measure, *rewards)
+        measure, verb = ("fill", "fills") if validator.is_by_fill else ("R", "scores")
+        self._say("On the validation piles Random %s %.3f and Greedy %.3f", verb, *rewards)
         with closing(self._start_engine(start)) as engine:
             self._draw(start.model, start.spent.episodes, start.spent.seconds)
-            meter, display = (
-                Meter(self._tracker, start.spent),
-                Display(self.extras.quiet, validator.measure),
-            )
+            meter, display = Meter(self._tracker, start.spent), Display(self.extras.quiet, measure)
             parts = (validator, meter, checkpoints, display, self._interrupts, self._validated)
             return validator, Loop(engine, self._budget, *parts).run().spent
 
@@ -169,7 +166,7 @@ class Trainer:
         self._draw(model, spent.episodes, spent.seconds)
         if self.extras.pictures:
             self._pictures.learning(validator.history, validator.baselines)
-        if self.extras.rolling and validator.measure != "fill":
+        if self.extras.rolling and not validator.is_by_fill:
             curve = track_rolling_curve(model, self.config, self._tracker)
             for boxes, sides in curve.items():
                 rewards = (sides["model"]["reward"], sides["greedy"]["reward"])

@@ -185,6 +185,16 @@ def test_a_missing_weight_is_not_passed_over_in_silence(caplog):
     assert "box 1 has no weight" in caplog.text
 
 
+def test_a_load_with_one_weight_missing_stands_as_the_checker_will_judge_it():
+    rng, loads = random.Random(0), []
+    for load in drawn("conf=conveyor-stable", 20):
+        weighed = [replace(box, weight=rng.choice((1, 500))) for box in load.boxes[:-1]]
+        loads.append(replace(load, boxes=(*weighed, load.boxes[-1])))
+    bare = drawn("conf=conveyor-stable", 20)
+    for plan, unweighed in zip(pack_all(loads), pack_all(bare), strict=True):
+        assert plan.steps == unweighed.steps
+
+
 def test_a_time_that_cannot_be_kept_is_said(caplog):
     with caplog.at_level(logging.WARNING):
         tapdist.pack(stream((2, 2, 2), (2, 2, 2)), time=1e-9)

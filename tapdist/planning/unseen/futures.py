@@ -68,10 +68,9 @@ def _one_container(view: Instance, index: int, copy: int) -> Instance:
     )
 
 
-def _futures(view: Instance, is_weighed: bool, effort: Effort, seed: int) -> tuple[Problems, Key]:
+def _futures(view: Instance, effort: Effort, seed: int) -> tuple[Problems, Key]:
     pool = _like_those_placed(view) if view.arrival else []
     problems, (key,) = encode([replace(view, boxes=(*view.boxes, *pool))], merge=False)
-    problems.settings["is_weighed"] = is_weighed
     if not view.arrival:
         return problems, key
     seen, rng = len(view.boxes), np.random.default_rng([seed, len(view.placed)])
@@ -110,12 +109,12 @@ def _play_on(policy: Surface | Promising, episodes: Episodes, worths: Array, dep
 
 
 def best_by_futures(
-    player: Player, view: Instance, is_weighed: bool, home: tuple[int, int], width: int, seed: int
+    player: Player, view: Instance, home: tuple[int, int], width: int, seed: int
 ) -> tuple[Key, Array, Array]:
     """The best move into one copy of a container: its key, SLOT [1] and STEP [1]."""
     policy, effort = player.policy, effort_for(view, width)
     assert isinstance(policy, Surface | Promising)
-    problems, key = _futures(_one_container(view, *home), is_weighed, effort, seed)
+    problems, key = _futures(_one_container(view, *home), effort, seed)
     episodes = player.placement(problems)
     moves = episodes.list_moves()  # the same in every future
     scored, count = policy.score(episodes, moves, {}), int(moves.counts[0])

@@ -11,8 +11,9 @@ from dataclasses import replace
 
 from tapdist.kernels.decoding import to_steps
 from tapdist.kernels.encoding import Key, encode
-from tapdist.kernels.records import Array, Problems
+from tapdist.kernels.records import Array
 from tapdist.planning.planner import Planner
+from tapdist.planning.progress import SECONDS_A_LINE
 from tapdist.planning.search.attempt import Player
 from tapdist.planning.stopping import Width, widest_beam
 from tapdist.planning.unseen.futures import best_by_futures
@@ -26,13 +27,6 @@ from tapdist.problem.plan import Plan, Step
 
 log = logging.getLogger(__name__)
 _SIDE_BY_SIDE = 64  # instances
-_SECONDS_A_LINE = 5.0
-
-
-def _encode(views: Sequence[Instance], weighed: Sequence[bool]) -> tuple[Problems, list[Key]]:
-    problems, keys = encode(views, merge=False)
-    problems.settings["is_weighed"] = weighed
-    return problems, keys
 
 
 def _first(key: Key, slots: Array, steps: Array) -> Step | None:
@@ -68,16 +62,14 @@ class Stepper:
 
     def _walk(self, walks: list[Walk], most_steps: float) -> None:
         started = said = time.perf_counter()
-        going = [(walk, walk.instance.is_weighed) for walk in walks if walk.has_boxes]
-        while going and len(going[0][0].steps) < most_steps:
-            steps = self._steps([walk.view() for walk, _ in going], [one for _, one in going])
-            for (walk, _), step in zip(going, steps, strict=True):
-                if step:
-                    walk.make(step)
-            going = [
-                one for one, step in zip(going, steps, strict=True) if step and one[0].has_boxes
-            ]
-            if len(walks) == 1 and (now := time.perf_counter()) > said + _SECONDS_A_LINE:
+        going = [walk for walk in walks if walk.has_boxes]
+        while going and len(going[0].steps) < most_steps:
+            steps = self._steps([walk.view() for walk in going])
+            moved = [(walk, step) for walk, step in zip(going, steps, strict=True) if step]
+            for walk, step in moved:
+                walk.make(step)
+            going = [walk for walk, _ in moved if walk.has_boxes]
+            if len(walks) == 1 and (now := time.perf_counter()) > said + SECONDS_A_LINE:
                 said = now
                 log.info("%s boxes packed after %.0f s", f"{len(walks[0].steps):,}", now - started)
         if self._seconds and (spent := time.perf_counter() - started) > self._seconds:
@@ -97,17 +89,17 @@ class Stepper:
             self._warned.add(warning)
             log.warning("Warning: %s", warning)
 
-    def _steps(self, views: list[Instance], weighed: list[bool]) -> list[Step | None]:
+    def _steps(self, views: list[Instance]) -> list[Step | None]:
         model = self._model
         own = model and player_for_unseen(model, self._seed)
         if model and not own:
-            return [self._as_if_all(model, *one) for one in zip(views, weighed, strict=True)]
+            return [self._as_if_all(model, view) for view in views]
         groups: dict[tuple[Player, int], list[int]] = defaultdict(list)
         for index, view in enumerate(views):
             groups[own or player_that_suits(view), view.dims].append(index)
         steps: list[Step | None] = [None] * len(views)
         for (player, _), which in groups.items():
-            problems, keys = _encode([views[at] for at in which], [weighed[at] for at in which])
+            problems, keys = encode([views[at] for at in which], merge=False)
             episodes = player.placement(problems)
             if not len((moves := episodes.list_moves()).records):
                 continue
@@ -115,10 +107,10 @@ class Stepper:
             episodes.advance(moves, choice.best(logits, moves.starts))
             for row, at in enumerate(which):
                 step = _first(keys[row], problems.slots[row], episodes.history[0][row : row + 1])
-                steps[at] = step and self._searched(player, views[at], weighed[at], step)
+                steps[at] = step and self._searched(player, views[at], step)
         return steps
 
-    def _searched(self, player: Player, view: Instance, is_weighed: bool, step: Step) -> Step:
+    def _searched(self, player: Player, view: Instance, step: Step) -> Step:
         """The best step into the container that one pass chose."""
         if (width := self._width(view)) == 1:
             return step
@@ -126,13 +118,13 @@ class Stepper:
             self._warn_once("Random has no score to search with, so it makes one pass.")
             return step
         home = step.container, step.copy
-        found = _first(*best_by_futures(player, view, is_weighed, home, width, self._seed))
+        found = _first(*best_by_futures(player, view, home, width, self._seed))
         return replace(found or step, container=step.container, copy=step.copy)
 
-    def _as_if_all(self, model: Model, view: Instance, is_weighed: bool) -> Step | None:
+    def _as_if_all(self, model: Model, view: Instance) -> Step | None:
         """For a model that expects to see every box: it plans those in reach as a whole load."""
         if view.arrival:
             view = replace(view, boxes=view.boxes[: view.arrival.reach])
-        problems, (key,) = _encode([view], [is_weighed])
+        problems, (key,) = encode([view], merge=False)
         results = Planner(model, self._seed).solve_in_order(problems, Width(self._width(view)))
         return _first(key, results.slots[0], results.steps[0])
