@@ -35,7 +35,8 @@ from tapdist.kernels.unseen.sight import MOST_SEEN, Mix, list_seen, mix_of
 
 _FEWEST_A_BOX = 3  # moves, however many boxes share the list
 _MOST_BOXES = 32  # that are offered a move into one container
-_LEAST_STABLE_SHARE = 0.02  # of a base, on any one top: a box that rests on less has another
+# Of a base, on one top. Less is tried only for a box with no other place, as on many small ones.
+_LEAST_STABLE_SHARE = 0.02
 
 
 class _Scratch(NamedTuple):
@@ -95,12 +96,12 @@ def _appraise(site: Site, turn: Turn, base: Rect, landing: Landing, move: Move) 
 @helper
 def _try_top(
     site: Site, scratch: _Scratch, mix: Mix, space: Space, near: Array, top: Top, kind: Kind,
-    turn: Turn, best: Array, count: int,
+    turn: Turn, share: float, best: Array, count: int,
 ) -> int:  # fmt: skip
     """Rank the turn's positions on one top of a space into `best`. Returns its new count."""
     setting, move = site.setting, scratch.trial[0]
     weights = scratch.weights[weights_row(site, mix)]
-    least = max(int(_LEAST_STABLE_SHARE * must_rest(setting) * turn.width * turn.depth), 1)
+    least = max(int(share * turn.width * turn.depth), 1)
     for y in _stops(space.y0, space.y1, top.y0, top.y1, turn.depth):
         for x in _stops(space.x0, space.x1, top.x0, top.x1, turn.width):
             base = Rect(x, y, x + turn.width, y + turn.depth)
@@ -125,10 +126,11 @@ def _try_top(
 
 
 @helper
-def _box_moves(
-    site: Site, scratch: _Scratch, mix: Mix, spaces: Array, kind: Kind, turns: Array, best: Array
-) -> int:
-    """Fill `best` with one box's moves, the most promising first. Returns how many it has."""
+def _resting_moves(
+    site: Site, scratch: _Scratch, mix: Mix, spaces: Array, kind: Kind, turns: Array, share: float,
+    best: Array,
+) -> int:  # fmt: skip
+    """As `_box_moves`, of the positions that have at least `share` of the base on one top."""
     count = as_int(0)
     for index in range(len(spaces) - 1, -1, -1):
         space, under = spaces[index], -1
@@ -147,8 +149,23 @@ def _box_moves(
             near = scratch.near[:under]
             for top in near:
                 if top.z == space.z:
-                    count = _try_top(site, scratch, mix, space, near, top, kind, turn, best, count)
+                    count = _try_top(
+                        site, scratch, mix, space, near, top, kind, turn, share, best, count
+                    )
     return count
+
+
+@helper
+def _box_moves(
+    site: Site, scratch: _Scratch, mix: Mix, spaces: Array, kind: Kind, turns: Array, best: Array
+) -> int:
+    """Fill `best` with one box's moves, the most promising first. Returns how many it has."""
+    share = _LEAST_STABLE_SHARE * must_rest(site.setting)
+    while True:
+        count = _resting_moves(site, scratch, mix, spaces, kind, turns, share, best)
+        if count or not share:
+            return count
+        share = 0.0
 
 
 @hot
