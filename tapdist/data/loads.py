@@ -103,8 +103,8 @@ def _with_shared_keys(load: Instance, recipe: Recipe) -> Instance:
         raise InputError(
             f"data={recipe.data} has boxes that are not seen at first: use policy=surface"
         )
-    if changed.arrival and not changed.boxes:
-        raise InputError(f"data={recipe.data} has a load with no boxes to draw a stream from")
+    if changed.hides_boxes and not changed.boxes:
+        raise InputError(f"data={recipe.data} has a load with no boxes to draw from")
     if changed.arrival != load.arrival:
         validate(changed)
     return changed

@@ -114,6 +114,8 @@ def _mend(key: str, kind: type) -> str:
         # A stray floor is more likely a container's than the source's.
         if kind is Instance and key in _defaults(inner) and key != "floor":
             return f"it belongs in {name!r}"
+    if kind is PlacedBox and key in _defaults(Box):
+        return "only a box that waits has it, so leave it out"
     return nearest(key, _defaults(kind))
 
 

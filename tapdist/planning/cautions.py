@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 
 from tapdist.files.units import MILLIMETRES, convert, unit_named
+from tapdist.planning.unseen.weights import missing_weight
 from tapdist.problem.decimals import show, show_size
 from tapdist.problem.instance import Instance, Number
 from tapdist.problem.plan import Plan
@@ -53,14 +54,10 @@ def _towers(instance: Instance, plan: Plan) -> Iterator[str]:
 
 
 def _partly_weighed(instance: Instance) -> Iterator[str]:
-    if not (instance.hides_boxes and instance.rules.should_stand) or instance.is_weighed:
-        return
-    boxes = instance.boxes + instance.placed
-    if any(box.weight for box in boxes):
-        bare = next(box for box in boxes if not box.weight)
+    if instance.hides_boxes and (bare := missing_weight(instance)):
         yield (
-            f"box {bare.id} has no weight, so all boxes count as equally dense, even in the steps "
-            "before it is seen. Give every box a weight, or none."
+            f"box {bare} has no weight, so the load is checked as if all boxes were equally dense. "
+            "Give every box a weight above 0, or none."
         )
 
 

@@ -67,6 +67,7 @@ class Packer:
         if model is not None and not isinstance(model, Model):
             model = open_model(model)
         self._planner, self._time = Planner(model, seed), time
+        self._expects_conveyor = model is not None and model.recipe.has_conveyor
         self.stepper = Stepper(model, beam, time, seed)
         self.search_seconds = 0.0  # so far, less the time to convert instances and plans
         self._beam = 1 if model is not None and beam is None else beam
@@ -79,6 +80,13 @@ class Packer:
             self.stepper.warm_up(small)
             return
         self._planner.solve(encode([small, small], self._planner.merges_equal_boxes)[0], Width(2))
+
+    def warn_if_unsuited(self, instances: Sequence[Instance]) -> None:
+        if self._expects_conveyor and not all(one.arrival for one in instances):
+            log.warning(
+                "Warning: this model is for a conveyor, and packs other loads badly. Give --reach "
+                "or arrival if the boxes come on one, or else leave the model out."
+            )
 
     def _stop(self, started: float, instance: Instance) -> Stop:
         boxes = len(instance.boxes)
@@ -139,6 +147,7 @@ def _ready_packer(
         if time is not None and kind not in _warmed:
             packer.warm_up(instance)
             _warmed.add(kind)
+    packer.warn_if_unsuited(instances)
     return packer
 
 

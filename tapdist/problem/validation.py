@@ -90,8 +90,6 @@ def _check_outline(instance: Instance) -> None:
     require.members("placed", instance.placed, PlacedBox)
     require.members("containers", instance.containers, Container)
     count = len(instance.boxes) + len(instance.placed)
-    if count == 0:
-        raise InputError("there are no boxes: list at least one")
     if count > MAX_BOXES:
         raise InputError(f"{count:,} boxes are over the limit of {MAX_BOXES:,}: split the load")
     if not 0 < len(instance.containers) <= MAX_CONTAINER_KINDS:
@@ -108,6 +106,8 @@ def _check_outline(instance: Instance) -> None:
     for key, kind in (("source", Source), ("rules", Rules)):
         if not isinstance(getattr(instance, key), kind):
             require.refuse(key, getattr(instance, key), f"of type {kind.__name__}")
+    if count == 0 and not instance.hides_boxes:  # a cell may have nothing in sight yet
+        raise InputError("there are no boxes: list at least one")
     if instance.source.floor is not None:
         require.vector("source.floor", instance.source.floor, len(floor))
     require.number("source.arm", instance.source.arm, MAX_LENGTH)
@@ -215,7 +215,7 @@ def _check_arrival(instance: Instance) -> None:
 
 
 def _check_weight_limits(instance: Instance) -> None:
-    if has_weights(instance):
+    if has_weights(instance) or not (instance.boxes or instance.placed):
         return
     mend = "cannot be kept, since no box has a weight: give the weights or remove the limit"
     if any(container.max_weight is not None for container in instance.containers):

@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 from typing import TYPE_CHECKING
 
+from tapdist.errors import InputError
+
 if TYPE_CHECKING:
     from tapdist.policies.model import Model
 
@@ -15,6 +17,8 @@ def resolve_model(text: str | os.PathLike[str] | None) -> Model | None:
 
     if text is None:
         return None
+    if not isinstance(text, str | os.PathLike):
+        raise InputError(f"model is {text!r}: it must be a name, a folder or a URI")
     if not os.fspath(text).startswith(("models:", "runs:")):
         return open_model(text)
     from tapdist.registry.lookup import fetch

@@ -5,14 +5,23 @@ import math
 import random
 from dataclasses import replace
 from fractions import Fraction
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pytest
 from planning import fuzz
 
 import tapdist
-from tapdist import Arrival, Box, Container, IllegalPlanError, Instance, PlacedBox, Rules
+from tapdist import (
+    Arrival,
+    Box,
+    Container,
+    IllegalPlanError,
+    InputError,
+    Instance,
+    PlacedBox,
+    Rules,
+)
 from tapdist.config.loader import load_config
 from tapdist.data.sampler import make_sampler
 from tapdist.planning.pack import first_step, pack, pack_all
@@ -185,14 +194,66 @@ def test_a_missing_weight_is_not_passed_over_in_silence(caplog):
     assert "box 1 has no weight" in caplog.text
 
 
-def test_a_load_with_one_weight_missing_stands_as_the_checker_will_judge_it():
-    rng, loads = random.Random(0), []
+def test_an_unseen_box_with_no_weight_changes_no_step_that_stands_without_weights():
+    rng = random.Random(0)
     for load in drawn("conf=conveyor-stable", 20):
-        weighed = [replace(box, weight=rng.choice((1, 500))) for box in load.boxes[:-1]]
-        loads.append(replace(load, boxes=(*weighed, load.boxes[-1])))
-    bare = drawn("conf=conveyor-stable", 20)
-    for plan, unweighed in zip(pack_all(loads), pack_all(bare), strict=True):
-        assert plan.steps == unweighed.steps
+        *boxes, last = (replace(box, weight=rng.choice((1, 2, 50))) for box in load.boxes)
+        weighed, partly = (
+            pack(replace(load, boxes=(*boxes, one))) for one in (last, replace(last, weight=0))
+        )
+        assert partly.steps == weighed.steps
+
+
+def test_a_step_that_needs_the_weights_is_given_up_aloud_if_one_is_missing(caplog):
+    """Only the end of an overhang has room for the first box, which is large but light."""
+    placed = tuple(
+        PlacedBox(id=str(z), size=size, position=(0, z), weight=100)
+        for size, z in (((2, 2), 0), ((3, 1), 2), ((2, 1), 3))
+    )
+    load = replace(stream(floor=(3,), height=23), placed=placed, rules=Rules(stands=True))
+    tall, small = Box(id="tall", size=(1, 20), weight=1), Box(id="small", size=(1, 1), weight=1)
+    assert pack(replace(load, boxes=(tall, small))).steps[0].position == (2, 3)
+    assert not pack(replace(load, boxes=(tall, replace(small, weight=0)))).steps
+    assert "even in the steps before box small is seen" in caplog.text
+
+
+@pytest.mark.parametrize("model", [None, "greedy", "conveyor-stable"])
+@pytest.mark.parametrize(
+    "corners",
+    [list(product(range(0, 1200, 150), range(0, 800, 100))), list(product((0, 1052), (0, 702)))],
+    ids=["a layer", "four posts"],
+)
+def test_a_sheet_goes_on_cartons_that_each_carry_little_of_it(model, corners):
+    placed = tuple(
+        PlacedBox(id=str(corner), size=(148, 98, 200), position=(*corner, 0)) for corner in corners
+    )
+    load = stream((1200, 800, 5), floor=(1200, 800), height=600, count="any")
+    step = tapdist.next_step(replace(load, placed=placed, rules=Rules(stable=True)), model)
+    assert (step.position, step.copy) == ((0, 0, 200), 0)
+
+
+@pytest.mark.parametrize("hiding", [{"arrival": {}}, {"source": {"sight": "top"}}])
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_a_cell_with_nothing_in_sight_and_a_fresh_pallet_has_no_step(hiding, effort):
+    pallet = {"floor": [1200, 800], "height": 1200, "max_weight": 500}
+    assert tapdist.next_step({"containers": [pallet], "boxes": [], **hiding}, **effort) is None
+
+
+def test_a_conveyor_model_says_that_it_does_not_suit_a_known_load(caplog):
+    load = stream((2, 2, 2))
+    pack(load, "conveyor")
+    assert not caplog.text
+    pack(replace(load, arrival=None), "conveyor")
+    assert "this model is for a conveyor" in caplog.text
+
+
+def test_a_cell_is_told_of_its_likely_mistakes():
+    load = {"arrival": {}, "containers": [{"floor": [4], "height": 4}], "boxes": []}
+    copied = {"id": "a", "size": [1, 1], "position": [0, 0], "upright": True}
+    with pytest.raises(InputError, match="'upright': only a box that waits has it"):
+        tapdist.next_step(load | {"placed": [copied]})
+    with pytest.raises(InputError, match="model is 3"):
+        tapdist.next_step(load, model=3)
 
 
 def test_a_time_that_cannot_be_kept_is_said(caplog):
@@ -214,6 +275,13 @@ def test_a_time_that_cannot_be_kept_is_said(caplog):
 )
 def test_the_default_is_a_model_that_was_trained_on_the_like(words, name):
     assert model_that_suits(drawn(words + " boxes=20", 1)[0]) == name
+
+
+def test_the_default_suits_the_container_that_is_opened_first():
+    [load] = drawn("conf=conveyor", 1)
+    kinds = (*load.containers, Container(floor=(60, 60), height=10))
+    for containers in (kinds, kinds[::-1]):
+        assert model_that_suits(replace(load, containers=containers)) == "greedy"
 
 
 def test_resolution_does_not_matter():

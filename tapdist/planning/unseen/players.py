@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from functools import lru_cache, partial
 
+from tapdist.kernels.records import NO_LIMIT
 from tapdist.kernels.unseen.promise import WEIGHTS
 from tapdist.kernels.unseen.shortlist import Shortlists
 from tapdist.planning.search.attempt import Player
 from tapdist.policies.agent import Agent
 from tapdist.policies.model import Model, named_model
 from tapdist.policies.surface.policy import Promising, Surface
-from tapdist.problem.instance import Instance
+from tapdist.problem.instance import Container, Instance, Number
 
 _BASELINE_MOVES = 16  # that Random chooses among, and that a search with Greedy starts from
 _MOST_ACROSS = 6  # times that the longest box may fit across a floor that the models know
@@ -38,12 +39,16 @@ def can_search(player: Player) -> bool:
     return isinstance(player.policy, Surface | Promising)
 
 
+def _room(container: Container) -> Number:
+    return math.prod(container.floor) * (container.height or NO_LIMIT)
+
+
 def model_that_suits(view: Instance) -> str:
     """A shipped model where one was trained on the like, and else Greedy."""
     rules, containers = view.rules, view.containers
     if any(container.door for container in containers):
         return "greedy"
-    floor = math.prod(containers[0].floor) ** (1 / (view.dims - 1))
+    floor = math.prod(max(containers, key=_room).floor) ** (1 / (view.dims - 1))  # opened first
     boxes = view.boxes + view.placed
     across = _MOST_ACROSS_BELT if view.arrival and len(boxes) >= _FAIR_SAMPLE else _MOST_ACROSS
     if not any(across * max(box.size) >= floor for box in boxes):

@@ -19,6 +19,7 @@ from tapdist.planning.stopping import Width, widest_beam
 from tapdist.planning.unseen.futures import best_by_futures
 from tapdist.planning.unseen.players import can_search, player_for_unseen, player_that_suits
 from tapdist.planning.unseen.views import Walk
+from tapdist.planning.unseen.weights import equally_dense, missing_weight, stands
 from tapdist.planning.unseen.width import width_for_time
 from tapdist.policies import choice
 from tapdist.policies.model import Model
@@ -53,7 +54,7 @@ class Stepper:
         for start in range(0, len(instances), size):
             walks = [Walk(instance) for instance in instances[start : start + size]]
             self._walk(walks, most_steps)
-            plans += [walk.plan() for walk in walks]
+            plans += [self._standing_plan(walk, most_steps) for walk in walks]
         return plans
 
     def warm_up(self, instance: Instance) -> None:
@@ -77,6 +78,19 @@ class Stepper:
                 "Warning: planning took %.3g s, which is more than the time allowed. A step may "
                 "not depend on the clock or on how many boxes are still unseen.", spent,
             )  # fmt: skip
+
+    def _standing_plan(self, walk: Walk, most_steps: float) -> Plan:
+        """The one place where an unseen box counts, and only if the plan would else be illegal."""
+        instance, plan = walk.instance, walk.plan()
+        if (bare := missing_weight(instance)) is None or stands(instance, plan):
+            return plan
+        log.warning(
+            "Warning: %sthe load does not stand if all boxes are equally dense, so it is planned "
+            "again that way, even in the steps before box %s is seen.",
+            f"{instance.id}: " if instance.id else "", bare,
+        )  # fmt: skip
+        self._walk([again := Walk(equally_dense(instance))], most_steps)
+        return again.plan()
 
     def _width(self, view: Instance) -> int:
         widest = widest_beam(len(view.boxes) + len(view.placed))

@@ -7,7 +7,7 @@ a time gets the plan of the whole stream.
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -20,14 +20,6 @@ from tapdist.problem.instance import Box, Instance, PlacedBox
 from tapdist.problem.plan import Plan, Step, Unpacked, placed_by
 
 _OUT_OF_REACH = "it had not come within reach when the plan ended"
-
-
-class _EquallyDense(Instance):
-    """Some box has no weight, so the checker will go by volumes. Every view must do the same."""
-
-    @property
-    def is_weighed(self) -> bool:
-        return False
 
 
 class _Pile:
@@ -69,8 +61,6 @@ class Walk:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.steps = instance, list[Step]()
-        kind = Instance if instance.is_weighed else _EquallyDense
-        self._whole = kind(**{key.name: getattr(instance, key.name) for key in fields(instance)})
         self._waiting = {box.id: box for box in instance.boxes}
         self._pile = None if instance.arrival else _Pile(instance)
         self._placed = self._still_open(list(instance.placed))
@@ -98,7 +88,7 @@ class Walk:
         return tuple(islice(self._waiting.values(), min(arrival.seen, useful)))
 
     def view(self) -> Instance:
-        return replace(self._whole, boxes=self._seen, placed=tuple(self._placed))
+        return replace(self.instance, boxes=self._seen, placed=tuple(self._placed))
 
     def make(self, step: Step) -> None:
         self.steps.append(step)
