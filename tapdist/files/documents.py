@@ -8,12 +8,21 @@ from dataclasses import MISSING, fields
 from decimal import Decimal
 from difflib import get_close_matches
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from tapdist.errors import InputError
 from tapdist.problem.decimals import exact, show
-from tapdist.problem.instance import Arrival, Box, Container, Instance, PlacedBox, Rules, Source
+from tapdist.problem.instance import (
+    Arrival,
+    Box,
+    Container,
+    Instance,
+    Number,
+    PlacedBox,
+    Rules,
+    Source,
+)
 from tapdist.problem.plan import Plan, Step, Unpacked
 from tapdist.problem.require import refuse
 from tapdist.problem.validation import validate
@@ -149,7 +158,12 @@ def _number(value: Any) -> Any:
     """A float as an exact number. Whatever else it is, validation names it."""
     if not (isinstance(value, float) and math.isfinite(value)):
         return value
-    # The same as `exact`, in a third of the time.
+    return _decimal(value)
+
+
+@lru_cache(maxsize=4096)  # a robot cell sends the same weights at every step
+def _decimal(value: float) -> Number:
+    """The same as `exact`, in a third of the time."""
     above, below = Decimal(str(value)).as_integer_ratio()
     return above if below == 1 else Fraction(above, below)
 

@@ -71,7 +71,8 @@ class Episodes:
         tracked = int(
             ((settings["boxes"] + settings["placed"]) * settings["tracks_contacts"]).max()
         )
-        room = _FIRST_ROOM
+        # Placed boxes are put in again for each try, so start with room for what they may need.
+        room = _FIRST_ROOM + min(3 * self.problems.placed.shape[1] // slots, 3 * _FIRST_ROOM)
         while True:
             states = States(
                 blank(Run, count),

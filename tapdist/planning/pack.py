@@ -18,7 +18,7 @@ from tapdist.planning.planner import Planner
 from tapdist.planning.stopping import DEFAULT_WIDTH, Deadline, MoveCount, Stop, Width, widest_beam
 from tapdist.planning.unseen.stepwise import Stepper
 from tapdist.policies.model import Model, open_model
-from tapdist.problem.checker import check
+from tapdist.problem.checker import check, check_steps
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import SCORE_NAMES, Plan, Step
 from tapdist.problem.validation import validate
@@ -151,10 +151,14 @@ def _ready_packer(
     return packer
 
 
-def _checked(instance: Instance, plan: Plan) -> Plan:
-    scores = check(_as_planned(instance), plan)
+def _caution(instance: Instance, plan: Plan) -> None:
     for caution in cautions(instance, plan):
         log.warning("Warning: %s%s", f"{instance.id}: " if instance.id else "", caution)
+
+
+def _checked(instance: Instance, plan: Plan) -> Plan:
+    scores = check(_as_planned(instance), plan)
+    _caution(instance, plan)
     return replace(plan, metrics=plan.metrics or {name: scores[name] for name in SCORE_NAMES})
 
 
@@ -179,5 +183,9 @@ def first_step(
     time: float | None = None, seed: int = 0,
 ) -> Step | None:  # fmt: skip
     packer = _ready_packer([instance], model, beam, time, seed)
-    plans = packer.stepper.plan([instance], 1) if instance.hides_boxes else packer.plan([instance])
-    return next(iter(_checked(instance, plans[0]).steps), None)
+    if not instance.hides_boxes:
+        return next(iter(_checked(instance, packer.plan([instance])[0]).steps), None)
+    [walk] = packer.stepper.walk([instance], 1)
+    check_steps(_as_planned(instance), walk.steps)
+    _caution(instance, Plan(steps=tuple(walk.steps)))
+    return next(iter(walk.steps), None)

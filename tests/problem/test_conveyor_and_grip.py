@@ -18,7 +18,7 @@ from tapdist import (
     Step,
     Unpacked,
 )
-from tapdist.problem.checker import check, statics
+from tapdist.problem.checker import check, check_steps, statics
 
 CUBE = (1, 1)
 
@@ -43,6 +43,27 @@ def run(moves, reach=1, placed=(), kinds=1):
 
 def test_a_box_may_wait_in_reach_while_others_pass():
     assert run([("b", 0), ("c", 0), ("d", 0)], reach=2)["unpacked"] == 1
+
+
+@pytest.mark.parametrize(
+    ("limits", "position", "fault"),
+    [
+        ({}, (0, 2), "stops at height 1"),
+        ({"max_load": 1}, (0, 1), "max_load"),
+        ({}, (1, 1), "stand"),
+    ],
+)
+def test_the_first_steps_alone_are_held_to_every_rule(limits, position, fault):
+    instance = Instance(
+        boxes=tuple(Box(id=name, size=(3, 1), weight=2) for name in "ab"),
+        containers=(Container(floor=(5,)),),
+        arrival=Arrival(),
+        rules=Rules(stands=True),
+        placed=(PlacedBox(id="low", size=(2, 1), position=(0, 0), weight=1, **limits),),
+    )
+    check_steps(instance, [Step(box="a", size=(3, 1), position=(2, 0))])
+    with pytest.raises(IllegalPlanError, match=fault):
+        check_steps(instance, [Step(box="a", size=(3, 1), position=position)])
 
 
 def test_a_box_that_is_only_seen_cannot_be_taken():

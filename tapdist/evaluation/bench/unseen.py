@@ -15,7 +15,6 @@ from tapdist.data.sampler import make_sampler
 from tapdist.evaluation.suite import evaluate
 from tapdist.files.documents import instance_to_json
 from tapdist.planning.pack import Packer
-from tapdist.planning.unseen.views import Walk
 from tapdist.problem.instance import Instance
 from tapdist.training.run import one_thread
 
@@ -84,15 +83,8 @@ def bench_fill(share: float = 1.0) -> list[Row]:
 
 def _requests(streams: list[Instance]) -> list[dict[str, Any]]:
     """What a cell would give once PLACED boxes are in, for each stream that gets so far."""
-    requests = []
-    plans = Packer(None, 1, None, seed=0).stepper.plan(streams, PLACED)
-    for stream, plan in zip(streams, plans, strict=True):
-        walk = Walk(stream)
-        for step in plan.steps:
-            walk.make(step)
-        if len(plan.steps) == PLACED:
-            requests.append(instance_to_json(walk.view()))
-    return requests
+    walks = Packer(None, 1, None, seed=0).stepper.walk(streams, PLACED)
+    return [instance_to_json(walk.view()) for walk in walks if len(walk.steps) == PLACED]
 
 
 def bench_next_step(next_step: Callable[[dict[str, Any]], object], share: float = 1.0) -> list[Row]:

@@ -6,7 +6,7 @@ import logging
 import math
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from tapdist.kernels.decoding import to_steps
@@ -47,21 +47,23 @@ class Stepper:
         self._model, self._beam, self._seconds, self._seed = model, beam or 1, seconds, seed
         self._warned: set[str] = set()
 
-    def plan(self, instances: Sequence[Instance], most_steps: float = math.inf) -> list[Plan]:
+    def plan(self, instances: Sequence[Instance]) -> list[Plan]:
         """Plans with no scores, which have not been through the checker."""
-        plans: list[Plan] = []
+        return [walk.plan() for walk in self.walk(instances)]
+
+    def walk(self, instances: Sequence[Instance], most_steps: float = math.inf) -> Iterator[Walk]:
+        """Each instance once it has ended, or has made so many steps."""
         size = 1 if self._seconds else _SIDE_BY_SIDE
         for start in range(0, len(instances), size):
             walks = [Walk(instance) for instance in instances[start : start + size]]
-            self._walk(walks, most_steps)
-            plans += [self._standing_plan(walk, most_steps) for walk in walks]
-        return plans
+            self._advance(walks, most_steps)
+            yield from (self._standing(walk, most_steps) for walk in walks)
 
     def warm_up(self, instance: Instance) -> None:
         """Load the kernels and the model, so that no clock pays for it."""
         Stepper(self._model, 1, None, self._seed).plan([instance])
 
-    def _walk(self, walks: list[Walk], most_steps: float) -> None:
+    def _advance(self, walks: list[Walk], most_steps: float) -> None:
         started = said = time.perf_counter()
         going = [walk for walk in walks if walk.has_boxes]
         while going and len(going[0].steps) < most_steps:
@@ -79,18 +81,18 @@ class Stepper:
                 "not depend on the clock or on how many boxes are still unseen.", spent,
             )  # fmt: skip
 
-    def _standing_plan(self, walk: Walk, most_steps: float) -> Plan:
+    def _standing(self, walk: Walk, most_steps: float) -> Walk:
         """The one place where an unseen box counts, and only if the plan would else be illegal."""
-        instance, plan = walk.instance, walk.plan()
-        if (bare := missing_weight(instance)) is None or stands(instance, plan):
-            return plan
+        instance = walk.instance
+        if (bare := missing_weight(instance)) is None or stands(instance, walk.steps):
+            return walk
         log.warning(
             "Warning: %sthe load does not stand if all boxes are equally dense, so it is planned "
             "again that way, even in the steps before box %s is seen.",
             f"{instance.id}: " if instance.id else "", bare,
         )  # fmt: skip
-        self._walk([again := Walk(equally_dense(instance))], most_steps)
-        return again.plan()
+        self._advance([again := Walk(equally_dense(instance))], most_steps)
+        return again
 
     def _width(self, view: Instance) -> int:
         widest = widest_beam(len(view.boxes) + len(view.placed))

@@ -6,12 +6,13 @@ the weights in sight may not stand that way, and only an unseen box could have t
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
 
 from tapdist.errors import IllegalPlanError
-from tapdist.problem.checker import check
+from tapdist.problem.checker import check_steps
 from tapdist.problem.instance import Instance
-from tapdist.problem.plan import Plan
+from tapdist.problem.plan import Step
 
 
 class _EquallyDense(Instance):
@@ -33,9 +34,9 @@ def missing_weight(instance: Instance) -> str | None:
     return next((box.id for box in boxes if not box.weight), None)
 
 
-def stands(instance: Instance, plan: Plan) -> bool:
+def stands(instance: Instance, steps: Sequence[Step]) -> bool:
     try:
-        check(replace(instance, rules=replace(instance.rules, stands=True)), plan)
+        check_steps(replace(instance, rules=replace(instance.rules, stands=True)), steps)
     except IllegalPlanError:
         return False
     return True

@@ -84,7 +84,8 @@ def _loads(packed: list[Packed]) -> list[int]:
     loads = [0] * len(packed)
     for number in reversed(range(len(packed))):
         upper = packed[number]
-        passed_down = loads[number] + int(upper.box.weight * _GRAINS)
+        above, below = upper.box.weight.as_integer_ratio()  # a Fraction multiplies slowly
+        passed_down = loads[number] + above * _GRAINS // below
         touching = sum(upper.contacts.values())
         for lower, area in upper.contacts.items():
             loads[lower] += passed_down * area // touching
@@ -100,7 +101,8 @@ def _max_load(hold: Hold) -> str | None:
         return None
     loads, before = _loads(hold.packed), dict(enumerate(_loads(hold.packed[: hold.given])))
     for number, limit in limits.items():
-        if loads[number] > max(limit * _GRAINS, before.get(number, 0)) + _LOAD_TOLERANCE:
+        excess = loads[number] - _LOAD_TOLERANCE
+        if excess > before.get(number, 0) and excess > limit * _GRAINS:
             return (
                 f"box {hold.packed[number].box.id!r} carries {loads[number] / _GRAINS:.10g}, "
                 f"over its max_load of {show(limit)}"

@@ -46,8 +46,7 @@ class Hold:
 
     def record(self, box: PlacedBox, cuboid: Cuboid) -> None:
         """Take note of a box that is already there. Call it from the lowest box upward."""
-        level, beneath = self._stack.highest(*cuboid[:4])
-        self._rest(box, cuboid, beneath if level == cuboid[4] else [])
+        self._rest(box, cuboid, self._stack.touching(cuboid))
         self.given += 1
 
     def lower(self, box: Box, cuboid: Cuboid) -> None:

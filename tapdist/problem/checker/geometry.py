@@ -90,6 +90,19 @@ class Stack:
                 reaching.append(number)
         return level, reaching
 
+    def touching(self, cuboid: Cuboid) -> list[int]:
+        """The cuboids that it would rest on, if none that it lies over reaches above its base."""
+        left, front, right, back, bottom, _ = cuboid
+        if self._columns is not None:
+            level, reaching = self.highest(left, front, right, back)
+            return reaching if level == bottom else []
+        return [
+            number
+            for number, one in enumerate(self.cuboids)
+            if one[5] == bottom
+            and one[0] < right and left < one[2] and one[1] < back and front < one[3]
+        ]  # fmt: skip
+
     def covered_volume(self, width: int, depth: int) -> int:
         """The volume under the height map, for cuboids that were added from above.
 

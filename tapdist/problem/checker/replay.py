@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from tapdist.errors import IllegalPlanError
@@ -49,9 +50,16 @@ def check(instance: Instance, plan: Plan) -> dict[str, float]:
     for name, claim in (plan.metrics or {}).items():
         if name in SCORE_NAMES and not abs(claim - scores[name]) <= CLAIM_TOLERANCE:
             raise IllegalPlanError(f"its {name} is {scores[name]:.4f}, not the {claim} it claims")
-    for warning in _door_warnings(replay) + _check_statics(instance, replay):
-        log.warning("Warning: %s%s", f"{instance.id}: " if instance.id else "", warning)
+    _check_assumed(instance, replay)
     return scores
+
+
+def check_steps(instance: Instance, steps: Sequence[Step]) -> None:
+    """As `check`, for the first steps of a plan. It takes no time over scores."""
+    replay = _Replay(instance, Plan(steps=tuple(steps)))
+    for hold in replay.holds.values():
+        hold.finish()
+    _check_assumed(instance, replay)
 
 
 def tilts_borne(instance: Instance, plan: Plan) -> dict[tuple[int, int], Tilt]:
@@ -155,6 +163,12 @@ def lengths(instance: Instance) -> list[Vector]:
     for box in instance.boxes + instance.placed:
         vectors += box.size, box.position or ()
     return vectors
+
+
+def _check_assumed(instance: Instance, replay: _Replay) -> None:
+    """The door and standing, which give only warnings unless the instance asks for them."""
+    for warning in _door_warnings(replay) + _check_statics(instance, replay):
+        log.warning("Warning: %s%s", f"{instance.id}: " if instance.id else "", warning)
 
 
 def _door_warnings(replay: _Replay) -> list[str]:
