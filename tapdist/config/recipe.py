@@ -51,6 +51,7 @@ class Recipe:
     ] = "lb"
     # Offered by placement=learned for each box and orientation; to policy=surface, for each box.
     positions: int = 4
+    guidance: float = 0.0  # the weight of the hand-written score in the choices of policy=surface
     width: int = 64
     decoder_width: int = 64
     capacity: int = 10  # boxes that tapnet and ptrnet see at once
@@ -105,7 +106,7 @@ class Recipe:
             value = getattr(self, key)
             if value is not None and not 0 < value < float("inf"):
                 raise InputError(f"{key}={value}: it must be above 0")
-        for key in ("ramp", "entropy", "max_lag", "seed"):
+        for key in ("ramp", "entropy", "guidance", "max_lag", "seed"):
             if not 0 <= getattr(self, key) < float("inf"):
                 raise InputError(f"{key}={getattr(self, key)}: it must be 0 or more")
         for key in ("min_support", "trace"):
@@ -192,4 +193,5 @@ class Recipe:
                 "policy=surface learns with estimator=td, and no other policy does",
             ),
             (is_surface and self.placement != "learned", "policy=surface needs placement=learned"),
+            (self.guidance > 0 and not is_surface, "guidance is for policy=surface: leave it out"),
         ]

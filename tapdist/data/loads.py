@@ -34,6 +34,11 @@ def _limits_of(recipe: Recipe) -> dict[str, Any]:
 
 
 def _read_table(path: Path, limits: dict[str, Any]) -> Instance:
+    if "container" not in limits:
+        raise InputError(
+            f"{path}: a table does not say what to pack into: add container=euro-pallet:1200, "
+            "container=1200x800x1800mm or the like"
+        )
     # The boxes of a table are always placed stably, and `load` takes a height only with a floor.
     (order,) = load(path, **{k: v for k, v in limits.items() if k not in ("stable", "height")})
     if "height" not in limits:

@@ -59,7 +59,7 @@ class Agent:
         if recipe.policy == "lookahead":
             return Lookahead(model.part("policy"), recipe.width)
         if recipe.policy == "surface":
-            return Surface(model.part("policy"), recipe.width)
+            return Surface(model.part("policy"), recipe.width, recipe.guidance)
         if not recipe.can.has_window:
             return Random(self._seed) if recipe.policy == "random" else Greedy()
         from tapdist.policies.tapnet.policy import PointerPolicy

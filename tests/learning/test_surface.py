@@ -36,6 +36,11 @@ def drawn(words, count):
     return make_sampler(recipe_of(words)).instances(count, np.random.default_rng(0))
 
 
+def with_guidance(name, guidance):
+    model = open_model(name)
+    return replace(model, recipe=replace(model.recipe, guidance=guidance))
+
+
 def played(name, loads):
     agent = Agent(open_model(name))
     episodes = agent.episodes(encode(loads, merge=False)[0])
@@ -65,7 +70,7 @@ def test_under_a_lid_the_wastes_add_up_to_what_is_not_filled():
 
 
 def test_the_compiled_network_is_the_torch_network():
-    model = open_model("conveyor")
+    model = with_guidance("conveyor", 0)
     networks, agent = build_networks(model.recipe), Agent(model)
     load_weights(networks, model.weights)
     episodes = agent.episodes(encode(drawn("conf=conveyor reach=3", 20))[0])
@@ -73,6 +78,25 @@ def test_the_compiled_network_is_the_torch_network():
     seen = {name: torch.from_numpy(rows) for name, rows in scored.observation.items()}
     values = networks["policy"](seen, None, {}).values + seen["gains"]
     np.testing.assert_allclose(values.detach(), scored.logits, atol=1e-4)
+
+
+@pytest.mark.parametrize(("floor", "growth"), [(10, 1), (20, 16), (1000, 50)])
+def test_the_hand_written_score_counts_for_more_on_a_wider_floor(floor, growth):
+    [load] = drawn("conf=conveyor min_side=3 max_side=3", 1)
+    wider = replace(load, containers=(replace(load.containers[0], floor=(floor, floor)),))
+    plain, guided = (Agent(with_guidance("conveyor", weight)) for weight in (0, 0.4))
+    episodes = plain.episodes(encode([wider], merge=False)[0])
+    moves = episodes.list_moves()
+    before, after = (agent.policy.score(episodes, moves, {}) for agent in (plain, guided))
+    leaning = 0.1 * growth * moves.records["promise"]
+    assert leaning.any()
+    np.testing.assert_allclose(after.logits - before.logits, leaning, rtol=1e-3)
+    np.testing.assert_array_equal(after.values, before.values)
+
+
+def test_a_table_with_no_container_is_told_the_key_and_not_the_flag():
+    with pytest.raises(InputError, match="add container=euro-pallet"):
+        make_sampler(recipe_of(f"conf=conveyor data={EXAMPLES / 'warehouse-cartons.csv'}"))
 
 
 @pytest.mark.parametrize("words", ["conf=conveyor reach=2", "conf=covered-pile boxes=20"])

@@ -15,11 +15,11 @@ from tapdist.policies.dense import dense, dot, padded
 from tapdist.policies.model import check_shapes
 from tapdist.policies.protocol import Arrays, MoveScores, Policy
 from tapdist.policies.surface.features import observe
+from tapdist.policies.surface.guidance import BOXES_A_LAYER, leanings
 from tapdist.policies.surface.layout import FEATURES
 from tapdist.policies.surface.waste import final_wastes, move_wastes
 
 _CHUNK = 96  # moves at a time, so that the layers stay in the processor's cache
-_BOXES_A_LAYER = 4.0  # roughly: waste is counted in layers, and the hand-written score in boxes
 
 
 class _Weights(NamedTuple):
@@ -67,8 +67,9 @@ class Surface:
 
     trust = 0.0
 
-    def __init__(self, weights: Arrays, width: int) -> None:
+    def __init__(self, weights: Arrays, width: int, guidance: float) -> None:
         check_shapes(weights, _weight_shapes(width))
+        self._guidance = np.float32(guidance)
         self._weights = _Weights(
             wide=padded(weights["wide.weight"].T, 1),
             wide_bias=padded(weights["wide.bias"][None], 1),
@@ -89,6 +90,8 @@ class Surface:
         values = logits - before
         if problems.slots.shape[1] > 1:
             logits = logits - self._as_they_are(episodes, records)
+        if self._guidance:
+            logits = logits + self._guidance * leanings(problems, states, records)
         return MoveScores(logits, values, observation={"moves": rows, "gains": -now})
 
     def worth_if_stuck(self, episodes: Episodes) -> Array:
@@ -108,12 +111,12 @@ class Surface:
 
 
 class Guided:
-    """A surface policy whose choices lean towards the hand-written score, while it knows little."""
+    """A surface policy that leans further on the hand-written score, while it knows little."""
 
     trust = 0.0
 
     def __init__(self, policy: Policy, weight: float) -> None:
-        self._policy, self._weight = policy, np.float32(weight / _BOXES_A_LAYER)
+        self._policy, self._weight = policy, np.float32(weight / BOXES_A_LAYER)
 
     def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
         scored, promise = self._policy.score(episodes, moves, memory), moves.records["promise"]
@@ -130,4 +133,4 @@ class Promising:
         return MoveScores(promise, observation={"gains": promise})
 
     def worth_if_stuck(self, episodes: Episodes) -> Array:
-        return -_BOXES_A_LAYER * final_wastes(episodes.problems, episodes.states)
+        return -BOXES_A_LAYER * final_wastes(episodes.problems, episodes.states)
