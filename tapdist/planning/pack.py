@@ -14,6 +14,7 @@ from tapdist.errors import InputError
 from tapdist.kernels.decoding import to_plan
 from tapdist.kernels.encoding import encode
 from tapdist.planning.cautions import cautions
+from tapdist.planning.limits import as_planned
 from tapdist.planning.planner import Planner
 from tapdist.planning.stopping import DEFAULT_WIDTH, Deadline, MoveCount, Stop, Width, widest_beam
 from tapdist.planning.unseen.stepwise import Stepper
@@ -125,13 +126,6 @@ class Packer:
         return [plans[index] for index in range(len(instances))]
 
 
-def _as_planned(instance: Instance) -> Instance:
-    """With the limits that planning keeps unasked as limits that the checker enforces."""
-    containers = tuple(replace(one, door=bool(one.door)) for one in instance.containers)
-    rules = replace(instance.rules, stands=instance.rules.should_stand)
-    return replace(instance, containers=containers, rules=rules)
-
-
 _warmed: set[tuple[object, ...]] = set()
 
 
@@ -157,7 +151,7 @@ def _caution(instance: Instance, plan: Plan) -> None:
 
 
 def _checked(instance: Instance, plan: Plan) -> Plan:
-    scores = check(_as_planned(instance), plan)
+    scores = check(as_planned(instance), plan)
     _caution(instance, plan)
     return replace(plan, metrics=plan.metrics or {name: scores[name] for name in SCORE_NAMES})
 
@@ -186,6 +180,6 @@ def first_step(
     if not instance.hides_boxes:
         return next(iter(_checked(instance, packer.plan([instance])[0]).steps), None)
     [walk] = packer.stepper.walk([instance], 1)
-    check_steps(_as_planned(instance), walk.steps)
+    check_steps(as_planned(instance), walk.steps)
     _caution(instance, Plan(steps=tuple(walk.steps)))
     return next(iter(walk.steps), None)

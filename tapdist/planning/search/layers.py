@@ -34,7 +34,9 @@ class _Layer(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def _pattern(width: int, depth: int, long: int, short: int, l_pieces: int) -> tuple[Array, bool]:
+def fullest_pattern(
+    width: int, depth: int, long: int, short: int, l_pieces: int
+) -> tuple[Array, bool]:
     """The fullest one found, and whether it is known to be. Ls are tried up to `l_pieces`."""
     nothing = np.zeros((0, 4), np.int64), False
     if max(width, depth) > _MOST_A_LAYER * short or width * depth > _MOST_A_LAYER * long * short:
@@ -61,7 +63,7 @@ def _layers(slot: Array, turns: Array, l_pieces: int) -> list[_Layer]:
     floor, found = (int(slot["width"]), int(slot["depth"])), {}
     for *base, height in turns[["width", "depth", "height"]].tolist():
         if height <= slot["height"]:
-            found[height] = _Layer(height, *_pattern(*floor, max(base), min(base), l_pieces))
+            found[height] = _Layer(height, *fullest_pattern(*floor, max(base), min(base), l_pieces))
     return _gaps_last(layer for layer in found.values() if len(layer.pattern))
 
 

@@ -17,6 +17,7 @@ from tapdist.planning.progress import SECONDS_A_LINE
 from tapdist.planning.search.attempt import Player
 from tapdist.planning.stopping import Width, widest_beam
 from tapdist.planning.unseen.futures import best_by_futures
+from tapdist.planning.unseen.one_carton import in_pattern
 from tapdist.planning.unseen.players import can_search, player_for_unseen, player_that_suits
 from tapdist.planning.unseen.views import Walk
 from tapdist.planning.unseen.weights import equally_dense, missing_weight, stands
@@ -38,7 +39,8 @@ def _first(key: Key, slots: Array, steps: Array) -> Step | None:
 class Stepper:
     """A model and an effort for instances that hide boxes. It keeps nothing from step to step.
 
-    With no model, each step is chosen by the shipped model that suits what is seen.
+    With no model, each step is chosen by the shipped model that suits what is seen, or by the
+    pattern of a conveyor's only carton.
     """
 
     def __init__(
@@ -123,11 +125,13 @@ class Stepper:
             episodes.advance(moves, choice.best(logits, moves.starts))
             for row, at in enumerate(which):
                 step = _first(keys[row], problems.slots[row], episodes.history[0][row : row + 1])
-                steps[at] = step and self._searched(player, views[at], step)
+                steps[at] = step and self._improved(player, views[at], step)
         return steps
 
-    def _searched(self, player: Player, view: Instance, step: Step) -> Step:
+    def _improved(self, player: Player, view: Instance, step: Step) -> Step:
         """The best step into the container that one pass chose."""
+        if self._model is None and (tiled := in_pattern(view, step)):
+            return tiled
         if (width := self._width(view)) == 1:
             return step
         if not can_search(player):
