@@ -8,6 +8,7 @@ A file stands in for the camera, and `print` for the robot. See docs/robot-cell.
 
 import argparse
 import json
+import sys
 import urllib.error
 import urllib.request
 from pathlib import Path
@@ -19,7 +20,7 @@ KEPT = ("id", "weight", "stackable", "max_load", "stop")
 
 
 def ask_python(view):
-    """The next step, or None if no box in reach has a place."""
+    """The next step, or None if no place is found for a box in reach."""
     step = tapdist.next_step(view)
     if step is None:
         return None
@@ -39,11 +40,14 @@ def ask_server(url, view):
     request = urllib.request.Request(f"{url.rstrip('/')}/invocations", body, headers)
     try:
         with urllib.request.urlopen(request, timeout=120) as response:
-            steps = json.load(response)["predictions"][0]["steps"]
+            [answer] = json.load(response)["predictions"]
     except urllib.error.HTTPError as error:
         raise SystemExit(f"The server answered {error.code}: {error.read().decode()}") from None
     except OSError as error:
         raise SystemExit(f"No answer from {url}: {error}") from None
+    for warning in answer.get("warnings", []):
+        print(warning, file=sys.stderr)
+    steps = answer["steps"]
     return {"copy": 0, **steps[0]} if steps else None  # a copy of 0 is left out
 
 
@@ -76,6 +80,8 @@ def main():
     args = parser.parse_args()
 
     stream = json.loads(args.stream.read_text(encoding="utf-8"))
+    if stream.get("arrival") is None:
+        parser.error(f"{args.stream} has no arrival, so it is not a conveyor")
     ask = (lambda view: ask_server(args.url, view)) if args.url else ask_python
     packed = 0
     for step in run_cell(stream, ask):

@@ -37,7 +37,12 @@ def register(commands: argparse._SubParsersAction) -> None:
     promote.set_defaults(run=_promote)
 
     export = actions.add_parser("export", help="write a model for `mlflow models serve`")
-    export.add_argument("model", metavar="MODEL", help="a shipped model, a folder or a URI")
+    export.add_argument(
+        "model",
+        metavar="MODEL",
+        nargs="?",
+        help="as for `pack --model` (default: the shipped model that suits each request)",
+    )
     export.add_argument(
         "-o", "--output", type=Path, metavar="FOLDER", required=True, help="new or empty"
     )
@@ -124,16 +129,15 @@ def _promote(args: argparse.Namespace) -> int:
 
 def _export(args: argparse.Namespace) -> None:
     from tapdist.registry.pyfunc import save_pyfunc
+    from tapdist.registry.served import write_served
     from tapdist.registry.uris import resolve_model
 
     model, folder = resolve_model(args.model), args.output
-    if model is None or not model.weights:
-        raise InputError(f"{args.model} has no weights to export: give a trained model")
     try:
         if folder.exists() and any(folder.iterdir()):
             raise InputError(f"{folder} holds other files: give -o a new or empty folder")
         with tempfile.TemporaryDirectory() as scratch:
-            model.save(Path(scratch, "model"))
+            write_served(model, Path(scratch, "model"))
             save_pyfunc(Path(scratch, "model"), folder)
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror or error}") from None

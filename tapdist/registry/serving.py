@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import threading
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,9 @@ from tapdist.errors import InputError
 from tapdist.files.documents import plan_to_json
 from tapdist.policies.model import Model
 from tapdist.problem.instance import Instance
-from tapdist.problem.plan import Plan, Step
+from tapdist.problem.plan import Plan
 from tapdist.registry.model_input import instances_in
+from tapdist.registry.served import read_served
 
 # The server gives each request a thread, and requests share the planner's cached policies.
 _PLANNING = threading.Lock()
@@ -38,11 +40,11 @@ class PackingModel:
     """What `mlflow.pyfunc.load_model` wraps."""
 
     def __init__(self, folder: Path) -> None:
-        self._model = Model.load(folder)
+        self._model = read_served(folder)
 
     def predict(self, model_input: Any, params: dict[str, Any] | None = None) -> list[Any]:
         """A plan, as JSON data, for each instance. A `beam` or `time` of 0 means not given."""
-        from tapdist.planning.pack import first_step, pack_all
+        from tapdist.planning.pack import pack_all
 
         params = params or {}
         effort = params.get("beam") or None, params.get("time") or None, params.get("seed", 0)
@@ -50,14 +52,39 @@ class PackingModel:
             instances = instances_in(model_input)
             with _PLANNING:
                 if params.get("next_step"):
-                    return [_only(first_step(one, self._model, *effort), one) for one in instances]
+                    return [_next_step(one, self._model, *effort) for one in instances]
                 return [plan_to_json(plan) for plan in pack_all(instances, self._model, *effort)]
         except InputError as error:
             raise BadRequest(str(error)) from None
 
 
-def _only(step: Step | None, instance: Instance) -> dict[str, Any]:
-    """A plan's shape, so that a client reads both alike. It says nothing of the other boxes."""
+class _Warnings(logging.Handler):
+    """Collects those of one thread."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._thread, self.said = threading.get_ident(), list[str]()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self._thread:
+            self.said.append(record.getMessage())
+
+
+def _next_step(
+    instance: Instance, model: Model | None, beam: int | None, time: float | None, seed: int
+) -> dict[str, Any]:
+    """A plan's shape, so that a client reads both alike. It says nothing of the other boxes.
+
+    A cell cannot read the server's log, so the warnings go with the step.
+    """
+    from tapdist.planning.pack import first_step
+
+    logger, warnings = logging.getLogger("tapdist"), _Warnings()
+    logger.addHandler(warnings)
+    try:
+        step = first_step(instance, model, beam, time, seed)
+    finally:
+        logger.removeHandler(warnings)
     answer = plan_to_json(Plan(steps=(step,) if step else (), id=instance.id, unit=instance.unit))
     del answer["unpacked"]
-    return answer
+    return answer | ({"warnings": warnings.said} if warnings.said else {})

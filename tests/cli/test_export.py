@@ -8,6 +8,7 @@ from tapdist.cli.main import main
 from tapdist.errors import InputError
 from tapdist.files.documents import plan_to_json
 from tapdist.policies.model import Model, named_model
+from tapdist.registry.served import read_served
 
 VIEW = {
     "arrival": {"reach": 2},
@@ -34,10 +35,28 @@ def test_a_folder_is_exported_and_plans_with_no_service(tmp_path, tapdist_home):
     assert not (tapdist_home / "services").exists()
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [None, "greedy"])
+def test_the_default_choice_and_a_baseline_can_be_served_too(tmp_path, name):
+    assert main(["models", "export", *filter(None, [name]), "-o", str(tmp_path / "pyfunc")]) == 0
+
+    import mlflow.pyfunc
+
+    planner = mlflow.pyfunc.load_model(str(tmp_path / "pyfunc"))
+    boxes = [{"id": number, "size": [2 + number % 4, 3, 1 + number % 3]} for number in range(20)]
+    streams = [VIEW | {"boxes": boxes, "rules": {"stable": stable}} for stable in (False, True)]
+    assert planner.predict(streams) == [plan_to_json(tapdist.pack(one, name)) for one in streams]
+
+
+def test_a_choice_that_is_not_known_is_refused(tmp_path):
+    (tmp_path / "choice.json").write_text('{"format_version": 2, "model": null}')
+    with pytest.raises(InputError, match="later tapdist"):
+        read_served(tmp_path)
+
+
 @pytest.mark.parametrize(
     ("model", "output", "words"),
     [
-        ("greedy", "new", "no weights to export"),
         ("conveyr", "new", "no model 'conveyr'"),
         ("conveyor", ".", "holds other files"),
         ("conveyor", "notes.txt", "cannot write to"),

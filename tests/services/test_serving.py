@@ -118,6 +118,15 @@ def test_next_step_gives_the_first_step_alone_or_none(url):
     assert post(url, {"inputs": too_big})[1]["predictions"][0]["steps"] == []
 
 
+def test_a_cell_gets_the_warnings_of_its_own_request(url):
+    limited = VIEW | {"containers": [VIEW["containers"][0] | {"max_weight": 9}]}
+    bare = limited | {"boxes": [{"id": "bare", "size": [10, 10, 10]}]}
+    _, answer = post(url, {"inputs": [bare, limited], "params": {"next_step": True}})
+    warned, quiet = answer["predictions"]
+    assert any("box bare" in line and "may pass max_weight" in line for line in warned["warnings"])
+    assert "warnings" not in quiet
+
+
 def test_the_params_set_the_effort(url):
     effort = {"beam": 16, "seed": 2}
     expected = {"predictions": [planned(STREAM, **effort)]}
