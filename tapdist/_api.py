@@ -55,7 +55,7 @@ def next_step(
     time: float | None = None,
     seed: int = 0,
 ) -> Step | None:
-    """The first step of `pack`'s plan, checked; or None if no box that can be taken has a place.
+    """The first step of `pack`'s plan, checked; or None if no place is found for any box.
 
     On a conveyor or a covered pile, no later step is worked out.
     """

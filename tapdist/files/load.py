@@ -45,7 +45,7 @@ def load(path: str | Path, **options: Any) -> list[Instance]:
         if not is_table(path) and any(map(has_weights, instances)):
             logger.warning("Warning: %s: its weights are taken to be in kilograms.", path)
     _warn_without_a_pile(path, instances, parsed)
-    return instances
+    return [_in_full_sight(one) if _has_no_pile(one) else one for one in instances]
 
 
 def is_table(path: Path) -> bool:
@@ -67,9 +67,18 @@ def is_load_file(path: Path) -> bool:
     return known and path.is_file() and not path.name.startswith((".", "~$"))
 
 
+def _has_no_pile(instance: Instance) -> bool:
+    return bool(instance.boxes) and not any(box.position for box in instance.boxes)
+
+
+def _in_full_sight(instance: Instance) -> Instance:
+    """Planning by what is seen would only lose the search over the whole order."""
+    return replace(instance, source=replace(instance.source, sight="all"))
+
+
 def _warn_without_a_pile(path: Path, instances: list[Instance], options: Options) -> None:
     """A sight and a grip are those of a pile, so they do nothing to boxes with no positions."""
-    loose = [one for one in instances if one.boxes and not any(box.position for box in one.boxes)]
+    loose = list(filter(_has_no_pile, instances))
     for key in ("sight", "grip"):
         flag, usual = getattr(options, key), getattr(Source(), key)
         idle = [one for one in loose if flag or getattr(one.source, key) != usual]

@@ -61,5 +61,43 @@ def _partly_weighed(instance: Instance) -> Iterator[str]:
         )
 
 
+def _uncounted_weight(instance: Instance) -> Iterator[str]:
+    boxes = instance.boxes + instance.placed
+    if (bare := next((box.id for box in boxes if not box.weight), None)) is None:
+        return
+    limits = {
+        "max_weight": any(one.max_weight for one in instance.containers),
+        "max_load": any(box.max_load is not None for box in boxes),
+    }
+    if names := [name for name, is_set in limits.items() if is_set]:
+        yield (
+            f"box {bare} has no weight and counts as 0, so the real load may pass "
+            f"{' or '.join(names)}. Give every box its weight."
+        )
+
+
+def _stops_out_of_order(instance: Instance) -> Iterator[str]:
+    if instance.arrival is None:
+        return
+    stops = [(box.stop, box.id) for box in instance.boxes if box.stop is not None]
+    gone = [(box.stop, box.id) for box in instance.placed if box.stop is not None]
+    earliest, reach = min(gone, default=(math.inf, "")), instance.arrival.reach
+    for number, (stop, name) in enumerate(stops):
+        if number >= reach:  # nearer boxes can be passed over
+            earliest = min(earliest, stops[number - reach])
+        if stop > earliest[0]:
+            yield (
+                f"box {name} for stop {stop} arrives after box {earliest[1]} for stop "
+                f"{earliest[0]}, and may not lie over it or between it and a door. That wastes "
+                "room, so send the last stop's boxes first."
+            )
+            return
+
+
 def cautions(instance: Instance, plan: Plan) -> list[str]:
-    return [*_overweight(instance, plan), *_towers(instance, plan), *_partly_weighed(instance)]
+    of_instance = _partly_weighed, _uncounted_weight, _stops_out_of_order
+    return [
+        *_overweight(instance, plan),
+        *_towers(instance, plan),
+        *(caution for find in of_instance for caution in find(instance)),
+    ]

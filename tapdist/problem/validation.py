@@ -167,6 +167,8 @@ def _check_boxes(instance: Instance) -> None:
                 require.flag("stackable", box.stackable)
                 require.index("container", box.container, len(instance.containers))
                 count = instance.containers[box.container].count
+                if type(box.copy) is int and count != "any" and box.copy >= count:
+                    require.refuse("copy", box.copy, f"under its container's count, {count}")
                 require.index("copy", box.copy, MAX_COPIES if count == "any" else count)
         except InputError as error:
             raise BoxError(f"box {box.id!r}: {error}", box.id) from None

@@ -121,6 +121,11 @@ class Trainer:
             checkpoints.save(validator.checkpoint(start))
         rewards = [scores["reward"] for scores in validator.baselines.values()]
         measure, verb = ("fill", "fills") if validator.is_by_fill else ("R", "scores")
+        if self.config.has_conveyor and not validator.is_by_fill:
+            log.warning(
+                "Warning: these streams do not fill their container, so the measure is R and not "
+                "fill. If the load has a height limit, give it, as in container=euro-pallet:1200."
+            )
         self._say("On the validation piles Random %s %.3f and Greedy %.3f", verb, *rewards)
         with closing(self._start_engine(start)) as engine:
             self._draw(start.model, start.spent.episodes, start.spent.seconds)
@@ -163,6 +168,12 @@ class Trainer:
         self._say(
             "The best model scores %.4f and is in %s", validator.best_reward, self.folder.model
         )
+        greedy = validator.baselines["greedy"]["reward"]
+        if validator.best_reward < greedy and not self.extras.quiet:
+            log.warning(
+                "Warning: Greedy scores %.4f, which is more. Train for longer, or plan with "
+                "--model greedy.", greedy,
+            )  # fmt: skip
         self._draw(model, spent.episodes, spent.seconds)
         if self.extras.pictures:
             self._pictures.learning(validator.history, validator.baselines)

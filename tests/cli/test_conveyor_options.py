@@ -57,6 +57,10 @@ def test_a_pile_takes_a_sight_and_a_grip(written, caplog):
     assert "Warning" not in caplog.text
 
 
+def test_a_sight_with_no_pile_changes_nothing(written):
+    assert tapdist.load(written(TABLE), sight="top", **BIN) == tapdist.load(written(TABLE), **BIN)
+
+
 @pytest.mark.parametrize(
     ("content", "options", "named"),
     [

@@ -217,6 +217,24 @@ def test_a_step_that_needs_the_weights_is_given_up_aloud_if_one_is_missing(caplo
     assert "even in the steps before box small is seen" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("stops", "reach", "is_warned"),
+    [((2, 2, 1), 1, False), ((1, 2), 1, True), ((1, 2), 2, False), ((1, 1, 2), 2, True)],
+)
+def test_a_later_stop_that_cannot_go_in_first_is_warned_of(caplog, stops, reach, is_warned):
+    load = stream(*[(2, 2, 2)] * len(stops), reach=reach)
+    boxes = tuple(replace(box, stop=stop) for box, stop in zip(load.boxes, stops, strict=True))
+    pack(replace(load, boxes=boxes))
+    assert ("for stop 2 arrives after box 0 for stop 1" in caplog.text) == is_warned
+
+
+@pytest.mark.parametrize("arrival", [Arrival(), None])
+def test_a_box_that_a_weight_limit_cannot_count_is_warned_of(caplog, arrival):
+    load = replace(stream((2, 2, 2), (2, 2, 1)), arrival=arrival)
+    pack(replace(load, boxes=(replace(load.boxes[0], weight=3, max_load=1), load.boxes[1])))
+    assert "box 1 has no weight and counts as 0, so the real load may pass max_load" in caplog.text
+
+
 @pytest.mark.parametrize("model", [None, "greedy", "conveyor-stable"])
 @pytest.mark.parametrize(
     "corners",
@@ -252,6 +270,9 @@ def test_a_cell_is_told_of_its_likely_mistakes():
     copied = {"id": "a", "size": [1, 1], "position": [0, 0], "upright": True}
     with pytest.raises(InputError, match="'upright': only a box that waits has it"):
         tapdist.next_step(load | {"placed": [copied]})
+    moved_on = {"id": "a", "size": [1, 1], "position": [0, 0], "copy": 1}
+    with pytest.raises(InputError, match="copy is 1: it must be under its container's count, 1"):
+        tapdist.next_step(load | {"placed": [moved_on]})
     with pytest.raises(InputError, match="model is 3"):
         tapdist.next_step(load, model=3)
 

@@ -61,6 +61,15 @@ def test_reward_rises_and_the_best_model_is_registered(cluster, trained):
     assert load_config(shlex.split(model.about["command"])[2:]).recipe() == model.recipe
 
 
+def test_a_conveyor_with_no_lid_and_a_model_behind_greedy_are_warned_of(cluster, caplog):
+    words = "conf=conveyor container=10x10 boxes=12 actors=0 episodes=4 validation_piles=32"
+    train(load_config([*words.split(), "positions=1"]), **PLAIN)
+    assert "the measure is R and not fill" in caplog.text
+    assert "Warning: Greedy scores" not in caplog.text  # with one move on offer, it is Greedy
+    train(tiny("episodes=16"), **PLAIN)
+    assert "Warning: Greedy scores" in caplog.text
+
+
 def test_the_run_holds_what_explains_it(cluster, trained, tmp_path):
     client = mlflow_client(cluster)
     run = client.get_run(trained.run_id)
