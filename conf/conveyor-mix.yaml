@@ -1,7 +1,7 @@
 # The shipped `conveyor` model: a mix of resolutions, reaches and containers.
 conf: conveyor
 name: conveyor-mix
-minutes: 20
+minutes: 24
 actors: 0
 learning_rate: 1e-3
 validation_piles: 1024

@@ -8,3 +8,4 @@ boxes: 100
 target_width: 10
 max_side: 5
 reach: 1
+guidance: 0.1

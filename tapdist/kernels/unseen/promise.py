@@ -43,20 +43,21 @@ WEIGHTS = np.array(
         Terms(-1, -0.37, 0.57, -0.54, -1.14, 0.06, 0.63, 0.04, -3.35, -0.26, -0.18),
         Terms(-1, 0.01, 0.61, -0.47, -2.8, 0.08, 0.16, -0.02, 0, -0.08, -0.14),
         # A lid
-        Terms(-1, -0.35, 0.32, -0.14, -0.41, 3.79, -0.08, -0.09, -0.07, -0.26, -0.07),
-        Terms(-1, -0.45, 0.53, -0.48, -1.23, 0.07, 0.65, -0.49, 0, 0.21, 0.03),
+        Terms(-1, -0.35, 0.32, -0.14, -0.41, 3.79, -0.08, -0.09, -0.07, -0.26, -0.07,
+              moment=-0.25),
+        Terms(-1, -0.45, 0.53, -0.48, -1.23, 0.07, 0.65, -0.49, 0, 0.21, 0.03, closes=1),
         # A lid, and sides on a coarse grid, which often fit exactly
-        Terms(-1, -0.55, 0.33, -0.13, 0.13, 7.43, 0.1, -0.13, -0.09, -0.11, -0.29,
-              0.53, 0.03, -0.23, 0.04),
+        Terms(-1, -0.65, 0.28, -0.24, 0, 0.7, -0.08, -0.36, -0.63, 0.05, -0.08,
+              1.8, 0.05, -0.19, 0.77),
         Terms(-1, -0.47, 0.41, -0.4, -0.13, -0.2, 0.73, -0.65, 0, 0.26, -0.18,
               0.13, 0.33, -0.38, 1.2),
     ],
     float,
 )  # fmt: skip
-# Under a lid, the best score for boxes that need not rest nearly always stands them on end. A model
-# does better with a choice of ways up, so its shortlist is made by a plainer score.
+# Under a lid and off a grid, the best score for boxes that need not rest mostly stands them on end.
+# A model does better with a choice of ways up, so its shortlist is made by a plainer score.
 MODEL_WEIGHTS = WEIGHTS.copy()
-MODEL_WEIGHTS[[2, 4]] = Terms(-1, -0.2, 0.2, -0.1, -0.3, volume=0.3, sliver=-0.1)
+MODEL_WEIGHTS[2] = Terms(-1, -0.2, 0.2, -0.1, -0.3, volume=0.3, sliver=-0.1)
 
 
 @hot

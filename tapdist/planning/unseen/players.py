@@ -16,8 +16,8 @@ from tapdist.problem.instance import Container, Instance, Number
 
 _BASELINE_MOVES = 16  # that Random chooses among, and that a search with Greedy starts from
 _MOST_ACROSS = 6  # times that the longest box may fit across a floor that the models know
-# On wider floors Greedy beats the conveyor models. It takes a few boxes to tell that so closely.
-_MOST_ACROSS_BELT, _FAIR_SAMPLE = 2.4, 8
+# On wider floors Greedy is as good on a conveyor, and quicker. It takes a few boxes to tell.
+_MOST_ACROSS_BELT, _FAIR_SAMPLE = 3.3, 8
 _SHORTLISTS = partial(Shortlists, length=_BASELINE_MOVES, weights=WEIGHTS)
 GREEDY = Player(Promising(), _SHORTLISTS)
 
