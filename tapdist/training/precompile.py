@@ -16,7 +16,15 @@ from tapdist.training.learning.trainable import Trainable
 
 _RECIPES = (
     Recipe(policy="lookahead", placement="learned", boxes=4, piles=2),
-    Recipe(policy="surface", placement="learned", estimator="td", sight="top", boxes=4, piles=2),
+    Recipe(
+        policy="surface",
+        placement="learned",
+        estimator="td",
+        guidance=0.1,
+        sight="top",
+        boxes=4,
+        piles=2,
+    ),
     Recipe(policy="tapnet", boxes=4, piles=2),
     Recipe(policy="random", placement="local-pnet", boxes=4, piles=2),
 )

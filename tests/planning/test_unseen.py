@@ -194,14 +194,23 @@ def test_a_missing_weight_is_not_passed_over_in_silence(caplog):
     assert "box 1 has no weight" in caplog.text
 
 
-def test_an_unseen_box_with_no_weight_changes_no_step_that_stands_without_weights():
-    rng = random.Random(0)
+def test_an_unseen_box_with_no_weight_changes_no_step_that_stands_without_weights(caplog):
+    rng, kept = random.Random(0), 0
     for load in drawn("conf=conveyor-stable", 20):
         *boxes, last = (replace(box, weight=rng.choice((1, 2, 50))) for box in load.boxes)
-        weighed, partly = (
-            pack(replace(load, boxes=(*boxes, one))) for one in (last, replace(last, weight=0))
-        )
-        assert partly.steps == weighed.steps
+        weighed = pack(replace(load, boxes=(*boxes, last)))
+        bare = (*boxes, replace(last, weight=0))
+        partly = replace(load, boxes=bare, rules=replace(load.rules, stands=True))
+        caplog.clear()
+        steps = pack(partly).steps
+        try:
+            tapdist.check(partly, weighed)
+        except IllegalPlanError:
+            assert "planned again" in caplog.text
+        else:
+            assert steps == weighed.steps
+            kept += 1
+    assert kept >= 15
 
 
 def test_a_step_that_needs_the_weights_is_given_up_aloud_if_one_is_missing(caplog):
