@@ -166,7 +166,9 @@ class RayEngine:
         if not pending:
             self._closing.wait(TICK_SECONDS)
             return
-        ready, _ = ray.wait(pending, timeout=TICK_SECONDS)
+        ray.wait(pending, timeout=TICK_SECONDS)
+        # That gives only the first that is ready, so a quick learner would starve the actors.
+        ready, _ = ray.wait(pending, num_returns=len(pending), timeout=0)
         for call in ready:
             if call == learner.call:
                 for update in learner.take():
