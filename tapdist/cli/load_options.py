@@ -32,6 +32,7 @@ _SWITCHES = {
 }
 _READING = {
     "unit": ("LENGTH[,WEIGHT]", "for numbers that have no unit, such as mm or cm,kg"),
+    "header_row": ("N|none", "the row of the header, or none if there is none (default: found)"),
     "decimal": ("point|comma", "the decimal mark, where a number such as 1,200 leaves it open"),
     "sheet": ("NAME", "the sheet to read, where several list boxes"),
     "encoding": ("NAME", "of a text file, such as cp1250 (default: detected)"),
@@ -60,7 +61,9 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         dest="columns",
         metavar="FIELD=HEADER",
-        help="say what a column holds, such as quantity=Cases or ignore=Depth; may be repeated",
+        help="say what a column holds, by its header or its number, such as quantity=Cases, "
+        "total_weight=GW, length=4 or ignore=Depth; load=Order gives a plan for each order; "
+        "may be repeated",
     )
 
 

@@ -21,7 +21,9 @@ def register(commands: Any) -> None:
         description="Plan how to pack a load. Every plan is checked before it is shown or written.",
         epilog="example: tapdist pack order.xlsx --container euro-pallet --upright -o plan.html",
     )
-    parser.add_argument("input", type=Path, metavar="INPUT", help=".csv, .tsv, .xlsx, .json[l]")
+    parser.add_argument(
+        "input", type=Path, metavar="INPUT", help=".csv, .tsv, .xlsx, .xls, .ods, .json[l]"
+    )
     parser.add_argument(
         "-o",
         "--output",
@@ -43,7 +45,7 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from tapdist.files.load import load
+    from tapdist.files.load import is_table, load
     from tapdist.files.summary import describe, describe_all
     from tapdist.files.write import check_output, write_plans
     from tapdist.problem.figures import Figures
@@ -53,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
         check_output(args.output, 1)
     instances = load(args.input, **load_options(args))
     if args.output:
-        kind = check_output(args.output, len(instances))
+        kind = check_output(args.output, len(instances), orders=is_table(args.input))
         if args.output.exists() and args.output.samefile(args.input):
             raise InputError(f"{args.output} is the input: give -o another name")
 
@@ -72,7 +74,7 @@ def run(args: argparse.Namespace) -> None:
         return
     titled = instances
     if kind in (".png", ".html"):
-        titled = [replace(instances[0], id=instances[0].id or args.input.stem)]
+        titled = [replace(one, id=one.id or args.input.stem) for one in instances]
     write_plans(args.output, titled, plans, loads)
     print(describe_all(loads), flush=True)
     logger.info("Wrote %s", args.output)

@@ -9,9 +9,10 @@ from decimal import Decimal
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NoReturn
 
 from tapdist.errors import InputError
+from tapdist.files.json_layouts import EXAMPLES, other_layout
 from tapdist.problem.decimals import exact, show
 from tapdist.problem.instance import (
     Arrival,
@@ -48,6 +49,8 @@ def unvalidated_instance(document: Any) -> Instance:
     """The same with only its keys checked, for a caller that validates whatever it is given."""
     if isinstance(document, dict) and "steps" in document and "boxes" not in document:
         raise InputError("this is a plan, where an instance with boxes and containers is wanted")
+    if isinstance(document, list):
+        raise InputError(other_layout(document))
     return _build(Instance, _unversioned(document))
 
 
@@ -105,17 +108,29 @@ def _unversioned(document: Any) -> dict[str, Any]:
 def _build(kind: Any, document: Any) -> Any:
     """One dataclass from one object. A null counts as a key left out."""
     if not isinstance(document, dict):
-        refuse("it", document, "an object in { }")
+        refuse("it", document, f"an object such as {EXAMPLES.get(kind, '{ }')}")
     known, values = _defaults(kind), {}
     for key, value in document.items():
         if key not in known:
-            raise InputError(f"unknown key {key!r}: {_mend(str(key), kind)}")
+            _refuse_key(str(key), kind, document)
         if value is not None:
             values[key] = _parse(key, value)
     if not values.keys() >= _required(kind):
         missing = _required(kind) - values.keys()
         raise InputError(f"the key {min(missing)!r} is missing: add it")
     return kind(**values)
+
+
+def _refuse_key(key: str, kind: type, document: dict[str, Any]) -> NoReturn:
+    """One slip is mended, but an object with none of what it needs is in another layout."""
+    strays = [str(name).lower() for name in document.keys() - _defaults(kind)]
+    is_slip = all(
+        any(get_close_matches(stray, [missing], cutoff=0.75) for stray in strays[:50])
+        for missing in _required(kind) - document.keys()
+    )
+    if kind in EXAMPLES and not is_slip:
+        raise InputError(other_layout(document, kind))
+    raise InputError(f"unknown key {key!r}: {_mend(key, kind)}")
 
 
 def _mend(key: str, kind: type) -> str:

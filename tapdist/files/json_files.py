@@ -5,16 +5,24 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 from tapdist.errors import InputError
 from tapdist.files.text import MEGABYTE, decode, read_bytes
 from tapdist.problem.decimals import exact
+from tapdist.problem.instance import MAX_BOXES
 
 JSON_FORMATS = (".json", ".jsonl", ".ndjson")
 MAX_JSON_BYTES = 200 * MEGABYTE
+# Generated piles and their plans unzip to about 14 times their size, and loads of few kinds to 30.
+MAX_GROWTH = 40
+MAX_DOCUMENTS = 1_000_000
+# In one load or plan. It is well over what is valid, since `meta` may hold anything.
+MAX_OBJECTS = 10 * MAX_BOXES
 
+_exact = lru_cache(maxsize=4096)(exact)
 _CONTENT = re.compile(r"\S")
 Parsed = TypeVar("Parsed")
 
@@ -23,7 +31,9 @@ def read_json(
     path: Path, build: Callable[[Any], Parsed], encoding: str | None = None
 ) -> list[Parsed]:
     """What `build` makes of each document. An error says which document it is about."""
-    text, _ = decode(read_bytes(path, MAX_JSON_BYTES), encoding)
+    text, _ = decode(read_bytes(path, MAX_JSON_BYTES, MAX_GROWTH), encoding)
+    if text.count('"boxes"') > MAX_DOCUMENTS:
+        raise InputError(f"it has over {MAX_DOCUMENTS:,} loads: split it")
     records = []
     for where, document in documents_in(text):
         try:
@@ -37,7 +47,7 @@ def read_json(
 
 def documents_in(text: str) -> Iterator[tuple[str, Any]]:
     """Each document, after the words that say which one it is in a message."""
-    decoder = json.JSONDecoder(parse_float=exact, object_pairs_hook=_object)
+    decoder = json.JSONDecoder(parse_float=_exact, object_pairs_hook=_ObjectMaker())
     line, counted, end = 1, 0, 0
     while content := _CONTENT.search(text, end):
         start = content.start()
@@ -56,6 +66,23 @@ def documents_in(text: str) -> Iterator[tuple[str, Any]]:
         else:
             yield "" if only else f"line {line}: ", document
         end = following
+
+
+class _ObjectMaker:
+    """Stops a load of millions of boxes while it is parsed, and not once they are all built."""
+
+    def __init__(self) -> None:
+        self._count = 0
+
+    def __call__(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        document = _object(pairs)
+        self._count = 0 if "boxes" in document or "steps" in document else self._count + 1
+        if self._count > MAX_OBJECTS:
+            raise InputError(
+                f"one load has over {MAX_OBJECTS:,} boxes or other objects, and the limit is "
+                f"{MAX_BOXES:,} boxes: split it"
+            )
+        return document
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
-from tapdist.errors import InputError
+from tapdist.errors import InputError, UnsettledError
 from tapdist.files.documents import instance_from_json, plan_from_json
 from tapdist.files.json_files import JSON_FORMATS, read_json
 from tapdist.files.options import Options, parse_options
@@ -20,18 +20,18 @@ from tapdist.problem.instance import Instance, Source
 from tapdist.problem.plan import Plan
 from tapdist.problem.validation import BoxError, has_weights, validate
 
-TABLE_FORMATS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
+TABLE_FORMATS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 logger = logging.getLogger(__name__)
 
 
 def load(path: str | Path, **options: Any) -> list[Instance]:
-    """The valid instances in a file; a table of boxes gives one.
+    """The valid instances in a file; a table of boxes gives one, or one for each order.
 
     The keywords are the load options of the command line: container, containers, count,
     max_weight, door, min_support, stands, tilt, upright, arm, reach, preview, sight, grip, unit,
-    columns, decimal, sheet and encoding. They override what a JSON instance says. Bad input raises
-    InputError.
+    columns, header_row, decimal, sheet and encoding. They override what a JSON instance says. Bad
+    input raises InputError.
     """
     path, parsed = Path(path), _with_container_table(parse_options(**options))
     with _naming(path):
@@ -96,8 +96,12 @@ def _warn_without_a_pile(path: Path, instances: list[Instance], options: Options
 def _naming(path: Path) -> Iterator[None]:
     try:
         yield
+    except UnsettledError as error:
+        raise UnsettledError(f"{path}: {error}", error.flags) from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{path}: there is not enough memory to read it: split it") from None
 
 
 def _refuse_format(path: Path, formats: tuple[str, ...]) -> NoReturn:
@@ -112,9 +116,9 @@ def _read(path: Path, options: Options) -> list[Instance]:
         _refuse_format(path, JSON_FORMATS + TABLE_FORMATS)
     from tapdist.files.tables.read import read_table
 
-    instance, account = read_table(path, options)
+    instances, account = read_table(path, options)
     logger.info("%s: %s", path, account)
-    return [instance]
+    return instances
 
 
 def _with_container_table(options: Options) -> Options:
@@ -124,7 +128,7 @@ def _with_container_table(options: Options) -> Options:
     from tapdist.files.tables.container_rows import read_containers
 
     sheet = None
-    if match := re.fullmatch(r"(.+\.xls[xm]):([^/]+)", str(path), re.IGNORECASE):
+    if match := re.fullmatch(r"(.+\.(?:xls[xm]?|ods)):([^/]+)", str(path), re.IGNORECASE):
         path, sheet = Path(match[1]), match[2]
     with _naming(path):
         if not is_table(path):

@@ -18,6 +18,7 @@ from tapdist.problem.instance import MAX_TILT, Number
 from tapdist.problem.validation import GRIPS, SIGHTS
 
 Amount = str | float | Fraction
+HeaderRow = int | Literal["none"]
 _AMOUNT = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*([^\d\s.,]*)\s*")
 _DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
@@ -43,6 +44,7 @@ class Options:
     length_unit: str | None
     weight_unit: str | None
     columns: tuple[tuple[str, str], ...]
+    header_row: HeaderRow | None
     decimal: str | None
     sheet: str | None
     encoding: str | None
@@ -66,7 +68,8 @@ def parse_options(
     upright: bool = False,
     arm: Amount | None = None,
     unit: str | None = None,
-    columns: Mapping[str, str] | Sequence[str] | None = None,
+    columns: Mapping[str, str | int] | Sequence[str] | None = None,
+    header_row: int | str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -102,6 +105,7 @@ def parse_options(
         length_unit=length_unit,
         weight_unit=weight_unit,
         columns=_pairs(columns or ()),
+        header_row=None if header_row is None else _header_row(header_row),
         decimal=_DECIMAL_MARKS.get(decimal or ""),
         sheet=sheet,
         encoding=encoding,
@@ -195,6 +199,15 @@ def _count(given: int | str) -> int | Literal["any"]:
     return int(text)
 
 
+def _header_row(given: int | str) -> HeaderRow:
+    text = str(given).strip().lower()
+    if text == "none":
+        return "none"
+    if not re.fullmatch("[1-9][0-9]{0,8}", text):
+        raise InputError(f"--header-row {given}: give the number of a row from 1, or none")
+    return int(text)
+
+
 def _units(text: str | None) -> tuple[str | None, str | None]:
     units = [unit_named(word) for word in re.findall(r"[^\s,/+]+", text or "")]
     lengths = [unit for unit in units if unit in MILLIMETRES]
@@ -207,9 +220,9 @@ def _units(text: str | None) -> tuple[str | None, str | None]:
     return next(iter(lengths), None), next(iter(weights), None)
 
 
-def _pairs(columns: Mapping[str, str] | Sequence[str]) -> tuple[tuple[str, str], ...]:
+def _pairs(columns: Mapping[str, str | int] | Sequence[str]) -> tuple[tuple[str, str], ...]:
     if isinstance(columns, Mapping):
-        return tuple(columns.items())
+        return tuple((str(left), str(right)) for left, right in columns.items())
     pairs = []
     for text in [columns] if isinstance(columns, str) else columns:
         field, _, header = text.partition("=")

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import csv
-import io
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -18,13 +17,23 @@ _POSITION_AND_SIZE = ("x", "y", "z", "size_x", "size_y", "size_z")
 _COLUMNS = ("load", "step", "box", "container", "copy", *_POSITION_AND_SIZE, "unit", "weight")
 # These come last, so that a program that counts columns finds the others where they always are.
 _OPTIONAL = ("stop", "container_name")
+# Wherever a spreadsheet might start a cell. Quotes do not help there, since one that splits on
+# semicolons takes a quote after a comma for an ordinary character.
+_BEFORE_A_FORMULA = re.compile(r'(?:^|(?<=[;|]))(?=[\s"]*[=+@-])')
 
 
 def write_csv(path: Path, instances: Sequence[Instance], plans: Sequence[Plan]) -> None:
-    text = io.StringIO()
-    csv.writer(text).writerows(map(csv_cell, row) for row in step_table(instances, plans))
+    rows = (
+        ",".join(_quoted(csv_cell(value)) for value in row) for row in step_table(instances, plans)
+    )
+    text = "".join(row + "\r\n" for row in rows)
     # Excel needs the byte-order mark to read UTF-8, and other programs are better off without.
-    path.write_bytes(text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig"))
+    path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def _quoted(text: str) -> str:
+    """The csv module would leave a semicolon bare, where half the world's spreadsheets split."""
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;|"]', text) else text
 
 
 def step_table(instances: Sequence[Instance], plans: Sequence[Plan]) -> list[list[Value]]:
@@ -70,5 +79,4 @@ def _xyz(vector: Vector) -> tuple[Value, ...]:
 def csv_cell(value: Value) -> str:
     if not isinstance(value, str):
         return "" if value is None else show(value)
-    # A spreadsheet would run such text as a formula.
-    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+    return _BEFORE_A_FORMULA.sub("'", printable(value))

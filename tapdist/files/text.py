@@ -11,6 +11,7 @@ from pathlib import Path
 from tapdist.errors import InputError
 
 MEGABYTE = 10**6
+_ALWAYS_UNZIPPED = 8 * MEGABYTE
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -21,7 +22,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]*")
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950"]
+CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950"]
 
 
 def format_of(path: Path) -> str:
@@ -29,19 +30,30 @@ def format_of(path: Path) -> str:
     return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
-    """The content, unzipped if it is gzipped. No more than `limit` bytes are ever held."""
+def read_bytes(path: Path, limit: int, most_growth: int | None = None) -> bytes:
+    """The content, unzipped if it is gzipped. No more than `limit` bytes are ever held.
+
+    With `most_growth`, a content that is large must also be within so many times the file's size.
+    """
     try:
-        oversized = path.stat().st_size > limit
+        size = path.stat().st_size
+        most = min(limit, max(_ALWAYS_UNZIPPED, size * most_growth)) if most_growth else limit
         with path.open("rb") as file:
-            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            data = b"" if oversized else stream.read(limit + 1)
+            is_zipped = file.peek(2)[:2] == b"\x1f\x8b"
+            most = most if is_zipped else limit
+            stream = gzip.GzipFile(fileobj=file) if is_zipped else file
+            data = b"" if size > limit else stream.read(most + 1)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError("the compressed file is cut short or damaged: copy it again") from None
     except OSError as error:
         raise InputError(f"cannot read it ({error.strerror}): check the path") from None
-    if oversized or len(data) > limit:
+    if size > limit or len(data) > limit:
         raise InputError(f"it is over the limit of {limit // MEGABYTE} MB: split it")
+    if len(data) > most:
+        raise InputError(
+            f"it unzips to over {most // MEGABYTE} MB, more than {most_growth} times its size, "
+            "which is over the limit for a compressed file: split it, or unzip it first"
+        )
     return data
 
 
@@ -99,5 +111,5 @@ def _code_page(words: bytes) -> str:
     # one or two at a time, and few are control codes in Latin-1 as Japanese lead bytes are.
     if not re.search(rb"[\x80-\xff]{4}|[\x81-\x83\x88-\x90\x9d]", words):
         return "cp1252"
-    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    best = from_bytes(words, cp_isolation=CODE_PAGES).best()
     return best.encoding if best else "cp1252"

@@ -19,15 +19,16 @@ KILOGRAMS = {
 
 _FACTORS = {unit: Fraction(str(factor)) for unit, factor in (MILLIMETRES | KILOGRAMS).items()}
 _OTHER_SPELLINGS = {
-    "mm": "millimeter millimeters millimetre millimetres",
-    "cm": "cms centimeter centimeters centimetre centimetres",
-    "m": "meter meters metre metres",
-    "in": "inch inches \" ” ″ ''",
-    "ft": "foot feet",
-    "g": "gr gram grams gramm",
-    "kg": "kgs kilo kilos kilogram kilograms",
-    "t": "tonne tonnes",
-    "lb": "lbs pound pounds",
+    "mm": "millimeter millimeters millimetre millimetres milimetros мм 毫米 公厘 ミリ",
+    "cm": "cms centimeter centimeters centimetre centimetres centimetros zentimeter см 厘米 公分 "
+    "センチ",
+    "m": "meter meters metre metres metros mtr mtrs м 米 公尺 メートル",
+    "in": "inch inches \" ” ″ '' zoll pouces pulgadas 英寸 英吋 インチ",
+    "ft": "foot feet 英尺",
+    "g": "gr gram grams gramm grammes gramos г 克 グラム",
+    "kg": "kgs kilo kilos kilogram kilograms kilogramm кг 公斤 千克 キロ",
+    "t": "tonne tonnes tonnen т 吨 噸 トン",
+    "lb": "lbs pound pounds libras 磅 ポンド",
     "oz": "ounce ounces",
 }
 _UNITS = {word: unit for unit, rest in _OTHER_SPELLINGS.items() for word in (unit, *rest.split())}

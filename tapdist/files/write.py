@@ -20,17 +20,25 @@ from tapdist.problem.plan import Plan
 INSTANCE_FORMATS = (".json", ".jsonl", ".jsonl.gz")
 PLAN_FORMATS = (*INSTANCE_FORMATS, ".csv", ".xlsx", ".png", ".html")
 _HOLDING_ONE = (".json", ".png", ".html")
+_MOST_ORDERS = {".png": 100}  # more would make a picture that few programs open
 
 
-def check_output(path: str | Path, count: int, formats: Sequence[str] = PLAN_FORMATS) -> str:
-    """The format in which `count` records can be written to `path`. Call it before long work."""
+def check_output(
+    path: str | Path, count: int, formats: Sequence[str] = PLAN_FORMATS, *, orders: bool = False
+) -> str:
+    """The format in which `count` records can be written to `path`. Call it before long work.
+
+    The `orders` of one table go into any format, while a file of instances stays one a line.
+    """
     path = Path(path)
     kind = next((kind for kind in formats if path.name.lower().endswith(kind)), None)
     if kind is None:
         raise InputError(f"{path}: the extension picks the format: use {', '.join(formats)}")
-    if count != 1 and kind in _HOLDING_ONE:
+    most = _MOST_ORDERS.get(kind, count) if orders else 1
+    if kind in _HOLDING_ONE and not 0 < count <= most:
         several = ", ".join(kind for kind in formats if kind not in _HOLDING_ONE)
-        raise InputError(f"{path}: a {kind} file holds one load, not {count:,}: use {several}")
+        held = f"{most:,} loads" if orders else "one load"
+        raise InputError(f"{path}: a {kind} file holds {held}, not {count:,}: use {several}")
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder: name a file")
     if not os.path.isdir(path.parent):
@@ -55,18 +63,18 @@ def write_plans(
 ) -> None:
     """A caller that also shows the plans' figures gives them as `loads`, to save working twice."""
     loads = loads or list(map(Figures, instances, plans))
-    kind = check_output(path, len(plans))
+    kind = check_output(path, len(plans), orders=True)
     with _replacing(Path(path), kind) as draft:
         if kind in INSTANCE_FORMATS:
             draft.write_bytes(_encode([plan_to_json(plan) for plan in plans], kind))
         elif kind == ".png":
-            from tapdist.render.figure import save_png
+            from tapdist.render.figure import save_pngs
 
-            save_png(instances[0], plans[0], draft, loads[0])
+            save_pngs(instances, loads, draft)
         elif kind == ".html":
-            from tapdist.render.viewer import page
+            from tapdist.render.viewer import page_of_loads
 
-            draft.write_text(page(instances[0], plans[0], loads[0]), "utf-8", "backslashreplace")
+            draft.write_text(page_of_loads(instances, loads), "utf-8", "backslashreplace")
         elif kind == ".xlsx":
             from tapdist.files.workbook import write_xlsx
 
@@ -93,7 +101,8 @@ def _replacing(path: Path, kind: str) -> Iterator[Path]:
 
 def _encode(documents: list[dict[str, Any]], kind: str) -> bytes:
     if kind == ".json":
-        return _readable(documents[0]).encode()
+        texts = list(map(_readable, documents))
+        return ("[\n" + ",\n".join(texts) + "\n]\n" if texts[1:] else texts[0] + "\n").encode()
     lines = "".join(json.dumps(document, separators=(",", ":")) + "\n" for document in documents)
     # With no time stamp, the same content gives the same bytes.
     return gzip.compress(lines.encode(), 6, mtime=0) if kind.endswith(".gz") else lines.encode()
@@ -107,4 +116,4 @@ def _readable(document: dict[str, Any]) -> str:
         if isinstance(value, list) and value:
             text = "[\n" + ",\n".join(f"    {json.dumps(part)}" for part in value) + "\n  ]"
         entries.append(f'  "{key}": {text}')
-    return "{\n" + ",\n".join(entries) + "\n}\n"
+    return "{\n" + ",\n".join(entries) + "\n}"

@@ -11,9 +11,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
 
 from tapdist.problem.figures import Figures
 from tapdist.problem.instance import Instance
@@ -102,6 +104,36 @@ def save_png(
     draw(instance, plan, figures=figures).savefig(path, format="png", dpi=_DPI)
 
 
+def save_pngs(titled: Sequence[Instance], loads: Sequence[Figures], path: Path) -> None:
+    """One picture, with several loads in a grid under the ids of `titled`."""
+    if len(loads) == 1:
+        save_png(titled[0], loads[0].plan, path, loads[0])
+        return
+    tiles = []
+    for number, (instance, figures) in enumerate(zip(titled, loads, strict=True), 1):
+        figure = draw(instance, figures.plan, figures=figures)
+        # A long table of orders gets smaller tiles, so that the whole stays within memory.
+        figure.set_dpi(_DPI if len(loads) <= MAX_CONTAINERS else _DPI * 0.6)
+        name = f": {instance.id[:40]}" if instance.id and _is_in_font(instance.id) else ""
+        place = 0.3 / figure.get_figwidth(), 1 - 0.3 / figure.get_figheight()
+        title = f"Load {number} of {len(loads)}{name}"
+        figure.text(*place, title, color=INK, fontsize=12, weight="bold", parse_math=False)
+        (canvas := FigureCanvasAgg(figure)).draw()
+        tiles.append(np.array(canvas.buffer_rgba()))
+    columns = math.ceil(math.sqrt(len(tiles)))
+    height, width = (max(tile.shape[axis] for tile in tiles) for axis in (0, 1))
+    sheet = np.full((math.ceil(len(tiles) / columns) * height, columns * width, 4), 255, np.uint8)
+    for index, tile in enumerate(tiles):
+        top, left = index // columns * height, index % columns * width
+        sheet[top : top + tile.shape[0], left : left + tile.shape[1]] = tile
+    imsave(path, sheet, format="png")
+
+
+def _is_in_font(text: str) -> bool:
+    """Matplotlib's font has Latin, Greek and Cyrillic letters."""
+    return text.isprintable() and max(text) < "\u0500"
+
+
 def _shippers_lines(figures: Figures) -> tuple[list[str], list[list[str]]]:
     """For a real load: the lines that lead the caption, and those under each of several panels."""
     if not figures.is_real:
@@ -139,8 +171,7 @@ def _draw_panel(
     floor = " × ".join(f"{side:.10g}" for side in bay.floor[: instance.dims - 1])
     unit = f" {instance.unit}" if instance.unit and _plain(instance.unit, 8) else ""
     title = f"{bay.title}: floor {floor}, top at {bay.load_height:.10g}{unit}"
-    # Matplotlib's font has Latin, Greek and Cyrillic letters.
-    if bay.name and bay.name.isprintable() and max(bay.name) < "\u0500":
+    if bay.name and _is_in_font(bay.name):
         title = f"{bay.name[:40]}\n{title}"
     axes.set_title(title, fontsize=10, color=INK, y=1, parse_math=False)
     few = len(bay.blocks) <= MAX_NUMBERED_BOXES

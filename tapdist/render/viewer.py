@@ -6,6 +6,7 @@ import base64
 import hashlib
 import html
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.resources import files
 from string import Template
@@ -27,19 +28,30 @@ from tapdist.render.wording import container_facts, left_briefly, load_facts, ph
 
 # In order: they become one script, in which each may use what those before it define.
 _SCRIPTS = (
-    "text.js", "summary.js", "colours.js", "stage.js", "sheets.js", "conveyor.js", "player.js"
+    "text.js", "menu.js", "summary.js", "colours.js", "stage.js", "sheets.js", "conveyor.js",
+    "player.js",
 )  # fmt: skip
 
 
 def page(instance: Instance, plan: Plan, figures: Figures | None = None) -> str:
     """The page for a legal plan."""
+    return page_of_loads([instance], [figures or Figures(instance, plan)])
+
+
+def page_of_loads(titled: Sequence[Instance], loads: Sequence[Figures]) -> str:
+    """One page with a menu of the loads, which are named by the ids of `titled`."""
+    titles = [f"Load plan: {one.id}" if one.id else "Load plan" for one in titled]
+    data = [
+        _load(figures) | {"id": one.id, "title": title}
+        for one, title, figures in zip(titled, titles, loads, strict=True)
+    ]
     library = f"/* three.js\n{_part('vendor/three.LICENSE')}*/\n{_part('vendor/three.min.js')}"
     script = "\n".join(['"use strict";', *map(_part, _SCRIPTS)])
     return Template(_part("page.html")).substitute(
-        title=html.escape(f"Load plan: {instance.id}" if instance.id else "Load plan"),
+        title=html.escape(titles[0]),
         hashes=f"{_policy_hash(library)} {_policy_hash(script)}",
         style=_part("page.css"),
-        load=_script_safe_json(_load(figures or Figures(instance, plan))),
+        load=_script_safe_json(data if data[1:] else data[0]),
         library=library,
         script=script,
     )

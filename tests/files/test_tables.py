@@ -1,4 +1,3 @@
-import logging
 import re
 import zipfile
 from collections import Counter
@@ -6,7 +5,7 @@ from fractions import Fraction as F
 from pathlib import Path
 
 import pytest
-from openpyxl import Workbook
+from files.sheets import workbook
 
 from tapdist.errors import InputError
 from tapdist.files.load import load
@@ -16,42 +15,6 @@ HEADER = "sku,length_mm,width_mm,height_mm,weight_kg,qty\n"
 ROWS = "tea,350,250,125,4.5,2\njam,500,300,200,11,1\n"
 PLAIN = HEADER + ROWS
 SIZES = "id,l (mm),w (mm),h (mm)"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="order.csv", **options):
-        path = tmp_path / name
-        if isinstance(content, Workbook):
-            content.save(path)
-        else:
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-        [instance] = load(path, **{"container": "1200x800mm"} | options)
-        return instance
-
-    return read
-
-
-@pytest.fixture
-def said():
-    """What load() has logged. The command line stops its logger from propagating to caplog."""
-    lines, logger, handler = [], logging.getLogger("tapdist.files.load"), logging.Handler()
-    handler.emit = lambda record: lines.append(record.getMessage())
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
-    yield lines
-    logger.removeHandler(handler)
-    logger.setLevel(logging.NOTSET)
-
-
-def workbook(**sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    return book
 
 
 def test_a_plain_table_gives_these_boxes(read):
@@ -147,7 +110,7 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(read, content, request
     [
         ("", "empty"),
         (HEADER, "no boxes"),
-        (ROWS, "no column for the length"),
+        ("tea,large\njam,small\n", "no column for the length"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x01\x02" + b"abc" * 9, "not a text file"),
         (PLAIN + "oil,0,1,1,1,1\n", "row 4: '0' in column 'length_mm' must be above 0"),
         (PLAIN + "oil,1,-1,1,1,1\n", "row 4: '-1' in column 'width_mm' must be above 0"),
@@ -156,7 +119,7 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(read, content, request
         (PLAIN + "oil,1,1,1,1,1.5\n", "not a whole number"),
         (PLAIN + "oil,1,1,1,1,\n", "row 4: column 'qty' is empty"),
         (PLAIN + "oil,,,,1,1\n", "row 4: column 'length_mm' is empty"),
-        (PLAIN + "Extra virgin oli", "row 4: column 'qty' is empty"),
+        (PLAIN + "Extra virgin oli", "row 4: column 'length_mm' is empty"),
         (PLAIN + "oil,1,1,1,2,5,1\n", "row 4: it has 7 cells"),
         (PLAIN + "oil,100,100,10", "row 4 ends after 4 of 6 cells"),
         (PLAIN + '"oil,1,1,1,1,1\n', "row 4: a quote is never closed"),
@@ -254,21 +217,22 @@ def test_one_number_for_the_container_reads_a_2d_table(read):
     assert (box.size, box.position) == ((3, 2), (1, 0))
 
 
-def test_weights_with_no_unit_are_never_guessed(read, said):
+def test_weights_with_no_unit_are_never_guessed(read, said, warned):
     content = PLAIN.replace("weight_kg", "weight")
     assert not any(box.weight for box in read(content, container="euro-pallet").boxes)
-    assert "NO UNIT" in said[0] and "payload is not checked" in said[0]
+    assert "NO UNIT" in warned() and "payload is not checked" in said[0]
     with pytest.raises(InputError, match="--unit mm,kg"):
         read(content, max_weight="900kg")
 
 
-def test_one_line_says_how_the_file_was_understood(read, said):
+def test_one_line_says_how_the_file_was_understood(read, said, warned):
     read(HEADER[:-1] + ",aisle\n" + ROWS + "oil,1,1,1,1,0\nTotal,,,,,4\n")
     [line] = said
     for fact in ("3 boxes in mm and kg", "quantity='qty'", "not used: 'aisle'"):
         assert fact in line
-    for fact in ("row 4 (quantity 0)", "row 5 (totals)", "totals 4, but the rows give 3"):
+    for fact in ("row 4 (quantity 0)", "row 5 (totals)"):
         assert fact in line
+    assert "totals 4, but its rows give 3" in warned()
 
 
 def test_a_code_page_is_guessed_aloud_and_can_be_given(read, said):

@@ -1,184 +1,185 @@
-"""Decide which column of a table of boxes holds which field."""
+"""What each column of a table of boxes may hold, by its header or by --column."""
 
 from __future__ import annotations
 
-import logging
+import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain, islice
 
 from tapdist.errors import InputError
 from tapdist.files.documents import nearest
-from tapdist.files.tables.cells import is_blank, is_flag
-from tapdist.files.tables.header_names import (
-    FIELDS,
+from tapdist.files.tables.cells import has_figure, is_blank
+from tapdist.files.tables.doubts import Doubts
+from tapdist.files.tables.headers.limits import mistyped_limit
+from tapdist.files.tables.headers.meanings import (
+    LENGTHS,
+    SIZES,
+    STACKED,
+    WEIGHTS,
     Meaning,
-    has_other_meanings,
     read_header,
-    resembled_limit,
     units_for,
 )
-from tapdist.files.tables.layout import SIDES, Column, Table, listed, locate_table, with_columns
-from tapdist.files.tables.sheets import Sheet
+from tapdist.files.tables.headers.terms import terms_of
+from tapdist.files.tables.layout import Column, Table, listed
+from tapdist.files.tables.sheets.grid import Row
 
-logger = logging.getLogger(__name__)
-
-_SAMPLE_ROWS = 1000  # that show what a column holds
-# Harmless headers often resemble these limits, such as "Item orientation", so that only warns.
+_FIRST_FIELDS = (
+    "id", *LENGTHS, "weight", "quantity", "target", "upright", "stackable", "unstackable",
+    "max_load", "unit", "weight_unit", "ignore",
+)  # fmt: skip
+FIELDS = (
+    *_FIRST_FIELDS, "total_weight", "piece_weight", "pieces", "per_carton", "carton_no", "volume",
+    "load", "stop", "floor_only", "fixed", "fragile", "rotatable", "tiltable", "handling",
+)  # fmt: skip
+# These say what the figures of another field are of.
+_BASES = {
+    "weight": ("weight", "box"),
+    "total_weight": ("weight", "line"),
+    "piece_weight": ("weight", "piece"),
+    "quantity": ("quantity", "boxes"),
+    "pieces": ("quantity", "pieces"),
+}
+# Harmless headers often resemble these limits, so that only warns.
 _EASILY_RESEMBLED = ("fixed", "floor_only")
 
-Choices = Sequence[tuple[str, str]]  # from --column: (field, header)
-_Candidates = dict[str, list[tuple[int, Meaning]]]  # for each field, the columns that may hold it
+Choices = Sequence[tuple[str, str]]  # from --column, either way round
 
 
-def find_table(sheets: list[Sheet], choices: Choices, dims: int) -> Table:
-    """The table of boxes, with the meaning of each column."""
-    choices = [_field_first(*choice) for choice in choices]
-
-    def fields_in(texts: list[str]) -> set[str | None]:
-        named = {field for field, header in choices if _matching(header, texts)}
-        return {read_header(text).field for text in texts} | named
-
-    table = locate_table(sheets, fields_in, "boxes", "--sheet")
-    try:
-        chosen = _chosen(table.headers, choices)
-        candidates = _candidates(table.headers, chosen)
-        stops = candidates.pop("stop", [])
-        # A stop column that --column names is read like any other, and must hold numbers.
-        if any(index in chosen for index, _ in stops):
-            candidates["stop"], stops = stops, []
-        columns = _assign(table.headers, candidates, chosen, dims)
-    except InputError as error:
-        raise InputError(f"row {table.header.number}: {error}") from None
-    stop_columns = tuple(Column.of(index, table.headers[index], one) for index, one in stops)
-    table = replace(with_columns(table, columns), stop_columns=stop_columns)
-    return _without_namesakes(table, chosen)
+class Columns(list[Column]):
+    def of(self, *fields: str) -> list[Column]:
+        """Those that may hold one of the fields, the likeliest first."""
+        found = [column for column in self if column.field in fields]
+        return sorted(found, key=lambda column: column.meaning.rank)
 
 
-def _field_first(left: str, right: str) -> tuple[str, str]:
-    """A --column choice may be written either way round."""
-    names = (*FIELDS, "ignore")
-    for field, header in ((left, right), (right, left)):
-        if field.lower().replace("-", "_") in names:
-            return field.lower().replace("-", "_"), header
-    raise InputError(f"--column {left}={right}: {left!r} is not a field: {nearest(left, names)}")
+def meaning_with(choices: Choices, header: str) -> Meaning:
+    """What a text would mean as a header."""
+    for choice in choices:
+        for field, name in _readings(*choice):
+            if _is_named(header, name):
+                return _chosen_meaning(header, field)
+    return read_header(header)
 
 
-def _matching(wanted: str, headers: list[str]) -> list[int]:
-    wanted = " ".join(wanted.casefold().split())
-    return [index for index, header in enumerate(headers) if header.casefold() == wanted]
-
-
-def _chosen(headers: list[str], choices: Choices) -> dict[int, str]:
-    """The field of each column that --column names, by its header or its number."""
-    fields = {}
-    for field, header in choices:
-        indices = _matching(header, headers)
-        if not indices and field != "ignore" and header.lower() in FIELDS:
-            field, indices = header.lower(), _matching(field, headers)
-        if not indices and header in map(str, range(1, len(headers) + 1)):
-            indices = [int(header) - 1]
-        if not indices:
-            raise InputError(f"--column: there is no {header!r} among {listed(headers)}")
-        fields.update(dict.fromkeys(indices, field))
-    return fields
-
-
-def _candidates(headers: list[str], chosen: dict[int, str]) -> _Candidates:
-    candidates: _Candidates = {}
-    for index, header in enumerate(headers):
-        meaning = read_header(header)
-        if index in chosen:
-            meaning = meaning._replace(field=chosen[index], rank=-1)
-        elif meaning.field is None and (limit := resembled_limit(header)):
-            doubt = (
-                f"column {header!r} looks like the limit {limit}: "
-                f'add --column "{limit}={header}" or --column "ignore={header}"'
-            )
-            if limit not in _EASILY_RESEMBLED:
-                raise InputError(doubt)
-            logger.warning("Warning: %s. Until then it is not used.", doubt)
-        if meaning.field not in (None, "ignore"):
-            candidates.setdefault(str(meaning.field), []).append((index, meaning))
-    return candidates
-
-
-def _assign(
-    headers: list[str], candidates: _Candidates, chosen: dict[int, str], dims: int
-) -> dict[str, Column]:
-    if len(candidates.keys() & SIDES) >= dims and "size" not in chosen.values():
-        candidates.pop("size", None)
-    elif "size" in candidates:
-        candidates = {field: rest for field, rest in candidates.items() if field not in SIDES}
-    columns = {field: _pick(field, rivals, headers) for field, rivals in candidates.items()}
-    _name_sides(columns, headers, dims)
-    position = "xyz" if dims == 3 else "xz"
-    if dims == 2 and "y" in columns and "z" not in columns:
-        columns["z"] = columns.pop("y")
-    given = columns.keys() & {"x", "y", "z"}
-    if given and given != set(position):
-        raise InputError(
-            f"a position needs the columns {', '.join(position)}, not {', '.join(sorted(given))}: "
-            f'correct them, or add --column "ignore={columns[min(given)].header}"'
-        )
+def read_columns(table: Table, choices: Choices, doubts: Doubts) -> Columns:
+    """Every column, with the field None if nothing is known of it."""
+    headers = table.header.texts
+    columns = Columns(
+        Column(index, text, read_header(text), _name(index, headers))
+        for index, text in enumerate(headers)
+    )
+    for choice in choices:
+        field, indices = _resolve(choice, table)
+        for index in indices:
+            columns[index] = as_field(columns[index], field)
+    for column in columns:
+        if column.meaning.field in (None, "unkept") and (limit := mistyped_limit(column.header)):
+            _ask_about_slip(column, limit, table, doubts)
+            columns[column.index] = as_field(column, "ignore")
     return columns
 
 
-def _pick(field: str, rivals: list[tuple[int, Meaning]], headers: list[str]) -> Column:
-    rank = min(meaning.rank for _, meaning in rivals)
-    (index, meaning), *tied = [rival for rival in rivals if rival[1].rank == rank]
+def as_field(column: Column, field: str) -> Column:
+    return replace(column, meaning=_chosen_meaning(column.header, field), is_chosen=True)
+
+
+def holds_anything(column: Column, rows: Sequence[Row]) -> bool:
+    return not all(is_blank(row.cell(column.index)) for row in rows)
+
+
+def holds_figures(column: Column, rows: Sequence[Row]) -> bool:
+    """Whether most of its cells that are filled begin with a number."""
+    cells = [cell for row in rows if not is_blank(cell := row.cell(column.index))]
+    return 2 * sum(map(has_figure, cells)) > len(cells)
+
+
+def ask_which(rivals: Sequence[Column], field: str, table: Table, doubts: Doubts) -> Column:
+    """The first of equal rivals, with a question if there are several."""
+    first = rivals[0]
+    if len(rivals) > 1:
+        doubts.ask(
+            f"{table.header.place}both {first} and {rivals[1]} could be the {field}: "
+            f"pick one, as in {first.flag(field)}",
+            f"--column={field}={first.name}",
+        )
+    return first
+
+
+def best_of(columns: Sequence[Column]) -> list[Column]:
+    """Those of the lowest rank, among columns that are sorted by it."""
+    return [one for one in columns if one.meaning.rank == columns[0].meaning.rank]
+
+
+def check_unit(column: Column, table: Table) -> None:
+    if column.field in LENGTHS + WEIGHTS and column.unit not in (None, *units_for(column.field)):
+        raise InputError(
+            f"{table.header.place}column {column}: a {column.field} cannot be in {column.unit}: "
+            f"correct it, or add {column.flag('ignore')}"
+        )
+
+
+def _ask_about_slip(column: Column, limit: str, table: Table, doubts: Doubts) -> None:
+    text = (
+        f"column {column} looks like the limit {limit}: "
+        f"add {column.flag(limit)} or {column.flag('ignore')}"
+    )
+    if limit in _EASILY_RESEMBLED:
+        doubts.warn(f"{text}. Until then it is not used")
+    else:
+        doubts.ask(table.header.place + text, f"--column={limit}={column.name}")
+
+
+def _name(index: int, headers: Sequence[str]) -> str:
+    """Its header, unless that is missing, shared or awkward in a shell."""
     header = headers[index]
-    if tied and field != "id":
-        other = headers[tied[0][0]]
-        name = index + 1 if other.casefold() == header.casefold() else header
-        raise InputError(
-            f"both {header!r} and {other!r} could be the {field}: "
-            f'pick one, as in --column "{field}={name}"'
-        )
-    column = Column.of(index, header, meaning)
-    if column.unit and column.unit not in units_for(field):
-        raise InputError(
-            f"column {header!r}: a {field} cannot be in {column.unit}: "
-            f'correct it, or add --column "ignore={header}"'
-        )
-    return column
+    is_shared = sum(other.casefold() == header.casefold() for other in headers) > 1
+    is_awkward = not 0 < len(header) <= 60 or re.search(r'["$`\\!]', header)
+    return str(index + 1) if is_shared or is_awkward or not header.isprintable() else header
 
 
-def _name_sides(columns: dict[str, Column], headers: list[str], dims: int) -> None:
-    """Leave `size`, or else length, height and (in 3D) width. A depth fills the gap."""
-    if "size" in columns:
-        return
-    given = [side for side in SIDES if side in columns]
-    if len(given) > dims:
-        raise InputError(
-            f"there are {len(given)} sides ({', '.join(given)}) for a {dims}D container: "
-            "give --container a length and a width, or drop one with --column ignore=HEADER"
-        )
-    if len(given) < dims:
-        missing = [side for side in ("length", "width", "height") if side not in given]
-        raise InputError(
-            f"there is no column for the {' or '.join(missing)} among {listed(headers)}: "
-            f"add it to the header row, or name it with --column {missing[0]}=HEADER"
-        )
-    names = ("length", "width", "height") if dims == 3 else ("length", "height")
-    columns.update(zip(names, [columns.pop(side) for side in given], strict=True))
+def _chosen_meaning(header: str, field: str) -> Meaning:
+    own = read_header(header)
+    field, basis = _BASES.get(field, (field, own.basis))
+    if own.field == field or (own.field in SIZES and field in SIZES):
+        return own._replace(field=field, rank=-1, basis=basis)
+    units = terms_of(header).units
+    return Meaning(field, -1, units[-1] if units else None, basis=basis)
 
 
-def _without_namesakes(table: Table, chosen: dict[int, str]) -> Table:
-    """A column called "Fixed" may hold a price or a date. It is a limit if it says yes or no."""
-    for field, column in table.columns.items():
-        if column.index in chosen or not has_other_meanings(column.header):
-            continue
-        sample = list(islice(table.rows, _SAMPLE_ROWS))
-        table = replace(table, rows=chain(sample, table.rows))
-        cells = [row.cells[column.index] for row in sample if column.index < len(row.cells)]
-        flags = [is_flag(cell) for cell in cells if not is_blank(cell) and cell != column.header]
-        if 2 * sum(flags) < len(flags):
-            logger.warning(
-                "Warning: column %r does not hold yes or no, so it is not used as the limit %s.",
-                column.header,
-                field,
-            )
-            columns = {name: other for name, other in table.columns.items() if name != field}
-            table = replace(table, columns=columns)
-    return table
+def _readings(left: str, right: str) -> list[tuple[str, str]]:
+    """The field and the header, each way that is possible. `Load=weight` is about a weight."""
+    pairs = [(a.lower().replace("-", "_"), b) for a, b in ((left, right), (right, left))]
+    if not (readings := [pair for pair in pairs if pair[0] in FIELDS]):
+        raise InputError(
+            f"--column {left}={right}: {left!r} is not a field: {nearest(left, FIELDS)}"
+        )
+    return sorted(readings, key=lambda pair: pair[0] not in _FIRST_FIELDS)
+
+
+def _is_named(header: str, name: str) -> bool:
+    return header.casefold() == " ".join(name.casefold().split())
+
+
+def _resolve(choice: tuple[str, str], table: Table) -> tuple[str, list[int]]:
+    """The field, and the columns that are named by a header, one row of it or a number."""
+    headers, readings = table.header.texts, _readings(*choice)
+    for split in (lambda text: [text], lambda text: text.split(STACKED)):
+        for field, name in readings:
+            found = [
+                index
+                for index, text in enumerate(headers)
+                if any(_is_named(part, name) for part in split(text))
+            ]
+            if found:
+                return field, found
+    for field, name in readings:
+        if name in map(str, range(1, len(headers) + 1)):
+            return field, [int(name) - 1]
+    name = readings[0][1]
+    if not table.header.numbers:
+        raise InputError(
+            f"--column: with no header, give a column's number from 1 to {len(headers)}, "
+            f"not {name!r}"
+        )
+    raise InputError(f"{table.header.place}--column: there is no {name!r} among {listed(headers)}")

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from difflib import get_close_matches
+from functools import lru_cache
 
 from tapdist.errors import InputError
-from tapdist.files.tables.header_names import (
+from tapdist.files.tables.doubts import Doubts
+from tapdist.files.tables.headers.meanings import (
+    OF_ANOTHER,
     SIDE_ORDER,
+    SIDES,
     Meaning,
     ranked,
     read_header,
-    words_of,
 )
-from tapdist.files.tables.layout import SIDES, Column, Table, listed, locate_table, with_columns
-from tapdist.files.tables.row_reader import naming
-from tapdist.files.tables.sheets import Sheet
+from tapdist.files.tables.headers.terms import words_of
+from tapdist.files.tables.layout import Column, Table, Wanted, listed, locate_table
+from tapdist.files.tables.sheets.grid import Sheet
 from tapdist.files.units import KILOGRAMS
 
 # As for boxes, a name before a bar outranks those after it. A container's max_load is its payload.
@@ -49,21 +53,20 @@ _LIMIT_WORDS = re.compile(
 )
 
 
-def find_container_table(sheets: list[Sheet]) -> tuple[Table, list[str]]:
-    """The table of containers, and what its reader must be warned of."""
-    table = locate_table(
-        sheets,
-        lambda texts: {_meaning(text).field for text in texts},
-        "sizes",
-        "--containers FILE:SHEET",
-    )
-    with naming(table.header):
-        columns = _assign(table.headers)
+def find_container_table(
+    sheets: list[Sheet], doubts: Doubts
+) -> tuple[Table, dict[str, Column], list[str]]:
+    """The table of containers, the column of each field, and what its reader must be warned of."""
+    table = locate_table(sheets, Wanted(_meaning, is_containers=True), doubts)
+    try:
+        columns = _assign(table.header.texts)
+    except InputError as error:
+        raise InputError(f"{table.header.place}{error}") from None
     used = {column.index for column in columns.values()}
     warnings = [
         f"column {header!r} looks like a limit or a cost, and is not used (those that are: "
         "Length, Width, Height, Max weight, Count, Cost, Door)"
-        for index, header in enumerate(table.headers)
+        for index, header in enumerate(table.header.texts)
         if index not in used and _looks_like_limit(header)
     ]
     sizes = [column.header for field, column in columns.items() if field in (*SIDES, "size")]
@@ -73,9 +76,10 @@ def find_container_table(sheets: list[Sheet]) -> tuple[Table, list[str]]:
         warnings.append("no column gives a height, so every container is open at the top")
     if "max_load" in columns and "gross" in (header := columns["max_load"].header).lower():
         warnings.append(f"{header!r} is used as the payload, with nothing taken off for the tare")
-    return with_columns(table, columns), warnings
+    return table, columns, warnings
 
 
+@lru_cache(maxsize=4096)
 def _meaning(header: str) -> Meaning:
     words, unit = words_of(header)
     words = ["max" if word == "maximum" else word for word in words if word not in CURRENCIES]
@@ -100,6 +104,7 @@ def _size_meaning(header: str) -> Meaning:
     text = " ".join(word for word in text.split() if word not in _FILLERS - {"unit"})
     meaning = read_header(f"{text} {order[0] if order else ''} {unit or ''}")
     is_known = meaning.field in (*SIDES, "size", "unit", "weight_unit")
+    is_known &= meaning.rank < OF_ANOTHER
     return meaning._replace(rank=rank) if is_known else Meaning(None)
 
 
@@ -112,7 +117,7 @@ def _looks_like_limit(header: str) -> bool:
     return bool(is_slip or _LIMIT_WORDS.search(" ".join(words)) or words_of(header)[1] in KILOGRAMS)
 
 
-def _assign(headers: list[str]) -> dict[str, Column]:
+def _assign(headers: Sequence[str]) -> dict[str, Column]:
     meanings = [(_meaning(header), index) for index, header in enumerate(headers)]
     best: dict[str, tuple[Meaning, int]] = {}
     for meaning, index in sorted(meanings, key=lambda pair: pair[0].rank):
@@ -129,7 +134,7 @@ def _assign(headers: list[str]) -> dict[str, Column]:
         best = {field: pair for field, pair in best.items() if field not in SIDES[:-1]}
     else:
         best.pop("size", None)
-    columns = {field: Column.of(at, headers[at], one) for field, (one, at) in best.items()}
+    columns = {field: Column(at, headers[at], one) for field, (one, at) in best.items()}
     missing = [side for side in ("length", "width", "height") if side not in columns]
     if "depth" in columns and missing:
         columns[missing.pop(0)] = columns["depth"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -13,17 +14,20 @@ from tapdist.files.options import Options
 from tapdist.files.tables import cells
 from tapdist.files.tables.cells import Cell
 from tapdist.files.tables.container_columns import CURRENCIES, find_container_table
-from tapdist.files.tables.layout import Table
-from tapdist.files.tables.row_reader import TOTAL, RowReader, name_rows, naming
-from tapdist.files.tables.sheets import Row, read_sheets
-from tapdist.files.units import convert
+from tapdist.files.tables.doubts import Doubts, name_rows
+from tapdist.files.tables.headers.meanings import SIZES
+from tapdist.files.tables.layout import Column, Table
+from tapdist.files.tables.row_kinds import is_note, is_total
+from tapdist.files.tables.row_reader import Parse, RowReader, Value
+from tapdist.files.tables.sheets.grid import Row
+from tapdist.files.tables.sheets.read import read_sheets
+from tapdist.files.units import MILLIMETRES, convert
 from tapdist.problem import require
 from tapdist.problem.instance import MAX_COST, MAX_LENGTH, MAX_WEIGHT, Container, Number, Vector
 from tapdist.problem.validation import MAX_CONTAINER_KINDS, MAX_COPIES
 
 logger = logging.getLogger(__name__)
 
-_MAX_ROWS = 5 * MAX_CONTAINER_KINDS  # rows of count 0 add no kind
 _NO_LIMIT = ("any", "unlimited", "no limit", "open", "open top", "∞")
 _CURRENCY = re.compile(rf"[€$£¥₹]|(?<![a-z])({'|'.join(CURRENCIES)})(?![a-z])", re.IGNORECASE)
 _SYMBOLS = {"eur": "€", "euro": "€", "usd": "$", "gbp": "£"}
@@ -31,9 +35,11 @@ _SYMBOLS = {"eur": "€", "euro": "€", "usd": "$", "gbp": "£"}
 
 def read_containers(path: Path, sheet: str | None, options: Options) -> tuple[list[Offer], str]:
     """The kinds in the order of their rows, and the account of them."""
-    table, warnings = find_container_table(read_sheets(path, sheet, options.encoding))
-    reader = _OfferReader(table, options)
-    offers = reader.read()
+    with (doubts := Doubts()).reported():
+        sheets = read_sheets(path, sheet, options.encoding)
+        table, columns, warnings = find_container_table(sheets, doubts)
+        reader = _OfferReader(table, columns, options, doubts)
+        offers = reader.offers()
     if reader.blank["cost"] and any(offer.container.cost for offer in offers):
         warnings.append(f"{name_rows(reader.blank['cost'])}no cost, which counts as 0")
     for warning in warnings:
@@ -56,46 +62,67 @@ def read_containers(path: Path, sheet: str | None, options: Options) -> tuple[li
 
 
 class _OfferReader(RowReader):
-    def __init__(self, table: Table, options: Options) -> None:
-        super().__init__(table, options)
+    def __init__(
+        self, table: Table, columns: dict[str, Column], options: Options, doubts: Doubts
+    ) -> None:
+        super().__init__(table, list(columns.values()), options, doubts)
+        self.columns = columns
+        self.used |= {column: field for field, column in columns.items()}
+        self._last_sized = max((row.number for row in table.rows if self._has_size(row)), default=0)
         self._currencies: set[str] = set()
         self.blank: dict[str, list[int]] = {"count": [], "height": [], "max_load": [], "cost": []}
 
-    def read(self) -> list[Offer]:
-        limit = f"there can be {MAX_CONTAINER_KINDS:,} kinds of container"
+    def offers(self) -> list[Offer]:
         offers: list[Offer] = []
-        for row in self._start(_MAX_ROWS, limit, ("count", "cost")):
-            with naming(row):
+        for row in self.table.rows:
+            try:
                 if kind := self._not_a_container(row, offers):
-                    self.skipped.setdefault(kind, []).append(row.number)
-                    continue
-                offers.append(self._offer(row))
-                if len(offers) > MAX_CONTAINER_KINDS:
-                    raise InputError(f"{limit}, and this is one more: remove some rows")
-        if not offers:
+                    self.skip(row, kind)
+                else:
+                    offers.append(self._offer(row))
+            except InputError as error:
+                self.doubts.fault(row.number, error)
+            if self.bare_length:
+                raise InputError(
+                    f"{self.bare_length} has no unit: add --unit with one of "
+                    f"{', '.join(MILLIMETRES)}"
+                )
+            if len(offers) > MAX_CONTAINER_KINDS:
+                raise InputError(
+                    f"row {row.number}: there can be {MAX_CONTAINER_KINDS:,} kinds of container, "
+                    "and this is one more: remove some rows"
+                )
+        if not offers and self.doubts.is_settled:
             raise InputError(
                 f"there is no container with a count above 0 under the header in row "
-                f"{self._table.header.number}: add one"
+                f"{self.table.header.numbers[0]}: add one"
             )
         return offers
 
-    def _not_a_container(self, row: Row, above: list[Offer]) -> str | None:
-        if self._repeats_header(row):
-            return "repeated header"
-        is_total = TOTAL.fullmatch(next(str(cell) for cell in row.cells if cell != ""))
-        if is_total and above and (row.number >= self._last_sized or not self._has_size(row)):
-            return "totals"
-        if not self._has_size(row) and self._is_note(row, self._cell(row, "count") != ""):
-            return "note"
-        self._check_width(row)
-        return "count 0" if self._optional(row, "count", self._count) == 0 else None
-
-    def _cell(self, row: Row, field: str) -> Cell:
+    def cell(self, row: Row, column: Column | None) -> Cell:
         """A cost without its currency, and "open" or "any" for a limit as a blank."""
-        cell = super()._cell(row, field)
+        cell, field = super().cell(row, column), column and column.field
         if field == "cost" and isinstance(cell, str):
             return _CURRENCY.sub("", cell).strip()
-        return "" if field in ("height", "max_load") and str(cell).lower() in _NO_LIMIT else cell
+        is_limit = field in ("height", "depth", "max_load")
+        return "" if is_limit and str(cell).lower() in _NO_LIMIT else cell
+
+    def _has_size(self, row: Row) -> bool:
+        sizes = (column for field, column in self.columns.items() if field in SIZES)
+        return any(cells.has_figure(self.cell(row, column)) for column in sizes)
+
+    def _optional(self, row: Row, field: str, parse: Parse[Value]) -> Value | None:
+        return self.optional(row, self.columns.get(field), parse)
+
+    def _not_a_container(self, row: Row, above: list[Offer]) -> str | None:
+        has_size = self._has_size(row)
+        if is_total(row, among=1) and above and (row.number >= self._last_sized or not has_size):
+            return "totals"
+        has_count = self.cell(row, self.columns.get("count")) != ""
+        if not has_size and is_note(row, self._last_sized, has_count):
+            return "note"
+        self.check_width(row)
+        return "count 0" if self._optional(row, "count", self._count) == 0 else None
 
     def _offer(self, row: Row) -> Offer:
         sides = self._size(row)
@@ -108,34 +135,36 @@ class _OfferReader(RowReader):
         for field, value in given.items():
             if value is None:
                 self.blank[field].append(row.number)
-        unit = self.units["mm"][0]
+        unit = next(iter(self.units["mm"]), "mm")
         sides = tuple(convert(side, "mm", unit) for side in sides)
         for side in sides:
             require.number("a side", side, MAX_LENGTH)
         container = Container(
             floor=sides[:2],
             height=sides[2] if len(sides) == 3 else None,
-            count=count or self._options.count or "any",
-            door=self._flag(row, "door", False),
+            count=count or self.options.count or "any",
+            door=bool(self._optional(row, "door", lambda *at: cells.read_flag(at[-1]))),
             cost=cost or 0,
-            name=str(self._cell(row, "name")) or None,
+            name=str(self.cell(row, self.columns.get("name"))) or None,
         )
         return Offer(container, unit, payload, is_listed=True)
 
     def _size(self, row: Row) -> Vector:
         """The length, the width and any height."""
         if "size" in self.columns:
-            sides = self._read(row, "size", lambda *at: self._sides_in_cell(row, at[-1], (2, 3)))
-            if self.columns["size"].width_first:
+            sides = self.read(row, self.columns["size"], partial(self.sides_in_cell, counts=(2, 3)))
+            if self.columns["size"].meaning.width_first:
                 sides = (sides[1], sides[0], *sides[2:])  # the door is at the end of the length
         else:
-            sides = tuple(self._read(row, side, self._amount) for side in ("length", "width"))
-        height = self._optional(row, "height", self._amount)
+            sides = tuple(
+                self.read(row, self.columns[side], self.amount) for side in ("length", "width")
+            )
+        height = self._optional(row, "height", self.amount)
         if height is None:
             return sides
         return (*sides[:2], min((height, *sides[2:])))
 
-    def _count(self, row: Row, field: str, cell: Cell) -> int | Literal["any"]:
+    def _count(self, row: Row, column: Column, cell: Cell) -> int | Literal["any"]:
         if str(cell).lower() in _NO_LIMIT:
             return "any"
         wanted = InputError(f"is not a count: write any, or a whole number up to {MAX_COPIES:,}")
@@ -146,16 +175,16 @@ class _OfferReader(RowReader):
             raise wanted
         return value
 
-    def _payload(self, row: Row, field: str, cell: Cell) -> Number:
-        payload = self._amount(row, field, cell)
-        if self.weights_lack_unit:
+    def _payload(self, row: Row, column: Column, cell: Cell) -> Number:
+        payload = self.amount(row, column, cell)
+        if self.bare_weights:
             raise InputError("has no unit: put (kg), (g) or (lb) in the header")
         if not 0 < payload <= MAX_WEIGHT:
             raise InputError(f"must be above 0 and at most {MAX_WEIGHT:,} kg, or else blank")
         return payload
 
-    def _cost(self, row: Row, field: str, cell: Cell) -> Number:
-        if sign := _CURRENCY.search(str(super()._cell(row, field))):
+    def _cost(self, row: Row, column: Column, cell: Cell) -> Number:
+        if sign := _CURRENCY.search(str(super().cell(row, column))):
             self._currencies.add(_SYMBOLS.get(sign[0].lower(), sign[0].upper()))
         if len(self._currencies) > 1:
             raise InputError("is in another currency than the rows above: use one for all")

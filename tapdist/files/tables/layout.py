@@ -1,118 +1,176 @@
-"""Where a table is in a file: its sheet, its header row and any row of units."""
+"""Where a table is in a file: its sheet, its header and its rows."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 from tapdist.errors import InputError
-from tapdist.files.tables.header_names import LENGTHS, WEIGHTS, Meaning, units_for
-from tapdist.files.tables.sheets import MAX_COLUMNS, Row, Sheet
-from tapdist.files.units import unit_named
+from tapdist.files.options import HeaderRow
+from tapdist.files.tables.cells import has_figure
+from tapdist.files.tables.doubts import Doubts
+from tapdist.files.tables.header import Header, header_at
+from tapdist.files.tables.headers.meanings import LENGTHS, WEIGHTS, Meaning
+from tapdist.files.tables.sections import MeaningOf, Section, sections_from, size_evidence
+from tapdist.files.tables.sheets.grid import MAX_ROWS, Row, Sheet
 
 HEADER_SEARCH_ROWS = 50
-SIDES = ("length", "width", "depth", "height")
-
-FieldsIn = Callable[[list[str]], set[str | None]]  # the fields that a row's texts would name
 
 
 @dataclass(frozen=True)
 class Column:
     index: int
     header: str
-    unit: str | None
-    vertical: int
-    width_first: bool
+    meaning: Meaning
+    name: str = ""  # by which --column picks it
+    is_chosen: bool = False  # by --column
 
-    @classmethod
-    def of(cls, index: int, header: str, meaning: Meaning) -> Column:
-        unit = meaning.unit if meaning.field in LENGTHS + WEIGHTS else None
-        return cls(index, header, unit, meaning.vertical, meaning.width_first)
+    @property
+    def field(self) -> str:
+        return str(self.meaning.field)
+
+    @property
+    def unit(self) -> str | None:
+        return self.meaning.unit if self.field in (*LENGTHS, *WEIGHTS, "volume") else None
+
+    def __str__(self) -> str:
+        return repr(self.header[:60]) if self.header else str(self.index + 1)
+
+    def flag(self, field: str) -> str:
+        """How a message tells the user to read it as `field`."""
+        return f'--column "{field}={self.name}"'
 
 
 @dataclass(frozen=True)
 class Table:
-    """The rows under a header, and what their columns mean."""
-
     sheet: Sheet
-    header: Row
-    rows: Iterator[Row]
-    columns: dict[str, Column]
-    stop_columns: tuple[Column, ...] = ()  # by their headers; their cells decide which is used
+    header: Header
+    rows: list[Row]
+    skipped: dict[str, list[int]]  # the rows between its pages, by what they are
 
-    @property
-    def headers(self) -> list[str]:
-        return [str(cell) for cell in self.header.cells[:MAX_COLUMNS]]
+
+class Wanted(NamedTuple):
+    """What kind of table is looked for."""
+
+    meaning_of: MeaningOf
+    is_containers: bool = False
+    header_row: HeaderRow | None = None
 
 
 class _Start(NamedTuple):
-    score: tuple[bool, int, int]  # has sizes, fields known, cells of text
+    score: tuple[int, ...]  # evidence of sizes, fields known, cells
     sheet: Sheet
-    rows: list[Row]  # those read so far, from the header on
+    rows: list[Row]  # those read so far
+    index_: int  # of the header among them
     fault: InputError | None
 
 
-def locate_table(sheets: list[Sheet], fields_in: FieldsIn, things: str, sheet_option: str) -> Table:
+def locate_table(sheets: list[Sheet], wanted: Wanted, doubts: Doubts) -> Table:
     """The table in the one sheet, or the one way of splitting a text, that has size columns."""
-    starts = [_find_header(sheet, fields_in) for sheet in sheets]
-    sized = [start.sheet.name for start in starts if start.score[0] and start.sheet.name]
-    if len(sized) > 1:
-        names = ", ".join(map(repr, sized))
-        raise InputError(f"sheets {names} list {things}: pick one with {sheet_option}")
+    start = _best_start([_find_header(sheet, wanted) for sheet in sheets], wanted, doubts)
+    rows = [*start.rows, *islice(start.sheet.rows, MAX_ROWS + 2 - len(start.rows[start.index_ :]))]
+    if len(rows) - start.index_ > MAX_ROWS + 1:
+        raise InputError(f"it has over {MAX_ROWS:,} rows: split it")
+    if wanted.header_row == "none":
+        width = max(len(row.cells) for row in rows)
+        return Table(start.sheet, Header(("",) * width), rows, {})
+    sections = sections_from(rows, start.index_, wanted.meaning_of)
+    section = sections[0] if wanted.header_row else _choose(sections, wanted, doubts)
+    for other in sections:
+        if other is not section and other.rows and not wanted.is_containers:
+            is_told = wanted.header_row and other.is_containers
+            if doubts.is_settled and not is_told:
+                doubts.warn(
+                    f"rows {other.header.numbers[0]} to {other.rows[-1].number} have another "
+                    f"table ({listed(other.header.texts, 4)}), which is not read"
+                )
+    header = replace(section.header, is_given=bool(wanted.header_row))
+    return Table(start.sheet, header, section.rows, section.skipped)
+
+
+def listed(headers: Sequence[str], most: int = 20) -> str:
+    texts = [repr(header[:40]) for header in headers if header]
+    return ", ".join(texts[:most]) + ", ..." * (len(texts) > most)
+
+
+def _best_start(starts: list[_Start], wanted: Wanted, doubts: Doubts) -> _Start:
+    things = "sizes" if wanted.is_containers else "boxes"
     best = max(starts, key=lambda start: start.score, default=None)
     if best and best.fault:
         raise best.fault
     if not best or not best.rows:
+        if isinstance(wanted.header_row, int):
+            raise InputError(f"--header-row {wanted.header_row}: that row is blank or not there")
         raise InputError(f"it has no rows: add a header row and the {things}")
-    return Table(best.sheet, best.rows[0], chain(best.rows[1:], best.sheet.rows), {})
+    rivals = [one for one in starts if one.sheet.name and one.score[0] == best.score[0] > 0]
+    if faulty := next((one.fault for one in starts if one.sheet.name and one.fault), None):
+        doubts.warn(f"a sheet could not be read, and may also list {things}: {faulty}")
+    if len(rivals) < 2:
+        return best
+    names = ", ".join(repr(one.sheet.name) for one in rivals)
+    if wanted.is_containers:
+        raise InputError(f"sheets {names} list {things}: pick one with --containers FILE:SHEET")
+    of_boxes = [one for one in rivals if not _lists_containers(one)]
+    if len(of_boxes) == 1:
+        doubts.warn(f"of the sheets {names}, only {of_boxes[0].sheet.name!r} is read (--sheet)")
+        return of_boxes[0]
+    best = (of_boxes or rivals)[0]
+    doubts.ask(f"sheets {names} list boxes: pick one with --sheet", f"--sheet={best.sheet.name}")
+    return best
 
 
-def with_columns(table: Table, columns: dict[str, Column]) -> Table:
-    """The table once it is known which column holds which field."""
-    return _with_row_of_units(replace(table, columns=columns))
+def _lists_containers(start: _Start) -> bool:
+    header = header_at(start.rows, start.index_)[0]
+    return Section(header, title=str(start.sheet.name)).is_containers
 
 
-def listed(headers: list[str]) -> str:
-    return ", ".join(repr(header[:40]) for header in headers[:20] if header)
+def _choose(sections: list[Section], wanted: Wanted, doubts: Doubts) -> Section:
+    """Of several tables in a sheet, the one that lists what is wanted."""
+    sized = [one for one in sections if one.has_sizes(wanted.meaning_of)]
+    suited = [one for one in sized if one.is_containers == wanted.is_containers] or sized
+    if len(suited) > 1:
+        starts = [str(one.header.numbers[0]) for one in suited]
+        text = f"rows {', '.join(starts[:8])} each head a table with sizes"
+        if wanted.is_containers:
+            raise InputError(f"{text}: keep the containers in a file of their own")
+        doubts.ask(f"{text}: pick one with --header-row", f"--header-row={starts[0]}")
+    return (suited or sections)[0]
 
 
-def _find_header(sheet: Sheet, fields_in: FieldsIn) -> _Start:
+def _find_header(sheet: Sheet, wanted: Wanted) -> _Start:
     """The row that is most like a header. A fault counts only if this sheet is the one chosen."""
-    seen, scores, fault = [], [(False, 0, 0)], None
+    is_numbered = isinstance(wanted.header_row, int)
+    seen: list[Row] = []
+    scores: dict[int, tuple[int, ...]] = {}
+    fault = None
     try:
-        for row in islice(sheet.rows, HEADER_SEARCH_ROWS):
-            texts = [cell for cell in row.cells[:MAX_COLUMNS] if isinstance(cell, str) and cell]
-            fields = fields_in(texts) - {None}
-            sized = len(fields.intersection(SIDES)) > 1 or "size" in fields
+        for index, row in enumerate(islice(sheet.rows, MAX_ROWS)):
             seen.append(row)
-            scores.append((sized, len(fields), len(texts)))
+            if is_numbered and row.number < int(wanted.header_row or 0):
+                continue
+            if not is_numbered or row.number == wanted.header_row:
+                scores[index] = _score(row, wanted)
             # A title block may have a label such as "Size" too, but has figures beside it.
-            if sized and not any(str(cell)[:1].isdigit() for cell in row.cells):
+            is_header = not is_numbered and scores[index][0] > 1
+            is_header = is_header and not any(map(has_figure, row.cells))
+            if is_numbered or is_header or len(seen) == HEADER_SEARCH_ROWS:
                 break
     except InputError as error:
         fault = error
-    best = max(scores)
-    return _Start(best, sheet, seen[max(scores.index(best) - 1, 0) :], fault)
+    if not scores:
+        return _Start((0, 0, 0), sheet, [], 0, fault)
+    index = max(scores, key=scores.__getitem__)
+    return _Start(scores[index], sheet, seen, 0 if wanted.header_row == "none" else index, fault)
 
 
-def _with_row_of_units(table: Table) -> Table:
-    """Some tables give their units in a second header row."""
-    first = next(table.rows, None)
-    if first is None:
-        return table
-    texts = dict(enumerate(map(str, first.cells)))
-    columns = dict(table.columns)
-    is_units = False
-    for field, column in table.columns.items():
-        unit = unit_named(texts.get(column.index, ""))
-        if field in LENGTHS + WEIGHTS and unit in units_for(field):
-            if column.unit not in (None, unit):
-                raise InputError(
-                    f"row {first.number} puts {column.header!r} in {unit}: keep one unit"
-                )
-            columns[field], is_units = replace(column, unit=unit), True
-    if is_units and not any(text[:1].isdigit() for text in texts.values()):
-        return replace(table, columns=columns)
-    return replace(table, rows=chain([first], table.rows))
+def _score(row: Row, wanted: Wanted) -> tuple[int, ...]:
+    # A cell with another separator in it shows that the text is split in the wrong way.
+    whole = [cell for cell in row.cells if cell != "" and not re.search("[;|]", str(cell))]
+    if wanted.header_row == "none":
+        return int(sum(map(has_figure, whole)) > 1), sum(map(has_figure, whole)), len(whole)
+    meanings = [wanted.meaning_of(cell) for cell in row.cells if isinstance(cell, str) and cell]
+    fields = {meaning.field for meaning in meanings} - {None, "unkept", "notes"}
+    return size_evidence(meanings), len(fields), sum(isinstance(cell, str) for cell in whole)

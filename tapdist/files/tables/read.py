@@ -1,221 +1,134 @@
-"""A table of boxes as an instance, with one line that says how it was understood."""
+"""A table of boxes as instances, with one line that says how it was understood."""
 
 from __future__ import annotations
 
-import logging
-import math
-import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
-from fractions import Fraction
+from functools import lru_cache, partial
 from pathlib import Path
 
 from tapdist.errors import InputError
 from tapdist.files.options import Options
-from tapdist.files.overrides import apply_options
-from tapdist.files.tables.columns import find_table
-from tapdist.files.tables.row_reader import name_rows
-from tapdist.files.tables.rows import Line, LineReader
-from tapdist.files.tables.sheets import read_sheets
-from tapdist.files.units import convert
-from tapdist.problem.decimals import show, show_size, simplest
-from tapdist.problem.instance import Box, Container, Instance, Number, Rules, Vector
-from tapdist.problem.validation import BoxError, validate
+from tapdist.files.tables.columns import meaning_with, read_columns
+from tapdist.files.tables.doubts import Doubts, name_rows
+from tapdist.files.tables.entries import read_entries
+from tapdist.files.tables.instances import build_instance
+from tapdist.files.tables.layout import Wanted, locate_table
+from tapdist.files.tables.lines import Line, read_lines
+from tapdist.files.tables.missing_units import ask_for_units
+from tapdist.files.tables.row_reader import RowReader
+from tapdist.files.tables.sheets.read import read_sheets
+from tapdist.files.tables.sizes import SizeReader, choose_sizes
+from tapdist.problem.decimals import show, show_size
+from tapdist.problem.instance import MAX_BOXES, Instance
 
-logger = logging.getLogger(__name__)
-
-# About a micrometre. A spreadsheet's 100/3, or millimetres as inches, would never end.
-DECIMALS = {"mm": 3, "cm": 4, "m": 6, "in": 4, "ft": 6}
+MAX_TABLE_BOXES = 10 * MAX_BOXES  # in all its loads together
+MAX_LOADS = 20_000
 
 
-def read_table(path: Path, options: Options) -> tuple[Instance, str]:
-    """The valid instance and the account of it. The order of rows matters only on a conveyor."""
-    container = options.offers[0].container if options.offers else None
-    dims = 3 if container is None else len(container.floor) + 1
-    table = find_table(read_sheets(path, options.sheet, options.encoding), options.columns, dims)
-    reader = LineReader(table, options, dims)
-    lines = reader.read()
-    if container is None:
+def read_table(path: Path, options: Options) -> tuple[list[Instance], str]:
+    """A valid instance for each load, and the account of them."""
+    dims = len(options.offers[0].container.floor) + 1 if options.offers else 3
+    meaning_of = lru_cache(maxsize=4096)(partial(meaning_with, options.columns))
+    wanted, doubts = Wanted(meaning_of, header_row=options.header_row), Doubts()
+    with doubts.reported():
+        table = locate_table(read_sheets(path, options.sheet, options.encoding), wanted, doubts)
+        columns = read_columns(table, options.columns, doubts)
+        twins = choose_sizes(table, columns, dims, doubts)
+        reader = RowReader(table, columns, options, doubts)
+        sizes = SizeReader(reader, twins, dims)
+        listing = read_entries(reader, columns, sizes)
+        lines, counts = read_lines(listing, dims, sizes.width_first)
+        lines = _weighed(reader, lines)
+        loads = _by_load(reader, lines)
+        if not options.offers:
+            doubts.ask(
+                "a table does not say what to pack into: add --container euro-pallet, "
+                "--container 1200x800x1800mm or the like, or --containers with a table of them",
+                "--container=euro-pallet:1800",
+            )
+        unit = next((one.unit for one in options.offers if one.unit), options.length_unit or "mm")
+        options = _with_units(options, unit, doubts)
+    instances = [build_instance(load, options, unit, reader.notes) for load in loads]
+    is_counted = "quantity" in reader.used.values() or counts.source is not None
+    return instances, _account(reader, instances, is_counted)
+
+
+def _by_load(reader: RowReader, lines: list[Line]) -> list[list[Line]]:
+    """The loads come in the order in which the table first names them."""
+    if not lines and reader.doubts.is_settled:
+        numbers = reader.table.header.numbers
+        where = f"under the header in row {numbers[0]}" if numbers else "in it"
+        raise InputError(f"there are no boxes {where}")
+    loads: dict[str | None, list[Line]] = defaultdict(list)
+    counts: Counter[str | None] = Counter()
+    for line in lines:
+        loads[line.load].append(line)
+        counts[line.load] += line.quantity
+        if counts[line.load] > MAX_BOXES:
+            mend = "" if line.load else ", or plan each order by itself with --column load=HEADER"
+            raise InputError(
+                f"row {line.row} brings the load to {counts[line.load]:,} boxes, "
+                f"over the limit of {MAX_BOXES:,}: split it{mend}"
+            )
+    if counts.total() > MAX_TABLE_BOXES or len(loads) > MAX_LOADS:
         raise InputError(
-            "a table does not say what to pack into: add --container euro-pallet, "
-            "--container 1200x800x1800mm or the like, or --containers with a table of them"
+            f"it has {counts.total():,} boxes in {len(loads):,} loads, and the limits are "
+            f"{MAX_TABLE_BOXES:,} and {MAX_LOADS:,}: split it"
         )
-    notes = list(reader.warnings)
-    if empty := [line.row for line in lines if line.quantity == 0]:
-        reader.skipped["quantity 0"] = empty
-    unit = _plan_unit(options, set(reader.units["mm"]))
-    lines = [line for line in lines if line.quantity]
-    lines = _in_unit(_weighed(lines, reader.weights_lack_unit, options, notes), unit, notes)
-    targets = _targets(lines, notes)
-    boxes, rows = _boxes(lines, targets, keep_order=bool(options.conveyor_flag))
-    options = _for_targets(_with_units(options, unit), list(map(str, targets)))
-    # The options give these their sizes and limits.
-    containers = (Container(floor=container.floor),) * max(len(targets), 1)
-    instance = Instance(boxes=boxes, containers=containers, unit=unit, rules=Rules(stable=True))
-    try:
-        instance = apply_options(instance, options)
-        validate(instance)
-    except BoxError as error:
-        raise InputError(f"{name_rows([rows[name] for name in error.ids])}{error}") from None
-    return instance, _account(reader, instance, notes)
+    return list(loads.values())
 
 
-def _plan_unit(options: Options, in_table: set[str]) -> str:
-    """The first unit among the containers. Bare numbers do only where no other is likely."""
-    unit = next((offer.unit for offer in options.offers if offer.unit), options.length_unit)
-    if unit is None and in_table != {"mm"}:
-        other = min(in_table - {"mm"})
-        raise InputError(
-            f"its lengths are in {other}, and --container has no unit: end it with {other} or mm"
-        )
-    return unit or "mm"
-
-
-def _with_units(options: Options, unit: str) -> Options:
+def _with_units(options: Options, unit: str, doubts: Doubts) -> Options:
     """A bare --container is in the unit of --unit, or else in that of the others."""
     bare = [offer.container.floor for offer in options.offers if offer.unit is None]
     if bare and len(bare) < len(options.offers) and options.length_unit is None:
-        logger.warning(
-            "Warning: the --container with the floor %s has no unit, and is read in %s like the "
-            "plan. End it with its unit.",
-            show_size(bare[0]),
-            unit,
+        doubts.warn(
+            f"the --container with the floor {show_size(bare[0])} has no unit, and is read in "
+            f"{unit} like the plan. End it with its unit"
         )
     unit = options.length_unit or unit
     offers = tuple(replace(offer, unit=offer.unit or unit) for offer in options.offers)
     return replace(options, offers=offers)
 
 
-def _for_targets(options: Options, labels: list[str]) -> Options:
-    """Each label gets a container: one of the only kind on offer, or the next of several."""
-    offers = options.offers
-    if len(offers) == 1 and offers[0].is_listed:
-        return replace(options, offers=offers * max(len(labels), 1))
-    if labels and len(offers) not in (1, len(labels)):
-        raise InputError(
-            f"there are {len(offers):,} kinds of container, but the targets are "
-            f"{', '.join(labels[:8])}{', ...' * (len(labels) > 8)}: give one kind for all, or one "
-            "for each target in that order"
-        )
-    return options
-
-
-def _weighed(lines: list[Line], lack_unit: bool, options: Options, notes: list[str]) -> list[Line]:
-    """The lines with the weights that can be trusted. A limit needs all of them."""
+def _weighed(reader: RowReader, lines: list[Line]) -> list[Line]:
+    """The lines with the weights that can be trusted. A limit that was asked for needs them all."""
+    options = reader.options
     limited = options.max_weight is not None or any(line.max_load is not None for line in lines)
-    if lack_unit and limited:
-        raise InputError(
-            "a weight limit cannot be kept while the weights have no unit: "
-            f"add --unit {options.length_unit or 'mm'},kg (or g, or lb)"
-        )
-    if lack_unit:
-        notes.append("the weights have NO UNIT and are not used (add kg, g or lb: --unit mm,kg)")
+    ask_for_units(reader, lines, is_weight_needed=limited)
+    if reader.bare_weights:
         lines = [replace(line, weight=None) for line in lines]
     missing = [line.row for line in lines if line.weight is None]
     payloads = [offer for offer in options.offers if offer.payload]
+    named = " or ".join(dict.fromkeys(f"{one.payload:,}" for one in payloads if not one.is_listed))
     if len(missing) == len(lines):
-        named = dict.fromkeys(f"{offer.payload:,}" for offer in payloads if not offer.is_listed)
         if named and not limited:
-            notes.append(f"with no weights, the {' or '.join(named)} kg payload is not checked")
-    elif missing and (limited or payloads):
-        raise InputError(
-            f"{name_rows(missing)}the weight is missing, so the weight limit cannot be kept: "
-            "fill it in (0 will do)"
+            reader.notes.append(f"with no weights, the {named} kg payload is not checked")
+    elif missing and (limited or any(offer.is_listed for offer in payloads)):
+        if faultless := [row for row in missing if not reader.doubts.is_faulty(row)]:
+            reader.doubts.ask(
+                f"{name_rows(faultless)}the weight is missing, so the weight limit cannot be "
+                "kept: fill it in (0 will do)"
+            )
+    elif missing and reader.doubts.is_settled:
+        column = next(one for one in reader.used if one.field == "weight")
+        reader.doubts.warn(
+            f"{name_rows(missing)}no weight in column {column}, so it counts as 0"
+            + f" against the {named} kg payload" * bool(named)
+            + ", and the load's balance is worked out as if all boxes were equally dense"
         )
-    elif missing:
-        notes.append(f"{name_rows(missing)}no weight")
     return lines
 
 
-def _in_unit(lines: list[Line], unit: str, notes: list[str]) -> list[Line]:
-    """The lines in the plan's unit. A loose box is rounded up, so that the real one fits."""
-    grid = 10 ** DECIMALS[unit]
-
-    def snapped(lengths: Vector) -> Vector:
-        return tuple(
-            simplest(
-                Fraction(math.ceil(length * grid), grid) if grid % length.denominator else length
-            )
-            for length in lengths
-        )
-
-    converted, rounded = [], False
-    for line in lines:
-        size = tuple(convert(side, "mm", unit) for side in line.size)
-        start = tuple(convert(length, "mm", unit) for length in line.position or [0] * len(size))
-        # In a pile it is the faces that are rounded, so that boxes that touch do not overlap.
-        near, far = snapped(start), snapped(tuple(map(sum, zip(start, size, strict=True))))
-        sides = tuple(simplest(end - begin) for begin, end in zip(near, far, strict=True))
-        rounded |= (sides, near) != (size, start)
-        converted.append(replace(line, size=sides, position=line.position and near))
-    if rounded:
-        notes.append(f"lengths are rounded to {show(Fraction(1, grid))} {unit}")
-    return converted
-
-
-def _natural(text: str) -> tuple[list[tuple[int, str]], str]:
-    """A sort key that puts B2 before B10."""
-    parts = re.split("([0-9]+)", text)
-    return [(len(part) * (index % 2), part) for index, part in enumerate(parts)], text
-
-
-def _targets(lines: list[Line], notes: list[str]) -> dict[str | None, int]:
-    labels = sorted({line.target for line in lines if line.target is not None}, key=_natural)
-    if labels:
-        notes.append(f"targets {', '.join(labels)} are containers 0 to {len(labels) - 1}")
-    return {label: index for index, label in enumerate(labels)}
-
-
-def _boxes(
-    lines: list[Line], targets: dict[str | None, int], *, keep_order: bool
-) -> tuple[tuple[Box, ...], dict[str, int]]:
-    """One box for each of the quantity, sorted by content or not, and the row of each id."""
-    lines = [replace(line, name=line.name or _size_name(line.size)) for line in lines]
-    if not keep_order:
-        lines.sort(key=lambda line: (_natural(line.name), sorted(line.size), _details(line)))
-    totals: Counter[str] = Counter()
-    for line in lines:
-        totals[line.name] += line.quantity
-    numbered: Counter[str] = Counter()
-    boxes, rows = [], {}
-    for line in lines:
-        for _ in range(line.quantity):
-            name = line.name
-            while totals.get(name, 1) > 1 or (name != line.name and name in totals):
-                numbered[line.name] += 1
-                name = f"{line.name}#{numbered[line.name]}"
-            rows[name] = line.row
-            boxes.append(
-                Box(
-                    id=name,
-                    size=line.size,
-                    position=line.position,
-                    target=targets.get(line.target),
-                    weight=line.weight or 0,
-                    max_load=line.max_load,
-                    stop=line.stop,
-                    **line.flags,
-                )
-            )
-    return tuple(boxes), rows
-
-
-def _details(line: Line) -> tuple:
-    limit: Number = -1 if line.max_load is None else line.max_load
-    handling = (line.weight or 0, limit, *line.flags.values(), line.target or "")
-    return line.position or (), handling, line.size, -1 if line.stop is None else line.stop
-
-
-def _size_name(size: Vector) -> str:
-    return "x".join(map(show, sorted(size, reverse=True)))
-
-
-def _account(reader: LineReader, instance: Instance, notes: list[str]) -> str:
-    count, piled = len(instance.boxes), sum(box.position is not None for box in instance.boxes)
-    stops = len({box.stop for box in instance.boxes} - {None})
+def _account(reader: RowReader, instances: list[Instance], is_counted: bool) -> str:
+    boxes, instance = [box for one in instances for box in one.boxes], instances[0]
+    count, piled = len(boxes), sum(box.position is not None for box in boxes)
+    stops = len({box.stop for box in boxes} - {None})
     parts = [
         f"{count:,} box{'es' * (count > 1)} in {reader.shown_units()}"
-        + (", one a row" if "quantity" not in reader.columns else "")
+        + f", in {len(instances):,} loads" * (len(instances) > 1)
+        + ", one a row" * (not is_counted)
         + (f", {piled:,} of them in a pile" if piled else "")
         + (f", for {stops:,} stop{'s' * (stops > 1)} (the lowest is unloaded first)" * bool(stops)),
         *reader.account(),
@@ -229,7 +142,7 @@ def _account(reader: LineReader, instance: Instance, notes: list[str]) -> str:
     if arrival := instance.arrival:
         parts.append(
             "they come on a conveyor in the order of the rows"
-            + ", each row's quantity one after another" * ("quantity" in reader.columns)
+            + ", each row's quantity one after another" * is_counted
             + f", with {arrival.reach:,} in reach and {arrival.seen:,} seen"
         )
-    return "; ".join(parts + notes)
+    return "; ".join([*parts, *dict.fromkeys(reader.notes)])

@@ -1,6 +1,8 @@
 // The load, and how its numbers and names are written. Text only ever enters the page as text nodes.
 
-const load = JSON.parse(document.getElementById("load").textContent);
+const loads = [JSON.parse(document.getElementById("load").textContent)].flat();
+// The address says which of several is shown, as in plan.html#load-2.
+const load = loads[Number(location.hash.match(/^#load-(\d+)$/)?.[1]) - 1] ?? loads[0];
 const flat = load.dims === 2;
 
 // Every step in order: its block, its bay, and how many of the bay's blocks are in once it is done.

@@ -1,0 +1,275 @@
+"""How many boxes each row stands for. A packing list also counts the pieces inside them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from tapdist.errors import InputError
+from tapdist.files.tables.cells import Cell, is_blank, read_measure
+from tapdist.files.tables.columns import ask_which, best_of, holds_anything, holds_figures
+from tapdist.files.tables.doubts import name_rows
+from tapdist.files.tables.entries import Entry, Listing
+from tapdist.files.tables.headers.meanings import OF_ANOTHER
+from tapdist.files.tables.headers.terms import terms_of
+from tapdist.files.tables.layout import Column
+from tapdist.files.tables.sheets.grid import Row
+from tapdist.files.tables.volumes import Volumes
+from tapdist.problem.decimals import show
+from tapdist.problem.instance import Number
+
+_CARTON_NUMBERS = re.compile(
+    r"([^\W\d]{0,4})[ .#-]{0,2}(\d{1,6})(?: ?(?:[-–~～]+|to) ?\1#? ?(\d{1,6}))?#?"
+)
+
+
+class Counts(NamedTuple):
+    boxes: list[int]  # in each entry
+    pieces: list[Number | None] | None = None  # inside those boxes, where that is another number
+    source: str | None = None  # how they were worked out, if no column gives them
+
+
+def count_boxes(listing: Listing, volumes: list[Volumes]) -> Counts:
+    counts = _Counter(listing, volumes).count()
+    for column, field in listing.reader.used.items():
+        stated = listing.stated_totals(column) if field == "quantity" else []
+        if stated and sum(counts.boxes) not in stated and listing.reader.doubts.is_settled:
+            listing.reader.doubts.warn(
+                f"column {column} totals {show(stated[-2])}, but its rows give "
+                f"{sum(counts.boxes):,}: look for rows that are missing"
+            )
+    return counts
+
+
+class _Counter:
+    def __init__(self, listing: Listing, volumes: list[Volumes]) -> None:
+        self._listing, self._reader = listing, listing.reader
+        self._doubts = listing.reader.doubts
+        # A volume that equals that of one box says nothing, unless it is called a total.
+        self._volumes = [
+            one for one in volumes if one.column.meaning.basis == "line" or not one.is_of_one_box
+        ]
+        rows, found = listing.rows, listing.columns.of("quantity")
+        # "Ctns" may head 1-10, 11-15, and "Ctn" may head 1, 2, 3.
+        numbering = [one for one in found if not one.is_chosen and self._numbers_cartons(one)]
+        self._numbering = [*listing.columns.of("carton_no"), *numbering]
+        found = [one for one in found if one not in numbering]
+        usable = [one for one in found if one.is_chosen or holds_figures(one, rows)]
+        usual = [one for one in best_of(found) if one.meaning.rank < 2]
+        self._columns = usable or [one for one in usual if holds_anything(one, rows)] or usual
+        self._per_carton = [one for one in listing.columns.of("per_carton") if self._is_full(one)]
+
+    def count(self) -> Counts:
+        if not self._columns:
+            return self._with_no_count()
+        column = self._pick()
+        if column.meaning.basis == "boxes" or self._is_confirmed(column):
+            return self._as_boxes(column)
+        if column.meaning.basis == "likely boxes":
+            if column.meaning.rank > 1 or len(self._columns) > 1:
+                self._warn_of_guess(column, "is taken as the number of cartons")
+            return self._as_boxes(column)
+        if derived := self._from_pieces(column):
+            return derived
+        counts = self._as_boxes(column)
+        if (reason := self._reason_to_doubt(column)) and any(n > 1 for n in counts.boxes):
+            self._doubts.warn(
+                f"column {column} is taken as a number of boxes, but {reason}. If that is right, "
+                f"add {column.flag('quantity')}. If it counts what is inside, name the column of "
+                f"cartons with --column quantity=HEADER, or add {column.flag('ignore')} for one "
+                "box a row"
+            )
+        return counts
+
+    def _pick(self) -> Column:
+        columns = self._columns
+        if chosen := [one for one in columns if one.is_chosen and one.meaning.basis == "boxes"]:
+            return ask_which(chosen, "quantity", self._reader.table, self._doubts)
+        columns = [one for one in columns if not one.is_chosen] or columns
+        rivals = best_of(columns)
+        if len(columns) == 1 or (len(rivals) == 1 and rivals[0].meaning.basis == "boxes"):
+            return rivals[0]
+        if confirmed := [one for one in columns if self._is_confirmed(one)]:
+            return confirmed[0]
+        for column in columns if rivals[0].meaning.basis != "boxes" else ():
+            others = [one for one in rivals if one is not column]
+            if column.meaning.basis == "likely boxes" and all(
+                one.meaning.basis == "pieces" or self._divides(column, one) for one in others
+            ):
+                return column
+        figures = [self._listing.figures(one) for one in rivals]
+        if figures.count(figures[0]) == len(figures):
+            return rivals[0]
+        rivals.sort(key=lambda one: sum(filter(None, self._listing.figures(one))))
+        return ask_which(rivals, "quantity", self._reader.table, self._doubts)
+
+    def _is_confirmed(self, column: Column) -> bool:
+        """Whether the volumes, the carton numbers or the pieces agree that it counts boxes."""
+        if not self._is_full(column):
+            return False
+        counts = [int(figure or 0) for figure in self._listing.figures(column)]
+        if any(volumes.fits(counts) for volumes in self._volumes):
+            return True
+        if any(self._ranges(one) == counts for one in self._numbering):
+            return True
+        return any(
+            self._listing.figures(pieces)
+            == [n * (each or 0) for n, each in zip(counts, self._listing.figures(per), strict=True)]
+            for per in self._per_carton
+            for pieces in self._columns
+            if pieces is not column
+        )
+
+    def _as_boxes(self, column: Column) -> Counts:
+        self._reader.used[column] = "quantity"
+        boxes = [self._whole(entry, column) for entry in self._listing.entries]
+        others = [one for one in self._columns if one is not column and self._is_full(one)]
+        inside = [self._listing.figures(one) for one in others if one.meaning.rank < OF_ANOTHER]
+        inside += [
+            [n * (each or 0) for n, each in zip(boxes, self._listing.figures(per), strict=True)]
+            for per in self._per_carton
+        ]
+        more = [one for one in inside if sum(filter(None, one)) > sum(boxes)]
+        return Counts(boxes, more[0] if more else None)
+
+    def _from_pieces(self, column: Column) -> Counts | None:
+        """The boxes, given signs that the column counts pieces, and how they are packed."""
+        pieces = self._listing.figures(column)
+        is_pieces = column.meaning.basis == "pieces"
+        is_shared = any(
+            not is_blank(row.cell(column.index))
+            for entry in self._listing.entries
+            for row in entry.rows[1:]
+        )
+        if not self._is_full(column) or not (found := self._packing(pieces, is_pieces, is_shared)):
+            return None
+        boxes, source, field, how = found
+        self._reader.used[column] = "pieces"
+        if source:
+            self._reader.used[source] = field
+        if not (column.is_chosen or (is_pieces and field in ("carton_no", "per_carton"))):
+            self._doubts.warn(
+                f"column {column} is taken as the pieces inside the boxes, {how}. If that is "
+                f"right, add {column.flag('pieces')}, and if it counts boxes, "
+                f"{column.flag('quantity')}"
+            )
+        return Counts(boxes, pieces, how)
+
+    def _packing(
+        self, pieces: list[Number | None], is_pieces: bool, is_shared: bool
+    ) -> tuple[list[int], Column | None, str, str] | None:
+        """The boxes of each entry, the column that shows them with its field, and how it does."""
+        for column in self._numbering:
+            ranges = self._ranges(column)
+            if ranges and (is_pieces or is_shared or column.is_chosen or max(ranges) > 1):
+                return ranges, column, "carton_no", f"which are counted from {column}"
+        for column in self._per_carton:
+            pairs = list(zip(pieces, self._listing.figures(column), strict=True))
+            if all(each for _, each in pairs):
+                boxes = [math.ceil((n or 0) / (each or 1)) for n, each in pairs]
+                is_even = all((n or 0) % (each or 1) == 0 for n, each in pairs)
+                is_one_box = any(volumes.fits(boxes) for volumes in self._volumes)
+                if is_pieces or column.is_chosen or is_one_box or (is_even and boxes != pieces):
+                    return boxes, column, "per_carton", f"which are filled as {column} says"
+        for volumes in self._volumes:
+            boxes = volumes.counts() or []
+            if boxes and all(n <= (count or 0) for n, count in zip(boxes, pieces, strict=True)):
+                return boxes, volumes.column, "volume", f"which are counted from {volumes.column}"
+        if is_shared or any(one.is_chosen for one in self._columns):
+            return [1] * len(pieces), None, "", "of which there is one for each size given"
+        return None
+
+    def _with_no_count(self) -> Counts:
+        for column in self._numbering:
+            if (ranges := self._ranges(column)) and (column.is_chosen or max(ranges) > 1):
+                self._reader.used[column] = "carton_no"
+                return Counts(ranges, source=f"which are counted from {column}")
+        suspects = [
+            one
+            for one in self._listing.columns
+            if one.meaning.field is None
+            and {"count", "boxes", "pieces"} & set(terms_of(one.header).concepts)
+            and holds_figures(one, self._listing.rows)
+        ]
+        suspects += [one.column for one in self._volumes if max(one.counts() or [1]) > 1]
+        if suspects:
+            self._doubts.warn(
+                f"each row is taken as one box, though column {suspects[0]} suggests more. Name "
+                "the column that counts them with --column quantity=HEADER"
+            )
+        return Counts([1] * len(self._listing.entries))
+
+    def _reason_to_doubt(self, column: Column) -> str | None:
+        others = [one for one in self._columns if one is not column]
+        figures = self._listing.figures(column)
+        if column.meaning.basis == "pieces" or column.meaning.rank >= OF_ANOTHER:
+            return f"its header speaks of {column.meaning.basis or 'other things'}"
+        if self._volumes and self._is_full(column):
+            return f"the volumes in {self._volumes[0].column} do not agree"
+        if rivals := [one for one in others if self._listing.figures(one) != figures]:
+            return f"column {rivals[0]} gives other numbers"
+        if signs := [*self._per_carton, *(one for one in self._numbering if self._ranges(one))]:
+            return f"column {signs[0]} suggests that it counts pieces"
+        return None
+
+    def _warn_of_guess(self, column: Column, guess: str) -> None:
+        self._doubts.warn(
+            f"column {column} {guess}. If that is right, add {column.flag('quantity')}, or else "
+            "name another column in the same way"
+        )
+
+    def _whole(self, entry: Entry, column: Column) -> int:
+        try:
+            return self._reader.read(entry.row, column, self._parse)
+        except InputError as error:
+            self._doubts.fault(entry.row.number, error)
+            return 0
+
+    def _parse(self, row: Row, column: Column, cell: Cell) -> int:
+        value, unit = read_measure(cell, self._reader.mark)
+        if unit or value < 0 or not isinstance(value, int):
+            raise InputError("is not a whole number of boxes: correct it")
+        return value
+
+    def _is_full(self, column: Column) -> bool:
+        return None not in self._listing.figures(column)
+
+    def _divides(self, small: Column, large: Column) -> bool:
+        pairs = zip(self._listing.figures(small), self._listing.figures(large), strict=True)
+        return all(a and b and b % a == 0 for a, b in pairs)
+
+    def _numbers_cartons(self, column: Column) -> bool:
+        spans = self._spans(column)
+        if not spans or "boxes" not in str(column.meaning.basis):
+            return False
+        is_running = len(spans) > 1 and all(b.start == a.stop for a, b in pairwise(spans))
+        return any(len(span) > 1 for span in spans) or (is_running and column.meaning.rank > 1)
+
+    def _spans(self, column: Column) -> list[range]:
+        spans = []
+        for entry in self._listing.entries:
+            match = _CARTON_NUMBERS.fullmatch(str(entry.row.shown(column.index)))
+            if not match or int(match[3] or match[2]) < int(match[2]):
+                return []
+            spans.append(range(int(match[2]), int(match[3] or match[2]) + 1))
+        return spans
+
+    def _ranges(self, column: Column) -> list[int] | None:
+        """How many cartons `1-10` or `11` stands for. One that is listed again counts once."""
+        spans, entries = self._spans(column), self._listing.entries
+        if any(a.start < b.start < a.stop for a, b in pairwise(spans)):
+            return None  # such as 2024-2101, which is no range
+        keys = [(one.row.shown(column.index), one.size) for one in entries]
+        if again := [entry.row.number for entry in _repeated(entries, keys)] if spans else []:
+            self._doubts.warn(
+                f"{name_rows(again)}column {column} gives the same cartons as the row above, and "
+                "they may be counted twice. If the items share them, leave the sizes blank there"
+            )
+        return list(map(len, spans)) or None
+
+
+def _repeated(entries: Sequence[Entry], keys: Sequence[object]) -> list[Entry]:
+    return [entry for entry, (a, b) in zip(entries[1:], pairwise(keys), strict=True) if a == b]

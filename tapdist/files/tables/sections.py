@@ -1,0 +1,155 @@
+"""Split a sheet into its tables. One that is printed on several pages stays one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from tapdist.files.tables.cells import has_figure
+from tapdist.files.tables.header import Header, header_at
+from tapdist.files.tables.headers.meanings import (
+    OF_ANOTHER,
+    SIDES,
+    SIZES,
+    Meaning,
+    read_header,
+)
+from tapdist.files.tables.headers.terms import terms_of
+from tapdist.files.tables.row_kinds import is_total
+from tapdist.files.tables.sheets.grid import Row
+
+MeaningOf = Callable[[str], Meaning]
+
+_MOST_TEXTS = 30_000  # that are tried as headers of further tables
+
+
+@dataclass
+class Section:
+    header: Header
+    title: str = ""
+    rows: list[Row] = field(default_factory=list)
+    skipped: dict[str, list[int]] = field(default_factory=dict)
+
+    @property
+    def is_containers(self) -> bool:
+        """Whether it lists vehicles or the like: they carry a weight, and have none."""
+        texts = [text for text in self.header.texts if text]
+        if not texts or any(read_header(text).field == "weight" for text in texts):
+            return False
+        said = [set(terms_of(text).concepts) for text in texts]
+        names_them = "vehicle" in {*terms_of(self.title).concepts, *said[0]}
+        carries = ({"payload"}, {"max", "weight"}, {"max"})
+        return names_them or any(concepts in carries for concepts in said)
+
+    def size_columns(self, meaning_of: MeaningOf) -> list[int]:
+        texts = enumerate(self.header.texts)
+        return [index for index, text in texts if text and meaning_of(text).field in SIZES]
+
+    def has_sizes(self, meaning_of: MeaningOf) -> bool:
+        columns = self.size_columns(meaning_of)
+        return bool(size_evidence(map(meaning_of, self.header.texts))) and any(
+            has_figure(row.cell(index)) for row in self.rows for index in columns
+        )
+
+
+def size_evidence(meanings: Iterable[Meaning]) -> int:
+    """2 for headers that give sizes, 1 if those are of something else such as a pallet, else 0."""
+    sizes = [meaning for meaning in meanings if meaning.field in SIZES]
+    own = [one for one in sizes if one.rank not in (OF_ANOTHER, OF_ANOTHER + 1)]
+    fields = [{meaning.field for meaning in some} for some in (sizes, own)]
+    return sum("size" in some or len(some.intersection(SIDES)) > 1 for some in fields)
+
+
+def sections_from(rows: list[Row], first: int, meaning_of: MeaningOf) -> list[Section]:
+    """The tables from the one whose header has `rows[first]`."""
+    header, span = header_at(rows, first)
+    above = rows[span.start - 1].cells if span.start else []
+    sections = [Section(header, title=" ".join(map(str, above)))]
+    sizes = sections[0].size_columns(meaning_of)
+    pages = {_plain(rows[index]) for index in span}
+    index, tried = span.stop, 0
+    while index < len(rows):
+        row, section = rows[index], sections[-1]
+        index += 1
+        texts = [] if any(map(has_figure, row.cells)) else [str(c) for c in row.cells if c != ""]
+        is_repeated = bool(texts) and _plain(row) in pages
+        tried += 0 if is_repeated else len(texts)
+        if not is_repeated and not (
+            1 < len(texts) <= tried <= _MOST_TEXTS
+            and _starts_a_table(row, rows[index - 2], sizes, map(meaning_of, texts))
+        ):
+            section.rows.append(row)
+            continue
+        if is_repeated:
+            header, span = replace(section.header, numbers=(row.number,)), range(index - 1, index)
+        else:
+            header, span = header_at(rows, index - 1)
+        while section.rows and section.rows[-1].number >= header.numbers[0]:
+            section.rows.pop()
+        titles = _take_titles(section.rows)
+        following = Section(header, title=" ".join(str(c) for one in titles for c in one.cells))
+        if titles:
+            section.skipped.setdefault("title", []).extend(one.number for one in titles)
+        if _goes_on(section, following, meaning_of):
+            section.skipped.setdefault("repeated header", []).extend(header.numbers)
+        else:
+            sections.append(following)
+            sizes, pages = following.size_columns(meaning_of), {_plain(rows[at]) for at in span}
+        index = span.stop
+    return [part for section in sections for part in _side_by_side(section, meaning_of)]
+
+
+def _plain(row: Row) -> tuple[tuple[int, str], ...]:
+    return tuple((at, str(cell).casefold()) for at, cell in enumerate(row.cells) if cell != "")
+
+
+def _starts_a_table(row: Row, before: Row, sizes: list[int], meanings: Iterable[Meaning]) -> bool:
+    """For a row of texts. A box whose sizes are missing, or all say "tbd", starts none."""
+    known = [meaning for meaning in meanings if meaning.field]
+    if size_evidence(known) and len({meaning.field for meaning in known}) > 1:
+        return True
+    is_apart = row.number > before.number + 1 or _is_title(before)
+    over_sizes = [cell for index in sizes if (cell := row.cell(index))]
+    is_distinct = len(set(over_sizes)) == len(over_sizes) and (bool(over_sizes) or len(known) > 1)
+    return is_distinct and not is_total(row) and (is_apart or is_total(before))
+
+
+def _is_title(row: Row) -> bool:
+    return sum(cell != "" for cell in row.cells) == 1 and not row.merged.keys() & {0}
+
+
+def _take_titles(rows: list[Row]) -> list[Row]:
+    titles: list[Row] = []
+    while rows and _is_title(rows[-1]) and not is_total(rows[-1]):
+        titles.insert(0, rows.pop())
+    return titles
+
+
+def _goes_on(section: Section, following: Section, meaning_of: MeaningOf) -> bool:
+    def meanings(one: Section) -> dict[int, Meaning]:
+        known = enumerate(map(meaning_of, one.header.texts))
+        return {index: meaning._replace(rank=0) for index, meaning in known if meaning.field}
+
+    is_alike = section.is_containers == following.is_containers
+    return is_alike and meanings(section) == meanings(following)
+
+
+def _side_by_side(section: Section, meaning_of: MeaningOf) -> Iterator[Section]:
+    """Vehicles that are listed beside the boxes, with a blank column between them."""
+    texts = section.header.texts
+    gaps = [-1, *(index for index, text in enumerate(texts) if not text), len(texts)]
+    blocks = [range(left + 1, right) for left, right in pairwise(gaps)]
+    blocks = [one for one in blocks if size_evidence(meaning_of(texts[at]) for at in one)]
+    parts = [
+        Section(replace(section.header, texts=("",) * one.start + texts[one.start : one.stop]))
+        for one in blocks
+    ]
+    if len(parts) != 2 or parts[0].is_containers == parts[1].is_containers:
+        yield section
+        return
+    for part, block in sorted(zip(parts, blocks, strict=True), key=lambda at: at[0].is_containers):
+        for row in section.rows:
+            if any(cells := row.cells[block.start : block.stop]):
+                part.rows.append(row._replace(cells=[*[""] * block.start, *cells]))
+        yield part

@@ -1,0 +1,1 @@
+"""The cells of a text file or a workbook, before any meaning is given to them."""

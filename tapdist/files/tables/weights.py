@@ -1,0 +1,322 @@
+"""The weight of one box. A packing list often gives that of the whole line instead."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+from tapdist.errors import InputError
+from tapdist.files.tables.cells import is_blank, read_measure
+from tapdist.files.tables.columns import ask_which, check_unit, holds_anything, holds_figures
+from tapdist.files.tables.counts import Counts
+from tapdist.files.tables.doubts import name_rows
+from tapdist.files.tables.entries import Entry, Listing
+from tapdist.files.tables.headers.meanings import GROSS, NET, OF_ANOTHER, SIZES
+from tapdist.files.tables.headers.terms import terms_of
+from tapdist.files.tables.layout import Column
+from tapdist.files.tables.volumes import Volumes
+from tapdist.files.units import KILOGRAMS, convert
+from tapdist.problem.decimals import simplest
+from tapdist.problem.instance import Number
+
+_PREFERRED = ("kg", "g", "t", "lb", "oz", None)
+_MOST_PACKAGING = 1.5  # gross over net
+_DENSE = 3  # kilograms a litre, which few cartons of anything reach
+_MOST_COMPARED = 8  # columns
+_FIELDS = {"box": "weight", "line": "total_weight", "piece": "piece_weight"}
+
+Weights = list[Number | None]  # one for each entry
+
+
+class _Finding(NamedTuple):
+    basis: str  # "box", "line" or "piece"
+    doubt: str | None = None  # why it is a guess
+
+
+def weigh_boxes(listing: Listing, counts: Counts, volumes: list[Volumes]) -> Weights:
+    """In kilograms, unless the reader has noted the column as one with no unit."""
+    return _Scales(listing, counts, volumes).weigh()
+
+
+class _Scales:
+    def __init__(self, listing: Listing, counts: Counts, volumes: list[Volumes]) -> None:
+        self._listing, self._reader, self._doubts = listing, listing.reader, listing.reader.doubts
+        self._counts, self._volumes = counts, volumes
+        rows, found = listing.rows, listing.columns.of("weight")
+        if not any(
+            one.field in SIZES and one.meaning.rank >= OF_ANOTHER for one in self._reader.used
+        ):
+            found = [one for one in found if one.meaning.rank != OF_ANOTHER]
+        usable = [one for one in found if one.is_chosen or holds_figures(one, rows)]
+        self._columns = usable or [one for one in found if holds_anything(one, rows)][:1]
+        self._columns = self._columns[:_MOST_COMPARED]
+        self._written = {column: self._in_kilograms(column) for column in self._columns}
+
+    def weigh(self) -> Weights:
+        if not self._columns:
+            self._warn_of_unused()
+            return [None] * len(self._listing.entries)
+        findings = {column: self._find_basis(column) for column in self._columns}
+        column, *twins = self._pick(findings)
+        basis, doubt = findings[column]
+        check_unit(column, self._reader.table)
+        self._reader.used[column] = _FIELDS[basis]
+        if doubt:
+            self._warn_of_guess(column, basis, doubt)
+        if column.meaning.rank == NET:
+            self._doubts.warn(
+                f"column {column} is a net weight, so the packaging is not counted. If that will "
+                f"do, add {column.flag(_FIELDS[basis])}"
+            )
+        written = [self._read(entry, [column, *twins]) for entry in self._listing.entries]
+        return self._of_one_box(written, column, basis)
+
+    def _pick(self, findings: dict[Column, _Finding]) -> list[Column]:
+        """The column to use, and then any that give the same in other units."""
+
+        def order(column: Column) -> tuple[bool, ...]:
+            meaning, found = column.meaning, findings[column]
+            is_inside = bool(self._counts.pieces) and meaning.basis in ("piece", "unit")
+            is_inside &= found != _Finding("box")
+            is_poor = meaning.rank >= NET
+            return (not column.is_chosen, is_inside, is_poor, meaning.basis == "line")
+
+        keys = {
+            one: (*order(one), one.meaning.rank, findings[one].basis != "box") for one in findings
+        }
+        best = [one for one, key in keys.items() if key == min(keys.values())]
+        best.sort(key=lambda one: _PREFERRED.index(one.unit) if one.unit in _PREFERRED else 9)
+        if all(self._agree(best[0], other) for other in best[1:]):
+            return best
+        field = _FIELDS[findings[best[0]].basis]
+        return [ask_which(best, field, self._reader.table, self._doubts)]
+
+    def _agree(self, one: Column, other: Column) -> bool:
+        """To within the rounding of a conversion."""
+        steps = {"kg": 0.5, "lb": 0.25, "t": 5}
+        slack = max(steps.get(str(column.unit), 0) for column in (one, other))
+        slack *= one.unit != other.unit
+        pairs = zip(self._written[one], self._written[other], strict=True)
+        return all(abs(a - b) <= slack + 0.02 * a for a, b in pairs if a and b)
+
+    def _find_basis(self, column: Column) -> _Finding:
+        stated = column.meaning.basis
+        if stated in ("piece", "unit"):
+            return self._piece_or_box(column)
+        if stated or all(count <= 1 for count in self._counts.boxes):
+            return _Finding(stated or "box")
+        if found := self._by_other_columns(column):
+            return found
+        by_totals, by_volume = self._by_totals(column), self._by_volume()
+        is_trade = column.meaning.rank in (GROSS, NET)  # these are as often totals as not
+        if by_totals == "box" or (by_volume == "box" and not by_totals):
+            return _Finding("box")
+        if by_totals == by_volume == "line":
+            return _Finding("line")
+        if by_totals:
+            return _Finding("line", "the row of totals adds it up as it stands")
+        is_dense = self._is_dense(column)
+        if by_volume and (is_trade or is_dense):
+            return _Finding("line", "the volumes are of whole lines")
+        if is_dense:
+            return _Finding("box", "that makes some boxes heavier than stone")
+        if by_volume or is_trade or self._counts.pieces:
+            return _Finding("box", "nothing in the table settles it")
+        return _Finding("box")
+
+    def _piece_or_box(self, column: Column) -> _Finding:
+        if not self._counts.pieces:
+            return _Finding("box")
+        if column.is_chosen:
+            return _Finding("piece")
+        if (found := self._by_other_columns(column)) and found.basis == "box":
+            return found
+        if column.meaning.basis == "piece":
+            return _Finding("piece", "its header says so; the packaging is then not counted")
+        return _Finding("box", "its header could also mean one piece")
+
+    def _by_other_columns(self, column: Column) -> _Finding | None:
+        """A column whose figures are those of another, times the boxes or divided by them."""
+        boxes, ones = self._counts.boxes, [1] * len(self._counts.boxes)
+        for other in self._columns:
+            basis = other.meaning.basis
+            if basis == "unit" and not self._counts.pieces:
+                basis = "box"
+            if other is column or (basis in ("piece", "unit") and not self._counts.pieces):
+                continue
+            # For each reading of the two, what each must be multiplied by to give the line's total.
+            theirs: dict[str, list] = {"box": boxes, "line": ones}
+            if basis in ("piece", "unit"):
+                theirs = {"piece": self._counts.pieces or []} | (
+                    {"box": boxes} if basis == "unit" else {}
+                )
+            elif basis:
+                theirs = {basis: theirs[basis]}
+            fitting = {
+                own
+                for own, factors in (("box", boxes), ("line", ones))
+                for others in theirs.values()
+                if self._is_same_total(column, factors, other, others)
+            }
+            if len(fitting) == 1:
+                is_sure = (
+                    basis
+                    or column.meaning.rank == other.meaning.rank
+                    or self._is_exact(column, other)
+                )
+                return _Finding(fitting.pop(), None if is_sure else f"of the figures in {other}")
+        return None
+
+    def _is_exact(self, column: Column, other: Column) -> bool:
+        rows = zip(self._written[column], self._written[other], self._counts.boxes, strict=True)
+        return all(
+            math.isclose(max(a, b), n * min(a, b), rel_tol=0.01)
+            for a, b, n in rows
+            if a and b and n
+        )
+
+    def _is_same_total(self, one: Column, factors: list, other: Column, others: list) -> bool:
+        """A gross weight may be more than another, and a net weight less."""
+        ranks = [min(max(column.meaning.rank, GROSS), NET) for column in (one, other)]
+        most = _MOST_PACKAGING if ranks[0] <= ranks[1] else 1.02
+        least = 1 / _MOST_PACKAGING if ranks[0] >= ranks[1] else 0.98
+        rows = zip(self._written[one], factors, self._written[other], others, strict=True)
+        ratios = [a * m / (b * n) for a, m, b, n in rows if a and m and b and n]
+        return bool(ratios) and all(least <= ratio <= most for ratio in ratios)
+
+    def _by_totals(self, column: Column) -> str | None:
+        figures = [figure or 0 for figure in self._listing.figures(column)]
+        sums = {
+            "line": sum(figures),
+            "box": sum(map(math.prod, zip(figures, self._counts.boxes, strict=True))),
+        }
+        stated = self._listing.stated_totals(column) or self._totals_in_words()
+        fitting = [
+            basis
+            for basis, total in sums.items()
+            if any(math.isclose(total, figure, rel_tol=0.002) for figure in stated)
+        ]
+        # A row that adds up the volumes or weights of single boxes adds up whatever is there.
+        if fitting == ["line"] and any(
+            sum(filter(None, self._listing.figures(one))) in self._listing.stated_totals(one)
+            for one in (
+                *(one.column for one in self._volumes if one.is_of_one_box),
+                *(one for one in self._columns if one.meaning.basis == "box"),
+            )
+        ):
+            return None
+        return fitting[0] if len(fitting) == 1 else None
+
+    def _totals_in_words(self) -> list[Number]:
+        """The figures of a closing line such as "Total gross weight: 140 kg"."""
+        figures = []
+        for row in self._listing.totals[-20:]:
+            text = " ".join(map(str, row.cells))[:400]
+            if "total" in terms_of(text).concepts and (
+                "weight" in terms_of(text).concepts or set(terms_of(text).units) & {"kg", "lb"}
+            ):
+                for digits in re.findall(r"\d[\d.,]*\d|\d", text):
+                    with suppress(InputError):
+                        figures.append(read_measure(digits, self._reader.mark).value)
+        return figures
+
+    def _by_volume(self) -> str | None:
+        """A header that does not say what it is of is likely to be meant like its neighbour."""
+        for volumes in self._volumes:
+            if not volumes.column.meaning.basis:
+                fits = volumes.is_of_one_box, volumes.fits(self._counts.boxes)
+                if fits[0] != fits[1]:
+                    return "box" if fits[0] else "line"
+        return None
+
+    def _is_dense(self, column: Column) -> bool:
+        if self._reader.bare_length or not (column.unit or self._reader.options.weight_unit):
+            return False
+        rows = zip(self._listing.entries, self._written[column], self._counts.boxes, strict=True)
+        return any(
+            len(entry.size) == 3 and weight * 10**6 > _DENSE * math.prod(entry.size)
+            for entry, weight, count in rows
+            if count > 1 and weight
+        )
+
+    def _in_kilograms(self, column: Column) -> list[float | None]:
+        """Roughly, and with no complaint, for comparing columns."""
+        weights: list[float | None] = []
+        for entry, figure in zip(self._listing.entries, self._listing.figures(column), strict=True):
+            own = self._reader.figure(entry.row, column)
+            unit = (own and own.unit) or column.unit or self._reader.stated_unit(entry.row, column)
+            factor = convert(1, unit, "kg") if unit in KILOGRAMS else 1
+            weights.append(float(figure) * float(factor) if figure and figure > 0 else None)
+        return weights
+
+    def _read(self, entry: Entry, twins: list[Column]) -> Number | None:
+        """What the entry's cells say. The items in a carton may each have their share."""
+        given = [one for one in twins if not is_blank(entry.row.shown(one.index))]
+        column, parts = (given or twins)[0], []
+        for row in entry.rows:
+            try:
+                if row is entry.row or not row.above(column.index):
+                    parts.append(self._reader.optional(row, column, self._reader.amount))
+            except InputError as error:
+                self._doubts.fault(row.number, error)
+        known = [part for part in parts if part is not None]
+        return sum(known[1:], known[0]) if known else None
+
+    def _of_one_box(self, written: Weights, column: Column, basis: str) -> Weights:
+        if basis == "box":
+            return written
+        if basis == "piece":
+            pairs = zip(written, self._counts.pieces or (), strict=True)
+            written = [weight * pieces if weight and pieces else None for weight, pieces in pairs]
+        else:
+            written = self._shared_out(written, column)
+        # Rounded up to the milligram, since a third of 10 kg would never end.
+        return [
+            weight and simplest(Fraction(math.ceil(Fraction(weight * 10**6, count or 1)), 10**6))
+            for weight, count in zip(written, self._counts.boxes, strict=True)
+        ]
+
+    def _shared_out(self, totals: Weights, column: Column) -> Weights:
+        """One total that is merged over several entries is split by their volumes."""
+        groups, entries, totals = defaultdict(list), self._listing.entries, list(totals)
+        for index, entry in enumerate(entries):
+            origin = entry.row.above(column.index)
+            groups[origin.row if origin else entry.row.number].append(index)
+        shared = []
+        for group in (group for group in groups.values() if len(group) > 1):
+            volumes = [math.prod(entries[at].size) * self._counts.boxes[at] for at in group]
+            for index, volume in zip(group, volumes, strict=True):
+                totals[index] = (totals[index] or 0) * Fraction(volume, sum(volumes) or 1)
+                shared.append(entries[index].row.number)
+        if shared:
+            self._doubts.warn(
+                f"{name_rows(shared)}one total in column {column} is for several kinds of box, and "
+                "is split by their volumes. Give each row its own weight"
+            )
+        return totals
+
+    def _warn_of_guess(self, column: Column, basis: str, doubt: str) -> None:
+        words = {"box": "one box", "line": "the whole line", "piece": "one piece"}
+        is_inside = column.meaning.basis in ("piece", "unit")
+        other = "box" if basis != "box" else "piece" if is_inside else "line"
+        self._doubts.warn(
+            f"column {column} is taken as the weight of {words[basis]}, "
+            f"{'but' if basis == 'box' and not doubt.startswith('of') else 'because'} {doubt}. If "
+            f"that is right, add {column.flag(_FIELDS[basis])}, and if it is that of "
+            f"{words[other]}, {column.flag(_FIELDS[other])}"
+        )
+
+    def _warn_of_unused(self) -> None:
+        for column in self._listing.columns:
+            terms = terms_of(column.header)
+            is_weight = "weight" in terms.concepts or {"kg", "lb"} & set(terms.units)
+            is_free = column.meaning.field in (None, "weight")
+            if is_weight and is_free and holds_figures(column, self._listing.rows):
+                self._doubts.warn(
+                    f"the boxes have no weights, since column {column} is not understood. To use "
+                    f"it, add {column.flag('weight')} or {column.flag('total_weight')}"
+                )

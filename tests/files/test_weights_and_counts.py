@@ -1,0 +1,190 @@
+"""Line totals against the weights of cartons, and pieces against cartons."""
+
+from fractions import Fraction as F
+
+import pytest
+from files.sheets import FORMATS, kinds
+
+from tapdist.errors import InputError
+
+LAMPS, VASES = (500, 400, 300), (300, 300, 250)
+# Every list here is 6 cartons of lamps at 9 kg and 4 of vases at 5.5 kg: 76 kg and 0.45 m3.
+TRUTH = {(LAMPS, 9): 6, (VASES, F("5.5")): 4}
+
+
+def table(headers, lamps, vases, *more):
+    rows = [f"Item,Size (cm),{headers}", f"lamps,50x40x30,{lamps}", f"vases,30x30x25,{vases}"]
+    return "\n".join([*rows, *more, ""])
+
+
+SETTLED = {
+    "a total by its header": table("Cartons,Total weight (kg)", "6,54", "4,22"),
+    "abbreviated": table("CTNS,T.G.W.(KGS),T.N.W.(KGS)", "6,54,50", "4,22,20"),
+    "line weight": table("Qty,line_weight_kg", "6,54", "4,22"),
+    "per carton by its header": table("Cartons,Gross weight per carton (kg)", "6,9", "4,5.5"),
+    "a total beside it": table("Cartons,G.W. (kg),Total G.W. (kg)", "6,9,54", "4,5.5,22"),
+    "a net weight per carton": table("Ctns,N.W./CTN (kg),G.W. (kg)", "6,8,54", "4,5,22"),
+    "a gross total over a net one": table("Ctns,NW/ctn kg,Total GW kg", "6,8,54", "4,5,22"),
+    "a unit weight": table("Qty,Unit weight (kg),Weight (kg)", "6,9,54", "4,5.5,22"),
+    "two alike headers": table("Qty,Weight (kg),Weight (kg)", "6,54,9", "4,22,5.5"),
+    "a weight per piece": table(
+        "Ctns,Pcs,Weight per piece (g),G.W. (kg)", "6,24,2000,54", "4,48,400,22"
+    ),
+    "totals multiply": table("Cartons,G.W. (kg)", "6,9", "4,5.5", "Total,,10,76"),
+    "totals in words": table("Ctns,G.W. (kg)", "6,9", "4,5.5", "", "Total gross weight: 76 kg"),
+    "totals and volumes": table("Ctns,GW kg,CBM", "6,54,0.36", "4,22,0.09", "TTL,,10,76,0.45"),
+    "volumes per carton": table("Ctns,G.W. (kg),CBM", "6,9,0.06", "4,5.5,0.023"),
+    "totals of everything": table(
+        "Ctns,G.W. (kg),CBM", "6,9,0.06", "4,5.5,0.023", "Total,,10,14.5,0.083"
+    ),
+    "in two units": table("Ctns,Total weight (lb),Total weight (kg)", "6,119,54", "4,48.5,22"),
+    "packages and pieces": table("Quantity,Number of packages,kg/pkg", "24,6,9", "48,4,5.5"),
+    "a count of boxes": table("Qty (pcs),No. of box,Box weight (kg)", "24,6,9", "48,4,5.5"),
+    "pieces per carton": table("Total pcs,Pcs/Ctn,kg/ctn", "24,4,9", "45,12,5.5"),
+    "a product of two": table("Qty,Carton qty,Qty/Ctn,kg/ctn", "24,6,4,9", "48,4,12,5.5"),
+    "carton numbers": table("C/NO.,Pcs,kg/ctn", "1-6,24,9", "7~10,48,5.5"),
+    "carton numbers alone": table("Ctns,kg/ctn", "A1-A6,9", "A7-A10,5.5"),
+    "volumes pick the count": table("Qty,Pieces,kg/ctn,CBM", "24,6,9,0.36", "48,4,5.5,0.09"),
+    "volumes confirm pieces": table("Pieces,kg/ctn,Volume (cu ft)", "6,9,12.7", "4,5.5,3.18"),
+    "counts that agree": table("Qty,Count,Weight (kg)", "6,6,9", "4,4,5.5"),
+    "a blank column of cartons": table("Cartons,Qty,Weight (kg)", ",6,9", ",4,5.5"),
+    "an unnamed row of totals": table("Ctns,Pcs,kg/ctn", "6,24,9", "4,48,5.5", ",,10,72,"),
+}
+
+
+@pytest.mark.parametrize("way", SETTLED)
+def test_what_the_table_settles_is_read_with_no_warning(read, warned, way):
+    assert kinds(read(SETTLED[way])) == TRUTH
+    assert warned() == ""
+
+
+GUESSED = {
+    "nothing": (table("Ctns,G.W. (kg)", "6,9", "4,5.5"), "weight=G.W. (kg)"),
+    "pieces beside": (table("Ctns,Pcs,Weight kg", "6,24,9", "4,48,5.5"), "weight=Weight kg"),
+    "totals alone": (
+        table("Qty,Weight kg", "6,54", "4,22", "Sum,,10,76"),
+        "total_weight=Weight kg",
+    ),
+    "subtotals": (
+        table("Ctns,GW kg", "6,54\nSubtotal,,6,54", "4,22", "Subtotal,,4,22"),
+        "total_weight=GW kg",
+    ),
+    "volumes alone": (table("Ctns,GW kg,m³", "6,54,0.36", "4,22,0.09"), "total_weight=GW kg"),
+    "a net weight": (table("Ctns,Net kg/ctn", "6,9", "4,5.5"), "weight=Net kg/ctn"),
+    "a piece's weight": (
+        table("Ctns,Pcs,Weight/pc (kg)", "6,24,2.25", "4,44,0.5"),
+        "piece_weight=Weight/pc (kg)",
+    ),
+    "only pieces": (table("Pcs,kg/ctn", "6,9", "4,5.5"), "quantity=Pcs"),
+    "a quantity that divides": (table("Qty,Case pack,kg/ctn", "24,4,9", "48,12,5.5"), "pieces=Qty"),
+    "one that does not": (table("Qty,Case pack,kg/ctn", "6,4,9", "4,12,5.5"), "quantity=Qty"),
+    "cartons by volume": (table("Qty,CBM,kg/ctn", "24,0.36,9", "48,0.09,5.5"), "pieces=Qty"),
+    "cartons by numbers": (table("Ctn no.,Qty,kg/ctn", "1-6,24,9", "7-10,48,5.5"), "pieces=Qty"),
+    "a carton quantity": (table("Qty,Ctn qty,kg/ctn", "24,6,9", "48,4,5.5"), "quantity=Ctn qty"),
+}
+
+
+@pytest.mark.parametrize("way", GUESSED)
+def test_a_guess_names_the_flag_that_confirms_it(read, warned, way):
+    content, choice = GUESSED[way]
+    assert kinds(read(content)) == TRUTH
+    assert f'--column "{choice}"' in warned()
+    assert kinds(read(content, columns=[choice])) == TRUTH
+    assert warned() == ""
+
+
+def test_a_flag_overrules_what_the_table_suggests(read):
+    content = table("Ctns,G.W. (kg)", "6,54", "4,22", "Total,,10,76")
+    assert kinds(read(content, columns=["weight=G.W. (kg)"])) == {(LAMPS, 54): 6, (VASES, 22): 4}
+    content = table("Ctns,G.W. (kg)", "6,54", "4,22")
+    assert kinds(read(content, columns=["total_weight=G.W. (kg)"])) == TRUTH
+
+
+def test_a_plain_weight_is_that_of_a_box_unless_that_is_absurd(read, warned):
+    assert kinds(read(table("Qty,Weight (kg)", "6,9", "4,5.5"))) == TRUTH
+    assert warned() == ""
+    read(table("Qty,Weight (kg)", "60,540", "40,220"))
+    assert "heavier than stone" in warned()
+
+
+def test_the_g_of_a_gross_weight_is_not_grams(read, warned):
+    assert kinds(read(table("Ctns,G.W./CTN", "6,9", "4,5.5"), unit="kg")) == TRUTH
+    assert not any(box.weight for box in read(table("Ctns,G.W.", "6,9", "4,5.5")).boxes)
+    assert "NO UNIT" in warned()
+
+
+def test_a_total_that_does_not_divide_is_rounded_up(read):
+    [box, *_] = read("Size (cm),Ctns,Total kg\n50x40x30,3,10\n").boxes
+    assert box.weight == F("3.333334")
+
+
+def test_weights_that_disagree_are_asked_about(read):
+    with pytest.raises(InputError, match=r"both 'Weight \(kg\)' and 'Weight \(lb\)' could be"):
+        read(table("Weight (kg),Weight (lb)", "9,50", "5.5,12.1"))
+
+
+def test_a_weight_column_that_is_not_understood_is_named(read, warned):
+    read(table("Billed weight (kg)", "9", "5.5"))
+    assert "column 'Billed weight (kg)' is not understood" in warned()
+
+
+def test_a_blank_weight_is_refused_only_under_a_limit_that_was_asked_for(read, warned):
+    content = table("Qty,Weight (kg)", "6,9", "4,")
+    instance = read(content, container="euro-pallet")
+    assert (kinds(instance), instance.containers[0].max_weight) == (
+        {(LAMPS, 9): 6, (VASES, 0): 4},
+        1500,
+    )
+    assert "row 3: no weight in column 'Weight (kg)', so it counts as 0 against" in warned()
+    with pytest.raises(InputError, match="row 3: the weight is missing"):
+        read(content, container="euro-pallet", max_weight="900kg")
+
+
+HEAD = ["Item", "Pcs", "Cartons", "Size (cm)", "G.W./ctn (kg)", "Fragile"]
+VASE_ROW = ["vases", 48, 4, "30x30x25", 5.5, "no"]
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_items_in_merged_cells_share_their_cartons_and_their_limits(read, warned, name):
+    rows = [HEAD, ["lamps", 24, 6, "50x40x30", 9, "no"], ["bulbs", 24, None, None, None, "yes"]]
+    instance = read(FORMATS[name]([*rows, VASE_ROW], ["C2:C3", "D2:D3", "E2:E3"]), name)
+    assert (kinds(instance), warned()) == (TRUTH, "")
+    assert [box.stackable for box in instance.boxes] == [False] * 6 + [True] * 4
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_items_that_share_a_carton_add_their_weights(read, name):
+    rows = [HEAD, ["lamps", 24, 6, "50x40x30", 8], ["bulbs", 24, None, None, 1], VASE_ROW]
+    assert kinds(read(FORMATS[name](rows, ["C2:C3", "D2:D3"]), name)) == TRUTH
+
+
+def test_a_merged_size_with_cartons_in_each_row_is_the_same_size_again(read, warned):
+    rows = [HEAD, ["red", 8, 2, "50x40x30", 9], ["blue", 16, 4], VASE_ROW]
+    assert kinds(read(FORMATS["list.xlsx"](rows, ["D2:D3", "E2:E3"]), "list.xlsx")) == TRUTH
+    assert warned() == ""
+
+
+def test_a_quantity_that_goes_on_beside_a_merged_carton_counts_pieces(read, warned):
+    rows = [["Item", "Qty", "Size (cm)", "kg"], ["lamps", 4, "50x40x30", 9], ["bulbs", 12]]
+    instance = read(FORMATS["list.xlsx"](rows, ["C2:C3", "D2:D3"]), "list.xlsx")
+    assert kinds(instance) == {(LAMPS, 9): 1}
+    assert '--column "pieces=Qty"' in warned()
+
+
+def test_a_total_that_is_merged_over_two_kinds_is_split_aloud(read, warned):
+    rows = [["Ctns", "Size (cm)", "Total kg"], [1, "50x40x30", 40], [2, "50x40x45"]]
+    instance = read(FORMATS["list.xlsx"](rows, ["C2:C3"]), "list.xlsx")
+    assert kinds(instance) == {(LAMPS, 10): 1, ((500, 400, 450), 15): 2}
+    assert "split by their volumes" in warned()
+
+
+def test_a_shared_count_with_two_sizes_is_refused(read):
+    rows = [["Ctns", "Size (cm)"], [2, "50x40x30"], [None, "10x10x10"]]
+    with pytest.raises(InputError, match="row 3: it shares column 'Ctns' with row 2"):
+        read(FORMATS["list.xlsx"](rows, ["A2:A3"]), "list.xlsx")
+
+
+def test_merged_cells_that_were_saved_as_text_are_guessed_aloud(read, warned):
+    content = table("Pcs,Ctns,kg/ctn", "24,6,9\nbulbs,,24,,", "48,4,5.5")
+    assert kinds(read(content)) == TRUTH
+    assert "row 3: no size and no cartons, so taken as packed in the cartons above" in warned()
