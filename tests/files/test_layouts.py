@@ -166,7 +166,7 @@ def test_a_first_row_of_figures_is_not_taken_for_a_header(read):
     with pytest.raises(UnsettledError, match="row 1 is taken as the header") as raised:
         read(ROWS, columns=NUMBERED, unit="cm,kg")
     assert raised.value.flags == ("--header-row", "none")
-    for header, row in (("0,1,2,3,4,5\n", None), ("a,2024,2025,2026,b,c\n", 1)):
+    for header, row in (("1,2,3,4,5,6\n", None), ("a,2024,2025,2026,b,c\n", 1)):
         assert read(header + ROWS, header_row=row, columns=NUMBERED, unit="cm,kg") == read(PLAIN)
 
 
@@ -201,7 +201,7 @@ SUMMARY = "HS code,Cartons,Net,Gross,Value\n9405,6,48,54,900\n6913,4,20,22,300\n
         PLAIN + VANS,
         f"{PLAIN}\nSummary\n{SUMMARY}",
         f"{PLAIN}Total,,,,76,10\n{SUMMARY}",
-        "\n".join(map(",,".join, zip(PLAIN.split("\n"), [*VANS.split("\n"), ""], strict=True))),
+        "".join(f"{a},,{b}\n" for a, b in zip(PLAIN.splitlines(), VANS.split("\n"), strict=True)),
     ],
 )
 def test_a_second_table_is_left_out_aloud(read, warned, content):

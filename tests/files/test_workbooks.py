@@ -36,7 +36,7 @@ def test_a_list_that_libreoffice_saved_reads_alike_in_each_format(name, warned):
 def test_a_workbook_that_is_cut_short_is_bad_input(read, name):
     data = (SAVED / name).read_bytes()
     for end in (10, 600, len(data) // 2):
-        with pytest.raises(InputError, match="cut short or damaged|not a workbook"):
+        with pytest.raises(InputError, match=r"cut short or damaged|not a workbook"):
             read(data[:end], name)
 
 

@@ -13,7 +13,6 @@ from tapdist.files.tables.cells import Cell, is_blank, read_measure
 from tapdist.files.tables.columns import ask_which, best_of, holds_anything, holds_figures
 from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.entries import Entry, Listing
-from tapdist.files.tables.headers.meanings import OF_ANOTHER
 from tapdist.files.tables.headers.terms import terms_of
 from tapdist.files.tables.layout import Column
 from tapdist.files.tables.sheets.grid import Row
@@ -58,7 +57,7 @@ class _Counter:
         self._numbering = [*listing.columns.of("carton_no"), *numbering]
         found = [one for one in found if one not in numbering]
         usable = [one for one in found if one.is_chosen or holds_figures(one, rows)]
-        usual = [one for one in best_of(found) if one.meaning.rank < 2]
+        usual = [one for one in best_of(found) if one.meaning.full_rank < 2]
         self._columns = usable or [one for one in usual if holds_anything(one, rows)] or usual
         self._per_carton = [one for one in listing.columns.of("per_carton") if self._is_full(one)]
 
@@ -69,7 +68,7 @@ class _Counter:
         if column.meaning.basis == "boxes" or self._is_confirmed(column):
             return self._as_boxes(column)
         if column.meaning.basis == "likely boxes":
-            if column.meaning.rank > 1 or len(self._columns) > 1:
+            if column.meaning.full_rank > 1 or len(self._columns) > 1:
                 self._warn_of_guess(column, "is taken as the number of cartons")
             return self._as_boxes(column)
         if derived := self._from_pieces(column):
@@ -127,7 +126,7 @@ class _Counter:
         self._reader.used[column] = "quantity"
         boxes = [self._whole(entry, column) for entry in self._listing.entries]
         others = [one for one in self._columns if one is not column and self._is_full(one)]
-        inside = [self._listing.figures(one) for one in others if one.meaning.rank < OF_ANOTHER]
+        inside = [self._listing.figures(one) for one in others if not one.meaning.is_of_another]
         inside += [
             [n * (each or 0) for n, each in zip(boxes, self._listing.figures(per), strict=True)]
             for per in self._per_carton
@@ -205,7 +204,7 @@ class _Counter:
     def _reason_to_doubt(self, column: Column) -> str | None:
         others = [one for one in self._columns if one is not column]
         figures = self._listing.figures(column)
-        if column.meaning.basis == "pieces" or column.meaning.rank >= OF_ANOTHER:
+        if column.meaning.basis == "pieces" or column.meaning.is_of_another:
             return f"its header speaks of {column.meaning.basis or 'other things'}"
         if self._volumes and self._is_full(column):
             return f"the volumes in {self._volumes[0].column} do not agree"
@@ -246,7 +245,7 @@ class _Counter:
         if not spans or "boxes" not in str(column.meaning.basis):
             return False
         is_running = len(spans) > 1 and all(b.start == a.stop for a, b in pairwise(spans))
-        return any(len(span) > 1 for span in spans) or (is_running and column.meaning.rank > 1)
+        return any(len(span) > 1 for span in spans) or (is_running and column.meaning.full_rank > 1)
 
     def _spans(self, column: Column) -> list[range]:
         spans = []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -240,9 +241,7 @@ def _rules_in(cell: Cell, field: str) -> tuple[Rules, bool]:
         return _answer(field, read_flag(text)), True
     rules: set[str] = set()
     is_whole = True
-    for phrase in re.split(
-        r"[,;/|+&!，、；。]|\. | - | and ", str(cell)[:200], flags=re.IGNORECASE
-    ):
+    for phrase in _phrases(str(cell)[:200]):
         concepts = set(terms_of(phrase).concepts)
         if field == "notes" and not is_about_handling(concepts):
             continue
@@ -250,6 +249,16 @@ def _rules_in(cell: Cell, field: str) -> tuple[Rules, bool]:
         rules |= found or set()
         is_whole &= found is not None
     return frozenset(rules), is_whole
+
+
+def _phrases(text: str) -> Iterator[str]:
+    """The denial in "do not stack or rotate" goes for both."""
+    for clause in re.split(r"(?i)[,;/|+&!，、；。]|\. | - | and ", text):
+        first, *others = re.split("(?i) n?or ", clause)
+        if "not" in terms_of(first).concepts:
+            yield from (first, *(f"not {other}" for other in others))
+        else:
+            yield clause
 
 
 def _answer(field: str, is_yes: bool) -> Rules:

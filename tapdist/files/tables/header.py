@@ -78,8 +78,10 @@ def _completes(row: Row, above: list[str]) -> bool:
     under = [text for at, text in filled.items() if at < len(above) and fields[at] in _FIGURES]
     if any(map(unit_named, under)):
         return True
-    if len(filled) < 2 or not under:
+    if len(filled) < 2:
         return False
+    if not under:  # groups such as "Per carton" and "Total" are no headers by themselves
+        return all(read_header(text).field in _FIGURES for text in filled.values())
     sides = [filled.get(index) for index, field in enumerate(fields) if field in SIZES]
     is_translation = len(sides) > 1 and all(sides) and len(set(sides)) == len(sides)
     return is_translation or 2 * sum(map(is_header_text, filled.values())) >= len(filled)

@@ -8,13 +8,7 @@ from itertools import pairwise
 
 from tapdist.files.tables.cells import has_figure
 from tapdist.files.tables.header import Header, header_at
-from tapdist.files.tables.headers.meanings import (
-    OF_ANOTHER,
-    SIDES,
-    SIZES,
-    Meaning,
-    read_header,
-)
+from tapdist.files.tables.headers.meanings import SIDES, SIZES, Meaning, read_header
 from tapdist.files.tables.headers.terms import terms_of
 from tapdist.files.tables.row_kinds import is_total
 from tapdist.files.tables.sheets.grid import Row
@@ -56,7 +50,7 @@ class Section:
 def size_evidence(meanings: Iterable[Meaning]) -> int:
     """2 for headers that give sizes, 1 if those are of something else such as a pallet, else 0."""
     sizes = [meaning for meaning in meanings if meaning.field in SIZES]
-    own = [one for one in sizes if one.rank not in (OF_ANOTHER, OF_ANOTHER + 1)]
+    own = [one for one in sizes if not one.is_of_another]
     fields = [{meaning.field for meaning in some} for some in (sizes, own)]
     return sum("size" in some or len(some.intersection(SIDES)) > 1 for some in fields)
 

@@ -41,7 +41,7 @@ def read_volumes(listing: Listing) -> list[Volumes]:
     spare = [
         replace(one, meaning=one.meaning._replace(field="volume", unit="m"))
         for one in listing.columns.of("size")
-        if one not in listing.reader.used and not one.unit
+        if one not in listing.reader.used and not one.unit and "meas" in one.header.lower()
     ]
     found = []
     for column in (*listing.columns.of("volume"), *spare)[:4]:

@@ -15,7 +15,7 @@ from tapdist.files.tables.columns import ask_which, check_unit, holds_anything, 
 from tapdist.files.tables.counts import Counts
 from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.entries import Entry, Listing
-from tapdist.files.tables.headers.meanings import GROSS, NET, OF_ANOTHER, SIZES
+from tapdist.files.tables.headers.meanings import GROSS, NET, SIZES
 from tapdist.files.tables.headers.terms import terms_of
 from tapdist.files.tables.layout import Column
 from tapdist.files.tables.volumes import Volumes
@@ -47,10 +47,8 @@ class _Scales:
         self._listing, self._reader, self._doubts = listing, listing.reader, listing.reader.doubts
         self._counts, self._volumes = counts, volumes
         rows, found = listing.rows, listing.columns.of("weight")
-        if not any(
-            one.field in SIZES and one.meaning.rank >= OF_ANOTHER for one in self._reader.used
-        ):
-            found = [one for one in found if one.meaning.rank != OF_ANOTHER]
+        if not any(one.field in SIZES and one.meaning.is_of_another for one in self._reader.used):
+            found = [one for one in found if not one.meaning.is_of_another]
         usable = [one for one in found if one.is_chosen or holds_figures(one, rows)]
         self._columns = usable or [one for one in found if holds_anything(one, rows)][:1]
         self._columns = self._columns[:_MOST_COMPARED]
@@ -67,7 +65,7 @@ class _Scales:
         self._reader.used[column] = _FIELDS[basis]
         if doubt:
             self._warn_of_guess(column, basis, doubt)
-        if column.meaning.rank == NET:
+        if column.meaning.full_rank == NET:
             self._doubts.warn(
                 f"column {column} is a net weight, so the packaging is not counted. If that will "
                 f"do, add {column.flag(_FIELDS[basis])}"
@@ -82,11 +80,12 @@ class _Scales:
             meaning, found = column.meaning, findings[column]
             is_inside = bool(self._counts.pieces) and meaning.basis in ("piece", "unit")
             is_inside &= found != _Finding("box")
-            is_poor = meaning.rank >= NET
+            is_poor = meaning.full_rank >= NET
             return (not column.is_chosen, is_inside, is_poor, meaning.basis == "line")
 
         keys = {
-            one: (*order(one), one.meaning.rank, findings[one].basis != "box") for one in findings
+            one: (*order(one), one.meaning.full_rank, findings[one].basis != "box")
+            for one in findings
         }
         best = [one for one, key in keys.items() if key == min(keys.values())]
         best.sort(key=lambda one: _PREFERRED.index(one.unit) if one.unit in _PREFERRED else 9)
@@ -112,7 +111,7 @@ class _Scales:
         if found := self._by_other_columns(column):
             return found
         by_totals, by_volume = self._by_totals(column), self._by_volume()
-        is_trade = column.meaning.rank in (GROSS, NET)  # these are as often totals as not
+        is_trade = column.meaning.full_rank in (GROSS, NET)  # these are as often totals as not
         if by_totals == "box" or (by_volume == "box" and not by_totals):
             return _Finding("box")
         if by_totals == by_volume == "line":
@@ -165,7 +164,7 @@ class _Scales:
             if len(fitting) == 1:
                 is_sure = (
                     basis
-                    or column.meaning.rank == other.meaning.rank
+                    or column.meaning.full_rank == other.meaning.full_rank
                     or self._is_exact(column, other)
                 )
                 return _Finding(fitting.pop(), None if is_sure else f"of the figures in {other}")
@@ -181,7 +180,7 @@ class _Scales:
 
     def _is_same_total(self, one: Column, factors: list, other: Column, others: list) -> bool:
         """A gross weight may be more than another, and a net weight less."""
-        ranks = [min(max(column.meaning.rank, GROSS), NET) for column in (one, other)]
+        ranks = [min(max(column.meaning.full_rank, GROSS), NET) for column in (one, other)]
         most = _MOST_PACKAGING if ranks[0] <= ranks[1] else 1.02
         least = 1 / _MOST_PACKAGING if ranks[0] >= ranks[1] else 0.98
         rows = zip(self._written[one], factors, self._written[other], others, strict=True)

@@ -47,6 +47,15 @@ class Meaning(NamedTuple):
     basis: str | None = None
     twin_units: tuple[str, ...] = ()  # as in "Length, cm (in)", whose cells hold both figures
 
+    @property
+    def full_rank(self) -> int:
+        """The rank that it would have if all its languages were understood."""
+        return self.rank - _PARTLY_KNOWN * (self.rank >= _PARTLY_KNOWN)
+
+    @property
+    def is_of_another(self) -> bool:
+        return self.full_rank >= OF_ANOTHER
+
 
 def ranked(names: dict[str, str]) -> dict[str, tuple[str, int]]:
     """The field and the rank of each name."""

@@ -124,7 +124,7 @@ def _in_context(concepts: list[str]) -> tuple[str, ...]:
     for before, this, after in zip(["", *concepts], concepts, [*concepts[1:], ""], strict=False):
         if this == "/":
             is_per = after in ("box", "packed") and before != "box"
-            is_per |= after == "boxes" and before in ("count", "pieces")
+            is_per |= after == "boxes" and before in ("count", "pieces", "weight", "gross", "net")
             result += ["per"] * (is_per or after in ("pallet", "limit", "vehicle"))
         elif this == "no":
             result.append("not" if after in _DENIABLE else "number")

@@ -159,8 +159,8 @@ _HANDLING = {
     "not": "not non dont never cannot nicht kein keine pas não niet nie не нельзя 不 禁止 勿 请勿 "
     "厳禁 禁 금지 forbidden prohibited disabled",
     "not allowed": "不可 불가",
-    "allowed": "allowed allow allows permitted possible can may ok okay free any enabled erlaubt "
-    "autorisé permitido 可 可以 允许 是否 能否 可否 可能 가능",
+    "allowed": "allowed allow allows permitted possible can may ok okay free any all enabled "
+    "erlaubt autorisé permitido 可 可以 允许 是否 能否 可否 可能 가능",
     "locked": "locked lock fixed restricted fest fixe fijo 固定",
     "only": "only must required mandatory keep nur uniquement seulement solo 仅",
     "handling": "handling instructions instruction restriction restrictions constraint constraints "
@@ -185,7 +185,7 @@ _OTHERS = {
     "preis prix precio 皮重 单价 金额",
     "payload": "payload nutzlast zuladung 载重",
     "": "outer outside external exterior overall actual approx is be to do the a an on at it en la "
-    "le du da ne flag special with 外 の 외",
+    "le du da ne flag special with stay remain kept 外 の 외",
 }
 # The concepts, with spaces between them, and the words that stand for all of them at once.
 WORDS = _SIZES | _WEIGHTS | _COUNTS | _HANDLING | _OTHERS

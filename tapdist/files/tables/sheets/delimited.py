@@ -18,6 +18,7 @@ DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 # A little more than a spreadsheet holds, since an export may have all its blank rows and cells.
 _MOST_LINES = 1_100_000
 _MOST_CELLS = 17_000
+_RARER_PAGES = ("cp1254", "cp1256")  # Turkish and Arabic, which only their headers give away
 _HEAD = 4_000  # bytes in which headers are looked for, to tell the code page
 
 
@@ -58,7 +59,7 @@ def _code_page_of_headers(head: bytes) -> str | None:
         parts = {re.sub(r"\b[ -~]+\b", " ", text, flags=re.ASCII) for text in foreign[:300]}
         return sum(read_header(text).field is not None for text in {*foreign[:300], *parts})
 
-    counts = {page: known(page) for page in ("utf-8", *CODE_PAGES)}
+    counts = {page: known(page) for page in ("utf-8", *CODE_PAGES, *_RARER_PAGES)}
     best = max(counts, key=counts.__getitem__)
     return best if counts[best] > max(counts["utf-8"], counts["cp1252"]) else None
 
