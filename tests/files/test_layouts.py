@@ -250,3 +250,22 @@ def test_boxes_that_format_1_named_by_size_keep_those_names(read, said):
 def test_a_choice_that_is_written_the_other_way_round_means_what_it_did(read):
     content = "Size (cm),Load,Weight\n50x40x30,9,heavy\n"
     assert read(content, columns=["Load=weight"], unit="kg").boxes[0].weight == 9
+
+
+@pytest.mark.parametrize(
+    "title", ["Weight,see below", "Units,kg", "Boxes,Order A", "Shipment,Pallet", "Weight,kg"]
+)
+def test_a_title_in_the_words_of_headers_is_no_part_of_the_header(read, title):
+    assert read(f"{title}\n{PLAIN}") == read(PLAIN)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Item,Dimensions unit (cm),GrossWT kg,Package amount",
+        "Item,Dims in cm,Weight unit in kg,Cartons item",
+        "Item,MASSE/cm,netwt_kg,orderqty",
+    ],
+)
+def test_odd_headers_that_format_1_knew_mean_what_they_did(read, header):
+    assert kinds(read(f"{header}\nlamps,50x40x30,9,6\nvases,30x28x25,5.5,4\n")) == TRUTH

@@ -149,7 +149,11 @@ class _Counter:
         self._reader.used[column] = "pieces"
         if source:
             self._reader.used[source] = field
-        if not (column.is_chosen or (is_pieces and field in ("carton_no", "per_carton"))):
+        # A forwarder's "pieces" are packages, so even that header needs the figures to agree.
+        is_sure = field == "carton_no" and max(boxes) > 1
+        if source and field == "per_carton":
+            is_sure = self._fill_exactly(pieces, source)
+        if not (column.is_chosen or (is_pieces and is_sure)):
             self._doubts.warn(
                 f"column {column} is taken as the pieces inside the boxes, {how}. If that is "
                 f"right, add {column.flag('pieces')}, and if it counts boxes, "
@@ -169,7 +173,7 @@ class _Counter:
             pairs = list(zip(pieces, self._listing.figures(column), strict=True))
             if all(each for _, each in pairs):
                 boxes = [math.ceil((n or 0) / (each or 1)) for n, each in pairs]
-                is_even = all((n or 0) % (each or 1) == 0 for n, each in pairs)
+                is_even = self._fill_exactly(pieces, column)
                 is_one_box = any(volumes.fits(boxes) for volumes in self._volumes)
                 if is_pieces or column.is_chosen or is_one_box or (is_even and boxes != pieces):
                     return boxes, column, "per_carton", f"which are filled as {column} says"
@@ -235,6 +239,10 @@ class _Counter:
 
     def _is_full(self, column: Column) -> bool:
         return None not in self._listing.figures(column)
+
+    def _fill_exactly(self, pieces: list[Number | None], per_carton: Column) -> bool:
+        pairs = zip(pieces, self._listing.figures(per_carton), strict=True)
+        return all((count or 0) % (each or 1) == 0 for count, each in pairs)
 
     def _divides(self, small: Column, large: Column) -> bool:
         pairs = zip(self._listing.figures(small), self._listing.figures(large), strict=True)

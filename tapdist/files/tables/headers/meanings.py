@@ -17,7 +17,13 @@ from tapdist.files.tables.headers.terms import (
     terms_of,
     words_of,
 )
-from tapdist.files.tables.headers.vocabulary import FIRST_SIZES, LATER_ID, NAME_FILLERS, NAMES
+from tapdist.files.tables.headers.vocabulary import (
+    FIRST_COUNTS,
+    FIRST_SIZES,
+    LATER_ID,
+    NAME_FILLERS,
+    NAMES,
+)
 from tapdist.files.units import KILOGRAMS, MILLIMETRES
 
 SIDES = ("length", "width", "depth", "height")
@@ -76,6 +82,9 @@ def read_header(header: str) -> Meaning:
     header = header[:LONGEST]
     whole = _read_whole(header)
     terms = terms_of(header)
+    if whole.field == "id":
+        levels = (whole, *map(_read_whole, header.split(STACKED)))
+        return min((one for one in levels if one.field == "id"), key=lambda one: one.rank)
     if whole.field not in (None, limits.UNKEPT) or {"other", *_OTHER_THINGS} & {*terms.concepts}:
         return whole
     known = []
@@ -101,7 +110,7 @@ def is_header_text(text: str) -> bool:
 
 def is_a_first_size_name(header: str) -> bool:
     """Whether format version 1 knew this header of a size."""
-    words = words_of(SIDE_ORDER.sub(" ", header))[0]
+    words = words_of(SIDE_ORDER.sub(" ", header.split(STACKED)[-1]))[0]
     return "".join(word for word in words if word not in NAME_FILLERS) in {*FIRST_SIZES, ""}
 
 
@@ -140,21 +149,27 @@ def _by_words(header: str, terms: Terms) -> Meaning:
     concepts, is_weight = set(terms.concepts), unit in KILOGRAMS
     bare = "".join(word for word in words if word not in NAME_FILLERS)
     field, rank = _NAMED.get("".join(words)) or _NAMED.get(bare) or (None, 0)
-    if is_weight and (words == ["w"] or (field == "weight_unit" and len(terms.units) == 1)):
+    is_one_unit = len(KILOGRAMS.keys() & terms.units) == 1
+    if is_weight and (words == ["w"] or (field == "weight_unit" and is_one_unit)):
         return Meaning("weight", PLAIN, basis="unit" if field else None)
     if not words and set(terms.units) - {unit} == {"t"}:
         return Meaning("depth", 2)  # "T (cm)" is the German Tiefe
-    if field and not (unit and field in ("stop", "id", "unit") and (is_weight or field == "stop")):
+    # "Drop (cm)" is a length, and "Item (kg)" a weight.
+    is_figure = field == "stop" or (field, rank) == ("unit", 1)
+    is_figure |= is_weight and field in ("id", "unit")
+    if field and not (unit and is_figure):
         return Meaning(field, rank, basis="boxes" if field == "id" and not bare else None)
     if field := limits.usual_limit(header):
         return Meaning(field)
     if field := limits.limit_field(concepts, is_weight):
         return Meaning(field, 1)
+    is_count = bare in FIRST_COUNTS and not unit and "per" not in words
     readers: tuple[Callable[[], Meaning], ...] = (
         lambda: _volume(concepts, unit),
         lambda: _weight(concepts, unit),
         lambda: _size(terms.concepts),
         lambda: Meaning(None) if unit else _count(terms.concepts),
+        lambda: Meaning("quantity" if is_count else None, 2),
     )
     return next((one for read in readers if (one := read()).field), Meaning(None))
 

@@ -66,7 +66,8 @@ def words_of(header: str) -> tuple[list[str], str | None]:
 @lru_cache(maxsize=4096)
 def terms_of(text: str) -> Terms:
     words, units = _split(text)
-    return Terms(_in_context(list(_concepts(words))), tuple(dict.fromkeys(units)))
+    each_once = [unit for at, unit in enumerate(units) if unit not in units[at + 1 :]]
+    return Terms(_in_context(list(_concepts(words))), tuple(each_once))
 
 
 def script_runs(text: str) -> list[str]:

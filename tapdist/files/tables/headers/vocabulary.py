@@ -40,12 +40,17 @@ NAME_FILLERS = word_set(
     "box carton ctn case package pkg item product unit outer external each per of is the"
 )
 
-# What format version 1 knew of sizes, and the rank at which its names for an id end.
+# What format version 1 knew of sizes and counts, and the rank at which its names for an id end.
 FIRST_SIZES = word_set(
     "length len l lange laenge longueur largo lengte lunghezza sizex dx width wide wid w b breadth "
     "breite largeur ancho breedte larghezza sizey dy depth d tiefe profondeur diepte height high "
     "hgt ht h hohe hoehe hauteur alto altura hoogte altezza sizez dz size dimensions dimension "
     "dims dim measurements abmessungen abmessung masse"
+)
+FIRST_COUNTS = word_set(
+    "cartons ctns boxes cases packages parcels colli kartons colis quantity qty count anzahl menge "
+    "quantite qte cantidad aantal quantita orderqty orderquantity qtyordered quantityordered "
+    "orderedqty copies pcs pieces units stuck stk amount"
 )
 LATER_ID = 7
 
@@ -91,8 +96,8 @@ _WEIGHTS = {
     "gross": "gross grs brutto brut bruto lordo брутто kotor グロス",
     "net": "net nett netto neto líquido нетто bersih ネット 正味",
     # In Japanese and Korean, the "whole weight" is that with the packaging.
-    "gross weight": "gw gwt 毛重 毛重量 総重量 총중량",
-    "net weight": "nw nwt 净重 淨重 净重量 純重量 순중량",
+    "gross weight": "gw gwt grosswt 毛重 毛重量 総重量 총중량",
+    "net weight": "nw nwt netwt 净重 淨重 净重量 純重量 순중량",
     "piece weight": "单重 單重 単重",
 }
 _COUNTS = {
