@@ -21,6 +21,7 @@ MAX_GROWTH = 40
 MAX_DOCUMENTS = 1_000_000
 # In one load or plan. It is well over what is valid, since `meta` may hold anything.
 MAX_OBJECTS = 10 * MAX_BOXES
+_MOST_STRAY_LISTS = 5_000_000
 
 _exact = lru_cache(maxsize=4096)(exact)
 _CONTENT = re.compile(r"\S")
@@ -34,6 +35,9 @@ def read_json(
     text, _ = decode(read_bytes(path, MAX_JSON_BYTES, MAX_GROWTH), encoding)
     if text.count('"boxes"') > MAX_DOCUMENTS:
         raise InputError(f"it has over {MAX_DOCUMENTS:,} loads: split it")
+    # A box or a step has two or three lists. Others would be built before anything looked at them.
+    if text.count("[") - 3 * text.count("{") > _MOST_STRAY_LISTS:
+        raise InputError(f"it has over {_MOST_STRAY_LISTS:,} lists that belong to no box: split it")
     records = []
     for where, document in documents_in(text):
         try:

@@ -102,8 +102,12 @@ def test_repeats_in_an_ods_file_count_as_the_rows_that_they_stand_for(read):
 
 @pytest.mark.parametrize(
     ("xml", "message"),
-    [('<!DOCTYPE a [<!ENTITY b "c">]><a/>', "XML entities"), ("<a>" + "b" * 3 * 10**6, "one cell")],
-    ids=["entities", "text"],
+    [
+        ('<!DOCTYPE a [<!ENTITY b "c">]><a/>', "XML entities"),
+        ("<a>" + "b" * 3 * 10**6, "one cell"),
+        ("<a><!--" + ("b" * 9_999 + "<") * 300, "one cell"),
+    ],
+    ids=["entities", "text", "comment"],
 )
 def test_xml_that_no_spreadsheet_writes_is_refused(read, xml, message):
     with pytest.raises(InputError, match=message):
@@ -126,6 +130,12 @@ def test_a_json_load_is_refused_while_it_is_parsed(read_all, monkeypatch):
     assert len(read_all(f"{line}\n" * 3, "loads.jsonl", container=None)) == 3
     with pytest.raises(InputError, match="one load has over 50 boxes"):
         read_all('{"boxes": [' + "{}," * 60 + "broken", "load.json")
+
+
+def test_lists_that_belong_to_no_box_are_refused_before_they_are_built(read_all, monkeypatch):
+    monkeypatch.setattr(json_files, "_MOST_STRAY_LISTS", 50)
+    with pytest.raises(InputError, match="over 50 lists that belong to no box"):
+        read_all('{"boxes": [' + "[1, 1, 1]," * 60 + "broken", "load.json")
 
 
 def test_json_that_unzips_to_many_times_its_size_opens_only_unzipped(read_all, monkeypatch):

@@ -43,6 +43,8 @@ _BASES = {
 # Harmless headers often resemble these limits, so that only warns.
 _EASILY_RESEMBLED = ("fixed", "floor_only")
 
+MOST_COMPARED = 8  # of the columns that may hold one field
+
 Choices = Sequence[tuple[str, str]]  # from --column, either way round
 
 

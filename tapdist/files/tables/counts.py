@@ -10,7 +10,13 @@ from typing import NamedTuple
 
 from tapdist.errors import InputError
 from tapdist.files.tables.cells import Cell, is_blank, read_measure
-from tapdist.files.tables.columns import ask_which, best_of, holds_anything, holds_figures
+from tapdist.files.tables.columns import (
+    MOST_COMPARED,
+    ask_which,
+    best_of,
+    holds_anything,
+    holds_figures,
+)
 from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.entries import Entry, Listing
 from tapdist.files.tables.headers.terms import terms_of
@@ -51,7 +57,7 @@ class _Counter:
         self._volumes = [
             one for one in volumes if one.column.meaning.basis == "line" or not one.is_of_one_box
         ]
-        rows, found = listing.rows, listing.columns.of("quantity")
+        rows, found = listing.rows, listing.columns.of("quantity")[:MOST_COMPARED]
         # "Ctns" may head 1-10, 11-15, and "Ctn" may head 1, 2, 3.
         numbering = [one for one in found if not one.is_chosen and self._numbers_cartons(one)]
         self._numbering = [*listing.columns.of("carton_no"), *numbering]
@@ -59,7 +65,8 @@ class _Counter:
         usable = [one for one in found if one.is_chosen or holds_figures(one, rows)]
         usual = [one for one in best_of(found) if one.meaning.full_rank < 2]
         self._columns = usable or [one for one in usual if holds_anything(one, rows)] or usual
-        self._per_carton = [one for one in listing.columns.of("per_carton") if self._is_full(one)]
+        per_carton = listing.columns.of("per_carton")[:MOST_COMPARED]
+        self._per_carton = list(filter(self._is_full, per_carton))
 
     def count(self) -> Counts:
         if not self._columns:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import compress
 
 from tapdist.errors import InputError
 from tapdist.files.tables.cells import has_figure, is_blank
@@ -42,9 +43,12 @@ class Listing:
     def figures(self, column: Column) -> list[Number | None]:
         """For each entry, the sum of its own cells as they are written, if it has any."""
         if column not in self._figures:
-            each = ([self.reader.figure(row, column) for row in one.rows] for one in self.entries)
-            values = ([found.value for found in some if found] for some in each)
-            self._figures[column] = [sum(some) if some else None for some in values]
+            figure = self.reader.figure
+            values = (
+                [found.value for row in entry.rows if (found := figure(row, column))]
+                for entry in self.entries
+            )
+            self._figures[column] = [sum(some[1:], some[0]) if some else None for some in values]
         return self._figures[column]
 
     def stated_totals(self, column: Column) -> list[Number]:
@@ -126,7 +130,7 @@ class _Sorter:
         if is_last and self._is_an_unnamed_total(row):
             return "totals"
         headers = self._reader.table.header.texts
-        is_beside = not any(text and row.cell(index) for index, text in enumerate(headers))
+        is_beside = not any(compress(row.cells, headers))
         is_footer = is_last and any(
             number > self._last_sized for number in self._reader.skipped.get("totals", [])[-1:]
         )

@@ -21,6 +21,7 @@ from tapdist.files.tables.headers.limits import (
     WORDED,
     has_other_meanings,
     is_about_handling,
+    may_be_about_handling,
     rule_named,
 )
 from tapdist.files.tables.headers.terms import UNKNOWN, terms_of
@@ -233,11 +234,12 @@ def _rules_in(cell: Cell, field: str) -> tuple[Rules, bool]:
     text = str(cell).lower()
     if text == "none" and field in ("rotatable", "tiltable"):
         text = "no"
-    if is_blank(text) or text in _NOTHING_SPECIAL:
+    is_idle = field == "notes" and not may_be_about_handling(text)
+    if is_idle or is_blank(text) or text in _NOTHING_SPECIAL:
         return frozenset(), True
     if is_flag(text):
         if field in WORDED:
-            return frozenset(), field == "notes" or not read_flag(text)
+            return frozenset(), not read_flag(text)
         return _answer(field, read_flag(text)), True
     rules: set[str] = set()
     is_whole = True

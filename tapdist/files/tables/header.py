@@ -85,7 +85,7 @@ def _spoils(alone: str, both: str) -> bool:
     before, after, concepts = read_header(alone), read_header(both), {*terms_of(alone).concepts}
     if before.field is None:
         return after.field in _FIGURES and UNKNOWN in concepts
-    if concepts <= {"box", "unit", "item", "piece"} and after.field in _FIGURES:
+    if concepts <= {"box", "unit", "piece"} and after.field in _FIGURES:
         return False  # as in "Weight" over "Carton" and "Total"
     if after.field == before.field:
         is_for_another = after.is_of_another != before.is_of_another

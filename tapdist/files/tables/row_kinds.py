@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import islice
 
 from tapdist.files.tables.headers.vocabulary import TOTALS
 from tapdist.files.tables.sheets.grid import Row
@@ -10,18 +11,18 @@ from tapdist.files.tables.sheets.grid import Row
 _TOTAL = re.compile(TOTALS, re.IGNORECASE)
 
 
-def filled(row: Row) -> list[str]:
-    return [str(cell) for cell in row.cells if cell != ""]
+def filled(row: Row, most: int | None = None) -> list[str]:
+    return list(map(str, islice(filter(None, row.cells), most)))
 
 
 def is_total(row: Row, among: int = 2) -> bool:
     """Whether one of its first filled cells calls it a total."""
-    return any(map(_TOTAL.fullmatch, filled(row)[:among]))
+    return any(map(_TOTAL.fullmatch, filled(row, among)))
 
 
 def is_bare_total(row: Row) -> bool:
     """Among the boxes, "Subtotal" is a total but "Total Quartz 5W" is a box with no sizes."""
-    return any(_TOTAL.fullmatch(text) and len(text.split()) <= 2 for text in filled(row)[:2])
+    return any(_TOTAL.fullmatch(text) and len(text.split()) <= 2 for text in filled(row, 2))
 
 
 def is_note(row: Row, last_sized: int, has_count: bool) -> bool:

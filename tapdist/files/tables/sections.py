@@ -10,7 +10,7 @@ from tapdist.files.tables.cells import has_figure
 from tapdist.files.tables.header import Header, header_at
 from tapdist.files.tables.headers.meanings import SIDES, SIZES, Meaning, read_header
 from tapdist.files.tables.headers.terms import terms_of
-from tapdist.files.tables.row_kinds import is_total
+from tapdist.files.tables.row_kinds import filled, is_total
 from tapdist.files.tables.sheets.grid import Row
 
 MeaningOf = Callable[[str], Meaning]
@@ -66,7 +66,7 @@ def sections_from(rows: list[Row], first: int, meaning_of: MeaningOf) -> list[Se
     while index < len(rows):
         row, section = rows[index], sections[-1]
         index += 1
-        texts = [] if any(map(has_figure, row.cells)) else [str(c) for c in row.cells if c != ""]
+        texts = [] if any(map(has_figure, filter(None, row.cells))) else filled(row)
         is_repeated = bool(texts) and _plain(row) in pages
         tried += 0 if is_repeated else len(texts)
         if not is_repeated and not (
@@ -110,7 +110,7 @@ def _starts_a_table(row: Row, before: Row, sizes: list[int], meanings: Iterable[
 
 
 def _is_title(row: Row) -> bool:
-    return sum(cell != "" for cell in row.cells) == 1 and not row.merged.keys() & {0}
+    return len(filled(row, 2)) == 1 and not row.merged.keys() & {0}
 
 
 def _take_titles(rows: list[Row]) -> list[Row]:

@@ -11,7 +11,13 @@ from typing import NamedTuple
 
 from tapdist.errors import InputError
 from tapdist.files.tables.cells import is_blank, read_measure
-from tapdist.files.tables.columns import ask_which, check_unit, holds_anything, holds_figures
+from tapdist.files.tables.columns import (
+    MOST_COMPARED,
+    ask_which,
+    check_unit,
+    holds_anything,
+    holds_figures,
+)
 from tapdist.files.tables.counts import Counts
 from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.entries import Entry, Listing
@@ -26,7 +32,6 @@ from tapdist.problem.instance import Number
 _PREFERRED = ("kg", "g", "t", "lb", "oz", None)
 _MOST_PACKAGING = 1.5  # gross over net
 _DENSE = 3  # kilograms a litre, which few cartons of anything reach
-_MOST_COMPARED = 8  # columns
 _FIELDS = {"box": "weight", "line": "total_weight", "piece": "piece_weight"}
 
 Weights = list[Number | None]  # one for each entry
@@ -51,7 +56,7 @@ class _Scales:
             found = [one for one in found if not one.meaning.is_of_another]
         usable = [one for one in found if one.is_chosen or holds_figures(one, rows)]
         self._columns = usable or [one for one in found if holds_anything(one, rows)][:1]
-        self._columns = self._columns[:_MOST_COMPARED]
+        self._columns = self._columns[:MOST_COMPARED]
         self._written = {column: self._in_kilograms(column) for column in self._columns}
 
     def weigh(self) -> Weights:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Set
 from difflib import get_close_matches
 
-from tapdist.files.tables.headers.terms import UNKNOWN, terms_of, words_of
-from tapdist.files.tables.headers.vocabulary import LIMIT_NAMES, NAME_FILLERS
+from tapdist.files.tables.headers.terms import LONGEST, UNKNOWN, fold, terms_of, words_of
+from tapdist.files.tables.headers.vocabulary import LIMIT_NAMES, NAME_FILLERS, WORDS
 
 # Columns of yes and no. Each of the first forbids something, and each of the second allows it.
 RESTRICTIONS = ("upright", "fixed", "unstackable", "fragile", "floor_only")
@@ -19,6 +20,15 @@ _OPPOSITES = PERMISSIONS | {restriction: allowing for allowing, restriction in P
 _TOPICS = {"stack", "rotate", "tilt", "upright", "orientation", "fragile", "floor", "top", "bear"}
 _LIMITING = _TOPICS | {"max", "limit", "handling", "locked", "only", "allowed", "not", "payload"}
 _HARMLESS = {"box", "boxes", "item", "unit", "piece", "of", "per", "allowed", "only", "not"}
+_TELLING, _PLACES = {"stack", "rotate", "tilt", "upright", "fragile"}, {"floor", "top"}
+_HANDLING_WORD = re.compile(
+    "|".join(
+        fold(word)
+        for concepts, words in WORDS.items()
+        if (_TELLING | _PLACES).intersection(concepts.split())
+        for word in words.split()
+    )
+)
 
 
 def usual_limit(header: str) -> str | None:
@@ -91,8 +101,11 @@ def rule_named(concepts: Set[str]) -> str | None:
     return _OPPOSITES[rule] if rule and is_denied else rule
 
 
+def may_be_about_handling(text: str) -> bool:
+    """A quick first look, since a column of descriptions may have thousands of different ones."""
+    return bool(_HANDLING_WORD.search(re.sub(r"[\W_]", "", fold(text[:LONGEST]))))
+
+
 def is_about_handling(concepts: Set[str]) -> bool:
     """Whether free text has a word that is seldom used but for handling."""
-    return bool(concepts & {"stack", "rotate", "tilt", "upright", "fragile"}) or (
-        "only" in concepts and bool(concepts & {"floor", "top"})
-    )
+    return bool(concepts & _TELLING) or ("only" in concepts and bool(concepts & _PLACES))

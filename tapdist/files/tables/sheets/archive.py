@@ -65,13 +65,16 @@ class Archive:
         parser.StartElementHandler, parser.EndElementHandler = start, end
         parser.CharacterDataHandler = text
         parser.EntityDeclHandler = _refuse_entities
-        since_tag = 0
+        since_tag = given = 0
         for piece in self.pieces(name):
             tags = piece.count(b"<")
             since_tag = 0 if tags else since_tag + len(piece)
-            if since_tag > _MOST_BETWEEN_TAGS:
+            # The parser goes back to the start of an unfinished tag or comment for every piece.
+            if max(since_tag, given - parser.CurrentByteIndex) > _MOST_BETWEEN_TAGS:
                 raise damaged(f"one cell takes over {_MOST_BETWEEN_TAGS // MEGABYTE} MB")
-            self.allowance.spend(tags - piece.count(b"</"))
+            given += len(piece)
+            # Four attributes take as long as an element.
+            self.allowance.spend(tags - piece.count(b"</") + piece.count(b"=") // 4)
             with damage():
                 parser.Parse(piece)
             yield

@@ -102,6 +102,7 @@ class _Book:
 
         def start(tag: str, attributes: Attributes) -> None:
             nonlocal section, styles
+            self._archive.allowance.spend(1)  # a style takes twice as long as a cell
             tag = local(tag)
             if tag in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
                 section = tag
