@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import gzip
 import re
+import sys
 import zlib
 from pathlib import Path
 
@@ -85,6 +86,12 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
 def printable(text: str) -> str:
     """Text with its control characters spelled out, for a terminal or a cell."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def can_be_shown(text: str) -> bool:
+    """Whether a message shows it as it is, so that it can be copied from there."""
+    encoding = getattr(sys.stderr, "encoding", None) or "utf-8"
+    return text.isprintable() and text.encode(encoding, "ignore").decode(encoding) == text
 
 
 def _detect(data: bytes) -> str:

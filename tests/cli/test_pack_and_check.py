@@ -7,7 +7,6 @@ from unittest.mock import Mock
 
 import pytest
 
-from tapdist.cli.main import main
 from tapdist.problem import figures
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -15,20 +14,12 @@ ONE_PASS = ("--model", "greedy", "--beam", "1")
 PALLET = ("--container", "euro-pallet", "--upright", "--min-support", "0.7")
 
 
-@pytest.fixture
-def tapdist(capsys):
-    def run(*words):
-        status = main([str(word) for word in words])
-        return status, *capsys.readouterr()
-
-    return run
-
-
 @pytest.mark.parametrize(
     ("name", "options"),
     [
         ("order.xlsx", PALLET),
         ("measured-pile.csv", ("--container", "120x80x150cm", "--arm", "60mm")),
+        ("packing-list.csv", ("--container", "euro-pallet:1500")),
         ("parcel.csv", ("--containers", EXAMPLES / "cartons.csv")),
         ("pile-2d.json", ()),
         ("pile-3d.json", ()),

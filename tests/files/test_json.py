@@ -192,3 +192,18 @@ def test_doors_costs_names_and_stops_survive_json_and_replanning():
         "placed": [placed],
     }
     assert instance_from_json(instance_to_json(later)) == later
+
+
+@pytest.mark.parametrize(
+    ("content", "found"),
+    [
+        ('{"bins": [{"w": 9}], "items": [{"w": 1, "q": 2}]}', "'items' (a list of 1, the first"),
+        ('[{"name": "A", "length": 3, "width": 2}]', "the keys 'name', 'length', 'width'"),
+        ('{"containers": [{"floor": [5]}], "boxes": [{"name": "A", "l": 3}]}', "keys 'name', 'l'"),
+        ('{"containers": [{"length": 5, "width": 4}], "boxes": []}', "keys 'length', 'width'"),
+    ],
+)
+def test_another_layout_is_told_what_was_found_and_what_is_wanted(read, content, found):
+    with pytest.raises(InputError, match=r"not tapdist's layout.*something like \{") as raised:
+        read(content)
+    assert found in str(raised.value)

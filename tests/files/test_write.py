@@ -43,6 +43,19 @@ def test_csv_lists_steps_and_leftovers_and_keeps_text_as_text(tmp_path):
     assert (left["step"], left["box"], left["unpacked"]) == ("", "é\\x1b[2J", "too long")
 
 
+@pytest.mark.parametrize("name", ["soap;=4+4;", 'a;"@b', "a|-1", "a, ; +b", "a\t=1"])
+def test_no_cell_is_a_formula_wherever_a_spreadsheet_splits_the_row(tmp_path, name):
+    instance = replace(INSTANCE, id=name, boxes=(replace(INSTANCE.boxes[0], id=name),))
+    plan = replace(PLAN, steps=(replace(PLAN.steps[0], box=name),), unpacked=())
+    write_plans(tmp_path / "plan.csv", [instance], [plan])
+    lines = (tmp_path / "plan.csv").read_text().splitlines()
+    for mark in ",;|\t":
+        cells = [cell for row in csv.reader(lines, delimiter=mark) for cell in row]
+        assert not any(cell.lstrip(' "').startswith(tuple("=+-@")) for cell in cells)
+    [step] = csv.DictReader(lines)
+    assert step["box"].replace("'", "") == name.replace("\t", "\\t")
+
+
 def test_xlsx_has_numbers_and_no_formula(tmp_path):
     write_plans(tmp_path / "plan.xlsx", [INSTANCE] * 2, [PLAN] * 2)
     header, *rows = load_workbook(tmp_path / "plan.xlsx")["Steps"].iter_rows()

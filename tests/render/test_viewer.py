@@ -11,6 +11,7 @@ from matplotlib.image import imread
 from playwright.sync_api import expect
 from render import loads
 
+from tapdist.cli.main import main
 from tapdist.problem.plan import Plan
 from tapdist.render import viewer
 from tapdist.render.scene import ALREADY_THERE, DOOR, PALETTE, UNSEEN
@@ -239,3 +240,23 @@ def test_a_covered_box_gets_its_colour_once_it_is_seen(opened):
         assert shown(page, "pile", **colours) == {"picked", "unseen"}
         page.keyboard.press("ArrowRight")
         expect(page.locator("#pile figcaption")).to_have_text("Pile: 0 boxes left")
+
+
+def test_a_page_of_several_loads_shows_the_one_that_is_picked(browser, tmp_path):
+    (orders := tmp_path / "orders.csv").write_text(
+        "Order,Item,Size (cm),Qty\n<b>7</b>,soap,40x30x20,2\n8,rice,30x20x20,3\n"
+    )
+    options = ["--container", "euro-pallet", "--column", "load=Order", "--model", "greedy"]
+    file = tmp_path / "plan.html"
+    assert main(["pack", str(orders), *options, "-o", str(file)]) == 0
+    with browser.new_context(offline=True, viewport={"width": 800, "height": 600}) as context:
+        page = context.new_page()
+        page.goto(file.as_uri())
+        expect(page.locator("#which-load option")).to_have_text(
+            ["1 of 2: <b>7</b> (2 packed)", "2 of 2: 8 (3 packed)"]
+        )
+        expect(page.locator("body")).to_contain_text("soap#2")
+        page.locator("#which-load").select_option(index=1)
+        expect(page.locator("h1")).to_have_text("Load plan: 8")
+        expect(page.locator("body")).to_contain_text("rice#3")
+        expect(page.locator("body")).not_to_contain_text("soap")

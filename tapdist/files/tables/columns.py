@@ -10,7 +10,7 @@ from tapdist.errors import InputError
 from tapdist.files.documents import nearest
 from tapdist.files.tables.cells import has_figure, is_blank
 from tapdist.files.tables.doubts import Doubts
-from tapdist.files.tables.headers.limits import mistyped_limit
+from tapdist.files.tables.headers.limits import PERMISSIONS, RESTRICTIONS, mistyped_limit
 from tapdist.files.tables.headers.meanings import (
     LENGTHS,
     SIZES,
@@ -23,15 +23,17 @@ from tapdist.files.tables.headers.meanings import (
 from tapdist.files.tables.headers.terms import terms_of
 from tapdist.files.tables.layout import Column, Table, listed
 from tapdist.files.tables.sheets.grid import Row
+from tapdist.files.text import can_be_shown
 
 _FIRST_FIELDS = (
     "id", *LENGTHS, "weight", "quantity", "target", "upright", "stackable", "unstackable",
     "max_load", "unit", "weight_unit", "ignore",
 )  # fmt: skip
-FIELDS = (
-    *_FIRST_FIELDS, "total_weight", "piece_weight", "pieces", "per_carton", "carton_no", "volume",
-    "load", "stop", "floor_only", "fixed", "fragile", "rotatable", "tiltable", "handling",
+_LATER_FIELDS = (
+    "total_weight", "piece_weight", "pieces", "per_carton", "carton_no", "volume", "load", "stop",
+    *RESTRICTIONS, *PERMISSIONS, "handling",
 )  # fmt: skip
+FIELDS = tuple(dict.fromkeys((*_FIRST_FIELDS, *_LATER_FIELDS)))
 # These say what the figures of another field are of.
 _BASES = {
     "weight": ("weight", "box"),
@@ -137,7 +139,8 @@ def _name(index: int, headers: Sequence[str]) -> str:
     header = headers[index]
     is_shared = sum(other.casefold() == header.casefold() for other in headers) > 1
     is_awkward = not 0 < len(header) <= 60 or re.search(r'["$`\\!]', header)
-    return str(index + 1) if is_shared or is_awkward or not header.isprintable() else header
+    is_awkward = is_awkward or has_figure(header) or not can_be_shown(header)
+    return str(index + 1) if is_shared or is_awkward else header
 
 
 def _chosen_meaning(header: str, field: str) -> Meaning:

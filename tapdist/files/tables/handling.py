@@ -28,7 +28,7 @@ from tapdist.files.tables.headers.terms import UNKNOWN, terms_of
 from tapdist.files.tables.headers.vocabulary import TICKS
 from tapdist.files.tables.layout import Column
 from tapdist.files.tables.sheets.grid import Row
-from tapdist.problem.instance import Number
+from tapdist.problem.instance import BOX_FLAGS, Number
 
 _MOST_SEARCHED = 30_000  # different texts, in the columns that are not about handling
 _NOTHING_SPECIAL = {"standard", "normal", "regular", "general", "default", "keine"}
@@ -52,12 +52,8 @@ class Handling:
     def flags(self) -> dict[str, Any]:
         """The keywords of a Box."""
         is_fragile = "fragile" in self.rules and not self.bears_though_fragile
-        return {
-            "upright": "upright" in self.rules,
-            "stackable": not (is_fragile or "unstackable" in self.rules),
-            "floor_only": "floor_only" in self.rules,
-            "fixed": "fixed" in self.rules,
-        }
+        is_stackable = not (is_fragile or "unstackable" in self.rules)
+        return {key: key in self.rules for key in BOX_FLAGS} | {"stackable": is_stackable}
 
 
 def read_handling(listing: Listing, has_weights: bool) -> list[Handling]:

@@ -45,7 +45,8 @@ def read_table(path: Path, options: Options) -> tuple[list[Instance], str]:
             doubts.ask(
                 "a table does not say what to pack into: add --container euro-pallet, "
                 "--container 1200x800x1800mm or the like, or --containers with a table of them",
-                "--container=euro-pallet:1800",
+                # Only a stand-in, so that the command for the other doubts can be run.
+                *["--container=euro-pallet:1800"] * (not doubts.is_settled),
             )
         unit = next((one.unit for one in options.offers if one.unit), options.length_unit or "mm")
         options = _with_units(options, unit, doubts)

@@ -8,9 +8,10 @@ from difflib import get_close_matches
 
 from tapdist.files.tables.headers.terms import LONGEST, UNKNOWN, fold, terms_of, words_of
 from tapdist.files.tables.headers.vocabulary import LIMIT_NAMES, NAME_FILLERS, WORDS
+from tapdist.problem.instance import BOX_FLAGS
 
 # Columns of yes and no. Each of the first forbids something, and each of the second allows it.
-RESTRICTIONS = ("upright", "fixed", "unstackable", "fragile", "floor_only")
+RESTRICTIONS = (*(key for key, usual in BOX_FLAGS.items() if not usual), "unstackable", "fragile")
 PERMISSIONS = {"tiltable": "upright", "rotatable": "fixed", "stackable": "unstackable"}
 WORDED = ("handling", "notes")  # columns of phrases
 UNKEPT = "unkept"  # the field of a limit that there is no rule for
