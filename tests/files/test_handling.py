@@ -37,6 +37,15 @@ def limits(box):
         ("Nicht stapelbar", "x", "", UNCOVERED),
         ("No apilable", "sí", "no", UNCOVERED),
         ("段積み", "不可", "可", UNCOVERED),
+        ("段積み可否", "×", "○", UNCOVERED),
+        ("Stackable", "X", "✓", UNCOVERED),
+        ("Stackable", "X", "O", UNCOVERED),
+        ("Stackable", "✗", "", UNCOVERED),
+        ("Do not stack", "×", "", UNCOVERED),
+        ("Double stack", "no", "yes", UNCOVERED),
+        ("Handling", "Stackable: no", "Stackable: yes", UNCOVERED),
+        ("This side up", "○", "×", UPRIGHT),
+        ("This side up", "↑↑", "", UPRIGHT),
         ("可否堆叠", "否", "是", UNCOVERED),
         ("Rotation allowed", "no", "yes", FIXED),
         ("allowRotation", "0", "1", FIXED),
@@ -87,6 +96,11 @@ def test_a_limit_is_honoured_in_either_sense(read, warned, header, limited, free
         ("Handling", "do not stack more than 3 high"),
         ("Stack with same SKU only", "yes"),
         ("Type", "Fragile"),
+        ("Type", "Crate (non-stackable)"),
+        ("Position", "Bottom"),
+        ("Stapelfaktor", "2"),
+        ("Length vertical", "0"),
+        ("Fragile", "§"),
         ("Remarks", "stack 2 high"),
     ],
 )
@@ -112,6 +126,33 @@ def test_a_remark_about_handling_is_honoured_aloud(read, warned):
     assert "row 2: column 'Notes' is read as a limit" in warned()
 
 
+@pytest.mark.parametrize(
+    ("remark", "wanted"),
+    [
+        ("No top loading", UNCOVERED),
+        ("KEEP VERTICAL", UPRIGHT),
+        ("Do not lay flat", UPRIGHT),
+        ("load on floor", ON_THE_FLOOR),
+        ("top seller", {}),
+    ],
+)
+def test_the_usual_remarks_are_understood(read, remark, wanted):
+    assert limits(read(table("Notes", remark)).boxes[0]) == wanted
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Stackable:,No\n\n" + table("Colour", "red"),
+        table("Colour", "red") + "\nNote: all cartons are non-stackable. This side up.\n",
+        table("Colour", "red").replace("\na,", "\nmugs - DO NOT STACK,"),
+    ],
+)
+def test_a_limit_in_a_title_a_footer_or_a_name_is_named(read, warned, content):
+    read(content)
+    assert "looks like a limit, and is NOT kept" in warned()
+
+
 def test_a_stated_load_outweighs_the_word_fragile(read, warned):
     first, second = read(table("Fragile,Max load (kg)", "yes,12", "yes,")).boxes
     assert (limits(first), limits(second)) == ({"max_load": 12}, UNCOVERED)
@@ -124,8 +165,9 @@ def test_a_top_load_with_no_weights_is_kept_only_where_it_is_nothing(read, warne
     assert "row 3: the limit in column 'Top load rating (kg)' is NOT kept" in warned()
 
 
-def test_ticks_under_a_permission_leave_the_blanks_in_doubt(read, warned):
-    read(table("Stackable", "", "x"))
+@pytest.mark.parametrize("blank", ["", "-"])
+def test_ticks_under_a_permission_leave_the_blanks_in_doubt(read, warned, blank):
+    read(table("Stackable", blank, "x"))
     assert "only ticks and blanks" in warned()
 
 

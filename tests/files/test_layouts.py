@@ -23,6 +23,8 @@ LANGUAGES = {
     "Article,L (cm),l (cm),H (cm),Poids brut/colis (kg),Nombre de colis": "cp1252",
     "Artículo,Largo (cm),Ancho (cm),Alto (cm),Peso por caja (kg),Nº de bultos": "cp1252",
     "Produto,Comprimento (cm),Largura (cm),Altura (cm),Peso (kg),Qtd.": "cp1252",
+    "Produto,Comp. (cm),Larg. (cm),Alt. (cm),Peso (kg),Caixas": "cp1252",
+    "Ürün,Boy (cm),En (cm),Yükseklik (cm),Ağırlık (kg),Koli Adedi": "cp1254",
     "Articolo,Lunghezza cm,Larghezza cm,Altezza cm,Peso kg,N. colli": "cp1252",
     "Artikel,Lengte (cm),Breedte (cm),Hoogte (cm),Gewicht (kg),Aantal dozen": "cp1252",
     "Nazwa,Długość (cm),Szerokość (cm),Wysokość (cm),Waga (kg),Ilość": "cp1250",
@@ -134,6 +136,7 @@ SIZES = {
     "with an x between": "Qty,kg,Size (cm),,,,\n6,9,50,x,40,x,30\n4,5.5,30,x,28,x,25\n",
     "of the carton and the product": "Qty,kg,Product size (cm),Carton size (cm)\n"
     "6,9,5x5x5,50x40x30\n4,5.5,9x9x9,30x28x25\n",
+    "with letters": "Qty,kg,Size (cm)\n6,9,W50×D40×H30\n4,5.5,25H x 30L x 28W\n",
     "of clothes": "Qty,kg,Size,Measurement (cm)\n6,9,XL,50x40x30\n4,5.5,42,30x28x25\n",
 }
 
@@ -269,3 +272,15 @@ def test_a_title_in_the_words_of_headers_is_no_part_of_the_header(read, title):
 )
 def test_odd_headers_that_format_1_knew_mean_what_they_did(read, header):
     assert kinds(read(f"{header}\nlamps,50x40x30,9,6\nvases,30x28x25,5.5,4\n")) == TRUTH
+
+
+def test_units_that_only_a_title_gives_are_the_likeliest_answer(read):
+    with pytest.raises(UnsettledError) as raised:
+        read("All dimensions in inches and weights in lbs\nL,W,H,Weight\n50,40,30,9\n")
+    assert raised.value.flags == ("--unit", "in,lb")
+
+
+def test_a_number_that_names_a_column_does_not_make_a_header_of_a_row_that_has_it(read):
+    content = "A,B,C,D\nlamps,5,4,3\nvases,2,3,4\n"
+    columns = {"length": 2, "width": 3, "height": 4}
+    assert len(read(content, columns=columns, unit="cm").boxes) == 2

@@ -44,6 +44,12 @@ SETTLED = {
     "a product of two": table("Qty,Carton qty,Qty/Ctn,kg/ctn", "24,6,4,9", "48,4,12,5.5"),
     "carton numbers": table("C/NO.,Pcs,kg/ctn", "1-6,24,9", "7~10,48,5.5"),
     "carton numbers alone": table("Ctns,kg/ctn", "A1-A6,9", "A7-A10,5.5"),
+    "numbers in two columns": table("Ctn from,Ctn to,Pcs,kg/ctn", "1,6,24,9", "7,10,48,5.5"),
+    "numbers in three": table("Carton no.,,,Pcs,kg/ctn", "1,-,6,24,9", "7,-,10,48,5.5"),
+    "all cartons": table("Outers,Weight all cartons (kg)", "6,54", "4,22"),
+    "a total above": "Total weight (kg):,76\n" + table("Ctns,G.W. (kg)", "6,9", "4,5.5"),
+    "a group's totals": table("Ctns,kg/ctn", "6,9\nPO 7 Total,,6,", "4,5.5", "PO 8 Total,,4,"),
+    "totals named last": table("Ctns,kg/ctn,Mark", "6,9,a", "4,5.5,b", ",,10,76,TOTAL"),
     "volumes pick the count": table("Qty,Pieces,kg/ctn,CBM", "24,6,9,0.36", "48,4,5.5,0.09"),
     "volumes confirm pieces": table("Pieces,kg/ctn,Volume (cu ft)", "6,9,12.7", "4,5.5,3.18"),
     "counts that agree": table("Qty,Count,Weight (kg)", "6,6,9", "4,4,5.5"),
@@ -80,6 +86,9 @@ GUESSED = {
     "a part-filled carton": (table("Pcs,Pcs/Ctn,kg/ctn", "24,4,9", "45,12,5.5"), "pieces=Pcs"),
     "one that does not": (table("Qty,Case pack,kg/ctn", "6,4,9", "4,12,5.5"), "quantity=Qty"),
     "cartons by volume": (table("Qty,CBM,kg/ctn", "24,0.36,9", "48,0.09,5.5"), "pieces=Qty"),
+    "cartons by weight": (table("Qty,kg/ctn,Total kg", "24,9,54", "48,5.5,22"), "pieces=Qty"),
+    "a packing unit": (table("Menge,VPE,kg/Karton", "24,4,9", "48,12,5.5"), "pieces=Menge"),
+    "pallets beside": (table("Pallets,Ctns,kg/ctn", "1,6,9", "1,4,5.5"), "quantity=Ctns"),
     "cartons by numbers": (table("Ctn no.,Qty,kg/ctn", "1-6,24,9", "7-10,48,5.5"), "pieces=Qty"),
     "a carton quantity": (table("Qty,Ctn qty,kg/ctn", "24,6,9", "48,4,5.5"), "quantity=Ctn qty"),
 }
@@ -101,9 +110,52 @@ def test_a_flag_overrules_what_the_table_suggests(read):
     assert kinds(read(content, columns=["total_weight=G.W. (kg)"])) == TRUTH
 
 
-def test_a_plain_weight_is_that_of_a_box_unless_that_is_absurd(read, warned):
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        (table("Qty,kg/ctn,Total kg", "6,9,108", "4,5.5,22"), "row 2: 'kg/ctn' times the boxes"),
+        (table("Qty,kg/ctn", "24,9", "48,5.5", "Total,,72,76"), "76, but its rows give 480"),
+        (
+            table("Qty,Packing", "24,4 pcs/ctn", "48,12 pcs/ctn"),
+            "'Packing' suggests that it counts",
+        ),
+        (table("Box,Qty", "1,24", "2,48"), "'Box' suggests that it counts pieces"),
+        (table("SSCC,Qty", "003401234500000011,24", "003401234500000028,48"), "'SSCC' suggests"),
+        (table("CS", "6", "4"), "one box, though column 'CS' suggests more"),
+        (table("Qty,kg,Weight type", "6,54,total", "4,5.5,each"), "nothing in the table settles"),
+        (table("Grams", "9000", "5500"), "'Grams' is not understood"),
+    ],
+)
+def test_what_speaks_against_the_reading_is_named(read, warned, content, warning):
+    read(content)
+    assert warning in warned()
+
+
+def test_line_numbers_are_not_taken_for_a_count(read, warned):
+    read(table("No.,Pos", "1,10", "2,20"))
+    assert warned() == ""
+
+
+def test_the_size_of_a_pallet_goes_with_the_number_of_pallets(read, warned):
+    content = "Pallets,Cartons,Pallet size (cm),Total kg\n2,48,120x80x110,600\n"
+    assert (kinds(read(content)), warned()) == ({((1200, 800, 1100), 300): 2}, "")
+
+
+@pytest.mark.parametrize("label", ["Carton no.", "Carton ID", "LPN"])
+def test_a_carton_that_is_given_again_for_each_item_is_one_box(read, warned, label):
+    content = (
+        f"{label},SKU,Qty,Size (cm),Carton weight (kg)\n"
+        "C1,lamps,4,50x40x30,9\nC1,bulbs,8,50x40x30,9\nC2,vases,12,30x30x25,5.5\n"
+    )
+    read(content)
+    assert '--column "pieces=Qty"' in warned()
+    assert kinds(read(content, columns=["pieces=Qty"])) == dict.fromkeys(TRUTH, 1)
+
+
+def test_a_plain_weight_is_that_of_a_box_unless_that_is_absurd(read, said, warned):
     assert kinds(read(table("Qty,Weight (kg)", "6,9", "4,5.5"))) == TRUTH
     assert warned() == ""
+    assert 'one box, unless you add --column "total_weight=Weight (kg)"' in said[0]
     read(table("Qty,Weight (kg)", "60,540", "40,220"))
     assert "heavier than stone" in warned()
 

@@ -37,7 +37,8 @@ Cell = str | Measure  # a workbook's numbers need no parsing
 _BLANKS = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "none", "null", "nan", "\\n"}
 _NUMBER = re.compile(r"'?([-+]?) ?([.,]?\d(?:[\d.,'’ ]*\d)?\.?)(e[-+]?\d{1,2})? ?(\D*)")
 _FRACTION = re.compile(r"(?:(\d{1,9})[ -])?(\d{1,2})/(2|4|8|16|32|64) ?(\D*)")
-_LEADS_UP = re.compile(r"['.,+-] ?\d")
+_LEADS_UP = re.compile(r"['.,+-] ?\d|[LWDH] ?\d[\d., a-w]*[xX×*] ?[LWDH] ?\d")
+_SIDE_LETTER = re.compile(r"^([lwdh]) ?(?=\d)|(?<=[\d\"mn]) ?\(?([lwdh])\)?(?= ?(?:[cm]?m|in)?$)")
 _IN_BRACKETS = re.compile(r"(\d[^(]*?) ?\((\d[^)]*)\)")
 _AFTER_A_SLASH = re.compile(r"(\d[^/]*?) ?/ ?(\d[^/]*)")
 _PART_OF_AN_INCH = re.compile(r"(?<![\d.,])(\d{1,2})/(2|4|8|16|32|64)(?![\d.,])")
@@ -59,6 +60,15 @@ def has_figure(cell: Cell) -> bool:
 def split_size(cell: Cell) -> list[str]:
     """The sides of `40 x 30 x 25.5 cm`, each with its own text."""
     return re.split(r" ?[x×*✕хｘ＊] ?", str(cell).lower())
+
+
+def without_letters(sides: list[str]) -> tuple[list[str], str]:
+    """The sides of `W600 x D400 x H300` or `24"L x 12"W x 8"H`, and their letters."""
+    found = [_SIDE_LETTER.search(side) for side in sides]
+    letters = "".join(match[1] or match[2] for match in found if match)
+    if len(set(letters)) < len(sides):
+        return sides, ""
+    return [_SIDE_LETTER.sub("", side) for side in sides], letters
 
 
 @lru_cache(maxsize=4096)

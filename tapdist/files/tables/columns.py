@@ -56,12 +56,19 @@ class Columns(list[Column]):
         found = [column for column in self if column.field in fields]
         return sorted(found, key=lambda column: column.meaning.rank)
 
+    def carton_labels(self) -> list[Column]:
+        """A column such as "Box ID" beside one of items says which carton they are in."""
+        names = self.of("id")
+        of_boxes = [one for one in names if "box" in terms_of(one.header).concepts]
+        return [*self.of("carton_no"), *(of_boxes if len(of_boxes) < len(names) else ())]
+
 
 def meaning_with(choices: Choices, header: str) -> Meaning:
     """What a text would mean as a header."""
     for choice in choices:
         for field, name in _readings(*choice):
-            if _is_named(header, name):
+            # A row of boxes is no header for having a 4 in it where --column length=4 is given.
+            if _is_named(header, name) and not (name.isdecimal() and len(name) < 3):
                 return _chosen_meaning(header, field)
     return read_header(header)
 
@@ -138,7 +145,7 @@ def _name(index: int, headers: Sequence[str]) -> str:
     """Its header, unless that is missing, shared or awkward in a shell."""
     header = headers[index]
     is_shared = sum(other.casefold() == header.casefold() for other in headers) > 1
-    is_awkward = not 0 < len(header) <= 60 or re.search(r'["$`\\!]', header)
+    is_awkward = not 0 < len(header) <= 60 or bool(re.search(r'["$`\\!]', header))
     is_awkward = is_awkward or has_figure(header) or not can_be_shown(header)
     return str(index + 1) if is_shared or is_awkward else header
 

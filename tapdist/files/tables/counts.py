@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from tapdist.errors import InputError
+from tapdist.files.tables.carton_numbers import cartons_numbered, numbers_cartons
 from tapdist.files.tables.cells import Cell, is_blank, read_measure
 from tapdist.files.tables.columns import (
     MOST_COMPARED,
@@ -17,18 +16,17 @@ from tapdist.files.tables.columns import (
     holds_anything,
     holds_figures,
 )
-from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.entries import Entry, Listing
-from tapdist.files.tables.headers.terms import terms_of
+from tapdist.files.tables.headers.meanings import SIZES
+from tapdist.files.tables.headers.terms import UNKNOWN, terms_of
 from tapdist.files.tables.layout import Column
 from tapdist.files.tables.sheets.grid import Row
+from tapdist.files.tables.stated_weights import boxes_by_weight
 from tapdist.files.tables.volumes import Volumes
 from tapdist.problem.decimals import show
 from tapdist.problem.instance import Number
 
-_CARTON_NUMBERS = re.compile(
-    r"([^\W\d]{0,4})[ .#-]{0,2}(\d{1,6})(?: ?(?:[-–~～]+|to) ?\1#? ?(\d{1,6}))?#?"
-)
+_VAGUE = ({UNKNOWN}, {"number"})
 
 
 class Counts(NamedTuple):
@@ -58,8 +56,7 @@ class _Counter:
             one for one in volumes if one.column.meaning.basis == "line" or not one.is_of_one_box
         ]
         rows, found = listing.rows, listing.columns.of("quantity")[:MOST_COMPARED]
-        # "Ctns" may head 1-10, 11-15, and "Ctn" may head 1, 2, 3.
-        numbering = [one for one in found if not one.is_chosen and self._numbers_cartons(one)]
+        numbering = [one for one in found if not one.is_chosen and numbers_cartons(listing, one)]
         self._numbering = [*listing.columns.of("carton_no"), *numbering]
         found = [one for one in found if one not in numbering]
         usable = [one for one in found if one.is_chosen or holds_figures(one, rows)]
@@ -71,8 +68,20 @@ class _Counter:
     def count(self) -> Counts:
         if not self._columns:
             return self._with_no_count()
+        sizes = [one for one in self._reader.used if one.field in SIZES]
+        is_pallet_size, pallets = any(map(_is_of_pallets, sizes)), self._pallets()
+        if is_pallet_size and pallets and not self._columns[0].is_chosen:
+            return self._as_boxes(pallets)
         column = self._pick()
-        if column.meaning.basis == "boxes" or self._is_confirmed(column):
+        if self._is_confirmed(column) or (column.is_chosen and column.meaning.basis == "boxes"):
+            return self._as_boxes(column)
+        if column.meaning.basis == "boxes":
+            if is_pallet_size or (pallets and not any(map(_is_of_boxes, sizes))):
+                self._doubts.warn(
+                    f"each of the boxes in column {column} is given the size in {sizes[0]}. If "
+                    f"that is right, add {column.flag('quantity')}. If the size is that of a "
+                    f"pallet, add {pallets.flag('quantity') if pallets else column.flag('pieces')}"
+                )
             return self._as_boxes(column)
         if column.meaning.basis == "likely boxes":
             if column.meaning.full_rank > 1 or len(self._columns) > 1:
@@ -85,10 +94,12 @@ class _Counter:
             self._doubts.warn(
                 f"column {column} is taken as a number of boxes, but {reason}. If that is right, "
                 f"add {column.flag('quantity')}. If it counts what is inside, name the column of "
-                f"cartons with --column quantity=HEADER, or add {column.flag('ignore')} for one "
-                "box a row"
+                f"cartons with --column quantity=HEADER, or add {column.flag('pieces')}"
             )
         return counts
+
+    def _pallets(self) -> Column | None:
+        return next(filter(_is_of_pallets, self._columns), None)
 
     def _pick(self) -> Column:
         columns = self._columns
@@ -119,7 +130,7 @@ class _Counter:
         counts = [int(figure or 0) for figure in self._listing.figures(column)]
         if any(volumes.fits(counts) for volumes in self._volumes):
             return True
-        if any(self._ranges(one) == counts for one in self._numbering):
+        if any(cartons_numbered(self._listing, one) == counts for one in self._numbering):
             return True
         return any(
             self._listing.figures(pieces)
@@ -173,7 +184,7 @@ class _Counter:
     ) -> tuple[list[int], Column | None, str, str] | None:
         """The boxes of each entry, the column that shows them with its field, and how it does."""
         for column in self._numbering:
-            ranges = self._ranges(column)
+            ranges = cartons_numbered(self._listing, column)
             if ranges and (is_pieces or is_shared or column.is_chosen or max(ranges) > 1):
                 return ranges, column, "carton_no", f"which are counted from {column}"
         for column in self._per_carton:
@@ -188,22 +199,23 @@ class _Counter:
             boxes = volumes.counts() or []
             if boxes and all(n <= (count or 0) for n, count in zip(boxes, pieces, strict=True)):
                 return boxes, volumes.column, "volume", f"which are counted from {volumes.column}"
+        boxes, totals = boxes_by_weight(self._listing) or ([], None)
+        is_fewer = totals and all(n <= (count or 0) for n, count in zip(boxes, pieces, strict=True))
+        if is_fewer and (boxes != pieces or is_pieces):
+            return boxes, None, "", f"which are counted from the weights in {totals}"
         if is_shared or any(one.is_chosen for one in self._columns):
             return [1] * len(pieces), None, "", "of which there is one for each size given"
         return None
 
     def _with_no_count(self) -> Counts:
         for column in self._numbering:
-            if (ranges := self._ranges(column)) and (column.is_chosen or max(ranges) > 1):
+            if (ranges := cartons_numbered(self._listing, column)) and (
+                column.is_chosen or max(ranges) > 1
+            ):
                 self._reader.used[column] = "carton_no"
                 return Counts(ranges, source=f"which are counted from {column}")
-        suspects = [
-            one
-            for one in self._listing.columns
-            if one.meaning.field is None
-            and {"count", "boxes", "pieces"} & set(terms_of(one.header).concepts)
-            and holds_figures(one, self._listing.rows)
-        ]
+        suspects = self._unknown_with("count", "boxes", "pieces")
+        suspects += filter(self._looks_like_a_count, self._listing.columns)
         suspects += [one.column for one in self._volumes if max(one.counts() or [1]) > 1]
         if suspects:
             self._doubts.warn(
@@ -211,6 +223,28 @@ class _Counter:
                 "the column that counts them with --column quantity=HEADER"
             )
         return Counts([1] * len(self._listing.entries))
+
+    def _unknown_with(self, *concepts: str) -> list[Column]:
+        """The columns of figures that have no field, and one of these in their header."""
+        return [
+            one
+            for one in self._listing.columns
+            if one.meaning.field is None
+            and (said := set(terms_of(one.header).concepts)).intersection(concepts)
+            and said.isdisjoint(("other", "weight", "inner"))
+            and holds_figures(one, self._listing.rows)
+        ]
+
+    def _looks_like_a_count(self, column: Column) -> bool:
+        """Small whole numbers that are no serial numbers, under a header that says nothing else."""
+        terms = terms_of(column.header)
+        if column.meaning.field or terms.units or set(terms.concepts) not in _VAGUE:
+            return False
+        cells = [str(entry.row.cell(column.index)) for entry in self._listing.entries[:1000]]
+        if not column.header or not all(cell.isdecimal() and len(cell) < 4 for cell in cells):
+            return False
+        steps = {int(b) - int(a) for a, b in pairwise(cells)}
+        return set(cells) != {"1"} and not ((steps and steps <= {1}) or steps == {10})
 
     def _reason_to_doubt(self, column: Column) -> str | None:
         others = [one for one in self._columns if one is not column]
@@ -221,7 +255,13 @@ class _Counter:
             return f"the volumes in {self._volumes[0].column} do not agree"
         if rivals := [one for one in others if self._listing.figures(one) != figures]:
             return f"column {rivals[0]} gives other numbers"
-        if signs := [*self._per_carton, *(one for one in self._numbering if self._ranges(one))]:
+        for numbering in self._numbering:
+            cartons_numbered(self._listing, numbering)  # for its warning of repeats
+        cartons, packing = (
+            self._listing.columns.carton_labels(),
+            self._unknown_with("packed", "per"),
+        )
+        if signs := [*self._per_carton, *self._numbering, *cartons, *packing]:
             return f"column {signs[0]} suggests that it counts pieces"
         return None
 
@@ -255,35 +295,10 @@ class _Counter:
         pairs = zip(self._listing.figures(small), self._listing.figures(large), strict=True)
         return all(a and b and b % a == 0 for a, b in pairs)
 
-    def _numbers_cartons(self, column: Column) -> bool:
-        spans = self._spans(column)
-        if not spans or "boxes" not in str(column.meaning.basis):
-            return False
-        is_running = len(spans) > 1 and all(b.start == a.stop for a, b in pairwise(spans))
-        return any(len(span) > 1 for span in spans) or (is_running and column.meaning.full_rank > 1)
 
-    def _spans(self, column: Column) -> list[range]:
-        spans = []
-        for entry in self._listing.entries:
-            match = _CARTON_NUMBERS.fullmatch(str(entry.row.shown(column.index)))
-            if not match or int(match[3] or match[2]) < int(match[2]):
-                return []
-            spans.append(range(int(match[2]), int(match[3] or match[2]) + 1))
-        return spans
-
-    def _ranges(self, column: Column) -> list[int] | None:
-        """How many cartons `1-10` or `11` stands for. One that is listed again counts once."""
-        spans, entries = self._spans(column), self._listing.entries
-        if any(a.start < b.start < a.stop for a, b in pairwise(spans)):
-            return None  # such as 2024-2101, which is no range
-        keys = [(one.row.shown(column.index), one.size) for one in entries]
-        if again := [entry.row.number for entry in _repeated(entries, keys)] if spans else []:
-            self._doubts.warn(
-                f"{name_rows(again)}column {column} gives the same cartons as the row above, and "
-                "they may be counted twice. If the items share them, leave the sizes blank there"
-            )
-        return list(map(len, spans)) or None
+def _is_of_boxes(column: Column) -> bool:
+    return "box" in terms_of(column.header).concepts
 
 
-def _repeated(entries: Sequence[Entry], keys: Sequence[object]) -> list[Entry]:
-    return [entry for entry, (a, b) in zip(entries[1:], pairwise(keys), strict=True) if a == b]
+def _is_of_pallets(column: Column) -> bool:
+    return not {"pallet", "pallets"}.isdisjoint(terms_of(column.header).concepts)

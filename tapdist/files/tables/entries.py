@@ -17,6 +17,9 @@ from tapdist.files.tables.sheets.grid import Row
 from tapdist.files.tables.sizes import SizeReader
 from tapdist.problem.instance import Number, Vector
 
+_MOST_REMARKS = 50
+_MOST_LABELS = 12  # cells among which "Total" is looked for
+
 
 @dataclass
 class Entry:
@@ -39,6 +42,11 @@ class Listing:
     @property
     def rows(self) -> list[Row]:
         return [row for entry in self.entries for row in entry.rows]
+
+    @property
+    def remarks(self) -> list[Row]:
+        """The nearest rows of titles, totals and notes."""
+        return [*self.reader.table.above[-_MOST_REMARKS:], *self.totals[-_MOST_REMARKS:]]
 
     def figures(self, column: Column) -> list[Number | None]:
         """For each entry, the sum of its own cells as they are written, if it has any."""
@@ -67,6 +75,8 @@ class _Sorter:
         self._counts = listing.columns.of("quantity")
         self._of_boxes = [one for one in self._counts if "boxes" in str(one.meaning.basis)]
         self._of_boxes += listing.columns.of("carton_no")
+        self._labels = listing.columns.carton_labels()
+        self._of_loads = listing.columns.of("load")  # each order may number its cartons from 1
         sized = [row.number for row in self._reader.table.rows if self._is_sized(row)]
         self._first_sized, self._last_sized = min(sized, default=0), max(sized, default=0)
         self._guessed: dict[str, list[int]] = {}
@@ -124,7 +134,7 @@ class _Sorter:
         if row.number < self._first_sized and not has_header:
             return None if sum(map(has_figure, row.cells)) > 1 else "title"
         is_last = row.number > self._last_sized
-        if is_total(row) and (is_last or is_bare_total(row)):
+        if is_bare_total(row) or (is_last and is_total(row, among=_MOST_LABELS)):
             return "totals"
         counts = [figure.value for one in self._counts if (figure := self._reader.figure(row, one))]
         if is_last and self._is_an_unnamed_total(row):
@@ -171,7 +181,7 @@ class _Sorter:
                     f"it shares column {counts[0]} with row {entry.row.number}, but has another "
                     "size: give the size of the carton, or a count for each row"
                 )
-            return is_count_merged
+            return is_count_merged or self._repeats_cartons(row, entry)
         lacks_boxes = bool(self._of_boxes) and all(
             is_blank(cell := row.cell(column.index))
             or str(cell) == "0"
@@ -194,6 +204,21 @@ class _Sorter:
             "If the items share a carton, add a column Cartons and merge it too",
         )
         return False
+
+    def _repeats_cartons(self, row: Row, entry: Entry) -> bool:
+        """A warehouse's export gives the carton again for each item. A mere code may recur too."""
+        numbers = self._labels
+        if not numbers or any(one.field == "quantity" for one in self._of_boxes):
+            return False
+        label, counts = row.cell(numbers[0].index), self._counts[:1]
+        is_told = numbers[0].is_chosen and numbers[0].field == "carton_no"
+        return (
+            (is_told or any(one.meaning.basis == "pieces" for one in counts))
+            and not is_blank(label)
+            and label == entry.row.cell(numbers[0].index)
+            and all(row.cell(one.index) == entry.row.cell(one.index) for one in self._of_loads)
+            and self._sizes.read(row) == entry.size
+        )
 
     def _guess(self, row: Row, guess: str) -> None:
         self._guessed.setdefault(guess, []).append(row.number)

@@ -2,38 +2,30 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any
 
 from tapdist.errors import InputError
-from tapdist.files.tables.cells import Cell, has_figure, is_blank, is_flag, read_flag
+from tapdist.files.tables.cells import Cell, has_figure, is_blank, is_flag
 from tapdist.files.tables.columns import ask_which, best_of, check_unit, holds_anything
 from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.entries import Listing
+from tapdist.files.tables.handling_words import Rules, meaning_of_marks, rules_in
 from tapdist.files.tables.headers.limits import (
     PERMISSIONS,
     RESTRICTIONS,
     UNKEPT,
     WORDED,
     has_other_meanings,
-    is_about_handling,
-    may_be_about_handling,
-    rule_named,
 )
-from tapdist.files.tables.headers.terms import UNKNOWN, terms_of
 from tapdist.files.tables.headers.vocabulary import TICKS
 from tapdist.files.tables.layout import Column
+from tapdist.files.tables.row_kinds import filled
 from tapdist.files.tables.sheets.grid import Row
 from tapdist.problem.instance import BOX_FLAGS, Number
 
 _MOST_SEARCHED = 30_000  # different texts, in the columns that are not about handling
-_NOTHING_SPECIAL = {"standard", "normal", "regular", "general", "default", "keine"}
-
-Rules = frozenset[str]  # restrictions and permissions
 
 
 @dataclass
@@ -78,7 +70,11 @@ class _Reader:
 
     def read_rules(self, column: Column) -> None:
         cells = [row.shown(column.index) for row in self._rows]
-        said = {cell: _rules_in(cell, column.field) for cell in set(cells)}
+        texts = {str(cell).lower() for cell in cells}
+        marks = meaning_of_marks(texts, column.field)
+        said = {
+            cell: rules_in(marks.get(str(cell).lower(), cell), column.field) for cell in set(cells)
+        }
         if not column.is_chosen and self._holds_other_things(column, cells, said):
             return
         is_strict = column.meaning.rank <= 0 and column.field not in WORDED
@@ -104,8 +100,9 @@ class _Reader:
                 f"{name_rows(row for row, _ in unknown)}{str(unknown[0][1])[:60]!r} in column "
                 f"{column} may be a limit, but it is not understood and is NOT kept"
             )
-        texts = {str(cell).lower() for cell in cells}
-        if column.field in PERMISSIONS and "" in texts and TICKS >= texts - {""} > set():
+        given = {text for text in texts if not is_blank(text)}
+        is_ticked = all(text in TICKS and marks.get(text) != "no" for text in given)
+        if column.field in PERMISSIONS and is_ticked and texts > given > set():
             self._doubts.warn(
                 f"column {column} has only ticks and blanks, and a blank is taken as no limit. "
                 "Write no where no is meant"
@@ -190,18 +187,20 @@ class _Reader:
                 f"{name_rows(rows)}fragile, but boxes may be put on top, as another column allows"
             )
         self._search_for_phrases()
+        self._search_remarks()
 
     def _warn_unkept(self, column: Column) -> None:
         self._doubts.warn(
             f"column {column} looks like a limit, and is NOT kept. If it is one that tapdist has, "
-            f"name it, as in {column.flag('max_load')}. {column.flag('ignore')} ends this warning"
+            f"such as stackable, upright or max_load (a weight), add {column.flag('LIMIT')}. "
+            f"{column.flag('ignore')} ends this warning"
         )
 
     def _search_for_phrases(self) -> None:
         """A column such as Type or Description may say "fragile" too."""
         left = _MOST_SEARCHED
         for column in self._listing.columns:
-            if column.meaning.field not in (None, "id") or self._reader.used.get(column):
+            if column.meaning.field not in (None, "id"):
                 continue
             places = defaultdict(list)
             for row, handling in zip(self._rows, self._owners, strict=True):
@@ -212,7 +211,7 @@ class _Reader:
             unkept = [
                 (number, text)
                 for text in texts
-                if (rules := _rules_in(text, "notes")[0].intersection(RESTRICTIONS))
+                if (rules := _restrictions_in(text, column))
                 for number, handling in places[text]
                 if not rules <= handling.rules
             ]
@@ -223,64 +222,19 @@ class _Reader:
                     f"{column.flag('handling')}"
                 )
 
-
-@lru_cache(maxsize=4096)
-def _rules_in(cell: Cell, field: str) -> tuple[Rules, bool]:
-    """What a cell says in a column of that field, and whether all of it is understood."""
-    text = str(cell).lower()
-    if text == "none" and field in ("rotatable", "tiltable"):
-        text = "no"
-    is_idle = field == "notes" and not may_be_about_handling(text)
-    if is_idle or is_blank(text) or text in _NOTHING_SPECIAL:
-        return frozenset(), True
-    if is_flag(text):
-        if field in WORDED:
-            return frozenset(), not read_flag(text)
-        return _answer(field, read_flag(text)), True
-    rules: set[str] = set()
-    is_whole = True
-    for phrase in _phrases(str(cell)[:200]):
-        concepts = set(terms_of(phrase).concepts)
-        if field == "notes" and not is_about_handling(concepts):
-            continue
-        found = None if re.search(r"\d", phrase) else _phrase(concepts, field)
-        rules |= found or set()
-        is_whole &= found is not None
-    return frozenset(rules), is_whole
+    def _search_remarks(self) -> None:
+        """A line above or under the table may be about all of its boxes."""
+        for row in self._listing.remarks:
+            rules, is_whole = rules_in(text := " ".join(filled(row, 12)), "notes")
+            limits = rules.intersection(RESTRICTIONS)
+            if not is_whole or any(not limits <= one.rules for one in self.handlings):
+                self._doubts.warn(
+                    f"row {row.number}: {text[:80]!r} looks like a limit, and is NOT kept. To keep "
+                    "it, give it in a column Handling"
+                )
 
 
-def _phrases(text: str) -> Iterator[str]:
-    """The denial in "do not stack or rotate" goes for both."""
-    for clause in re.split(r"(?i)[,;/|+&!，、；。]|\. | - | and ", text):
-        first, *others = re.split("(?i) n?or ", clause)
-        if "not" in terms_of(first).concepts:
-            yield from (first, *(f"not {other}" for other in others))
-        else:
-            yield clause
-
-
-def _answer(field: str, is_yes: bool) -> Rules:
-    if field in PERMISSIONS:
-        return frozenset([field if is_yes else PERMISSIONS[field]])
-    return frozenset([field] * is_yes)
-
-
-def _phrase(concepts: set[str], field: str) -> Rules | None:
-    """Words may state a rule outright, as "non-stackable", or answer the header, as "allowed"."""
-    if rule := rule_named(concepts):
-        return frozenset([rule])
-    if concepts in (set(), {"not", "fragile"}, {"not", "only"}, {"not", "handling"}):
-        return frozenset()
-    if UNKNOWN in concepts:
-        return None
-    if field in ("stackable", "unstackable", "handling") and concepts in ({"top"}, {"floor"}):
-        return frozenset(["unstackable" if "top" in concepts else "floor_only"])
-    if concepts == {"allowed"}:
-        return _answer(field, field in PERMISSIONS)
-    if concepts == {"locked"} and field in ("handling", "rotatable", "fixed"):
-        return frozenset(["fixed"])
-    if field in WORDED:
-        return None
-    if concepts in ({"not"}, {"not", "allowed"}, {"locked"}) and field in PERMISSIONS:
-        return _answer(field, False)
-    return _answer(field, True) if concepts == {"only"} and field in RESTRICTIONS else None
+def _restrictions_in(text: str, column: Column) -> Rules:
+    """A bare "top" or "bottom" counts too, unless it is the name of a box."""
+    is_place = column.meaning.field is None and text.lower() in ("top", "bottom", "floor")
+    return rules_in(text, "handling" if is_place else "notes")[0].intersection(RESTRICTIONS)

@@ -50,6 +50,7 @@ class Table:
     header: Header
     rows: list[Row]
     skipped: dict[str, list[int]]  # the rows between its pages, by what they are
+    above: Sequence[Row] = ()  # its title block
 
 
 class Wanted(NamedTuple):
@@ -88,7 +89,8 @@ def locate_table(sheets: list[Sheet], wanted: Wanted, doubts: Doubts) -> Table:
                     f"table ({listed(other.header.texts, 4)}), which is not read"
                 )
     header = replace(section.header, is_given=bool(wanted.header_row))
-    return Table(start.sheet, header, section.rows, section.skipped)
+    above = [row for row in rows[: start.index_] if row.number < header.numbers[0]]
+    return Table(start.sheet, header, section.rows, section.skipped, above)
 
 
 def listed(headers: Sequence[str], most: int = 20) -> str:

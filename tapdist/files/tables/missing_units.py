@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Container, Sequence
 from statistics import median
 
+from tapdist.files.tables.headers.terms import terms_of
 from tapdist.files.tables.lines import Line
 from tapdist.files.tables.row_reader import RowReader
-from tapdist.files.units import MILLIMETRES, convert
+from tapdist.files.units import KILOGRAMS, MILLIMETRES, convert
 
 _USUAL_SIDE = 450  # millimetres
 _USUAL_DENSITY = 0.3  # kilograms a litre
@@ -23,7 +25,9 @@ def ask_for_units(reader: RowReader, lines: Sequence[Line], is_weight_needed: bo
     if reader.bare_length and lines:
         side = median(float(max(line.size)) for line in lines)
         length = min(("mm", "cm", "m"), key=lambda unit: _off(side * _mm(unit), _USUAL_SIDE))
+        length = _unit_in_title(reader, MILLIMETRES, "size") or length
     weight = _likeliest_weight_unit(lines, length if reader.bare_length else "mm", length)
+    weight = _unit_in_title(reader, KILOGRAMS, "weight") or weight
     texts = []
     if reader.bare_length and bare:
         texts.append(
@@ -53,6 +57,16 @@ def ask_for_units(reader: RowReader, lines: Sequence[Line], is_weight_needed: bo
     units = ",".join(filter(None, (length, weight if bare else options.weight_unit)))
     for text in texts:
         reader.doubts.ask(text, *[f"--unit={units}"] * (text is texts[0]))
+
+
+def _unit_in_title(reader: RowReader, units: Container[str], concept: str) -> str | None:
+    """As in "All dimensions in cm and weights in kg", where "in" is no inch."""
+    for row in reader.table.above[-10:]:
+        text = " ".join(map(str, row.cells))
+        terms = terms_of(re.sub(r"(?i)\bin (?=\w)", "", text))
+        if concept in terms.concepts and (found := [one for one in terms.units if one in units]):
+            return found[0]
+    return None
 
 
 def _likeliest_weight_unit(lines: Sequence[Line], sizes_in: str, length: str) -> str:

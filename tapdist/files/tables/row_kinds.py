@@ -22,7 +22,9 @@ def is_total(row: Row, among: int = 2) -> bool:
 
 def is_bare_total(row: Row) -> bool:
     """Among the boxes, "Subtotal" is a total but "Total Quartz 5W" is a box with no sizes."""
-    return any(_TOTAL.fullmatch(text) and len(text.split()) <= 2 for text in filled(row, 2))
+    texts = filled(row, 2)
+    is_of_a_group = bool(texts) and texts[0].lower().endswith((" total", " subtotal"))
+    return is_of_a_group or any(_TOTAL.fullmatch(text) and len(text.split()) <= 2 for text in texts)
 
 
 def is_note(row: Row, last_sized: int, has_count: bool) -> bool:

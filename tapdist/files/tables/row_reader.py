@@ -105,14 +105,14 @@ class RowReader:
 
     def sides_in_cell(self, row: Row, column: Column, cell: Cell, counts: Sequence[int]) -> Vector:
         cell, header_unit = self._first_twin(column, cell)
-        parts = cells.split_size(cell)
+        parts, letters = cells.without_letters(cells.split_size(cell))
         if len(parts) not in counts:
             raise InputError(f"is not {counts[-1]} sides with an x between them: correct it")
         measures = [cells.read_measure(part, self.mark) for part in parts]
         shared = measures[-1].unit or header_unit
         sides = [self.amount(row, column, Measure(n, unit or shared)) for n, unit in measures]
         if len(sides) == 3:
-            sides.append(sides.pop(column.meaning.vertical))
+            sides.append(sides.pop(letters.find("h") if letters else column.meaning.vertical))
         return tuple(sides)
 
     def amount(self, row: Row, column: Column, cell: Cell) -> Number:

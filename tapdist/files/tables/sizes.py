@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -96,6 +97,7 @@ def _twins(rivals: list[Column], table: Table, doubts: Doubts) -> Twins:
     units = [one.unit for one in best]
     if len(set(units)) == len(units) > 1 and set(units) <= MILLIMETRES.keys():
         return sorted(best, key=lambda one: _PREFERRED.index(str(one.unit)))
+    best.sort(key=lambda one: not re.search("(?i)master|outer", one.header))
     column = ask_which(best, best[0].field, table, doubts)
     check_unit(column, table)
     return [column]

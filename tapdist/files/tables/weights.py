@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import defaultdict
-from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
 from tapdist.errors import InputError
-from tapdist.files.tables.cells import is_blank, read_measure
+from tapdist.files.tables.cells import is_blank
 from tapdist.files.tables.columns import (
     MOST_COMPARED,
     ask_which,
@@ -24,13 +22,17 @@ from tapdist.files.tables.entries import Entry, Listing
 from tapdist.files.tables.headers.meanings import GROSS, NET, SIZES
 from tapdist.files.tables.headers.terms import terms_of
 from tapdist.files.tables.layout import Column
+from tapdist.files.tables.stated_weights import (
+    MOST_PACKAGING,
+    totals_in_words,
+    warn_of_other_totals,
+)
 from tapdist.files.tables.volumes import Volumes
 from tapdist.files.units import KILOGRAMS, convert
 from tapdist.problem.decimals import simplest
 from tapdist.problem.instance import Number
 
 _PREFERRED = ("kg", "g", "t", "lb", "oz", None)
-_MOST_PACKAGING = 1.5  # gross over net
 _DENSE = 3  # kilograms a litre, which few cartons of anything reach
 _FIELDS = {"box": "weight", "line": "total_weight", "piece": "piece_weight"}
 
@@ -40,6 +42,7 @@ Weights = list[Number | None]  # one for each entry
 class _Finding(NamedTuple):
     basis: str  # "box", "line" or "piece"
     doubt: str | None = None  # why it is a guess
+    is_assumed: bool = False  # for a plain "Weight", which has always been that of a box
 
 
 def weigh_boxes(listing: Listing, counts: Counts, volumes: list[Volumes]) -> Weights:
@@ -65,11 +68,17 @@ class _Scales:
             return [None] * len(self._listing.entries)
         findings = {column: self._find_basis(column) for column in self._columns}
         column, *twins = self._pick(findings)
-        basis, doubt = findings[column]
+        basis, doubt, is_assumed = findings[column]
         check_unit(column, self._reader.table)
         self._reader.used[column] = _FIELDS[basis]
         if doubt:
             self._warn_of_guess(column, basis, doubt)
+        elif is_assumed:
+            self._reader.notes.append(
+                f"each weight is that of one box, unless you add {column.flag('total_weight')}"
+            )
+        if basis == "box":
+            warn_of_other_totals(self._listing, column, self._counts.boxes)
         if column.meaning.full_rank == NET:
             self._doubts.warn(
                 f"column {column} is a net weight, so the packaging is not counted. If that will "
@@ -128,9 +137,18 @@ class _Scales:
             return _Finding("line", "the volumes are of whole lines")
         if is_dense:
             return _Finding("box", "that makes some boxes heavier than stone")
-        if by_volume or is_trade or self._counts.pieces:
+        if by_volume or is_trade or self._counts.pieces or self._has_a_column_of_kinds():
             return _Finding("box", "nothing in the table settles it")
-        return _Finding("box")
+        return _Finding("box", is_assumed=True)
+
+    def _has_a_column_of_kinds(self) -> bool:
+        """Such as "Weight type", which says "total" in some rows."""
+        return any(
+            "total" in terms_of(str(cell)).concepts
+            for column in self._listing.columns
+            if column.meaning.field is None and "weight" in terms_of(column.header).concepts
+            for cell in {entry.row.cell(column.index) for entry in self._listing.entries[:1000]}
+        )
 
     def _piece_or_box(self, column: Column) -> _Finding:
         if not self._counts.pieces:
@@ -186,8 +204,8 @@ class _Scales:
     def _is_same_total(self, one: Column, factors: list, other: Column, others: list) -> bool:
         """A gross weight may be more than another, and a net weight less."""
         ranks = [min(max(column.meaning.full_rank, GROSS), NET) for column in (one, other)]
-        most = _MOST_PACKAGING if ranks[0] <= ranks[1] else 1.02
-        least = 1 / _MOST_PACKAGING if ranks[0] >= ranks[1] else 0.98
+        most = MOST_PACKAGING if ranks[0] <= ranks[1] else 1.02
+        least = 1 / MOST_PACKAGING if ranks[0] >= ranks[1] else 0.98
         rows = zip(self._written[one], factors, self._written[other], others, strict=True)
         ratios = [a * m / (b * n) for a, m, b, n in rows if a and m and b and n]
         return bool(ratios) and all(least <= ratio <= most for ratio in ratios)
@@ -198,7 +216,7 @@ class _Scales:
             "line": sum(figures),
             "box": sum(map(math.prod, zip(figures, self._counts.boxes, strict=True))),
         }
-        stated = self._listing.stated_totals(column) or self._totals_in_words()
+        stated = self._listing.stated_totals(column) or totals_in_words(self._listing)
         fitting = [
             basis
             for basis, total in sums.items()
@@ -214,19 +232,6 @@ class _Scales:
         ):
             return None
         return fitting[0] if len(fitting) == 1 else None
-
-    def _totals_in_words(self) -> list[Number]:
-        """The figures of a closing line such as "Total gross weight: 140 kg"."""
-        figures = []
-        for row in self._listing.totals[-20:]:
-            text = " ".join(map(str, row.cells))[:400]
-            if "total" in terms_of(text).concepts and (
-                "weight" in terms_of(text).concepts or set(terms_of(text).units) & {"kg", "lb"}
-            ):
-                for digits in re.findall(r"\d[\d.,]*\d|\d", text):
-                    with suppress(InputError):
-                        figures.append(read_measure(digits, self._reader.mark).value)
-        return figures
 
     def _by_volume(self) -> str | None:
         """A header that does not say what it is of is likely to be meant like its neighbour."""
@@ -268,7 +273,14 @@ class _Scales:
             except InputError as error:
                 self._doubts.fault(row.number, error)
         known = [part for part in parts if part is not None]
+        if column.meaning.basis == "box" and len(set(known)) == 1 and self._is_repeated(entry):
+            return known[0]
         return sum(known[1:], known[0]) if known else None
+
+    def _is_repeated(self, entry: Entry) -> bool:
+        """Whether each of its items gives the size of the carton again, and so its weight."""
+        size = next(one for one in self._reader.used if one.field in SIZES)
+        return all(row.cell(size.index) for row in entry.rows)
 
     def _of_one_box(self, written: Weights, column: Column, basis: str) -> Weights:
         if basis == "box":
@@ -317,7 +329,8 @@ class _Scales:
     def _warn_of_unused(self) -> None:
         for column in self._listing.columns:
             terms = terms_of(column.header)
-            is_weight = "weight" in terms.concepts or {"kg", "lb"} & set(terms.units)
+            is_weight = "weight" in terms.concepts or bool({"kg", "lb"} & set(terms.units))
+            is_weight |= terms == ((), ("g",)) and len(column.header) > 2  # "Grams"
             is_free = column.meaning.field in (None, "weight")
             if is_weight and is_free and holds_figures(column, self._listing.rows):
                 self._doubts.warn(

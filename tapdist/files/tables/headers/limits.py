@@ -20,8 +20,9 @@ _NAMED = {name: field for field, names in LIMIT_NAMES.items() for name in names.
 _OPPOSITES = PERMISSIONS | {restriction: allowing for allowing, restriction in PERMISSIONS.items()}
 _TOPICS = {"stack", "rotate", "tilt", "upright", "orientation", "fragile", "floor", "top", "bear"}
 _LIMITING = _TOPICS | {"max", "limit", "handling", "locked", "only", "allowed", "not", "payload"}
+_LIMITING |= {"vertical"}
 _HARMLESS = {"box", "boxes", "item", "unit", "piece", "of", "per", "allowed", "only", "not"}
-_TELLING, _PLACES = {"stack", "rotate", "tilt", "upright", "fragile"}, {"floor", "top"}
+_TELLING, _PLACES = {"stack", "rotate", "tilt", "upright", "fragile"}, {"floor", "top", "vertical"}
 _HANDLING_WORD = re.compile(
     "|".join(
         fold(word)
@@ -109,4 +110,4 @@ def may_be_about_handling(text: str) -> bool:
 
 def is_about_handling(concepts: Set[str]) -> bool:
     """Whether free text has a word that is seldom used but for handling."""
-    return bool(concepts & _TELLING) or ("only" in concepts and bool(concepts & _PLACES))
+    return bool(concepts & _TELLING or (concepts & _PLACES and concepts & {"only", "not", "load"}))

@@ -23,6 +23,7 @@ from tapdist.files.tables.headers.vocabulary import (
     LATER_ID,
     NAME_FILLERS,
     NAMES,
+    SHORT_SIDES,
 )
 from tapdist.files.units import KILOGRAMS, MILLIMETRES
 
@@ -154,6 +155,8 @@ def _by_words(header: str, terms: Terms) -> Meaning:
         return Meaning("weight", PLAIN, basis="unit" if field else None)
     if not words and set(terms.units) - {unit} == {"t"}:
         return Meaning("depth", 2)  # "T (cm)" is the German Tiefe
+    if unit in MILLIMETRES and "".join(words) in SHORT_SIDES:
+        return Meaning(SHORT_SIDES["".join(words)], 2)
     # "Drop (cm)" is a length, and "Item (kg)" a weight.
     is_figure = field == "stop" or (field, rank) == ("unit", 1)
     is_figure |= is_weight and field in ("id", "unit")

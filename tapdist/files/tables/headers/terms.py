@@ -28,6 +28,8 @@ _REWRITES = [
         (r"\bn/w\b", "nw"),
         (r"\bc/no", "carton no"),
         (r"\bm/c\b", "carton"),
+        (rf"\b{_BOX}s?( no)?[\W_]+(from|to)\W*$|^(from|to)[\W_]+{_BOX}\b", "carton no"),
+        (r"\bx (?=collo|caja|cartone?\b|ctn)", "per "),
         (rf"\bin (a |one |each )?(?={_BOX}\b)", "per "),
         (rf"\bin (?={_BOX}e?s\b|pieces|pcs|units)", " "),
         (r"(?<![(\[/])\bin [(\[]?(?=[cm]?m\b|[cm]\w*met|f[te]|inch)", " "),

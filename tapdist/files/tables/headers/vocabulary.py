@@ -67,13 +67,16 @@ LIMIT_NAMES = {
     "target": NAMES["target"],
 }
 
+# These are sides only beside a unit of length.
+SHORT_SIDES = {"comp": "length", "compr": "length", "en": "width", "alt": "height"}
+
 _SIZES = {
-    "length": "length len lgth lng long l sizex dimx dx lange laenge longueur largo longitud "
+    "length": "length len lungh lgth lng long l sizex dimx dx lange laenge longueur largo longitud "
     "comprimento lengte lunghezza długość uzunluk boy длина 长 长度 長 長度 長さ 縦 길이 가로 dài "
     "chiềudài panjang الطول längd lengde længde délka",
-    "width": "width wide wid wdth w b breadth sizey dimy dy breite largeur larg ancho anchura "
-    "largura breedte larghezza szerokość genişlik ширина 宽 宽度 寬 寬度 幅 横 横幅 너비 폭 세로 "
-    "rộng chiềurộng lebar العرض bredd bredde šířka",
+    "width": "width wide wid wdth w b breadth sizey dimy dy breite largeur larg largh ancho "
+    "anchura largura breedte larghezza szerokość genişlik ширина 宽 宽度 寬 寬度 幅 横 横幅 너비 "
+    "폭 세로 rộng chiềurộng lebar العرض bredd bredde šířka",
     "depth": "depth deep d tiefe profondeur diepte profundidad fondo profundidade profondità "
     "głębokość derinlik глубина 深 深度 奥行 奥行き 깊이",
     "height": "height high hgt hght ht h sizez dimz dz hohe hoehe hauteur haut alto altura hoogte "
@@ -108,7 +111,7 @@ _COUNTS = {
     "number": "no nos nr num number n nb nbr nbre nombre nummer numero номер 号 號 番号 编号 編號 "
     "번호 id ref reference code range",
     "of": "of de di van",
-    "box": "box carton ctn case package pkg parcel crate karton kiste packstück paket caja "
+    "box": "box carton ctn case hu package pkg parcel crate karton kiste packstück paket caja "
     "cartón bulto caixa cartone collo scatola doos koli короб коробка коробки упаковка упаковки "
     "места 箱 箱子 纸箱 紙箱 外箱 カートン ケース 박스 상자 thùng",
     "packed": "pack packed packaging packing shipping master verpackung verpackungs 包装 包裝 梱包 "
@@ -117,39 +120,40 @@ _COUNTS = {
     "packstücke pakete colis caisses cajas bultos cartones caixas cartoni scatole dozen kartony "
     "kartonów коробок коробов мест упаковок 箱数 箱數 件数 件數 ケース数 カートン数 梱包数 個口 "
     "個口数 박스수 박스수량 sốthùng packagecount pkgcount cartoncount kolisayısı koliadedi "
-    "kartonanzahl handlingunits",
-    "box number": "cno",
+    "kartonanzahl handlingunits outers shippers",
+    "box number": "cno sscc lpn",
     "pieces": "pcs pieces units items pairs prs sets stück stueck stk stückzahl piezas unidades "
     "uds peças pezzi pz stuks szt sztuk adet шт штук",
     "piece": "piece pc pce pieza pezzo peça stuk 件 个 個 单件 單件 単品 개",
     "unit": "unit each ea unitaire unitario unitário einzel 单个",
     "item": "item product article artikel goods cargo sku 产品 產品 商品 製品",
     "per": "per je pro par por 每 单 單 あたり 当たり 당",
-    "pieces per box": "casepack packsize packqty 入数 入り数 装箱数 装箱量 装箱率 装箱数量 입수 "
-    "입수량",
-    "total": "total totals ttl tot sum line extended ext gesamt totale totaal toplam razem łączna "
-    "общий общая общее всего итого 总 總 総 合计 合計 총 합계 tổng",
+    "pieces per box": "casepack outerpack masterpack vpe pcb colisage packsize packqty 入数 "
+    "入り数 装箱数 装箱量 装箱率 装箱数量 입수 입수량",
+    "total": "total totals subtotal all ttl tot sum line extended ext gesamt totale totaal toplam "
+    "razem łączna общий общая общее всего итого 总 總 総 合计 合計 총 합계 tổng",
     "ordered": "ordered",
     "shipped": "shipped delivered picked",
     "order": "order orders po so purchaseorder salesorder shipment consignment booking invoice "
-    "delivery deliverynote waybill awb auftrag auftrags bestellung bestell sendung sendungs "
-    "lieferschein commande pedido envío ordine spedizione zending zamówienie sipariş заказ заказа "
-    "订单 訂單 注文 受注 発注 伝票 주문",
+    "delivery deliverynote waybill awb hawb mawb bol billoflading vbeln auftrag auftrags "
+    "bestellung bestell sendung sendungs lieferschein commande pedido envío ordine spedizione "
+    "zending zamówienie sipariş заказ заказа 订单 訂單 注文 受注 発注 伝票 주문",
 }
 _HANDLING = {
     "stack": "stack stacks stacked stackable stackability stacking stapelbar stapeln stapel "
     "stapelbarkeit stapelfähig stapelbaar stapelen gerbable gerber gerbage empilable empiler "
     "apilable apilar remontable empilhável empilhar impilabile sovrapponibile piętrowanie "
     "istiflenebilir штабелирование штабелировать штабелируемый 堆叠 堆疊 堆码 堆放 叠放 重压 "
-    "段積み 段積 積み重ね 上積み 上積 적재",
+    "段積み 段積 積み重ね 上積み 上積 적재 다단적재",
     "not stack": "unstackable nostack nothingontop nothingabove",
     "rotate": "rotate rotates rotated rotation rotations rotatable rotating turn turnable turning "
     "drehbar drehen drehung pivoter pivotable rotación rotar girar rotável ruotabile rotazione "
     "draaibaar поворот 旋转 旋轉 回転 회전",
-    "tilt": "tilt tilted tiltable tilting tip tipped tippable tipping flip flippable laydown "
-    "kippbar kippen basculer volcar kantelbaar кантовать 倒置 倒放 侧放 横積み 横倒し",
-    "upright": "upright thissideup thiswayup thisendup thisfaceup sideup keepup aufrecht stehend "
-    "debout esteladoarriba esteladohaciaarriba rechtop 向上 朝上 此面向上 此面朝上 天地無用 立放",
+    "tilt": "layflat tilt tilted tiltable tilting tip tipped tippable tipping flip flippable "
+    "laydown kippbar kippen basculer volcar kantelbaar кантовать 倒置 倒放 侧放 横積み 横倒し",
+    "upright": "upright tsu thissideup thiswayup thisendup thisfaceup sideup keepup aufrecht "
+    "stehend debout esteladoarriba esteladohaciaarriba rechtop 向上 朝上 此面向上 此面朝上 "
+    "天地無用 立放",
     "vertical": "vertical vertically",
     "orientation": "orientation orientations orient ausrichtung orientación orientamento 方向 向き",
     "fragile": "fragile fragility breakable delicate zerbrechlich frágil breekbaar kruche kırılgan "
@@ -164,7 +168,7 @@ _HANDLING = {
     "not": "not non dont never cannot nicht kein keine pas não niet nie не нельзя 不 禁止 勿 请勿 "
     "厳禁 禁 금지 forbidden prohibited disabled",
     "not allowed": "不可 불가",
-    "allowed": "allowed allow allows permitted possible can may ok okay free any all enabled "
+    "allowed": "allowed allow allows permitted possible can may ok okay free any enabled "
     "erlaubt autorisé permitido 可 可以 允许 是否 能否 可否 可能 가능",
     "locked": "locked lock fixed restricted fest fixe fijo 固定",
     "only": "only must required mandatory keep nur uniquement seulement solo 仅",
@@ -174,10 +178,11 @@ _HANDLING = {
     "remarque remarques observaciones observações opmerking opmerkingen uwagi примечание 备注 備註 "
     "備考 비고",
     # Limits that tapdist has no rule for.
-    "limit": "min minimum layer layers tier tiers level levels hazard hazardous hazmat dangerous "
-    "dg imo imdg adr un flammable caustic corrosive toxic gefahrgut 危险品 危険物 temperature temp "
-    "reefer chilled frozen refrigerated perishable segregation segregate incompatible separate "
-    "together priority bct ect clamp clampable nest nesting nestable overhang 层数 段数",
+    "limit": "min minimum factor faktor updown upsidedown layer layers tier tiers level levels "
+    "hazard hazardous hazmat dangerous dg imo imdg adr un flammable caustic corrosive toxic "
+    "gefahrgut 危险品 危険物 temperature temp reefer chilled frozen refrigerated perishable "
+    "segregation segregate incompatible separate together priority bct ect clamp clampable nest "
+    "nesting nestable overhang 层数 段数",
 }
 _OTHERS = {
     "vehicle": "vehicle vehicles truck trucks lorry vans trailer trailers container containers "
@@ -190,19 +195,21 @@ _OTHERS = {
     "preis prix precio 皮重 单价 金额",
     "payload": "payload nutzlast zuladung 载重",
     "": "outer outside external exterior overall actual approx is be to do the a an on at it en la "
-    "le du da ne flag special with stay remain kept 外 の 외",
+    "le du da ne flag special double with stay remain kept 外 の 외",
 }
 # The concepts, with spaces between them, and the words that stand for all of them at once.
 WORDS = _SIZES | _WEIGHTS | _COUNTS | _HANDLING | _OTHERS
 
 TOTALS = (
-    r"(grand |sub-? ?|order )?(totals?|totale|totaal|totales|ttl|sum|summe|gesamt(summe)?"
-    r"|zwischensumme|sous-total|razem|suma|toplam|итого|всего|tổng( cộng)?)\b.*"
+    r"(grand |sub-? ?|order )?(totals?|totale|totaal|totalt|celkem|totales|ttl|sum|summe"
+    r"|gesamt(summe)?|zwischensumme|sous-total|razem|suma|toplam|итого|всего|tổng( cộng)?)\b.*"
     r"|([合总總小総共] ?[计計]|합 ?계|소계|총계).*"
 )
 
 # The words in cells.
-TICKS = word_set("x ✓ ✔ √ ○ 〇 ● ☑")
+CHECK_MARKS = word_set("✓ ✔ √ ○ 〇 ◯ ● ☑ ✅")
+CROSSES = word_set("× ✕ ✖ ✗ ✘ ❌")
+TICKS = CHECK_MARKS | word_set("x * ↑ ↑↑ ⬆")
 YES = TICKS | word_set(
     "1 y yes true t ja j wahr oui vrai si sí sì sim verdadero vero waar tak evet да 是 有 はい 예"
 )
