@@ -256,7 +256,15 @@ def test_a_choice_that_is_written_the_other_way_round_means_what_it_did(read):
 
 
 @pytest.mark.parametrize(
-    "title", ["Weight,see below", "Units,kg", "Boxes,Order A", "Shipment,Pallet", "Weight,kg"]
+    "title",
+    [
+        "Dimensions in cm",
+        "Weight,see below",
+        "Units,kg",
+        "Boxes,Order A",
+        "Shipment,Pallet",
+        "Weight,kg",
+    ],
 )
 def test_a_title_in_the_words_of_headers_is_no_part_of_the_header(read, title):
     assert read(f"{title}\n{PLAIN}") == read(PLAIN)

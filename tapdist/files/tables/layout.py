@@ -156,7 +156,8 @@ def _find_header(sheet: Sheet, wanted: Wanted) -> _Start:
             if not is_numbered or row.number == wanted.header_row:
                 scores[index] = _score(row, wanted)
             # A title block may have a label such as "Size" too, but has figures beside it.
-            is_header = not is_numbered and scores[index][0] > 1
+            # And a title may be "Dimensions in cm", with nothing beside it.
+            is_header = not is_numbered and scores[index][0] > 1 and scores[index][1] > 1
             is_header = is_header and not any(map(has_figure, row.cells))
             if is_numbered or is_header or len(seen) == HEADER_SEARCH_ROWS:
                 break
