@@ -84,6 +84,7 @@ class _Book:
         def end(tag: str) -> None:
             collector.end(tag := local(tag))
             if tag == "si":
+                self._archive.allowance.spend(1)
                 texts.append(collector.take())
 
         if (path := self._paths.get("sharedStrings", "xl/sharedStrings.xml")) in self._archive:
