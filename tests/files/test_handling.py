@@ -99,6 +99,7 @@ def test_a_limit_is_honoured_in_either_sense(read, warned, header, limited, free
         ("Type", "Crate (non-stackable)"),
         ("Position", "Bottom"),
         ("Stapelfaktor", "2"),
+        ("Fixd orientaton", "yes"),
         ("Length vertical", "0"),
         ("Fragile", "§"),
         ("Remarks", "stack 2 high"),

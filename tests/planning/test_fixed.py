@@ -64,7 +64,7 @@ def test_a_header_that_only_resembles_it_is_named_and_not_used(tmp_path, caplog)
     (tmp_path / "order.csv").write_text("Size (mm),Item orientation\n3x2x1,portrait\n")
     (load,) = tapdist.load(tmp_path / "order.csv", container="euro-pallet")
     assert not load.boxes[0].fixed
-    assert "Warning: column 'Item orientation' looks like the limit fixed" in caplog.text
+    assert "'portrait' in column 'Item orientation' may be a limit" in caplog.text
 
 
 def table_with(tmp_path, header, cells):
