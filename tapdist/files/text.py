@@ -7,6 +7,7 @@ import gzip
 import re
 import sys
 import zlib
+from collections.abc import Sequence
 from pathlib import Path
 
 from tapdist.errors import InputError
@@ -86,6 +87,11 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
 def printable(text: str) -> str:
     """Text with its control characters spelled out, for a terminal or a cell."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def first_few(texts: Sequence[str], most: int) -> str:
+    """For a message: `a, b, ...`."""
+    return ", ".join(texts[:most]) + ", ..." * (len(texts) > most)
 
 
 def can_be_shown(text: str) -> bool:

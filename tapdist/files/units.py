@@ -40,7 +40,6 @@ def unit_named(word: str) -> str | None:
 
 
 @lru_cache(maxsize=4096)
-@lru_cache(maxsize=4096, typed=True)
 def convert(value: Number, unit: str, wanted: str) -> Number:
     """Exactly the same length or weight in another unit."""
     return value if unit == wanted else simplest(value * _FACTORS[unit] / _FACTORS[wanted])

@@ -35,6 +35,7 @@ class TwoWaysError(InputError):
 Cell = str | Measure  # a workbook's numbers need no parsing
 
 _BLANKS = {"", "-", "--", "–", "—", "n/a", "n.a.", "na", "none", "null", "nan", "\\n"}
+_FLAGS = YES | NO
 _NUMBER = re.compile(r"'?([-+]?) ?([.,]?\d(?:[\d.,'’ ]*\d)?\.?)(e[-+]?\d{1,2})? ?(\D*)")
 _FRACTION = re.compile(r"(?:(\d{1,9})[ -])?(\d{1,2})/(2|4|8|16|32|64) ?(\D*)")
 _LEADS_UP = re.compile(r"['.,+-] ?\d|[LWDH] ?\d[\d., a-w]*[xX×*] ?[LWDH] ?\d")
@@ -113,7 +114,7 @@ def read_measure(cell: Cell, mark: str | None) -> Measure:
 
 
 def is_flag(cell: Cell) -> bool:
-    return str(cell).lower() in YES | NO
+    return str(cell).lower() in _FLAGS
 
 
 def read_flag(cell: Cell) -> bool:

@@ -10,7 +10,7 @@ from tapdist.errors import InputError
 from tapdist.files.documents import nearest
 from tapdist.files.tables.cells import has_figure, is_blank
 from tapdist.files.tables.doubts import Doubts
-from tapdist.files.tables.headers.limits import PERMISSIONS, RESTRICTIONS, mistyped_limit
+from tapdist.files.tables.headers.limits import PERMISSIONS, RESTRICTIONS, UNKEPT, mistyped_limit
 from tapdist.files.tables.headers.meanings import (
     LENGTHS,
     SIZES,
@@ -85,7 +85,7 @@ def read_columns(table: Table, choices: Choices, doubts: Doubts) -> Columns:
         for index in indices:
             columns[index] = as_field(columns[index], field)
     for column in columns:
-        if column.meaning.field in (None, "unkept") and (limit := mistyped_limit(column.header)):
+        if column.meaning.field in (None, UNKEPT) and (limit := mistyped_limit(column.header)):
             _ask_about_slip(column, limit, table, doubts)
             columns[column.index] = as_field(column, "ignore")
     return columns

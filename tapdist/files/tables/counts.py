@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,10 +18,10 @@ from tapdist.files.tables.columns import (
     holds_figures,
 )
 from tapdist.files.tables.entries import Entry, Listing
-from tapdist.files.tables.headers.meanings import SIZES
 from tapdist.files.tables.headers.terms import UNKNOWN, terms_of
 from tapdist.files.tables.layout import Column
 from tapdist.files.tables.sheets.grid import Row
+from tapdist.files.tables.sizes import SAMPLE_ROWS
 from tapdist.files.tables.stated_weights import boxes_by_weight
 from tapdist.files.tables.volumes import Volumes
 from tapdist.problem.decimals import show
@@ -32,7 +33,7 @@ _VAGUE = ({UNKNOWN}, {"number"})
 class Counts(NamedTuple):
     boxes: list[int]  # in each entry
     pieces: list[Number | None] | None = None  # inside those boxes, where that is another number
-    source: str | None = None  # how they were worked out, if no column gives them
+    is_derived: bool = False  # whether they were worked out, with no column that gives them
 
 
 def count_boxes(listing: Listing, volumes: list[Volumes]) -> Counts:
@@ -58,6 +59,7 @@ class _Counter:
         rows, found = listing.rows, listing.columns.of("quantity")[:MOST_COMPARED]
         numbering = [one for one in found if not one.is_chosen and numbers_cartons(listing, one)]
         self._numbering = [*listing.columns.of("carton_no"), *numbering]
+        self._numbered = cache(partial(cartons_numbered, listing))
         found = [one for one in found if one not in numbering]
         usable = [one for one in found if one.is_chosen or holds_figures(one, rows)]
         usual = [one for one in best_of(found) if one.meaning.full_rank < 2]
@@ -68,8 +70,11 @@ class _Counter:
     def count(self) -> Counts:
         if not self._columns:
             return self._with_no_count()
-        sizes = [one for one in self._reader.used if one.field in SIZES]
-        is_pallet_size, pallets = any(map(_is_of_pallets, sizes)), self._pallets()
+        sizes, pallets = (
+            self._listing.size_columns,
+            next(filter(_is_of_pallets, self._columns), None),
+        )
+        is_pallet_size = any(map(_is_of_pallets, sizes))
         if is_pallet_size and pallets and not self._columns[0].is_chosen:
             return self._as_boxes(pallets)
         column = self._pick()
@@ -85,7 +90,10 @@ class _Counter:
             return self._as_boxes(column)
         if column.meaning.basis == "likely boxes":
             if column.meaning.full_rank > 1 or len(self._columns) > 1:
-                self._warn_of_guess(column, "is taken as the number of cartons")
+                self._doubts.warn(
+                    f"column {column} is taken as the number of cartons. If that is right, add "
+                    f"{column.flag('quantity')}, or else name another column in the same way"
+                )
             return self._as_boxes(column)
         if derived := self._from_pieces(column):
             return derived
@@ -97,9 +105,6 @@ class _Counter:
                 f"cartons with --column quantity=HEADER, or add {column.flag('pieces')}"
             )
         return counts
-
-    def _pallets(self) -> Column | None:
-        return next(filter(_is_of_pallets, self._columns), None)
 
     def _pick(self) -> Column:
         columns = self._columns
@@ -130,11 +135,10 @@ class _Counter:
         counts = [int(figure or 0) for figure in self._listing.figures(column)]
         if any(volumes.fits(counts) for volumes in self._volumes):
             return True
-        if any(cartons_numbered(self._listing, one) == counts for one in self._numbering):
+        if any(self._numbered(one) == counts for one in self._numbering):
             return True
         return any(
-            self._listing.figures(pieces)
-            == [n * (each or 0) for n, each in zip(counts, self._listing.figures(per), strict=True)]
+            self._listing.figures(pieces) == self._pieces_in(counts, per)
             for per in self._per_carton
             for pieces in self._columns
             if pieces is not column
@@ -145,10 +149,7 @@ class _Counter:
         boxes = [self._whole(entry, column) for entry in self._listing.entries]
         others = [one for one in self._columns if one is not column and self._is_full(one)]
         inside = [self._listing.figures(one) for one in others if not one.meaning.is_of_another]
-        inside += [
-            [n * (each or 0) for n, each in zip(boxes, self._listing.figures(per), strict=True)]
-            for per in self._per_carton
-        ]
+        inside += [self._pieces_in(boxes, per) for per in self._per_carton]
         more = [one for one in inside if sum(filter(None, one)) > sum(boxes)]
         return Counts(boxes, more[0] if more else None)
 
@@ -177,14 +178,14 @@ class _Counter:
                 f"right, add {column.flag('pieces')}, and if it counts boxes, "
                 f"{column.flag('quantity')}"
             )
-        return Counts(boxes, pieces, how)
+        return Counts(boxes, pieces, is_derived=True)
 
     def _packing(
         self, pieces: list[Number | None], is_pieces: bool, is_shared: bool
     ) -> tuple[list[int], Column | None, str, str] | None:
         """The boxes of each entry, the column that shows them with its field, and how it does."""
         for column in self._numbering:
-            ranges = cartons_numbered(self._listing, column)
+            ranges = self._numbered(column)
             if ranges and (is_pieces or is_shared or column.is_chosen or max(ranges) > 1):
                 return ranges, column, "carton_no", f"which are counted from {column}"
         for column in self._per_carton:
@@ -209,11 +210,9 @@ class _Counter:
 
     def _with_no_count(self) -> Counts:
         for column in self._numbering:
-            if (ranges := cartons_numbered(self._listing, column)) and (
-                column.is_chosen or max(ranges) > 1
-            ):
+            if (ranges := self._numbered(column)) and (column.is_chosen or max(ranges) > 1):
                 self._reader.used[column] = "carton_no"
-                return Counts(ranges, source=f"which are counted from {column}")
+                return Counts(ranges, is_derived=True)
         suspects = self._unknown_with("count", "boxes", "pieces")
         suspects += filter(self._looks_like_a_count, self._listing.columns)
         suspects += [one.column for one in self._volumes if max(one.counts() or [1]) > 1]
@@ -240,7 +239,7 @@ class _Counter:
         terms = terms_of(column.header)
         if column.meaning.field or terms.units or set(terms.concepts) not in _VAGUE:
             return False
-        cells = [str(entry.row.cell(column.index)) for entry in self._listing.entries[:1000]]
+        cells = [str(entry.row.cell(column.index)) for entry in self._listing.entries[:SAMPLE_ROWS]]
         if not column.header or not all(cell.isdecimal() and len(cell) < 4 for cell in cells):
             return False
         steps = {int(b) - int(a) for a, b in pairwise(cells)}
@@ -256,20 +255,12 @@ class _Counter:
         if rivals := [one for one in others if self._listing.figures(one) != figures]:
             return f"column {rivals[0]} gives other numbers"
         for numbering in self._numbering:
-            cartons_numbered(self._listing, numbering)  # for its warning of repeats
-        cartons, packing = (
-            self._listing.columns.carton_labels(),
-            self._unknown_with("packed", "per"),
-        )
+            self._numbered(numbering)  # for its warning of repeats
+        cartons = self._listing.columns.carton_labels()
+        packing = self._unknown_with("packed", "per")
         if signs := [*self._per_carton, *self._numbering, *cartons, *packing]:
             return f"column {signs[0]} suggests that it counts pieces"
         return None
-
-    def _warn_of_guess(self, column: Column, guess: str) -> None:
-        self._doubts.warn(
-            f"column {column} {guess}. If that is right, add {column.flag('quantity')}, or else "
-            "name another column in the same way"
-        )
 
     def _whole(self, entry: Entry, column: Column) -> int:
         try:
@@ -286,6 +277,10 @@ class _Counter:
 
     def _is_full(self, column: Column) -> bool:
         return None not in self._listing.figures(column)
+
+    def _pieces_in(self, boxes: list[int], per_carton: Column) -> list[Number | None]:
+        pairs = zip(boxes, self._listing.figures(per_carton), strict=True)
+        return [count * (each or 0) for count, each in pairs]
 
     def _fill_exactly(self, pieces: list[Number | None], per_carton: Column) -> bool:
         pairs = zip(pieces, self._listing.figures(per_carton), strict=True)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from tapdist.errors import InputError, UnsettledError
+from tapdist.files.text import first_few
 
 logger = logging.getLogger(__name__)
 
@@ -67,5 +68,4 @@ class Doubts:
 def name_rows(numbers: Iterable[int], end: str = ": ") -> str:
     if not (rows := sorted(numbers)):
         return ""
-    listed = ", ".join(map(str, rows[:8])) + ", ..." * (len(rows) > 8)
-    return f"row{'s' * (len(rows) > 1)} {listed}{end}"
+    return f"row{'s' * (len(rows) > 1)} {first_few(list(map(str, rows)), 8)}{end}"

@@ -10,6 +10,7 @@ from tapdist.errors import InputError
 from tapdist.files.tables.cells import has_figure, is_blank
 from tapdist.files.tables.columns import Columns
 from tapdist.files.tables.doubts import name_rows
+from tapdist.files.tables.headers.meanings import SIZES
 from tapdist.files.tables.layout import Column
 from tapdist.files.tables.row_kinds import filled, is_bare_total, is_note, is_total
 from tapdist.files.tables.row_reader import RowReader
@@ -42,6 +43,11 @@ class Listing:
     @property
     def rows(self) -> list[Row]:
         return [row for entry in self.entries for row in entry.rows]
+
+    @property
+    def size_columns(self) -> list[Column]:
+        """Those that the sizes were read from."""
+        return [column for column in self.reader.used if column.field in SIZES]
 
     @property
     def remarks(self) -> list[Row]:

@@ -227,7 +227,7 @@ class _Reader:
         for row in self._listing.remarks:
             rules, is_whole = rules_in(text := " ".join(filled(row, 12)), "notes")
             limits = rules.intersection(RESTRICTIONS)
-            if not is_whole or any(not limits <= one.rules for one in self.handlings):
+            if not is_whole or (limits and any(not limits <= one.rules for one in self.handlings)):
                 self._doubts.warn(
                     f"row {row.number}: {text[:80]!r} looks like a limit, and is NOT kept. To keep "
                     "it, give it in a column Handling"

@@ -13,6 +13,7 @@ from tapdist.files.options import Options
 from tapdist.files.overrides import apply_options
 from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.lines import Line
+from tapdist.files.text import first_few
 from tapdist.files.units import convert
 from tapdist.problem.decimals import show, simplest
 from tapdist.problem.instance import Box, Container, Instance, Number, Rules, Vector
@@ -49,8 +50,7 @@ def _for_targets(options: Options, labels: list[str]) -> Options:
     if labels and len(offers) not in (1, len(labels)):
         raise InputError(
             f"there are {len(offers):,} kinds of container, but the targets are "
-            f"{', '.join(labels[:8])}{', ...' * (len(labels) > 8)}: give one kind for all, or one "
-            "for each target in that order"
+            f"{first_few(labels, 8)}: give one kind for all, or one for each target in that order"
         )
     return options
 

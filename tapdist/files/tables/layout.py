@@ -13,9 +13,11 @@ from tapdist.files.options import HeaderRow
 from tapdist.files.tables.cells import has_figure
 from tapdist.files.tables.doubts import Doubts
 from tapdist.files.tables.header import Header, header_at
+from tapdist.files.tables.headers.limits import UNKEPT
 from tapdist.files.tables.headers.meanings import LENGTHS, WEIGHTS, Meaning
 from tapdist.files.tables.sections import MeaningOf, Section, sections_from, size_evidence
 from tapdist.files.tables.sheets.grid import MAX_ROWS, Row, Sheet
+from tapdist.files.text import first_few
 
 HEADER_SEARCH_ROWS = 50
 
@@ -94,8 +96,7 @@ def locate_table(sheets: list[Sheet], wanted: Wanted, doubts: Doubts) -> Table:
 
 
 def listed(headers: Sequence[str], most: int = 20) -> str:
-    texts = [repr(header[:40]) for header in headers if header]
-    return ", ".join(texts[:most]) + ", ..." * (len(texts) > most)
+    return first_few([repr(header[:40]) for header in headers if header], most)
 
 
 def _best_start(starts: list[_Start], wanted: Wanted, doubts: Doubts) -> _Start:
@@ -175,5 +176,5 @@ def _score(row: Row, wanted: Wanted) -> tuple[int, ...]:
     if wanted.header_row == "none":
         return int(sum(map(has_figure, whole)) > 1), sum(map(has_figure, whole)), len(whole)
     meanings = [wanted.meaning_of(cell) for cell in row.cells if isinstance(cell, str) and cell]
-    fields = {meaning.field for meaning in meanings} - {None, "unkept", "notes"}
+    fields = {meaning.field for meaning in meanings} - {None, UNKEPT, "notes"}
     return size_evidence(meanings), len(fields), sum(isinstance(cell, str) for cell in whole)

@@ -11,7 +11,7 @@ from tapdist.files.tables.columns import ask_which, best_of, check_unit, holds_f
 from tapdist.files.tables.counts import Counts, count_boxes
 from tapdist.files.tables.entries import Listing
 from tapdist.files.tables.handling import read_handling
-from tapdist.files.tables.headers.meanings import SIZES, is_a_first_size_name
+from tapdist.files.tables.headers.meanings import is_a_first_size_name
 from tapdist.files.tables.headers.vocabulary import LATER_ID
 from tapdist.files.tables.layout import Column
 from tapdist.files.tables.orders import read_orders
@@ -90,9 +90,8 @@ def _name_column(listing: Listing) -> Column | None:
     reader, found = listing.reader, listing.columns.of("id")
     if not found:
         return None
-    sizes = [column for column in reader.used if column.field in SIZES]
     was_readable = not reader.table.header.is_given and all(
-        column.is_chosen or is_a_first_size_name(column.header) for column in sizes
+        column.is_chosen or is_a_first_size_name(column.header) for column in listing.size_columns
     )
     if was_readable and found[0].meaning.rank >= LATER_ID:
         reader.notes.append(f"boxes are named by size, unless you add {found[0].flag('id')}")
@@ -139,10 +138,9 @@ def _position(reader: RowReader, row: Row, axes: list[Column], count: int) -> Ve
 
 def _warn_of_unnamed_figures(listing: Listing) -> None:
     """Where no header is understood, a count or a weight is easily left out."""
-    used = listing.reader.used
-    fields = {column.field for column in used}
+    fields = {column.field for column in listing.reader.used}
     missing = [field for field in ("quantity", "weight") if field not in fields]
-    if not missing or any(one.field in SIZES and not one.is_chosen for one in used):
+    if not missing or not all(one.is_chosen for one in listing.size_columns):
         return
     rows = listing.rows
     unknown = [one for one in listing.columns if not one.meaning.field and holds_figures(one, rows)]

@@ -26,8 +26,11 @@ def ask_for_units(reader: RowReader, lines: Sequence[Line], is_weight_needed: bo
         side = median(float(max(line.size)) for line in lines)
         length = min(("mm", "cm", "m"), key=lambda unit: _off(side * _mm(unit), _USUAL_SIDE))
         length = _unit_in_title(reader, MILLIMETRES, "size") or length
-    weight = _likeliest_weight_unit(lines, length if reader.bare_length else "mm", length)
-    weight = _unit_in_title(reader, KILOGRAMS, "weight") or weight
+    weight = options.weight_unit
+    if bare:
+        weight = _unit_in_title(reader, KILOGRAMS, "weight") or _likeliest_weight_unit(
+            lines, length if reader.bare_length else "mm", length
+        )
     texts = []
     if reader.bare_length and bare:
         texts.append(
@@ -54,7 +57,7 @@ def ask_for_units(reader: RowReader, lines: Sequence[Line], is_weight_needed: bo
         )
     if is_plan_open and not reader.bare_length and options.offers[0].container.floor[0] > 600:
         length = "mm"
-    units = ",".join(filter(None, (length, weight if bare else options.weight_unit)))
+    units = ",".join(filter(None, (length, weight)))
     for text in texts:
         reader.doubts.ask(text, *[f"--unit={units}"] * (text is texts[0]))
 

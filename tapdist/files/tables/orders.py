@@ -8,6 +8,7 @@ from tapdist.files.tables.columns import ask_which
 from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.entries import Listing
 from tapdist.files.tables.layout import Column
+from tapdist.files.text import first_few
 
 
 def read_orders(listing: Listing) -> list[str | None]:
@@ -20,9 +21,7 @@ def read_orders(listing: Listing) -> list[str | None]:
     for column in columns:
         cells = (entry.row.shown(column.index) for entry in listing.entries)
         if len(labels := list(dict.fromkeys(str(c) for c in cells if not is_blank(c)))) > 1:
-            shown = ", ".join(repr(label[:20]) for label in labels[:3]) + ", ..." * (
-                len(labels) > 3
-            )
+            shown = first_few([repr(label[:20]) for label in labels], 3)
             reader.doubts.warn(
                 f"column {column} has {len(labels):,} values ({shown}), but all rows are planned "
                 f"as ONE load. For a plan for each, add {column.flag('load')}, or else "

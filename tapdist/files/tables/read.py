@@ -51,7 +51,7 @@ def read_table(path: Path, options: Options) -> tuple[list[Instance], str]:
         unit = next((one.unit for one in options.offers if one.unit), options.length_unit or "mm")
         options = _with_units(options, unit, doubts)
     instances = [build_instance(load, options, unit, reader.notes) for load in loads]
-    is_counted = "quantity" in reader.used.values() or counts.source is not None
+    is_counted = "quantity" in reader.used.values() or counts.is_derived
     return instances, _account(reader, instances, is_counted)
 
 

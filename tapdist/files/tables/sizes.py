@@ -27,6 +27,7 @@ from tapdist.files.units import MILLIMETRES, convert
 from tapdist.problem.instance import Number, Vector
 
 SAMPLE_ROWS = 1_000  # that show what a column holds
+_SIDE_NAMES = {2: ("length", "height"), 3: ("length", "width", "height")}
 _PREFERRED = ("mm", "cm", "m", "in", "ft")
 
 Twins = list[Column]  # one side, or all sides, in each system of units; the preferred one first
@@ -61,8 +62,7 @@ def choose_sizes(table: Table, columns: Columns, dims: int, doubts: Doubts) -> d
             f"{dims}D container: give --container a length and a width, or drop one with "
             "--column ignore=HEADER"
         )
-    names = ("length", "width", "height") if dims == 3 else ("length", "height")
-    return dict(zip(names, by_field.values(), strict=True))
+    return dict(zip(_SIDE_NAMES[dims], by_field.values(), strict=True))
 
 
 def _tell_length_from_largeur(columns: Columns) -> None:
@@ -116,8 +116,7 @@ def _guess(
 ) -> list[Column]:
     """Ask for the sizes. The likeliest answer lets the other doubts be found in this run too."""
     header, sample = table.header, table.rows[:SAMPLE_ROWS]
-    names = ("length", "width", "height") if dims == 3 else ("length", "height")
-    missing = [name for name in names if name not in {one.field for one in known}]
+    missing = [name for name in _SIDE_NAMES[dims] if name not in {one.field for one in known}]
     missing = missing[: dims - len({one.field for one in known})]
     is_headless = bool(header.numbers) and sum(map(has_figure, header.texts)) > 1 and not known
     is_headless |= bool(header.numbers) and any(

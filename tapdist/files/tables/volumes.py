@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from tapdist.files.tables.entries import Listing
 from tapdist.files.tables.layout import Column
@@ -22,7 +23,7 @@ class Volumes:
         pairs = [(span, n) for span, n in zip(self.spans, counts, strict=True) if span and n]
         return bool(pairs) and all(low <= count <= high for (low, high), count in pairs)
 
-    @property
+    @cached_property
     def is_of_one_box(self) -> bool:
         return self.fits([1] * len(self.spans))
 

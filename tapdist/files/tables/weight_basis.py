@@ -10,6 +10,7 @@ from tapdist.files.tables.entries import Listing
 from tapdist.files.tables.headers.meanings import GROSS, NET
 from tapdist.files.tables.headers.terms import terms_of
 from tapdist.files.tables.layout import Column
+from tapdist.files.tables.sizes import SAMPLE_ROWS
 from tapdist.files.tables.stated_weights import (
     MOST_PACKAGING,
     totals_in_words,
@@ -67,7 +68,9 @@ class Evidence:
             "total" in terms_of(str(cell)).concepts
             for column in self._listing.columns
             if column.meaning.field is None and "weight" in terms_of(column.header).concepts
-            for cell in {entry.row.cell(column.index) for entry in self._listing.entries[:1000]}
+            for cell in {
+                entry.row.cell(column.index) for entry in self._listing.entries[:SAMPLE_ROWS]
+            }
         )
 
     def _piece_or_box(self, column: Column) -> Finding:
@@ -84,24 +87,23 @@ class Evidence:
     def _by_other_columns(self, column: Column) -> Finding | None:
         """A column whose figures are those of another, times the boxes or divided by them."""
         boxes, ones = self._counts.boxes, [1] * len(self._counts.boxes)
+        pieces = self._counts.pieces or []
+        # By a column's basis, what it may have to be multiplied by to give the line's total.
+        readings: dict[str | None, list[list]] = {
+            None: [boxes, ones],
+            "box": [boxes],
+            "line": [ones],
+            "piece": [pieces],
+            "unit": [pieces, boxes] if pieces else [boxes],
+        }
         for other in self._written:
             basis = other.meaning.basis
-            if basis == "unit" and not self._counts.pieces:
-                basis = "box"
-            if other is column or (basis in ("piece", "unit") and not self._counts.pieces):
+            if other is column or (basis == "piece" and not pieces):
                 continue
-            # For each reading of the two, what each must be multiplied by to give the line's total.
-            theirs: dict[str, list] = {"box": boxes, "line": ones}
-            if basis in ("piece", "unit"):
-                theirs = {"piece": self._counts.pieces or []} | (
-                    {"box": boxes} if basis == "unit" else {}
-                )
-            elif basis:
-                theirs = {basis: theirs[basis]}
             fitting = {
                 own
                 for own, factors in (("box", boxes), ("line", ones))
-                for others in theirs.values()
+                for others in readings[basis]
                 if self._is_same_total(column, factors, other, others)
             }
             if len(fitting) == 1:

@@ -18,7 +18,7 @@ from tapdist.files.tables.columns import (
 from tapdist.files.tables.counts import Counts
 from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.entries import Entry, Listing
-from tapdist.files.tables.headers.meanings import NET, SIZES
+from tapdist.files.tables.headers.meanings import NET
 from tapdist.files.tables.headers.terms import terms_of
 from tapdist.files.tables.layout import Column
 from tapdist.files.tables.stated_weights import (
@@ -46,7 +46,7 @@ class _Scales:
         self._listing, self._reader, self._doubts = listing, listing.reader, listing.reader.doubts
         self._counts, self._volumes = counts, volumes
         rows, found = listing.rows, listing.columns.of("weight")
-        if not any(one.field in SIZES and one.meaning.is_of_another for one in self._reader.used):
+        if not any(one.meaning.is_of_another for one in listing.size_columns):
             found = [one for one in found if not one.meaning.is_of_another]
         usable = [one for one in found if one.is_chosen or holds_figures(one, rows)]
         self._columns = usable or [one for one in found if holds_anything(one, rows)][:1]
@@ -135,7 +135,7 @@ class _Scales:
 
     def _is_repeated(self, entry: Entry) -> bool:
         """Whether each of its items gives the size of the carton again, and so its weight."""
-        size = next(one for one in self._reader.used if one.field in SIZES)
+        size = self._listing.size_columns[0]
         return all(row.cell(size.index) for row in entry.rows)
 
     def _of_one_box(self, written: Weights, column: Column, basis: str) -> Weights:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Set
 from difflib import get_close_matches
 
-from tapdist.files.tables.headers.terms import LONGEST, UNKNOWN, fold, terms_of, words_of
+from tapdist.files.tables.headers.terms import LONGEST, UNKNOWN, bare_name, fold, terms_of, words_of
 from tapdist.files.tables.headers.vocabulary import LIMIT_NAMES, NAME_FILLERS, WORDS
 from tapdist.problem.instance import BOX_FLAGS
 
@@ -19,8 +19,18 @@ UNKEPT = "unkept"  # the field of a limit that there is no rule for
 _NAMED = {name: field for field, names in LIMIT_NAMES.items() for name in names.split()}
 _OPPOSITES = PERMISSIONS | {restriction: allowing for allowing, restriction in PERMISSIONS.items()}
 _TOPICS = {"stack", "rotate", "tilt", "upright", "orientation", "fragile", "floor", "top", "bear"}
-_LIMITING = _TOPICS | {"max", "limit", "handling", "locked", "only", "allowed", "not", "payload"}
-_LIMITING |= {"vertical"}
+_LIMITING = {
+    *_TOPICS,
+    "vertical",
+    "max",
+    "limit",
+    "handling",
+    "locked",
+    "only",
+    "allowed",
+    "not",
+    "payload",
+}
 _HARMLESS = {"box", "boxes", "item", "unit", "piece", "of", "per", "allowed", "only", "not"}
 _TELLING, _PLACES = {"stack", "rotate", "tilt", "upright", "fragile"}, {"floor", "top", "vertical"}
 _HANDLING_WORD = re.compile(
@@ -36,8 +46,7 @@ _HANDLING_WORD = re.compile(
 def usual_limit(header: str) -> str | None:
     """The limit that the header is one of the usual names of."""
     words = words_of(header)[0]
-    bare = "".join(word for word in words if word not in NAME_FILLERS)
-    field = _NAMED.get("".join(words)) or _NAMED.get(bare)
+    field = _NAMED.get("".join(words)) or _NAMED.get(bare_name(words))
     return None if field == "target" else field
 
 

@@ -12,6 +12,7 @@ from tapdist.files.tables.headers.terms import (
     LONGEST,
     UNKNOWN,
     Terms,
+    bare_name,
     fold,
     script_runs,
     terms_of,
@@ -21,7 +22,6 @@ from tapdist.files.tables.headers.vocabulary import (
     FIRST_COUNTS,
     FIRST_SIZES,
     LATER_ID,
-    NAME_FILLERS,
     NAMES,
     SHORT_SIDES,
 )
@@ -112,7 +112,7 @@ def is_header_text(text: str) -> bool:
 def is_a_first_size_name(header: str) -> bool:
     """Whether format version 1 knew this header of a size."""
     words = words_of(SIDE_ORDER.sub(" ", header.split(STACKED)[-1]))[0]
-    return "".join(word for word in words if word not in NAME_FILLERS) in {*FIRST_SIZES, ""}
+    return bare_name(words) in {*FIRST_SIZES, ""}
 
 
 def units_for(field: str | None) -> dict:
@@ -148,7 +148,7 @@ def _with_units(meaning: Meaning, units: tuple[str, ...]) -> Meaning:
 def _by_words(header: str, terms: Terms) -> Meaning:
     words, unit = words_of(header)
     concepts, is_weight = set(terms.concepts), unit in KILOGRAMS
-    bare = "".join(word for word in words if word not in NAME_FILLERS)
+    bare = bare_name(words)
     field, rank = _NAMED.get("".join(words)) or _NAMED.get(bare) or (None, 0)
     is_one_unit = len(KILOGRAMS.keys() & terms.units) == 1
     if is_weight and (words == ["w"] or (field == "weight_unit" and is_one_unit)):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from tapdist.files.tables.headers.vocabulary import WORDS
+from tapdist.files.tables.headers.vocabulary import NAME_FILLERS, WORDS
 from tapdist.files.units import KILOGRAMS, unit_named
 
 UNKNOWN = "?"
@@ -63,6 +63,11 @@ def words_of(header: str) -> tuple[list[str], str | None]:
     """The words of a header apart from its unit, and the unit."""
     words, units = _split(re.sub(r"(?i)/ ?(?=unit|box|carton|ctn|case)", " per ", header))
     return [word for word in words if word != "/"], units[-1] if units else None
+
+
+def bare_name(words: list[str]) -> str:
+    """As names are listed: joined, and without words such as "carton" in "Carton length"."""
+    return "".join(word for word in words if word not in NAME_FILLERS)
 
 
 @lru_cache(maxsize=4096)

@@ -22,6 +22,8 @@ _PIECE = 1 << 16
 _MOST_BETWEEN_TAGS = 2 * MEGABYTE  # a cell holds 32,767 characters
 
 Attributes = dict[str, str]
+Start = Callable[[str, Attributes], None]
+Handler = Callable[[str], None] | None
 _FAULTS = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError, RuntimeError)
 
 
@@ -52,12 +54,13 @@ class Archive:
                     raise _too_large()
                 yield piece
 
-    def parse(
-        self,
-        name: str,
-        start: Callable[[str, Attributes], None],
-        end: Callable[[str], None] | None = None,
-        text: Callable[[str], None] | None = None,
+    def parse(self, name: str, start: Start, end: Handler = None, text: Handler = None) -> None:
+        """Call the handlers for the whole of one member."""
+        for _ in self.parse_in_pieces(name, start, end, text):
+            pass
+
+    def parse_in_pieces(
+        self, name: str, start: Start, end: Handler, text: Handler
     ) -> Iterator[None]:
         """Call the handlers for one member, and pause after each piece of it."""
         parser = expat.ParserCreate()
@@ -90,8 +93,7 @@ class Archive:
             if local(element) == tag:
                 found.append({local(key): value for key, value in attributes.items()})
 
-        for _ in self.parse(name, start):
-            pass
+        self.parse(name, start)
         return found
 
 

@@ -29,8 +29,7 @@ _NUMBERS = ("float", "percentage", "currency")
 def ods_sheets(archive: Archive) -> list[Sheet]:
     """One member holds all the sheets, so all are read at once."""
     parser = _Parser(archive.allowance)
-    for _ in archive.parse(CONTENT, parser.start, parser.end, parser.add_text):
-        pass
+    archive.parse(CONTENT, parser.start, parser.end, parser.add_text)
     return parser.sheets
 
 

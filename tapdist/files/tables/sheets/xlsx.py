@@ -88,11 +88,9 @@ class _Book:
                 texts.append(collector.take())
 
         if (path := self._paths.get("sharedStrings", "xl/sharedStrings.xml")) in self._archive:
-            steps = self._archive.parse(
+            self._archive.parse(
                 path, lambda tag, _: collector.start(local(tag)), end, collector.add
             )
-            for _ in steps:
-                pass
         return texts
 
     @cached_property
@@ -115,8 +113,7 @@ class _Book:
                 styles += 1
 
         if (path := self._paths.get("styles", "xl/styles.xml")) in self._archive:
-            for _ in self._archive.parse(path, start):
-                pass
+            self._archive.parse(path, start)
         return formats
 
     def rows(self, path: str) -> Iterator[Row]:
@@ -124,7 +121,7 @@ class _Book:
 
     def _plain_rows(self, path: str) -> Iterator[Row]:
         sheet = _SheetParser(self)
-        for _ in self._archive.parse(path, sheet.start, sheet.end, sheet.text.add):
+        for _ in self._archive.parse_in_pieces(path, sheet.start, sheet.end, sheet.text.add):
             rows, sheet.rows = sheet.rows, []
             # The blanks before a far cell cost as much to keep as if they were written out.
             self._archive.allowance.spend(sum(row.cells.count("") for row in rows) // 8)
