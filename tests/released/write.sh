@@ -33,6 +33,12 @@ train ptrnet policy=ptrnet
 train lookahead policy=lookahead placement=learned estimator=gae optimiser=soap
 train greedy policy=greedy placement=local-pnet
 train random policy=random placement=local-global-pnet
+# Conveyor models came after 7f1a8af.
+belt=(conf=conveyor-stable target_width=6 max_side=3 boxes=20 reach=2)
+tapdist train "${belt[@]}" actors=0 width=8 piles=2 validation_piles=4 episodes=16 name=surface
+tapdist models pull tap-surface -o "$out/models/surface"
+tapdist generate "${belt[@]}" --count 2 --seed 1 -o "$out/plans/streams.jsonl"
+tapdist pack "$out/plans/streams.jsonl" --model "$out/models/surface" -o "$out/plans/surface.jsonl"
 tapdist sweep "${small[@]}" name=swept trials=2 space.learning_rate=log:1e-3..1e-2
 
 cp "$checkout"/examples/{order.csv,replanning.json} "$out/plans"
