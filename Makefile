@@ -47,8 +47,15 @@ $(INSTALLED): pyproject.toml constraints.txt $(UNUSABLE)
 cluster-up cluster-status cluster-down: cluster-%: $(INSTALLED)
 	@exec $(BIN)/tapdist cluster $* $(if $(filter train sweep reproduce bench,$(MAKECMDGOALS)),,$(call AS_FLAGS,$(KEYS)))
 
-train sweep bench: $(INSTALLED)
+train sweep: $(INSTALLED)
 	@exec $(BIN)/tapdist $@ $(call AS_WORDS,$(KEYS))
+
+# A GPU host that has torch and Numba already can measure the learner with nothing installed.
+HAS_LIBRARIES = $(shell $(PYTHON) -c 'import numba, torch; print(1)' 2>/dev/null)
+NEEDS_NOTHING := $(if $(filter learner,$(value parts)$(wildcard $(INSTALLED))),$(HAS_LIBRARIES))
+
+bench: $(if $(NEEDS_NOTHING),,$(INSTALLED))
+	@exec $(if $(NEEDS_NOTHING),$(PYTHON) -m tapdist,$(BIN)/tapdist) $@ $(call AS_WORDS,$(KEYS))
 
 reproduce: $(INSTALLED)
 	@exec $(BIN)/tapdist $@ $(call AS_FLAGS,$(filter table,$(KEYS))) $(call AS_WORDS,$(filter-out table,$(KEYS)))

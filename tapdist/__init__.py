@@ -13,12 +13,12 @@ from tapdist.problem.instance import Arrival, Box, Container, Instance, PlacedBo
 from tapdist.problem.plan import Plan, Step, Unpacked
 
 if TYPE_CHECKING:
-    from tapdist._api import after, check, load, next_step, pack, save
+    from tapdist._api import after, check, load, next_step, pack, save, train
 
 __all__ = [
     "Arrival", "Box", "Container", "IllegalPlanError", "InputError", "Instance", "PlacedBox",
     "Plan", "Rules", "Source", "Step", "TapdistError", "Unpacked",
-    "after", "check", "load", "next_step", "pack", "save",
+    "after", "check", "load", "next_step", "pack", "save", "train",
 ]  # fmt: skip
 
 

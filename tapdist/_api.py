@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import os
+import shlex
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tapdist.errors import InputError
 from tapdist.files.documents import plan_from_json, unvalidated_instance
 from tapdist.files.load import load
 from tapdist.files.write import write_plans
+from tapdist.installs import explaining_what_is_missing
 from tapdist.problem import checker
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan, Step, placed_by
 from tapdist.problem.validation import validate
 
-__all__ = ["after", "check", "load", "next_step", "pack", "save"]
+if TYPE_CHECKING:
+    from tapdist.training.trainer import Result
+
+__all__ = ["after", "check", "load", "next_step", "pack", "save", "train"]
 
 
 def _instance(given: Instance | Mapping[str, Any]) -> Instance:
@@ -30,30 +35,37 @@ def _instance(given: Instance | Mapping[str, Any]) -> Instance:
     return given
 
 
+@explaining_what_is_missing()
 def pack(
     instance: Instance | Mapping[str, Any],
     model: str | os.PathLike[str] | None = None,
     beam: int | None = None,
     time: float | None = None,
     seed: int = 0,
+    *,
+    trust_code: bool = False,
 ) -> Plan:
     """Plan one instance, which may be given as its JSON object. The plan has passed `check`.
 
     `model` is a model folder, an MLflow URI, a shipped model's name, "random" or "greedy".
     `beam` is the width of the search, 1 for a single pass; `time` is a budget in seconds instead.
+    A model that names code of its own needs `trust_code`.
     """
     from tapdist.planning.pack import pack as pack_one
     from tapdist.registry.uris import resolve_model
 
-    return pack_one(_instance(instance), resolve_model(model), beam, time, seed)
+    return pack_one(_instance(instance), resolve_model(model, bool(trust_code)), beam, time, seed)
 
 
+@explaining_what_is_missing()
 def next_step(
     instance: Instance | Mapping[str, Any],
     model: str | os.PathLike[str] | None = None,
     beam: int | None = None,
     time: float | None = None,
     seed: int = 0,
+    *,
+    trust_code: bool = False,
 ) -> Step | None:
     """The first step of `pack`'s plan, checked; or None if no place is found for any box.
 
@@ -62,7 +74,7 @@ def next_step(
     from tapdist.planning.pack import first_step
     from tapdist.registry.uris import resolve_model
 
-    return first_step(_instance(instance), resolve_model(model), beam, time, seed)
+    return first_step(_instance(instance), resolve_model(model, bool(trust_code)), beam, time, seed)
 
 
 def check(
@@ -90,3 +102,22 @@ def after(instance: Instance | Mapping[str, Any], plan: Plan, steps: int = 1) ->
     for step in plan.steps[:steps]:
         placed.append(placed_by(step, waiting.pop(step.box)))
     return replace(instance, boxes=tuple(waiting.values()), placed=tuple(placed))
+
+
+@explaining_what_is_missing()
+def train(
+    conf: str | os.PathLike[str] | None = None, *, trust_code: bool = False, **keys: Any
+) -> Result:
+    """Train as `tapdist train` does, and return the fields of its JSON line.
+
+    `conf` is "3d" unless it is given, or `resume` names the run. `network`, `reward` and `data`
+    also take a class or a function itself.
+    """
+    from tapdist.config.loader import words_of
+    from tapdist.training.resume import config_from_words
+    from tapdist.training.seeds import train_seeds
+
+    conf = conf or (None if keys.get("resume") else "3d")
+    words = words_of(({"conf": conf} if conf else {}) | keys)
+    command = shlex.join(["tapdist", "train", *words])
+    return train_seeds(config_from_words(words), command, bool(trust_code))

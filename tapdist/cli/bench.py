@@ -12,12 +12,14 @@ from tapdist.errors import InputError
 
 log = logging.getLogger(__name__)
 USUAL_PARTS = ("quality", "training", "race")
-PARTS = (*USUAL_PARTS, "scaling", "unseen")
+PARTS = (*USUAL_PARTS, "scaling", "unseen", "learner")
+DEVICES = ("auto", "cpu", "cuda", "mps")
 KEYS = """\
 keys:
   parts=quality,training,race   what to measure (these three: about 5 minutes in all)
   parts=scaling                 what more actors bring (about 15 minutes, and 8 GB of memory)
   parts=unseen                  conveyors, covered piles and overfull piles
+  parts=learner device=auto     the learner alone, which needs only torch, NumPy and Numba
   effort=1                      scales the number of piles and the length of the runs
   plot=FILE                     the plot of quality against time (TAPDIST_HOME/quality.png)"""
 
@@ -34,12 +36,12 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=run)
 
 
-def _options(words: list[str]) -> tuple[list[str], float, Path]:
+def _options(words: list[str]) -> tuple[list[str], float, Path, str]:
     from tapdist.config.values import split_words, suggest
     from tapdist.services.home import home
 
     options = {"parts": ",".join(USUAL_PARTS), "effort": "1", "plot": str(home() / "quality.png")}
-    given = split_words(words)
+    options["device"], given = "auto", split_words(words)
     for key in given.keys() - options.keys():
         raise InputError(f"{key} is not a key of bench. {suggest(key, options)}")
     options |= given
@@ -54,7 +56,9 @@ def _options(words: list[str]) -> tuple[list[str], float, Path]:
         raise InputError(f"effort={options['effort']}: give a number above 0")
     if "plot" in given and (plot.suffix != ".png" or not plot.parent.is_dir()):
         raise InputError(f"plot={plot}: give a .png file in a folder that exists")
-    return parts, effort, plot
+    if options["device"] not in DEVICES or ("device" in given and "learner" not in parts):
+        raise InputError(f"device is for parts=learner, and is one of {', '.join(DEVICES)}")
+    return parts, effort, plot, options["device"]
 
 
 def _cell(value: object) -> str:
@@ -68,11 +72,11 @@ def _show(tables: dict[str, list[dict[str, Any]]]) -> None:
         lines = [[key.replace("_", " ") for key in rows[0]], ["---"] * len(rows[0])]
         lines += [[_cell(value) for value in row.values()] for row in rows]
         body = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-        print(f"## {title.capitalize()}\n\n{body}\n", flush=True)
+        print(f"## {title[0].upper() + title[1:]}\n\n{body}\n", flush=True)
 
 
 def run(args: argparse.Namespace) -> None:
-    parts, effort, plot = _options(args.overrides)
+    parts, effort, plot, device = _options(args.overrides)
     if "quality" in parts:
         from tapdist.evaluation.bench import quality
 
@@ -96,6 +100,10 @@ def run(args: argparse.Namespace) -> None:
 
         _show({"conveyors and piles": unseen.bench_fill(effort)})
         _show({"time for the next step": unseen.bench_next_step(next_step, effort)})
+    if "learner" in parts:
+        from tapdist.evaluation.bench import learner
+
+        _show(learner.bench_learner(device, effort * learner.SECONDS))
     if "race" in parts:
         from tapdist.evaluation.bench.race import MINUTES, bench_race, summary
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import logging
+from importlib.util import find_spec
 
 log = logging.getLogger(__name__)
 
@@ -19,8 +20,12 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from tapdist.kernels.cache import cache_folder
-    from tapdist.training.precompile import precompile
+    from tapdist.planning.precompile import precompile
 
     precompile()
+    if find_spec("torch"):  # a planner's install cannot train
+        from tapdist.training.precompile import precompile as for_training
+
+        for_training()
     if folder := cache_folder():
         log.info("The compiled kernels are in %s", folder)

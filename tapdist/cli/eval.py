@@ -4,15 +4,21 @@ from __future__ import annotations
 
 import argparse
 import json
+import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tapdist.cli.load_options import add_load_options, load_options
+from tapdist.cli.model_options import Once, add_trust_option
 from tapdist.errors import InputError
 
 if TYPE_CHECKING:
     from tapdist.config.recipe import Recipe
+    from tapdist.evaluation.suite import Evaluation
+    from tapdist.policies.model import Model
     from tapdist.problem.instance import Instance
+
+log = logging.getLogger(__name__)
 
 _DEFAULT_BOXES = 10_000  # in all generated instances together
 _MOST_ROLLING_PILES = 200
@@ -21,6 +27,8 @@ EXAMPLES = """\
 examples:
   tapdist eval piles.jsonl --model greedy --beam 16 --json
   tapdist eval conf=3d --model models:/tap-3d@champion --count 500
+  tapdist eval piles.jsonl --model my-model --against lookahead-3d -o rows.csv
+  tapdist eval piles.jsonl reward=mine:score --model my-model --trust-code
 
 With conf=NAME the instances are generated, --count is their number (default: 10,000 boxes'
 worth), and the model is also set beside Greedy on piles of 10 to 50 boxes, in one pass.
@@ -38,43 +46,92 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "overrides", nargs="*", metavar="INPUT|key=value", help="a file, or conf=NAME and its keys"
     )
-    parser.add_argument("--model", metavar="M", help="as for pack (default: one that suits)")
+    parser.add_argument(
+        "--model", action=Once, metavar="M", help="as for pack (default: one that suits)"
+    )
+    parser.add_argument(
+        "--against", action=Once, metavar="M", help="another model, or default, to lead"
+    )
+    add_trust_option(parser)
     effort = parser.add_mutually_exclusive_group()
     effort.add_argument("--beam", type=int, metavar="K", help="the search width (default: 1)")
     effort.add_argument("--time", type=float, metavar="SECONDS", help="for each instance")
     parser.add_argument("--seed", type=int, default=0, metavar="S", help="(default: 0)")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="a .csv or .jsonl with a row for each instance",
+    )
     add_load_options(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> None:
     files = [word for word in args.overrides if "=" not in word or Path(word).is_file()]
-    if not args.overrides or (files and len(args.overrides) > 1):
+    keys = dict(word.split("=", 1) for word in args.overrides if word not in files)
+    if not args.overrides or len(files) > 1 or (files and keys.keys() - {"reward"}):
         raise InputError("give either one file, or conf=NAME with any key=value words")
-    instances, recipe = (_read(args), None) if files else _generate(args)
+    if args.output:
+        from tapdist.files.write import ROW_FORMATS, check_output
 
-    from tapdist.evaluation.suite import evaluate
+        check_output(args.output, 2, ROW_FORMATS)
+    instances, recipe = (_read(args, files[0]), None) if files else _generate(args)
+    from tapdist.evaluation.suite import evaluate, paired_lead
     from tapdist.planning.pack import Packer
-    from tapdist.policies.model import BASELINES, baseline
-    from tapdist.registry.uris import resolve_model
 
-    model = baseline(args.model, recipe) if args.model in BASELINES else resolve_model(args.model)
+    names = [args.model, *([args.against] if args.against else [])]
+    models = [_model(args, name, recipe) for name in names]
     beam = 1 if args.beam is None and args.time is None else args.beam
-    result: dict[str, Any] = evaluate(instances, Packer(model, beam, args.time, args.seed))
-    if recipe:
+    reward = recipe.reward if recipe else keys.get("reward")
+    found = [evaluate(instances, Packer(one, beam, args.time, args.seed), reward) for one in models]
+    result: dict[str, Any] = found[0].means | (paired_lead(*found) if args.against else {})
+    if result.get("lead_measure") == "reward" and any(one.means["unpacked"] for one in found):
+        log.warning("Warning: the lead is in R, which does not count the boxes left unpacked.")
+    if args.output:
+        _write_rows(args.output, instances, found)
+    if recipe and not recipe.own_code and not (models[0] and models[0].recipe.own_code):
         from tapdist.evaluation.rolling import has_curve, rolling_curve
 
-        if has_curve(model, recipe):
+        if has_curve(models[0], recipe):
             count = min(len(instances), _MOST_ROLLING_PILES)
-            result["rolling"] = rolling_curve(model, recipe, count)
+            result["rolling"] = rolling_curve(models[0], recipe, count)
     print(json.dumps(result) if args.json else _describe(result))
 
 
-def _read(args: argparse.Namespace) -> list[Instance]:
+def _model(args: argparse.Namespace, name: str | None, recipe: Recipe | None) -> Model | None:
+    from tapdist.policies.model import BASELINES, baseline
+    from tapdist.registry.uris import resolve_model
+
+    if name in BASELINES:
+        return baseline(name, recipe)
+    is_default = name == "default" and not Path(name).is_dir()
+    return None if is_default else resolve_model(name, args.trust_code)
+
+
+def _write_rows(path: Path, instances: list[Instance], found: list[Evaluation]) -> None:
+    from tapdist.evaluation.suite import leads
+    from tapdist.files.write import write_rows
+
+    rows: list[dict[str, Any]] = [
+        {"instance": number, "id": instance.id, **row}
+        for number, (instance, row) in enumerate(zip(instances, found[0].rows, strict=True), 1)
+    ]
+    for other in found[1:]:
+        for row, its, lead in zip(rows, other.rows, leads(found[0], other), strict=True):
+            row |= {f"against_{name}": value for name, value in its.items()} | {"lead": lead}
+    write_rows(path, rows)
+    log.info("Wrote %s", path)
+
+
+def _read(args: argparse.Namespace, file: str) -> list[Instance]:
     from tapdist.files.load import load
 
-    return load(Path(args.overrides[0]), **load_options(args))
+    if args.output and args.output.exists() and Path(file).exists() and args.output.samefile(file):
+        raise InputError(f"{args.output} is the input: give -o another name")
+    return load(Path(file), **load_options(args))
 
 
 def _generate(args: argparse.Namespace) -> tuple[list[Instance], Recipe]:
@@ -93,15 +150,29 @@ def _generate(args: argparse.Namespace) -> tuple[list[Instance], Recipe]:
     return generate(args.overrides, count, args.seed), recipe
 
 
+def _lead_in_words(result: dict[str, Any]) -> str:
+    measure, low, high = result["lead_measure"], result["lead_low"], result["lead_high"]
+    lead = f"{result['lead']:+.4f} in {measure.replace('_', ' ')}"
+    lead += f" over {result['against'][measure]:.4f}"
+    if low is None:
+        return f"{lead}. One instance gives no interval"
+    verdict = "ahead" if low > 0 else "behind" if high < 0 else "no clear difference"
+    return f"{lead}, with a 95% interval of {low:+.4f} to {high:+.4f}: {verdict}"
+
+
 def _describe(result: dict[str, Any]) -> str:
     from tapdist.problem.plan import SCORE_NAMES
 
     lines = [f"{'instances':<14}{result['instances']}"]
     lines += [f"{name:<14}{result[name]:.4f}" for name in SCORE_NAMES]
+    if "own_reward" in result:
+        lines.append(f"{'own reward':<14}{result['own_reward']:.6g}")
     if "fill" in result:
         lines.append(f"{'fill':<14}{result['fill']:.2%} of the containers in use")
     lines.append(f"{'unpacked':<14}{result['unpacked']:.2%} of the boxes")
     lines.append(f"{'planning':<14}{result['ms_per_instance']:.3f} ms an instance")
+    if "lead" in result:
+        lines.append(f"{'lead':<14}{_lead_in_words(result)}")
     if "rolling" in result:
         lines += ["", "Reward in one pass on larger piles", "boxes   model  greedy"]
         for boxes, sides in result["rolling"].items():

@@ -16,6 +16,7 @@ from importlib import import_module
 
 from tapdist.cli.terminal import spell_out_what_cannot_be_shown
 from tapdist.errors import InputError, TapdistError, UnsettledError
+from tapdist.installs import explaining_what_is_missing
 
 COMMANDS = (
     "pack", "check", "generate", "eval", "train", "sweep", "models", "cluster", "reproduce",
@@ -51,7 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     _log_to_stderr()
     try:
-        return args.run(args) or 0
+        with explaining_what_is_missing():
+            return args.run(args) or 0
     except TapdistError as error:
         print(f"tapdist: {error}", file=sys.stderr)
         if isinstance(error, UnsettledError) and error.flags and hasattr(args, "columns"):

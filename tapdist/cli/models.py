@@ -11,6 +11,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from tapdist.cli.model_options import add_trust_option
 from tapdist.errors import InputError
 
 URI_HELP = "such as models:/tap-3d/2 or models:/tap-3d@champion; models:/ may be left out"
@@ -34,6 +35,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     promote = actions.add_parser("promote", help="make a version champion if it beats the holder")
     promote.add_argument("uri", metavar="URI", help=URI_HELP)
     promote.add_argument("--force", action="store_true", help="skip the test, as for a roll-back")
+    add_trust_option(promote)
     promote.set_defaults(run=_promote)
 
     export = actions.add_parser("export", help="write a model for `mlflow models serve`")
@@ -46,6 +48,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     export.add_argument(
         "-o", "--output", type=Path, metavar="FOLDER", required=True, help="new or empty"
     )
+    add_trust_option(export)
     export.set_defaults(run=_export)
 
 
@@ -122,7 +125,7 @@ def _promote(args: argparse.Namespace) -> int:
     from tapdist.registry.promotion import promote
 
     with open_registry() as client:
-        promotion = promote(client, find_version(client, args.uri), args.force)
+        promotion = promote(client, find_version(client, args.uri), args.force, args.trust_code)
     print(promotion.message)
     return 0 if promotion.is_champion else 1
 
@@ -132,7 +135,7 @@ def _export(args: argparse.Namespace) -> None:
     from tapdist.registry.served import write_served
     from tapdist.registry.uris import resolve_model
 
-    model, folder = resolve_model(args.model), args.output
+    model, folder = resolve_model(args.model, args.trust_code), args.output
     try:
         if folder.exists() and any(folder.iterdir()):
             raise InputError(f"{folder} holds other files: give -o a new or empty folder")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tapdist.cli.load_options import add_load_options, load_options, weight_unit
+from tapdist.cli.model_options import Once, add_trust_option
 from tapdist.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -33,9 +34,11 @@ def register(commands: Any) -> None:
     )
     parser.add_argument(
         "--model",
+        action=Once,
         metavar="M",
         help="a folder, an MLflow URI, a shipped model, random or greedy (default: one that suits)",
     )
+    add_trust_option(parser)
     effort = parser.add_mutually_exclusive_group()
     effort.add_argument("--beam", type=int, metavar="K", help="the search width; 1 is one pass")
     effort.add_argument("--time", type=float, metavar="SECONDS", help="the budget for each load")
@@ -63,7 +66,7 @@ def run(args: argparse.Namespace) -> None:
     from tapdist.planning.pack import pack_all
     from tapdist.registry.uris import resolve_model
 
-    model = resolve_model(args.model)
+    model = resolve_model(args.model, args.trust_code)
     plans = pack_all(instances, model=model, beam=args.beam, time=args.time, seed=args.seed)
     loads = [Figures(*pair, weight_unit(args)) for pair in zip(instances, plans, strict=True)]
     if args.output is None:

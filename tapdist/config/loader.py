@@ -15,6 +15,7 @@ from typing import Any, cast
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from tapdist.config.own_code import name_of
 from tapdist.config.recipe import GENERATORS
 from tapdist.config.schema import DEFAULT_MINUTES, TrainConfig
 from tapdist.config.values import read_yaml, split_words, suggest, typed
@@ -55,11 +56,31 @@ def load_config(words: Iterable[str]) -> TrainConfig:
     elif _hides_boxes(chosen) and "policy" not in given and chosen["policy"] != "surface":
         log.info("Some boxes are unseen, so the policy is surface and not %s.", chosen["policy"])
         given["policy"] = "surface"
+    elif chosen.get("network") and "policy" not in given and chosen["policy"] == "tapnet":
+        log.info("A network is given, so the policy is lookahead and not tapnet.")
+        given["policy"] = "lookahead"
     policy: str = (chosen | given)["policy"]
     overlaid = [layer for keys, overlays in files for layer in (keys, overlays.get(policy, {}))]
     config = _build(_flatten([_SURFACE_KEYS if policy == "surface" else {}, *overlaid, given]))
-    _check_data(config.data)
+    if "data" not in config.own_code:
+        _check_data(config.data)
+    if config.network and (unused := sorted(given.keys() & {"width", "depth"})):
+        log.warning("Warning: %s is not used, since network= sets its own size.", unused[0])
+    if config.seeds and "seed" in given:
+        raise InputError("give seed or seeds, not both")
     return config
+
+
+def words_of(keys: Mapping[str, Any]) -> list[str]:
+    """Python's keywords as `key=value` words."""
+    words = []
+    for key, value in keys.items():
+        if callable(value):
+            value = name_of(key, value)
+        elif isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+            value = ",".join(map(str, value))
+        words.append(f"{key}={value}")
+    return words
 
 
 def _hides_boxes(keys: Layer) -> bool:
@@ -144,4 +165,7 @@ def _check_data(data: str) -> None:
         )
     if data not in GENERATORS and not (data and Path(data).expanduser().exists()):
         hint = suggest(data, GENERATORS)
-        raise InputError(f"data={data} is neither a generator nor a file or folder. {hint}")
+        raise InputError(
+            f"data={data} is neither a generator nor a file or folder. {hint} "
+            "For your own code, write module:name."
+        )

@@ -1,5 +1,7 @@
 """The keys that decide what is learned: the problem, the network and the estimator."""
 
+import os
+import re
 from dataclasses import dataclass, field, fields
 from typing import Literal, get_args, get_origin
 
@@ -9,6 +11,7 @@ from tapdist.errors import InputError
 PILE_GENERATORS = ("rand", "ppsg", "mix", "classical")
 GENERATORS = (*PILE_GENERATORS, "cartons", "uniform")
 PLACEMENT_NETS = ("local-pnet", "global-pnet", "local-global-pnet")
+_CODE = re.compile(r"[^\W\d][\w.]*:[^\W\d][\w.]*")
 
 
 @dataclass
@@ -16,7 +19,7 @@ class Recipe:
     """What actors and the learner need to know. A saved model carries it."""
 
     # The problem
-    data: str = "rand"  # one of GENERATORS, or a file or folder of the user's own loads
+    data: str = "rand"  # one of GENERATORS, a file or folder of the user's loads, or `module:name`
     dims: int = 2
     boxes: int = 10
     containers: int = 1
@@ -52,14 +55,18 @@ class Recipe:
     # Offered by placement=learned for each box and orientation; to policy=surface, for each box.
     positions: int = 4
     guidance: float = 0.0  # the weight of the hand-written score in the choices of policy=surface
+    network: str | None = None  # `module:name`, in place of the policy's own
     width: int = 64
+    depth: int = 1  # layers of `width` units that score each move
     decoder_width: int = 64
     capacity: int = 10  # boxes that tapnet and ptrnet see at once
+    pooling: bool = False  # whether tapnet's pointer also reads a sum over those boxes
     height_map: Literal["raw", "zero-min", "gradient"] = "gradient"
     encoder: Literal["shape", "initial", "dynamic"] = "dynamic"
     decoder: Literal["shape", "height", "both"] = "both"
 
     # Learning
+    reward: str | None = None  # `module:name`, in place of R or the fill
     estimator: Literal["shared", "critic", "gae", "td"] = "shared"
     optimiser: Literal["adam", "soap"] = "adam"
     piles: int = 16  # instances in a batch
@@ -75,6 +82,13 @@ class Recipe:
     @property
     def can(self) -> Capabilities:
         return CAPABILITIES[self.policy]
+
+    @property
+    def own_code(self) -> dict[str, str]:
+        """The keys that name the user's own code, with those names."""
+        is_drawn = _CODE.fullmatch(self.data) and not os.path.exists(self.data)
+        named = {"network": self.network, "reward": self.reward, "data": is_drawn and self.data}
+        return {key: name for key, name in named.items() if isinstance(name, str)}
 
     @property
     def has_placer(self) -> bool:
@@ -100,7 +114,7 @@ class Recipe:
             if get_origin(one.type) is Literal and value not in choices:
                 raise InputError(f"{one.name}={value} is none of {', '.join(choices)}")
         counts = ("boxes", "containers", "source_width", "target_width", "max_side", "arm", "count")
-        sizes = ("positions", "width", "decoder_width", "capacity", "piles", "rollouts")
+        sizes = ("positions", "width", "depth", "decoder_width", "capacity", "piles", "rollouts")
         streams = ("min_side", "height_step", "reach", "preview")
         for key in (*counts, *sizes, *streams, "learning_rate", "clip", "height", "max_weight"):
             value = getattr(self, key)
@@ -112,6 +126,9 @@ class Recipe:
         for key in ("min_support", "trace"):
             if not 0 <= getattr(self, key) <= 1:
                 raise InputError(f"{key}={getattr(self, key)}: it must be from 0 to 1")
+        for key, name in self.own_code.items():
+            if not _CODE.fullmatch(name):
+                raise InputError(f"{key}={name}: write module:name, as mine:Net for Net in mine.py")
         if not 0 <= self.tilt <= 0.5:
             raise InputError(f"tilt={self.tilt}: it is in g, and must be from 0 to 0.5")
         for broken, message in (*self._conflicts(), *self._unseen_conflicts()):
@@ -139,6 +156,18 @@ class Recipe:
             (
                 self.placement == "learned" and self.policy not in ("lookahead", "surface"),
                 "placement=learned needs policy=lookahead or policy=surface",
+            ),
+            (
+                self.network is not None and self.policy not in ("lookahead", "surface"),
+                f"network={self.network} needs policy=lookahead or policy=surface",
+            ),
+            (
+                self.pooling and self.policy != "tapnet",
+                "pooling is for policy=tapnet: leave it out",
+            ),
+            (
+                self.depth > 1 and not self.can.has_network,
+                f"policy={self.policy} has no network for depth to deepen: leave it out",
             ),
             (
                 not (self.can.has_network or placer),

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Literal
 
 from tapdist.config.recipe import PLACEMENT_NETS, Recipe
@@ -27,6 +27,8 @@ class TrainConfig(Recipe):
     gradients: Literal["auto", "actors", "learner"] = "auto"  # auto: the learner, if it has a GPU
     patience: float = 30.0  # seconds of silence after which an actor counts as hung
     validation_piles: int = 512
+    tracking: bool = True  # in MLflow, which also holds the registry
+    seeds: list[int] = field(default_factory=list)  # a run for each, in place of `seed`
 
     resume: str | None = None  # a run id, or "last"
     init: str | None = None  # a model to fine-tune
@@ -59,10 +61,14 @@ class TrainConfig(Recipe):
                 raise InputError(f"{key}={value}: it must be above 0")
         if self.actors is not None and self.actors < 0:
             raise InputError(f"actors={self.actors}: it must be 0 or more")
+        if self.seeds and (not 1 < len(set(self.seeds)) == len(self.seeds) or min(self.seeds) < 0):
+            raise InputError("seeds takes two or more different numbers from 0 up, as seeds=0,1,2")
         if not re.fullmatch(r"[\w.+-]{1,100}", self.name, re.ASCII):
             raise InputError(f"name={self.name}: use up to 100 letters, digits and _ . + -")
         if self.trainer == "rllib" and (self.policy != "lookahead" or self.device == "mps"):
             raise InputError("trainer=rllib needs policy=lookahead, and a device other than mps")
+        if self.trainer == "rllib" and self.reward:
+            raise InputError("trainer=rllib learns from each move's gain in R: leave out reward")
         if self.trainer == "rllib" and self.gradients == "actors":
             raise InputError("trainer=rllib computes gradients in its learner: leave gradients out")
         if self.gradients == "actors" and self.device not in ("auto", "cpu"):

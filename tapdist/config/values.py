@@ -12,8 +12,6 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
-import yaml
-
 from tapdist.config.schema import TrainConfig
 from tapdist.errors import InputError
 
@@ -47,6 +45,8 @@ def split_words(words: Iterable[str]) -> dict[str, str]:
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """A YAML mapping with every scalar left as text."""
+    import yaml  # the learner's benchmark runs without it
+
     try:
         content = yaml.load(path.read_bytes(), Loader=yaml.BaseLoader)
     except OSError as error:
@@ -68,7 +68,10 @@ def _typed_value(key: str, value: Any) -> Any:
         raise InputError(f"{key} is not a training key. {suggest(key, ['conf', *KEY_TYPES])}")
     kind = KEY_TYPES[key]
     if get_origin(kind) is list:
-        return _texts(key, value)
+        if get_args(kind) == (str,):
+            return _texts(key, value)
+        entries = _texts(key, list(map(str, value)) if isinstance(value, list) else str(value))
+        return [_number(key, entry, whole=True) for entry in entries]
     if isinstance(value, list | dict):
         raise InputError(f"{key} takes one value, not {value}")
     text = str(value).strip()

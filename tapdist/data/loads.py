@@ -27,7 +27,7 @@ _LIMIT_KEYS = (
 )  # fmt: skip
 
 
-def _limits_of(recipe: Recipe) -> dict[str, Any]:
+def limits_of(recipe: Recipe) -> dict[str, Any]:
     """The keys of a recipe that set a limit, where they differ from their defaults."""
     values = {key: getattr(recipe, key) for key in _LIMIT_KEYS}
     return {key: value for key, value in values.items() if value != getattr(Recipe, key)}
@@ -59,9 +59,9 @@ class LoadFiles:
 
         One set of orders can therefore train a model for each use.
         """
-        loads = self._read(recipe.data, tuple(_limits_of(recipe).items()), recipe.has_conveyor)
+        loads = self._read(recipe.data, tuple(limits_of(recipe).items()), recipe.has_conveyor)
         _warn_of_other_conveyors(loads, recipe)
-        return tuple(_with_shared_keys(one, recipe) for one in loads)
+        return tuple(with_shared_keys(one, recipe) for one in loads)
 
 
 def _read_files(name: str, keys: tuple[tuple[str, Any], ...], has_conveyor: bool) -> list[Instance]:
@@ -95,7 +95,7 @@ def _warn_of_other_conveyors(loads: list[Instance], recipe: Recipe) -> None:
         )  # fmt: skip
 
 
-def _with_shared_keys(load: Instance, recipe: Recipe) -> Instance:
+def with_shared_keys(load: Instance, recipe: Recipe) -> Instance:
     rules, source = load.rules, load.source
     if recipe.tilt:
         rules = replace(rules, tilt=Fraction(str(recipe.tilt)))

@@ -1,24 +1,27 @@
-"""Where training problems come from: a generator, or the user's own loads."""
+"""Where training problems come from: a generator, or the user's own loads or code."""
 
 from __future__ import annotations
 
 import logging
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from tapdist.config.recipe import GENERATORS, PILE_GENERATORS, Recipe
 from tapdist.config.values import split_words, typed
 from tapdist.data.cartons import draw_order
-from tapdist.data.loads import LoadFiles, resample
+from tapdist.data.loads import LoadFiles, limits_of, resample
+from tapdist.data.own_source import draw_own
 from tapdist.data.piles import PileSpec, draw
 from tapdist.data.streams import arrival_of, stream_of, uniform_boxes
 from tapdist.errors import InputError
 from tapdist.files.containers import parse_container
-from tapdist.kernels.decoding import to_instance
-from tapdist.kernels.encoding import encode
+from tapdist.kernels.decoding import key_of, to_instance
+from tapdist.kernels.encoding import Key, encode
 from tapdist.kernels.records import Problems
 from tapdist.problem.instance import Box, Container, Instance, Rules
 
@@ -70,7 +73,29 @@ def _uniform(recipe: Recipe, rng: np.random.Generator) -> Instance:
     return _load(recipe, uniform_boxes(recipe, container, rng), container, unit)
 
 
-_DRAWN_LOADS = {"cartons": _order, "uniform": _uniform}
+def _from_loads(loads: tuple[Instance, ...], recipe: Recipe, rng: np.random.Generator) -> Instance:
+    load = loads[rng.integers(len(loads))]
+    return stream_of(load, recipe.boxes, rng) if load.arrival else resample(load, rng)
+
+
+Source = Callable[[Recipe, np.random.Generator], Instance]
+_SOURCES: dict[str, Source] = {"cartons": _order, "uniform": _uniform}
+
+
+def _source(recipe: Recipe, loads: tuple[Instance, ...]) -> Source:
+    """For all data but the paper's piles, which a kernel draws a batch at a time."""
+    return _SOURCES.get(recipe.data) or (partial(_from_loads, loads) if loads else draw_own)
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A batch of problems, and the way back from each to its instance."""
+
+    problems: Problems
+    keys: list[Key] | None = None  # generated piles have none until one is asked for
+
+    def key(self, index: int) -> Key:
+        return self.keys[index] if self.keys else key_of(self.problems, index)
 
 
 @dataclass(frozen=True)
@@ -82,46 +107,37 @@ class Sampler:
     loads: tuple[tuple[Instance, ...], ...]  # for each variant, with its limits
     held_out: tuple[Instance, ...] = ()
 
-    def training_batch(self, rng: np.random.Generator, share: float = 1.0) -> Problems:
+    def training_batch(self, rng: np.random.Generator, share: float = 1.0) -> Drawn:
         index = rng.integers(len(self.variants))
         variant = self.variants[index]
-        return self._problems(variant, math.ceil(share * variant.piles), rng, self.loads[index])
+        return _draw(variant, math.ceil(share * variant.piles), rng, self.loads[index])
 
     def problems(self, count: int, rng: np.random.Generator) -> Problems:
         """Problems of the recipe itself, with no variety, and from held-out loads only."""
-        return self._problems(self.recipe, count, rng, self.held_out)
+        return _draw(self.recipe, count, rng, self.held_out).problems
 
     def instances(self, count: int, rng: np.random.Generator) -> list[Instance]:
         """The same as `problems`, as instances."""
         if self.recipe.data in PILE_GENERATORS:
             problems = self.problems(count, rng)
             return [to_instance(problems, index) for index in range(count)]
-        return self._loads(self.recipe, count, rng, self.held_out)
+        source = _source(self.recipe, self.held_out)
+        return [source(self.recipe, rng) for _ in range(count)]
 
-    @staticmethod
-    def _loads(
-        recipe: Recipe, count: int, rng: np.random.Generator, loads: tuple[Instance, ...]
-    ) -> list[Instance]:
-        if draw_load := _DRAWN_LOADS.get(recipe.data):
-            return [draw_load(recipe, rng) for _ in range(count)]
-        drawn = [loads[index] for index in rng.integers(len(loads), size=count)]
-        return [
-            stream_of(one, recipe.boxes, rng) if one.arrival else resample(one, rng)
-            for one in drawn
-        ]
 
-    def _problems(
-        self, recipe: Recipe, count: int, rng: np.random.Generator, loads: tuple[Instance, ...]
-    ) -> Problems:
-        if recipe.data in PILE_GENERATORS:
-            problems = draw(pile_spec(recipe), count, rng)[0]
-        else:
-            instances = self._loads(recipe, count, rng, loads)
-            problems = encode(instances, merge=recipe.merges_equal_boxes)[0]
-        # On a conveyor each copy of a container is the same problem again, so one is enough.
-        copies, on_conveyor = problems.slots["copies"], problems.settings["reach"] > 0
-        copies[on_conveyor] = np.minimum(copies[on_conveyor], 1)
-        return problems
+def _draw(
+    recipe: Recipe, count: int, rng: np.random.Generator, loads: tuple[Instance, ...]
+) -> Drawn:
+    if recipe.data in PILE_GENERATORS:
+        drawn = Drawn(draw(pile_spec(recipe), count, rng)[0])
+    else:
+        source = _source(recipe, loads)
+        instances = [source(recipe, rng) for _ in range(count)]
+        drawn = Drawn(*encode(instances, merge=recipe.merges_equal_boxes))
+    # On a conveyor each copy of a container is the same problem again, so one is enough.
+    copies, on_conveyor = drawn.problems.slots["copies"], drawn.problems.settings["reach"] > 0
+    copies[on_conveyor] = np.minimum(copies[on_conveyor], 1)
+    return drawn
 
 
 def _variant(recipe: Recipe, entry: str) -> Recipe:
@@ -143,6 +159,14 @@ def make_sampler(recipe: Recipe) -> Sampler:
     files = LoadFiles()
 
     def loads_of(one: Recipe) -> tuple[Instance, ...]:
+        if "data" in one.own_code:
+            if ignored := limits_of(one):
+                log.warning(
+                    "Warning: data=%s states its own limits, so these keys do not apply to it: %s",
+                    one.data, ", ".join(ignored),
+                )  # fmt: skip
+            draw_own(one, np.random.default_rng(0))  # a fault shows before anything is started
+            return ()
         if one.data not in GENERATORS:
             return files.loads_for(one)
         if one.data in PILE_GENERATORS and one.container is not None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
+from importlib.util import find_spec
 
 from tapdist.config.recipe import Recipe
 from tapdist.data.held_out import rolling_piles
@@ -14,8 +15,6 @@ from tapdist.planning.scoring import mean_scores
 from tapdist.planning.strategy import by_profile
 from tapdist.planning.unseen.players import model_that_suits, player_for_unseen
 from tapdist.policies.model import Model, baseline, named_model
-from tapdist.services.cluster import ensure_up, status
-from tapdist.services.connect import connect_ray
 from tapdist.training.validation import ROLLING_SIZES
 
 log = logging.getLogger(__name__)
@@ -31,12 +30,18 @@ def has_curve(model: Model | None, piles: Recipe) -> bool:
 
 def rolling_curve(model: Model | None, piles: Recipe, count: int) -> Curve:
     """One pass over `count` piles of each size, on the floors of `piles`. It starts no service."""
-    if status()["ray"].healthy:
+    if find_spec("ray") and _ray_is_up():
         try:
             return _on_ray(model, piles, count)
         except TapdistError as error:
             log.warning("Going on without Ray: %s", error)
     return _points(model, piles, count, ROLLING_SIZES)
+
+
+def _ray_is_up() -> bool:
+    from tapdist.services.cluster import status  # a planner's install cannot import the services
+
+    return status()["ray"].healthy
 
 
 def _points(model: Model | None, piles: Recipe, count: int, sizes: Sequence[int]) -> Curve:
@@ -56,6 +61,9 @@ def _default_for(problems: Problems) -> str:
 
 
 def _on_ray(model: Model | None, piles: Recipe, count: int) -> Curve:
+    from tapdist.services.cluster import ensure_up
+    from tapdist.services.connect import connect_ray
+
     connect_ray(ensure_up(("ray",)))
     import ray
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from tapdist.config.loader import load_config
 from tapdist.data.sampler import Sampler, make_sampler
+from tapdist.kernels.objective import training_rewards
 from tapdist.kernels.records import NO_LIMIT, Array, Problems
 from tapdist.kernels.unseen import promise
 from tapdist.kernels.unseen.shortlist import Shortlists
@@ -28,7 +29,6 @@ from tapdist.planning.stopping import Beam
 from tapdist.planning.strategy import by_profile, with_objectives
 from tapdist.policies.plain import LOAD_WEIGHTS, PILE_WEIGHTS, Plain, Terms
 from tapdist.policies.surface.policy import Promising
-from tapdist.training.learning.actor import training_rewards
 
 _PAIRS = 8
 _COARSE_SIDES = 8
@@ -38,7 +38,7 @@ def _mean_reward(weights: Array, problems: Problems, beam: int, for_loads: bool)
     results = Results(problems)
     episodes = (PLAIN_ON_LOADS if for_loads else PLAIN_ON_PILES).placement(problems)
     beam_search(Plain(weights), episodes, Beam(np.full(len(episodes), beam)), results)
-    return float(training_rewards(results.outcomes, problems.settings["slots"]).mean())
+    return float(training_rewards(results.outcomes, problems.settings).mean())
 
 
 def _mean_unseen_reward(weights: Array, problems: Problems) -> float:
@@ -56,7 +56,7 @@ def tune(
     """
     rng = np.random.default_rng(sampler.recipe.seed)
     for generation in range(generations):
-        batches = [with_objectives(sampler.training_batch(rng)) for _ in sampler.variants]
+        batches = [with_objectives(sampler.training_batch(rng).problems) for _ in sampler.variants]
         reach = (0.3 * np.abs(weights) + 0.1) * (1 - 0.7 * generation / generations)
         noise = rng.standard_normal((_PAIRS, len(weights))) * reach * (np.arange(len(weights)) > 0)
         noise = np.r_[noise, -noise]

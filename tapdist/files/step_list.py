@@ -23,9 +23,11 @@ _BEFORE_A_FORMULA = re.compile(r'(?:^|(?<=[;|]))(?=[\s"]*[=+@-])')
 
 
 def write_csv(path: Path, instances: Sequence[Instance], plans: Sequence[Plan]) -> None:
-    rows = (
-        ",".join(_quoted(csv_cell(value)) for value in row) for row in step_table(instances, plans)
-    )
+    write_table(path, step_table(instances, plans))
+
+
+def write_table(path: Path, table: Sequence[Sequence[Value]]) -> None:
+    rows = (",".join(_quoted(csv_cell(value)) for value in row) for row in table)
     text = "".join(row + "\r\n" for row in rows)
     # Excel needs the byte-order mark to read UTF-8, and other programs are better off without.
     path.write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))

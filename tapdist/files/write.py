@@ -7,19 +7,22 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from tapdist.errors import InputError, TapdistError
 from tapdist.files.documents import instance_to_json, plan_to_json
-from tapdist.files.step_list import write_csv
+from tapdist.files.step_list import write_csv, write_table
 from tapdist.problem.figures import Figures
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan
 
 INSTANCE_FORMATS = (".json", ".jsonl", ".jsonl.gz")
 PLAN_FORMATS = (*INSTANCE_FORMATS, ".csv", ".xlsx", ".png", ".html")
+ROW_FORMATS = (".csv", ".jsonl", ".jsonl.gz")
 _HOLDING_ONE = (".json", ".png", ".html")
+_DECIMALS = 6
 _MOST_ORDERS = {".png": 100}  # more would make a picture that few programs open
 
 
@@ -81,6 +84,21 @@ def write_plans(
             write_xlsx(draft, loads)
         else:
             write_csv(draft, instances, plans)
+
+
+def write_rows(path: Path, rows: list[dict[str, Any]]) -> None:
+    """Rows that all have the same keys."""
+    kind = check_output(path, len(rows), ROW_FORMATS)
+    with _replacing(path, kind) as draft:
+        if kind != ".csv":
+            draft.write_bytes(_encode(rows, kind))
+            return
+        cells = [[_rounded(value) for value in row.values()] for row in rows]
+        write_table(draft, [list(rows[0]), *cells])
+
+
+def _rounded(value: Any) -> Any:
+    return round(Fraction(value), _DECIMALS) if isinstance(value, float) else value
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.registry import CPUDispatcher
 
 from tapdist.kernels.cache import cache_folder
 from tapdist.kernels.linking import HelperCompiler, KernelCompiler
@@ -42,22 +43,35 @@ def kernel(function: _Function) -> _Function:
         config.CACHE_DIR = previous
 
 
+class _Helper(CPUDispatcher):
+    """It has no machine code of its own, so a call from Python runs it as plain Python."""
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.py_func(*arguments)
+
+
+def _helper(function: _Function, **options: Any) -> _Function:
+    dispatcher = numba.njit(**options, **_HELPER_OPTIONS)(function)
+    dispatcher.__class__ = _Helper
+    return cast(_Function, dispatcher)
+
+
 def helper(function: _Function) -> _Function:
-    """Compile a function that only kernels call. It may not allocate or return an array.
+    """Compile a function for kernels to call. It may not allocate or return an array.
 
     In return it counts no references, which would cost more than the geometry itself.
     """
-    return cast(_Function, numba.njit(**_HELPER_OPTIONS)(function))
+    return _helper(function)
 
 
 def hot(function: _Function) -> _Function:
     """A helper from an inner loop, whose call would cost more than its work."""
-    return cast(_Function, numba.njit(forceinline=True, **_HELPER_OPTIONS)(function))
+    return _helper(function, forceinline=True)
 
 
 def approximate(function: _Function) -> _Function:
     """A `hot` helper whose arithmetic may be reordered. For a network's inputs, never for rules."""
-    return cast(_Function, numba.njit(forceinline=True, fastmath=True, **_HELPER_OPTIONS)(function))
+    return _helper(function, forceinline=True, fastmath=True)
 
 
 def inlined(function: _Function) -> _Function:
@@ -72,7 +86,7 @@ class _CompileNotice(event.Listener):
         if not self.said and started.data["dispatcher"].py_func.__module__.startswith("tapdist"):
             self.said = True
             logging.getLogger(__name__).info(
-                "Compiling the kernels. This takes a minute or two, once."
+                "Compiling the kernels. This takes a few minutes, once."
             )
 
     def on_end(self, ended: Any) -> None:

@@ -16,7 +16,7 @@ from tapdist.kernels.records import (
     Problems,
     Z,
 )
-from tapdist.kernels.units import user_number
+from tapdist.kernels.units import Scale, user_number
 from tapdist.problem.decimals import exact
 from tapdist.problem.instance import (
     Arrival,
@@ -51,7 +51,7 @@ def _order(along: int, across: int, high: int, has_door: bool) -> Iterable[tuple
 
 def to_steps(key: Key, slots: Array, steps: Array) -> tuple[list[Step], list[list[Box]]]:
     """From one problem's SLOT [B] and STEP [any]: its steps, and the boxes left of each kind."""
-    scale, dims = key.scale, key.instance.dims
+    scale, dims = key.scale.lengths, key.instance.dims
     waiting = [iter(boxes) for boxes in key.boxes]
     homes = [slot[:2] for slot in slots.tolist()]  # index and first copy
     doors, made = slots["door"].tolist(), []
@@ -131,3 +131,10 @@ def to_instance(problems: Problems, index: int, name: str | None = None) -> Inst
             tilt=exact(float(setting["tilt"])),
         ),
     )
+
+
+def key_of(problems: Problems, index: int) -> Key:
+    """For a generated problem, in which each kind is one box."""
+    instance = to_instance(problems, index)
+    scale = Scale(int(problems.settings["unit"][index]))
+    return Key(instance, scale, [[box] for box in instance.boxes])

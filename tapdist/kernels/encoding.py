@@ -14,6 +14,7 @@ import numpy as np
 from tapdist.kernels.constraints import fields_of
 from tapdist.kernels.dtypes import blank
 from tapdist.kernels.hooks import switch_on
+from tapdist.kernels.kept import loading_ranks
 from tapdist.kernels.precedence import all_blockers, link
 from tapdist.kernels.records import (
     FACE_NAMES,
@@ -67,7 +68,7 @@ class Key:
     """What it takes to turn one problem's steps back into a plan."""
 
     instance: Instance
-    scale: int  # kernel lengths in one of the user's units
+    scale: Scale
     boxes: list[list[Box]]  # of each kind
 
 
@@ -184,7 +185,11 @@ def _slots(instance: Instance, scale: Scale) -> list[Row]:
 
 
 def _placed(instance: Instance, scale: Scale, slots: list[Row]) -> list[Row]:
+    """Lowest first; but where boxes are unseen, as they are listed."""
     slot_of = {slot[:2]: number for number, slot in enumerate(slots)}
+    boxes = list(instance.placed)
+    if not instance.hides_boxes:
+        boxes.sort(key=lambda box: box.position[::-1])
     return [
         (
             slot_of[box.container, box.copy],
@@ -193,8 +198,15 @@ def _placed(instance: Instance, scale: Scale, slots: list[Row]) -> list[Row]:
             scale.weight(box.weight),
             *[read(box, scale) for read in _PLACED.readers],
         )
-        for box in sorted(instance.placed, key=lambda box: box.position[::-1])
+        for box in boxes
     ]
+
+
+def _put_in_order(placed: Array) -> None:
+    """As they were loaded, as far as their list tells, so that a kept surface is built alike."""
+    ranks = loading_ranks(placed)
+    if (ranks[1:] <= ranks[:-1]).any():
+        placed[:] = placed[np.lexsort((placed["z"], ranks))]
 
 
 def encode(instances: Sequence[Instance], merge: bool = True) -> tuple[Problems, list[Key]]:
@@ -207,7 +219,7 @@ def encode(instances: Sequence[Instance], merge: bool = True) -> tuple[Problems,
         kinds.append(rows)
         slots.append(_slots(instance, scale))
         placed.append(_placed(instance, scale, slots[-1]) if instance.placed else [])
-        keys.append(Key(instance, scale.lengths, boxes))
+        keys.append(Key(instance, scale, boxes))
         counts = instance.dims, len(rows), len(slots[-1]), len(placed[-1])
         walls = scale.floor(source.floor) if source.floor else (0, 0)
         limits = [read(instance.rules, scale) for read in _SETTINGS.readers]
@@ -216,6 +228,9 @@ def encode(instances: Sequence[Instance], merge: bool = True) -> tuple[Problems,
         access = *belt, source.sight == "top", source.grip == "face"
         settings.append((*counts, *lengths, instance.is_weighed, *access, *limits))
     arrays = _KINDS.array(kinds, 1), _SLOTS.array(slots), _PLACED.array(placed)
+    for instance, own in zip(instances, arrays[-1], strict=True):
+        if instance.hides_boxes and len(instance.placed) > 1:
+            _put_in_order(own[: len(instance.placed)])
     return assemble(_SETTINGS.array([settings])[0], *arrays), keys
 
 

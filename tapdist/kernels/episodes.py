@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tapdist.kernels import constraints, proposals, scores, transition
+from tapdist.kernels import proposals, scores, transition
 from tapdist.kernels.dtypes import (  # fmt: skip
     BIN,
     CARRIER,
@@ -20,6 +20,7 @@ from tapdist.kernels.dtypes import (  # fmt: skip
     as_bytes,
     blank,
 )
+from tapdist.kernels.kept import Kept
 from tapdist.kernels.moves import SPACES, fill_moves
 from tapdist.kernels.placement.corners import LB, MACS, MUL
 from tapdist.kernels.records import (
@@ -56,35 +57,47 @@ class Episodes:
     boxes_stay = True  # where they are put, so that no later move can undo a loss
 
     def __init__(
-        self, problems: Problems, placement: str, positions: int = 1, which: Array | None = None
-    ) -> None:
+        self, problems: Problems, placement: str, positions: int = 1, which: Array | None = None,
+        kept: Kept | None = None,
+    ) -> None:  # fmt: skip
         self.problems, self.placement = problems, placement
         self.history: list[Array] = []  # STEP [S] for each step made
         self.listings: list[Array] = []  # the `starts` of each list of moves, which show its cost
+        self.surfaces: States | None = None  # with `kept`, what the next batch can start from
         self._rule, self._positions = _RULES[placement], positions
         self._buffer = np.empty(1024, MOVE)
-        self.states = self._start(np.arange(len(problems.settings)) if which is None else which)
+        self._start(np.arange(len(problems.settings)) if which is None else which, kept)
 
-    def _start(self, which: Array) -> States:
-        settings, count = self.problems.settings, len(which)
-        kinds, slots = self.problems.kinds.shape[1], self.problems.slots.shape[1]
-        tracked = int(
-            ((settings["boxes"] + settings["placed"]) * settings["tracks_contacts"]).max()
-        )
+    def _start(self, which: Array, kept: Kept | None) -> None:
+        problems, count, old = self.problems, len(which), kept and kept.states
+        settings, slots = problems.settings, problems.slots.shape[1]
+        tracked = ((settings["boxes"] + settings["placed"]) * settings["tracks_contacts"]).max()
         # Placed boxes are put in again for each try, so start with room for what they may need.
-        room = _FIRST_ROOM + min(3 * self.problems.placed.shape[1] // slots, 3 * _FIRST_ROOM)
+        room, contacts = (
+            _FIRST_ROOM + min(3 * problems.placed.shape[1] // slots, 3 * _FIRST_ROOM),
+            0,
+        )
+        if old:
+            tracked += old.runs["carriers"].max()
+            room, contacts = max(room, old.tops.shape[2]), transition.room_needed(old)[1]
         while True:
-            states = States(
+            self.states = states = States(
                 blank(Run, count),
-                np.zeros((count, kinds), REMAINING),
+                np.zeros((count, problems.kinds.shape[1]), REMAINING),
                 np.zeros((count, slots), BIN),
                 np.empty((count, slots, room), TOP),
                 np.empty((count, tracked), CARRIER),
-                np.empty((count, _FIRST_CONTACTS * tracked + room if tracked else 0), CONTACT),
+                np.empty(
+                    (count, contacts + _FIRST_CONTACTS * tracked + room * (tracked > 0)), CONTACT
+                ),
             )
+            if kept and old:
+                transition.copy_states(old, kept.rows, states)
             states.runs["problem"] = which
-            if transition.start(self.problems, states):
-                return states
+            if transition.lay_placed(problems, states, kept.laid if kept else np.zeros_like(which)):
+                self.surfaces = kept and self._copied(np.arange(count))
+                if transition.take_stock(problems, states):
+                    return
             room *= 2
 
     def __len__(self) -> int:
@@ -109,6 +122,10 @@ class Episodes:
         """Make one move in each state: an index into `moves.records`, or -1 for none."""
         self.history.append(self._apply(moves.records, chosen))
 
+    def steps_for(self, moves: Moves, chosen: Array) -> Array:
+        """The STEP [S] that `advance` would make."""
+        return transition.steps_for(self.states, moves.records, chosen)
+
     def branch(self, moves: Moves, chosen: Array) -> Array:
         """Replace the states by the results of the chosen moves. Returns each one's parent."""
         parents = moves.records["state"][chosen]
@@ -129,6 +146,10 @@ class Episodes:
                 self._grow()
         return len(self.history) - before
 
+    def allows(self, step: Array) -> bool:
+        """Whether its `parent` could make STEP [1] of one box."""
+        return proposals.allows(self.problems, self.states, step)
+
     def fork(self) -> Episodes:
         """A copy to `branch`, which leaves this one as it is."""
         other = copy.copy(self)
@@ -146,6 +167,9 @@ class Episodes:
         self._keep(np.arange(len(self)), 2 * tops, 2 * contacts)
 
     def _keep(self, parents: Array, least_tops: int = 0, least_contacts: int = 0) -> None:
+        self.states = self._copied(parents, least_tops, least_contacts)
+
+    def _copied(self, parents: Array, least_tops: int = 0, least_contacts: int = 0) -> States:
         count = len(parents)
         _, remaining, bins, tops, carriers, contacts = self.states
         kept = States(
@@ -157,21 +181,20 @@ class Episodes:
             np.empty((count, max(least_contacts, contacts.shape[1])), CONTACT),
         )
         transition.copy_states(self.states, parents, kept)
-        self.states = kept
+        return kept
 
-    def outcomes(self) -> Array:
-        """OUTCOME [S]."""
-        return scores.outcomes(self.problems, self.states)
+    def outcomes(self, states: Array | None = None) -> Array:
+        """OUTCOME [S], or those of some states."""
+        return scores.outcomes(
+            self.problems, self.states if states is None else self._copied(states)
+        )
 
-    def acceptable(self, states: Array) -> Array:
-        """Those of these finished states that keep the limits on a finished load."""
-        for bit, constraint in enumerate(constraints.CONSTRAINTS):
-            if constraint.accepts_load:
-                problem_of = self.states.runs["problem"][states]
-                on = self.problems.settings["constraints"][problem_of] >> bit & 1 == 1
-                failed = ~constraint.accepts_load(self.problems, self.states, states[on])
-                states = np.setdiff1d(states, states[on][failed])
-        return states
+    def cut_back(self, state: int) -> Episodes:
+        """One state: that one as it was when it last had no excess."""
+        run, steps = self.states.runs[state], self.trace(np.array([state]))[0]
+        earlier = Episodes(self.problems, "lb", which=np.array([run["problem"]]))
+        earlier.follow(steps[steps["kind"] >= 0][: run["lawful_moves"]])
+        return earlier
 
     def trace(self, states: Array) -> Array:
         """STEP [len(states), steps]: how each of those states came about."""

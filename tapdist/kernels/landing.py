@@ -8,6 +8,7 @@ from tapdist.kernels.records import (
     Carrier,
     Contact,
     Landing,
+    Move,
     Rect,
     Top,
 )
@@ -25,6 +26,11 @@ def shared_area(one: Footprint, other: Footprint) -> int:
 @hot
 def area_of(rect: Footprint) -> int:
     return (rect.x1 - rect.x0) * (rect.y1 - rect.y0)
+
+
+@hot
+def body_of(move: Move) -> Rect:
+    return Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
 
 
 @helper

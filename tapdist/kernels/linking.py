@@ -1,4 +1,4 @@
-"""How helpers are linked into kernels, so that those compile sooner and run faster.
+"""How helpers are linked into kernels, which halves the time of `tapdist compile`.
 
 Numba optimises each function, with all that it calls, and makes machine code of it. A helper is
 only ever linked into a kernel, where both are done again, so here they are left out. In the kernel
@@ -50,7 +50,7 @@ class KernelCompiler(Compiler):
 
 
 class HelperCompiler(Compiler):
-    """The same for a helper. Python cannot call the function that it compiles."""
+    """The same for a helper, which gets no machine code that Python could call."""
 
     def compile_extra(self, func: Any) -> Any:
         self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), func.__qualname__)

@@ -8,8 +8,10 @@ import numpy as np
 
 from tapdist.kernels.compiled import as_flag, as_int, helper, hot, kernel
 from tapdist.kernels.dtypes import BIN, TURN
+from tapdist.kernels.excess import excess_after, excess_cost, limits_load
 from tapdist.kernels.hooks import accepts, goes_first, has_room, rank, reset_bin
-from tapdist.kernels.landing import land
+from tapdist.kernels.landing import body_of, land
+from tapdist.kernels.objective import reward
 from tapdist.kernels.placement.corners import MUL, Corners, best_corner, find_steps, new_corners
 from tapdist.kernels.placement.reserve import release_floor, reserve_floor
 from tapdist.kernels.placement.spaces import Offers, is_offered, new_offers, offer_positions
@@ -21,7 +23,6 @@ from tapdist.kernels.records import (
     Kind,
     Move,
     Problems,
-    Rect,
     Site,
     Slot,
     States,
@@ -48,9 +49,9 @@ class _Scratch(NamedTuple):
 
 
 @helper
-def describe(site: Site, move: Move) -> None:
+def describe(site: Site, kind: Kind, move: Move) -> None:
     """Fill in what a turn at (x, y) would leave. `reward` and `bound` are this container's."""
-    base = Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
+    base = body_of(move)
     landing = land(site.tops[: site.bin.tops], base)
     move.z, move.contact, move.sealed = landing.z, landing.contact, landing.sealed
     move.squares, move.stable = landing.squares, landing.stable
@@ -58,15 +59,17 @@ def describe(site: Site, move: Move) -> None:
     lid, boxes = move.z + move.height, move.along * move.across * move.high
     move.reward = reward_after(site, move.volume, boxes, lid, move.sealed, move.stable)
     move.bound, move.ceiling = best_in_reach(site, lid, move.sealed, move.stable)
-    survey(site, move)
+    if limits_load(site.setting):
+        move.bound -= excess_cost(site, move, excess_after(site, kind, move, base, landing))
+    survey(site, site.tops[: site.bin.tops], move)
 
 
 @hot
-def emit(site: Site, turn: Turn, x: int, y: int, move: Move) -> None:
+def emit(site: Site, kind: Kind, turn: Turn, x: int, y: int, move: Move) -> None:
     move.kind, move.up, move.x, move.y = turn.kind, turn.up, x, y
     move.along, move.across, move.high = turn.along, turn.across, turn.high
     move.width, move.depth, move.height = turn.width, turn.depth, turn.height
-    describe(site, move)
+    describe(site, kind, move)
 
 
 @helper
@@ -77,18 +80,19 @@ def _corner_moves(
     for turn in turns:
         x, y = best_corner(site, scratch, steps, kinds[turn.kind], turn, rule)
         if x >= 0:
-            emit(site, turn, x, y, moves[count])
+            emit(site, kinds[turn.kind], turn, x, y, moves[count])
             count += 1
     return count
 
 
 @helper
-def _space_moves(site: Site, offers: Offers, rows: int, moves: Array) -> int:
+def _space_moves(site: Site, offers: Offers, kinds: Array, rows: int, moves: Array) -> int:
     count, each = 0, max(_WANTED // max(rows, 1), 1)
     for row in range(rows):
         for spot in offers.spots[row, :each]:
             if is_offered(spot, offers.spots[row, 0]):
-                emit(site, offers.turns[row], spot.x, spot.y, moves[count])
+                turn = offers.turns[row]
+                emit(site, kinds[turn.kind], turn, spot.x, spot.y, moves[count])
                 count += 1
     return count
 
@@ -127,7 +131,7 @@ def _ranked_moves(
         turns, found, is_all = scratch.turns[:count], 0, attempt == _ANY and least == 0
         if rule == SPACES and (count or is_all):
             rows = offer_positions(site, scratch.offers, turns, kinds, remaining, is_all)
-            found = _space_moves(site, scratch.offers, rows, moves)
+            found = _space_moves(site, scratch.offers, kinds, rows, moves)
         # MUL also tries positions that lie in no corner of a space.
         if rule != SPACES or (not found and 0 < count * site.bin.tops**3 <= _LAST_RESORT_WORK):
             corner_rule = MUL if rule == SPACES else rule
@@ -184,7 +188,7 @@ def _count_other_bins(
     setting, slots = problems.settings[run.problem], problems.slots[run.problem]
     if setting.slots == 1 and run.closed == 0:
         return
-    rewards = (run.closed_compactness + run.closed_pyramidality + run.closed_stability) / 3
+    rewards = reward(run.closed_compactness, run.closed_pyramidality, run.closed_stability)
     used, wanted, bounds = run.closed, 0, 0.0
     for slot in range(setting.slots):
         site = site_of(problems, states, state, slot, passing)
@@ -195,17 +199,18 @@ def _count_other_bins(
             wanted += 1
             site.bin.bound = best_in_reach(site, site.bin.peak, 0.0, as_flag(True))[0]
             bounds += site.bin.bound
+    lost = reward(run.lost / setting.volume, 0.0, 0.0)
     for move in moves:
         bin = bins[move.slot]
         others = rewards - (_reward(slots[move.slot], bin) if bin.boxes else 0.0)
         move.reward = (others + move.reward) / (used + (bin.boxes == 0))
-        move.bound = (bounds - bin.bound + move.bound) / wanted - run.lost / setting.volume / 3
+        move.bound = (bounds - bin.bound + move.bound) / wanted - lost
 
 
 @helper
 def _reward(slot: Slot, bin: Bin) -> float:
     compactness, pyramidality, stability = bin_scores(slot, bin)
-    return (compactness + pyramidality + stability) / 3
+    return reward(compactness, pyramidality, stability)
 
 
 @helper
@@ -271,4 +276,4 @@ def shift_moves(problems: Problems, states: States, moves: Array, xs: Array) -> 
         move = moves[index]
         site = site_of(problems, states, move.state, move.slot, passing)
         move.x = min(xs[index], site.slot.width - move.width)
-        describe(site, move)
+        describe(site, problems.kinds[site.run.problem, move.kind], move)

@@ -6,33 +6,49 @@ import numpy as np
 
 from tapdist.kernels.compiled import as_int, helper, kernel
 from tapdist.kernels.dtypes import MOVE, STEP, TURN
-from tapdist.kernels.hooks import allows_place, contact_needed
-from tapdist.kernels.landing import land
+from tapdist.kernels.hooks import contact_needed
 from tapdist.kernels.moves import emit, suits
+from tapdist.kernels.placement.sifting import SPOT, empty_spots, sifter
 from tapdist.kernels.precedence import list_turns
 from tapdist.kernels.records import (
     Array,
     BlockStep,
     Kind,
     Problems,
-    Rect,
     Site,
     States,
     Turn,
 )
 from tapdist.kernels.transition import make_move, note_step, renew, site_of
 
+_sift = sifter()
+
 
 @helper
-def _is_allowed(site: Site, kind: Kind, turn: Turn, step: BlockStep) -> bool:
+def _is_allowed(site: Site, kind: Kind, step: BlockStep, turn: Turn, spots: Array) -> bool:
+    """It also fills in `turn` for the step."""
+    turn.kind, turn.up = step.kind, step.up
+    turn.along, turn.across, turn.high = step.along, step.across, step.high
+    turn.width, turn.depth, turn.height = step.width, step.depth, step.height
+    turn.need = contact_needed(site.setting, step.width * step.depth, as_int(1))
     tops = site.tops[: site.bin.tops]
-    base = Rect(step.x, step.y, step.x + step.width, step.y + step.depth)
-    landing = land(tops, base)
-    return (
-        suits(site, site.bin, kind, turn)
-        and landing.contact >= contact_needed(site.setting, step.width * step.depth, as_int(1))
-        and allows_place(site, kind, turn, tops, base, landing)
+    empty_spots(spots)
+    return suits(site, site.bin, kind, turn) and _sift(
+        site, 0, tops, kind, turn, (step.x,), (step.y,), spots, True
     )
+
+
+@kernel
+def allows(problems: Problems, states: States, steps: Array) -> bool:
+    """Whether the parent of `steps[0]` could make that step of one box."""
+    step, passing = steps[0], np.zeros(states.carriers.shape[1])
+    site = site_of(problems, states, step.parent, step.slot, passing)
+    turns = np.zeros(6 * problems.kinds.shape[1], TURN)
+    kinds, spots = problems.kinds[site.run.problem], np.empty(1, SPOT)
+    for turn in turns[: list_turns(site.setting, kinds, states.remaining[step.parent], turns)]:
+        if turn.kind == step.kind and turn.width == step.width and turn.height == step.height:
+            return _is_allowed(site, kinds[step.kind], step, turn, spots)
+    return False
 
 
 @kernel
@@ -42,22 +58,20 @@ def follow(
     """Make steps in state 0 until the arrays must grow. A step that breaks a limit is left out.
 
     Returns those that were made, how many were looked at, and whether the arrays suffice. Each
-    must have a box left, in one of its own turns, and be a single box unless no constraint is on.
+    must have a box left, in one of its own turns, and be a single box or a block that was offered.
     `moves` and `turns` are scratch of length 1.
     """
     made, count, passing = np.zeros(len(steps), STEP), 0, np.zeros(states.carriers.shape[1])
-    move, turn, state = moves[0], turns[0], as_int(0)
+    move, turn, state, spots = moves[0], turns[0], as_int(0), np.empty(1, SPOT)
     for index in range(len(steps)):
         step = steps[index]
         site = site_of(problems, states, state, step.slot, passing)
         if step.copy > site.bin.copy and site.bin.boxes:
             renew(site)
-        turn.kind, turn.up = step.kind, step.up
-        turn.along, turn.across, turn.high = step.along, step.across, step.high
-        turn.width, turn.depth, turn.height = step.width, step.depth, step.height
-        if _is_allowed(site, problems.kinds[site.run.problem, step.kind], turn, step):
+        kind = problems.kinds[site.run.problem, step.kind]
+        if _is_allowed(site, kind, step, turn, spots):
             site.bin.open = True
-            emit(site, turn, step.x, step.y, move)
+            emit(site, kind, turn, step.x, step.y, move)
             move.state, move.slot = state, step.slot
             suffice = make_move(problems, states, state, move, passing)
             note_step(made[count], move, site.bin.copy)

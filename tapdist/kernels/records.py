@@ -50,6 +50,7 @@ class Setting(OpenRecord):
     placed: int  # and for Problems.placed
     boxes: int  # that are to be packed
     arm: int  # the gripper's thickness
+    clearance: int  # that a box's envelope has beyond its body, on every side
     unit: int  # the length that the user calls 1
     source_width: int  # 0 if the pile has no walls
     source_depth: int
@@ -61,7 +62,7 @@ class Setting(OpenRecord):
     volume: float  # of all the boxes
     side: float  # roughly that of a cube of the mean box's volume
     density: float  # the boxes' weight over their volume
-    pyramid_weight: float  # the objective: see scores.merit
+    pyramid_weight: float  # the objective: see objective.merit
     has_pile: bool
     grips_face: bool  # whether the gripper needs the whole of a side clear
     sees_top: bool  # whether a box in the pile is seen only once nothing lies over it
@@ -141,6 +142,8 @@ class Bin(OpenRecord):
     relief: float  # their area
     stranded: float  # the empty volume below `level`
     stranded_area: float  # the floor area over which that lies
+    excess: float  # over the limits on the whole load: see excess.py
+    excused: float  # that of the boxes placed before the plan
     bound: float  # scratch: the best merit that is still within its reach
     open: bool
 
@@ -162,6 +165,10 @@ class Run(OpenRecord):
     contacts: int  # the same for States.contacts
     newest: int  # the first carrier of the last block
     taken: int  # a hash of the boxes packed
+    moves: int  # made so far
+    lawful_moves: int  # the most of them after which there was no excess
+    lawful_left: int  # the boxes that were left then
+    closed_excess: float
     closed_compactness: float  # sums over the closed containers
     closed_pyramidality: float
     closed_stability: float
@@ -268,6 +275,7 @@ class Outcome(Record):
     reward: float
     merit: float  # the value of the problem's objective
     unpacked: float  # the share of the volume that is left over
+    excess: float  # over the limits on the whole load, summed over the containers
 
 
 class Problems(NamedTuple):
@@ -276,7 +284,7 @@ class Problems(NamedTuple):
     settings: Array  # Setting [P]
     kinds: Array  # Kind [P, N]
     slots: Array  # Slot [P, B]
-    placed: Array  # Kind [P, any], lowest first
+    placed: Array  # Kind [P, any], each after those under it
     walls: Array  # bool [P, N, 5]: the faces that a wall of the source blocks
     edge_starts: Array  # int64: kind n of problem p owns `edges` from entry p × N + n to the next
     edges: Array  # Edge [any]

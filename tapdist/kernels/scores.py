@@ -8,6 +8,8 @@ import numpy as np
 
 from tapdist.kernels.compiled import helper, hot, kernel
 from tapdist.kernels.dtypes import OUTCOME
+from tapdist.kernels.excess import excess_of
+from tapdist.kernels.objective import merit, reward
 from tapdist.kernels.records import (
     NO_LIMIT,
     Array,
@@ -27,13 +29,6 @@ def floor_area(slot: Slot) -> float:
     return float(slot.width) * slot.depth
 
 
-@hot
-def merit(setting: Setting, compactness: float, pyramidality: float, stability: float) -> float:
-    """What planning maximises: the reward R, unless the objective weighs pyramidality less."""
-    weight = setting.pyramid_weight
-    return ((2 - weight) * compactness + weight * pyramidality + stability) / 3
-
-
 @helper
 def bin_scores(slot: Slot, bin: Bin) -> tuple[float, float, float]:
     compactness = bin.volume / (floor_area(slot) * bin.peak)
@@ -47,7 +42,7 @@ def reward_after(site: Site, volume: float, boxes: int, lid: int, sealed: float,
     packed = bin.volume + volume
     compactness = packed / (floor_area(site.slot) * max(bin.peak, lid))
     stability = 1 - (bin.unstable + (not ok)) / (bin.boxes + boxes)
-    return (compactness + packed / (bin.under + volume + sealed) + stability) / 3
+    return reward(compactness, packed / (bin.under + volume + sealed), stability)
 
 
 @hot
@@ -60,7 +55,8 @@ def best_in_reach(site: Site, lid: int, sealed: float, stable: bool) -> tuple[fl
     layers = math.ceil((filled + stranded) / (area * setting.grain) - 1e-9)
     ceiling = max(bin.peak, lid, layers * setting.grain)
     stability = 1 - (bin.unstable + (not stable)) / bin.demand_boxes
-    return merit(setting, bin.demand / (area * ceiling), bin.demand / filled, stability), ceiling
+    compactness, pyramidality = bin.demand / (area * ceiling), bin.demand / filled
+    return merit(setting.pyramid_weight, compactness, pyramidality, stability), ceiling
 
 
 @hot
@@ -79,11 +75,13 @@ def outcomes(problems: Problems, states: States) -> Array:
     for state in range(len(states.runs)):
         run, outcome = states.runs[state], result[state]
         setting = problems.settings[run.problem]
+        outcome.excess = run.closed_excess
         used, compactness = run.closed, run.closed_compactness
         pyramidality, stability = run.closed_pyramidality, run.closed_stability
         for index in range(setting.slots):
             slot, bin = problems.slots[run.problem, index], states.bins[state, index]
             copies = bin.copy + (bin.boxes > 0)
+            outcome.excess += excess_of(bin)
             outcome.cost += copies * slot.cost
             outcome.room += copies * floor_area(slot) * slot.height * (slot.height < NO_LIMIT)
             if bin.boxes:
@@ -95,8 +93,8 @@ def outcomes(problems: Problems, states: States) -> Array:
         outcome.containers, used = used, max(used, 1)
         outcome.compactness, outcome.pyramidality = compactness / used, pyramidality / used
         outcome.stability = stability / used
-        outcome.reward = (compactness + pyramidality + stability) / (3 * used)
-        outcome.merit = merit(setting, compactness, pyramidality, stability) / used
+        outcome.reward = reward(compactness, pyramidality, stability) / used
+        outcome.merit = merit(setting.pyramid_weight, compactness, pyramidality, stability) / used
         for kind in range(setting.kinds if run.left else 0):
             left = states.remaining[state, kind].left
             outcome.unpacked += left * problems.kinds[run.problem, kind].volume

@@ -128,8 +128,11 @@ def roughness(tops: Array, within: Rect) -> tuple[float, float]:
 
 
 @hot
-def survey(site: Site, move: Move) -> None:
-    """Fill in the fields of a move that describe what would surround it."""
+def survey(site: Site, tops: Array, move: Move) -> None:
+    """Fill in the fields of a move that describe what would surround it.
+
+    `tops` has all that touch it, lowest first. A gap is measured up to one of those, or to a wall.
+    """
     slot = site.slot
     x0, y0, x1, y1 = move.x, move.y, move.x + move.width, move.y + move.depth
     base, lid = move.z, move.z + move.height
@@ -139,7 +142,7 @@ def survey(site: Site, move: Move) -> None:
         walls += move.width * ((front == 0) + (back == 0))
     flush = level = rise = drop = 0
     relief = touch = 0.0
-    for top in site.tops[: site.bin.tops]:
+    for top in tops:
         along, across = min(top.x1, x1) - max(top.x0, x0), min(top.y1, y1) - max(top.y0, y0)
         length = 0
         if across > 0:

@@ -10,9 +10,10 @@ from tapdist.kernels.compiled import as_int, helper, hot, inlined, kernel
 from tapdist.kernels.constraints.target import ANY_TARGET
 from tapdist.kernels.contacts import add_carriers, contact_room
 from tapdist.kernels.dtypes import STEP
+from tapdist.kernels.excess import excess_of, limits_load
 from tapdist.kernels.hashing import scramble
-from tapdist.kernels.hooks import accepts, place, reset_bin
-from tapdist.kernels.landing import area_of, is_balanced, land
+from tapdist.kernels.hooks import accepts, excess, place, reset_bin
+from tapdist.kernels.landing import area_of, body_of, is_balanced, land
 from tapdist.kernels.records import (
     NO_LIMIT,
     Array,
@@ -64,7 +65,7 @@ def clear(site: Site) -> None:
     bin.peak = bin.level = bin.boxes = bin.unstable = 0
     bin.shortest, bin.longest, bin.side_grain, bin.height_grain = NO_LIMIT, 0, 0, 0
     bin.volume = bin.under = bin.squares = bin.seams = bin.relief = 0.0
-    bin.stranded = bin.stranded_area = 0.0
+    bin.stranded = bin.stranded_area = bin.excess = bin.excused = 0.0
 
 
 @helper
@@ -73,6 +74,7 @@ def renew(site: Site) -> None:
     run, bin = site.run, site.bin
     compactness, pyramidality, stability = bin_scores(site.slot, bin)
     run.closed += 1
+    run.closed_excess += excess_of(bin)
     run.closed_compactness += compactness
     run.closed_pyramidality += pyramidality
     run.closed_stability += stability
@@ -105,6 +107,7 @@ def settle(site: Site, base: Rect, landing: Landing, height: int, kind: Kind, gr
     set_top(top, base, lid)
     if site.setting.tracks_contacts:
         add_carriers(site, base, landing, height, grid)
+    bin.excess = excess(site, kind, boxes, base, landing, 0.0)
     place(site, kind, boxes, base, landing, top)
     old_seams, old_relief = roughness(site.tops[: bin.tops], base)
     bin.tops = cover(site.tops, bin.tops)
@@ -153,16 +156,34 @@ def _restore(site: Site, box: Kind) -> None:
     sealed = fall.sealed + float(area_of(base)) * (box.z - fall.z)
     landing = Landing(box.z, fall.contact, sealed, fall.squares, is_balanced(tops, base, box.z))
     settle(site, base, landing, as_int(box.size[Z]), box, Grid(as_int(1), as_int(1), as_int(1)))
-    site.bin.open = True
-    site.bin.demand += float(area_of(base)) * box.size[Z]
-    site.bin.demand_boxes += 1
+    site.bin.open, site.bin.excused = True, site.bin.excess
+
+
+@kernel
+def lay_placed(problems: Problems, states: States, laid: Array) -> bool:
+    """Put each state's placed boxes in, after the `laid[s]` of them that its surfaces have already.
+
+    A state with none is zeroed, but for its `problem`. False if the arrays are too short.
+    """
+    passing = np.zeros(states.carriers.shape[1])
+    for state in range(len(states.runs)):
+        problem = states.runs[state].problem
+        setting = problems.settings[problem]
+        for slot in range(0 if laid[state] else setting.slots):
+            clear(site_of(problems, states, state, slot, passing))
+        for box in problems.placed[problem, laid[state] : setting.placed]:
+            site = site_of(problems, states, state, box.slot, passing)
+            if not _arrays_suffice(site):
+                return False
+            _restore(site, box)
+    return True
 
 
 @helper
-def _start(problems: Problems, states: States, state: int, passing: Array) -> bool:
+def _take_stock(problems: Problems, states: States, state: int, passing: Array) -> bool:
     run, remaining = states.runs[state], states.remaining[state]
     setting, kinds = problems.settings[run.problem], problems.kinds[run.problem]
-    run.left, run.bound = setting.boxes, 1.0
+    run.left, run.lawful_left, run.bound, suffice = setting.boxes, setting.boxes, 1.0, True
     for kind in range(setting.kinds):
         remaining[kind].left = kinds[kind].count
         for face in range(5):
@@ -172,8 +193,7 @@ def _start(problems: Problems, states: States, state: int, passing: Array) -> bo
             remaining[edge.blocked].blockers[edge.face] += 1
     for slot in range(setting.slots):
         site = site_of(problems, states, state, slot, passing)
-        clear(site)
-        is_first = True
+        site.bin.demand, site.bin.demand_boxes, is_first = site.bin.volume, site.bin.boxes, True
         for earlier in problems.slots[run.problem, :slot]:
             is_first &= earlier.index != site.slot.index
         for box in kinds[: setting.kinds]:
@@ -181,21 +201,27 @@ def _start(problems: Problems, states: States, state: int, passing: Array) -> bo
                 site.bin.demand += box.count * box.volume
                 site.bin.demand_boxes += box.count
                 site.bin.open |= box.target != ANY_TARGET and is_first
-    for box in problems.placed[run.problem, : setting.placed]:
-        site = site_of(problems, states, state, box.slot, passing)
-        _restore(site, box)
-        if not _arrays_suffice(site):
-            return False
-    return True
+        suffice &= _arrays_suffice(site)
+    return suffice
 
 
 @kernel
-def start(problems: Problems, states: States) -> bool:
-    """Set up zeroed states whose `problem` is filled in. False if their arrays are too short."""
-    passing, suffice = np.zeros(states.carriers.shape[1]), True
+def take_stock(problems: Problems, states: States) -> bool:
+    """Bring in the boxes that are to be packed, after `lay_placed`. False as for that."""
+    passing, suffice = np.zeros(0), True
     for state in range(len(states.runs)):
-        suffice &= _start(problems, states, state, passing)
+        suffice &= _take_stock(problems, states, state, passing)
     return suffice
+
+
+@hot
+def _count_move(site: Site, bins: Array) -> None:
+    run, total = site.run, site.run.closed_excess
+    for bin in bins[: site.setting.slots * limits_load(site.setting)]:
+        total += excess_of(bin)
+    run.moves += 1
+    if total == 0:
+        run.lawful_moves, run.lawful_left = run.moves, run.left
 
 
 @helper
@@ -203,12 +229,13 @@ def make_move(problems: Problems, states: States, state: int, move: Move, passin
     site = site_of(problems, states, state, move.slot, passing)
     run, remaining = site.run, states.remaining[state]
     kind, boxes = problems.kinds[run.problem, move.kind], move.along * move.across * move.high
-    base = Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
     landing = Landing(move.z, move.contact, move.sealed, move.squares, move.stable)
-    settle(site, base, landing, move.height, kind, Grid(move.along, move.across, move.high))
+    grid = Grid(move.along, move.across, move.high)
+    settle(site, body_of(move), landing, move.height, kind, grid)
     run.left -= boxes
     run.taken += boxes * scramble(move.kind)
     run.bound = move.bound
+    _count_move(site, states.bins[state])
     remaining[move.kind].left -= boxes
     first, last = edge_range(problems, run.problem, move.kind)
     for edge in problems.edges[first:last]:
@@ -229,21 +256,26 @@ def note_step(step: BlockStep, move: Move, copy: int) -> None:
 
 
 @kernel
-def advance(problems: Problems, states: States, moves: Array, chosen: Array) -> tuple[Array, bool]:
-    """Make move `chosen[s]` in each state s, or none for -1.
-
-    Returns a STEP for each state, and whether the arrays are long enough for the next move.
-    """
-    steps, suffice = np.zeros(len(chosen), STEP), True
-    passing = np.zeros(states.carriers.shape[1])
+def steps_for(states: States, moves: Array, chosen: Array) -> Array:
+    """A STEP for move `chosen[s]` of each state s, or for none if that is -1."""
+    steps = np.zeros(len(chosen), STEP)
     for state in range(len(chosen)):
         if chosen[state] < 0:
             steps[state].parent, steps[state].kind = state, -1
-            continue
-        move = moves[chosen[state]]
-        suffice &= make_move(problems, states, state, move, passing)
-        note_step(steps[state], move, states.bins[state, move.slot].copy)
-    return steps, suffice
+        else:
+            move = moves[chosen[state]]
+            note_step(steps[state], move, states.bins[state, move.slot].copy)
+    return steps
+
+
+@kernel
+def advance(problems: Problems, states: States, moves: Array, chosen: Array) -> tuple[Array, bool]:
+    """Make those steps. Returns them, and whether the arrays are long enough for the next move."""
+    passing, suffice = np.zeros(states.carriers.shape[1]), True
+    for state in range(len(chosen)):
+        if chosen[state] >= 0:
+            suffice &= make_move(problems, states, state, moves[chosen[state]], passing)
+    return steps_for(states, moves, chosen), suffice
 
 
 @helper
@@ -252,19 +284,18 @@ def _copy(source: Array, target: Array, count: int) -> None:
         target[index] = source[index]
 
 
-@helper
-def _copy_state(source: States, parent: int, target: States, child: int) -> None:
-    run = source.runs[parent]
-    target.runs[child] = run
-    _copy(source.remaining[parent], target.remaining[child], source.remaining.shape[1])
-    _copy(source.carriers[parent], target.carriers[child], run.carriers)
-    _copy(source.contacts[parent], target.contacts[child], run.contacts)
-    for slot in range(source.bins.shape[1]):
-        target.bins[child, slot] = source.bins[parent, slot]
-        _copy(source.tops[parent, slot], target.tops[child, slot], source.bins[parent, slot].tops)
-
-
 @kernel
 def copy_states(source: States, parents: Array, target: States) -> None:
+    """A parent of -1 leaves its child as it is. Where their shapes differ, the first entries go."""
+    kinds = min(source.remaining.shape[1], target.remaining.shape[1])
     for child in range(len(parents)):
-        _copy_state(source, parents[child], target, child)
+        parent = parents[child]
+        if parent < 0:
+            continue
+        run = target.runs[child] = source.runs[parent]
+        _copy(source.remaining[parent], target.remaining[child], kinds)
+        _copy(source.carriers[parent], target.carriers[child], run.carriers)
+        _copy(source.contacts[parent], target.contacts[child], run.contacts)
+        for slot in range(min(source.bins.shape[1], target.bins.shape[1])):
+            bin = target.bins[child, slot] = source.bins[parent, slot]
+            _copy(source.tops[parent, slot], target.tops[child, slot], bin.tops)

@@ -67,6 +67,7 @@ def _uncounted_weight(instance: Instance) -> Iterator[str]:
         return
     limits = {
         "max_weight": any(one.max_weight for one in instance.containers),
+        "balance": any(one.balance for one in instance.containers),
         "max_load": any(box.max_load is not None for box in boxes),
     }
     if names := [name for name, is_set in limits.items() if is_set]:

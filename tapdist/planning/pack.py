@@ -69,6 +69,7 @@ class Packer:
             model = open_model(model)
         self._planner, self._time = Planner(model, seed), time
         self._expects_conveyor = model is not None and model.recipe.has_conveyor
+        self._own_reward = model and model.recipe.reward
         self.stepper = Stepper(model, beam, time, seed)
         self.search_seconds = 0.0  # so far, less the time to convert instances and plans
         self._beam = 1 if model is not None and beam is None else beam
@@ -88,6 +89,12 @@ class Packer:
                 "Warning: this model is for a conveyor, and packs other loads badly. Give --reach "
                 "or arrival if the boxes come on one, or else leave the model out."
             )
+        if self._own_reward and (self._time or self._beam != 1):
+            log.warning(
+                "Warning: search keeps the plan that is best by tapdist's own measure, and not by "
+                "reward=%s. Leave out the beam and the time for the model's own choices.",
+                self._own_reward,
+            )  # fmt: skip
 
     def _stop(self, started: float, instance: Instance) -> Stop:
         boxes = len(instance.boxes)

@@ -12,6 +12,8 @@ from tapdist.kernels.constraints.target import ANY_TARGET
 from tapdist.kernels.dtypes import OUTCOME, STEP, as_bytes
 from tapdist.kernels.encoding import possible_heights, take
 from tapdist.kernels.episodes import Episodes
+from tapdist.kernels.excess import limits_load
+from tapdist.kernels.objective import merit, reward
 from tapdist.kernels.records import (
     Array,
     Outcome,
@@ -65,7 +67,7 @@ def _improve(best: Array, first: Array, outcomes: Array, problem_of: Array, stat
 @helper
 def _has_true_bounds(setting: Setting, kinds: Array, slots: Array) -> bool:
     """Whether no packing ends above the `bound` of its moves, which is else an estimate."""
-    holds = setting.has_pile and setting.placed == 0
+    holds = setting.has_pile and setting.placed == 0 and not limits_load(setting)
     for slot in slots[: setting.slots]:
         holds &= slot.copies == 1 and slot.first_copy == 0
     for kind in kinds[: setting.kinds]:
@@ -104,7 +106,20 @@ class Results:
         """
         outcomes = episodes.outcomes() if outcomes is None else outcomes
         states = np.arange(len(episodes)) if states is None else states
-        self._keep_better(episodes, episodes.acceptable(states), outcomes)
+        is_lawful = outcomes["excess"][states] == 0
+        self._keep_better(episodes, states[is_lawful], outcomes)
+        if not is_lawful.all():
+            self._cut_back(episodes, states[~is_lawful])
+
+    def _cut_back(self, episodes: Episodes, states: Array) -> None:
+        """Of packings that end with an excess, offer each problem's longest lawful beginning."""
+        runs = episodes.states.runs[states]
+        order = np.argsort(runs["lawful_left"], kind="stable")
+        problems, firsts = np.unique(runs["problem"][order], return_index=True)
+        for state in states[order[firsts]][self.outcomes["unpacked"][problems] > 0]:
+            earlier = episodes.cut_back(state)
+            outcomes = earlier.outcomes()
+            self._keep_better(earlier, np.flatnonzero(outcomes["excess"] == 0), outcomes)
 
     def offer_bonded(self, episodes: Episodes) -> None:
         """Offer one finished state, which ranks as if it covered no gaps and wins a tie.
@@ -112,7 +127,7 @@ class Results:
         Bonded layers always cover gaps that loose columns leave open, and yet are the better load.
         """
         outcomes, weight = episodes.outcomes(), self._problems.settings["pyramid_weight"][0]
-        outcomes["merit"] += weight * (1 - outcomes["pyramidality"]) / 3 + 2 * _TIE
+        outcomes["merit"] += reward(0.0, weight * (1 - outcomes["pyramidality"]), 0.0) + 2 * _TIE
         self._first["reward"] = 0.0
         self.offer(episodes, outcomes=outcomes)
 
@@ -149,7 +164,7 @@ class Results:
     def end_first_passes(self) -> None:
         """From now on, refuse to trade reward below that of the first passes for merit."""
         if len(unplanned := np.isinf(self.outcomes["unpacked"]).nonzero()[0]):
-            # No finished load was acceptable, so the plan to beat is to pack nothing.
+            # No pass gave a lawful load, so the plan to beat is to pack nothing.
             empty = Episodes(self._problems, "lb")
             self._keep_better(empty, unplanned, empty.outcomes())
         as_bytes(self._first)[:] = as_bytes(self.outcomes)
@@ -186,7 +201,5 @@ class Results:
                 level = volumes[mine].sum() / slot["width"] / slot["depth"]
                 height = math.ceil(level / setting["grain"] - 1e-9) * setting["grain"]
                 compactness.append(level / max(height, lowest[mine].max()))
-        weight = setting["pyramid_weight"]
-        return len(compactness), (
-            (2 - weight) * sum(compactness) / len(compactness) + weight + 1
-        ) / 3
+        mean = sum(compactness) / len(compactness)
+        return len(compactness), merit(setting["pyramid_weight"], mean, 1.0, 1.0)

@@ -1,10 +1,13 @@
-"""A model's scores on a batch of problems, with no plans written out."""
+"""A model's scores on a batch of problems."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from tapdist.errors import InputError
+from tapdist.kernels.decoding import to_plan
+from tapdist.kernels.encoding import Key
+from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.records import Array, Problems
 from tapdist.planning.planner import Planner
 from tapdist.planning.rollout import rollout
@@ -12,7 +15,7 @@ from tapdist.planning.room import overflows
 from tapdist.planning.stopping import Width
 from tapdist.planning.unseen.players import player_for_unseen
 from tapdist.policies.model import Model
-from tapdist.problem.plan import SCORE_NAMES
+from tapdist.problem.plan import SCORE_NAMES, Plan
 
 
 def _hides_boxes(problems: Problems) -> bool:
@@ -37,6 +40,16 @@ def scores_of(problems: Problems, outcomes: Array, which: Array | None = None) -
     return scores
 
 
+def plan_of(episodes: Episodes, state: int, key: Key) -> Plan:
+    """The plan of one state. If it ends with an excess, it is cut back as planning would cut it."""
+    run = episodes.states.runs[state]
+    if run["lawful_moves"] < run["moves"]:
+        episodes, state = episodes.cut_back(state), 0
+    one = np.array([state])
+    slots, outcome = episodes.problems.slots[run["problem"]], episodes.outcomes(one)[0]
+    return to_plan(key, slots, episodes.trace(one)[0], outcome)
+
+
 def _outcomes(model: Model, problems: Problems, beam: int) -> Array:
     if not _hides_boxes(problems):
         return Planner(model).solve(problems, Width(beam)).outcomes
@@ -46,7 +59,7 @@ def _outcomes(model: Model, problems: Problems, beam: int) -> Array:
     return episodes.outcomes()
 
 
-def _scores(model: Model, problems: Problems, beam: int = 1) -> dict[str, Array]:
+def each_score(model: Model, problems: Problems, beam: int = 1) -> dict[str, Array]:
     """R is scaled by the share packed, so leaving boxes out never pays."""
     outcomes = _outcomes(model, problems, beam)
     scores = scores_of(problems, outcomes)
@@ -57,9 +70,9 @@ def _scores(model: Model, problems: Problems, beam: int = 1) -> dict[str, Array]
 
 def rewards(model: Model, problems: Problems, beam: int = 1) -> Array:
     """[P, 4]: C, P, S and the reward."""
-    scores = _scores(model, problems, beam)
+    scores = each_score(model, problems, beam)
     return np.stack([scores[name] for name in SCORE_NAMES], axis=1)
 
 
 def mean_scores(model: Model, problems: Problems) -> dict[str, float]:
-    return {name: float(values.mean()) for name, values in _scores(model, problems).items()}
+    return {name: float(values.mean()) for name, values in each_score(model, problems).items()}

@@ -41,7 +41,7 @@ _FEW_PASSES: Final = 5  # with time for fewer, plain search's cheap steps win on
 
 
 class Objective(Enum):
-    """What is maximised, given as the weight of pyramidality in `scores.merit`."""
+    """What is maximised, given as the weight of pyramidality in `objective.merit`."""
 
     REWARD = 1.0
     # Covering a gap that no carton could use lowers a pallet and costs nothing, yet R counts it

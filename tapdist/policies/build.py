@@ -2,30 +2,36 @@
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import torch
 from torch import nn
 
 from tapdist.config.recipe import Recipe
-from tapdist.policies.lookahead.network import LookaheadNetwork
+from tapdist.policies.architectures import architecture_of, part
 from tapdist.policies.model import check_shapes
 from tapdist.policies.network import to_tensors
 from tapdist.policies.pnet.network import PlacerNetwork
 from tapdist.policies.protocol import Arrays
-from tapdist.policies.surface.network import SurfaceNetwork
-from tapdist.policies.tapnet.network import PtrNet, TapNet
 
-_ORDERING = {
-    "tapnet": TapNet, "ptrnet": PtrNet, "lookahead": LookaheadNetwork, "surface": SurfaceNetwork,
-}  # fmt: skip
+_SEEDING = threading.RLock()  # torch has one generator, and validation has a thread of its own
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    with _SEEDING, torch.random.fork_rng(devices=[]):
+        torch.manual_seed(seed)
+        yield
 
 
 def build_networks(recipe: Recipe) -> nn.ModuleDict:
     """`policy`, `placer` or both, with first weights that depend on the recipe's seed alone."""
     networks = nn.ModuleDict()
-    with torch.random.fork_rng(devices=[]):
-        torch.manual_seed(recipe.seed)
-        if recipe.policy in _ORDERING:
-            networks["policy"] = _ORDERING[recipe.policy](recipe)
+    with seeded(recipe.seed):
+        if architecture := architecture_of(recipe):
+            networks["policy"] = part(architecture.network)(recipe)
         if recipe.has_placer:
             networks["placer"] = PlacerNetwork(recipe)
     return networks

@@ -5,14 +5,13 @@ from __future__ import annotations
 import json
 import logging
 import os
+from collections.abc import Collection
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from safetensors import SafetensorError
-from safetensors import numpy as safetensors
 
 from tapdist.config.recipe import Recipe
 from tapdist.errors import InputError
@@ -23,6 +22,7 @@ FORMAT_VERSION = 1
 BASELINES = ("random", "greedy")
 SHIPPED = Path(__file__).parent / "shipped"
 _DESCRIPTION, _WEIGHTS = "model.json", "weights.safetensors"
+Trust = bool | Collection[str]  # in the code that a model names: all, none, or some `module:name`s
 
 
 @dataclass(eq=False)
@@ -43,6 +43,8 @@ class Model:
         }
 
     def save(self, folder: str | os.PathLike[str]) -> None:
+        from safetensors import numpy as safetensors  # the learner's benchmark runs without it
+
         folder = Path(folder)
         folder.mkdir(parents=True, exist_ok=True)
         recipe = {key.name: getattr(self.recipe, key.name) for key in fields(Recipe)}
@@ -57,7 +59,10 @@ class Model:
             partial.replace(folder / name)
 
     @staticmethod
-    def load(folder: str | os.PathLike[str]) -> Model:
+    def load(folder: str | os.PathLike[str], trust: Trust = False) -> Model:
+        from safetensors import SafetensorError
+        from safetensors import numpy as safetensors
+
         folder = Path(folder)
         try:
             description = json.loads((folder / _DESCRIPTION).read_text(encoding="utf-8-sig"))
@@ -75,6 +80,12 @@ class Model:
         except (OSError, ValueError, KeyError, TypeError, SafetensorError) as error:
             cause = f"{_DESCRIPTION} lacks {error}" if isinstance(error, KeyError) else error
             raise InputError(f"cannot read the model in {folder}: {cause}") from None
+        if trust is not True and not set(recipe.own_code.values()) <= set(trust or ()):
+            named = " ".join(f"{key}={name}" for key, name in recipe.own_code.items())
+            raise InputError(
+                f"the model in {folder} names code from outside tapdist ({named}), which may then "
+                "be run. If you trust it, add --trust-code, or trust_code=True in Python"
+            )
         return Model(recipe, weights, description.get("about", {}))
 
 
@@ -85,7 +96,7 @@ def check_shapes(
     if wrong := sorted(name for name in expected | given if expected.get(name) != given.get(name)):
         raise InputError(
             f"the model's weights do not fit the network ({wrong[0]} differs): use the policy, "
-            "placement, width, decoder_width and capacity that it was trained with"
+            "placement, network, width, depth, decoder_width and capacity that it was trained with"
         )
 
 
@@ -94,7 +105,7 @@ def baseline(name: str, recipe: Recipe | None = None) -> Model:
     recipe = recipe or Recipe()
     is_rule = recipe.placement != "learned" and not recipe.has_placer
     changes: dict[str, Any] = {"policy": name, "placement": recipe.placement if is_rule else "lb"}
-    return Model(replace(recipe, **changes), {})
+    return Model(replace(recipe, network=None, depth=1, pooling=False, **changes), {})
 
 
 @cache
@@ -108,7 +119,7 @@ def named_model(name: str) -> Model:
     return baseline(name) if name in BASELINES else Model.load(SHIPPED / name)
 
 
-def open_model(name: str | os.PathLike[str]) -> Model:
+def open_model(name: str | os.PathLike[str], trust: Trust = False) -> Model:
     """A baseline, a shipped model or a model folder.
 
     A bare name as text means the same in any directory. `./pallet` or a Path names a folder.
@@ -117,14 +128,14 @@ def open_model(name: str | os.PathLike[str]) -> Model:
     if text in names:
         has_folder = os.path.isfile(os.path.join(text, _DESCRIPTION))
         if has_folder and not isinstance(name, str):
-            return Model.load(name)
+            return Model.load(name, trust)
         if has_folder:
             log.warning(
                 "Warning: %s is tapdist's own model. For the folder, write ./%s", text, text
             )
         return named_model(text)
     if Path(name).is_dir():
-        return Model.load(name)
+        return Model.load(name, trust)
     if str(name).startswith(("models:/", "runs:/")):
         raise InputError(
             f"{name} is in MLflow: fetch it with `tapdist models pull` and give the folder"

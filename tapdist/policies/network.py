@@ -7,8 +7,9 @@ from typing import NamedTuple
 import torch
 from torch import Tensor, nn
 
+from tapdist.config.recipe import Recipe
 from tapdist.kernels.records import Array
-from tapdist.policies.protocol import Arrays
+from tapdist.policies.protocol import Arrays, Judgement
 
 Tensors = dict[str, Tensor]
 
@@ -33,17 +34,37 @@ class Network(nn.Module):
             name: one.to(dtype) if one.is_floating_point() else one for name, one in tensors.items()
         }
 
+    def make_repeatable(self) -> None:
+        """torch's rounding depends on the batch, but in doubles it cannot reach a float32 logit."""
+        self.double()
+
     @torch.inference_mode()
-    def step(self, observation: Arrays, counts: Array, memory: Arrays) -> tuple[Array, Arrays]:
-        """One step of S states, on the CPU: float32 logits, and the memory to go on from."""
-        outputs = self(self.inputs(observation), torch.from_numpy(counts[None]), to_tensors(memory))
-        return outputs.logits.float().numpy(), {
-            name: one.numpy() for name, one in outputs.memory.items()
-        }
+    def step(self, observation: Arrays, counts: Array, memory: Arrays) -> Judgement:
+        """The `Forward` of this network, on the CPU."""
+        logits, values, kept = self(
+            self.inputs(observation), torch.from_numpy(counts[None]), to_tensors(memory)
+        )
+        return Judgement(
+            logits.float().contiguous().numpy(),
+            None if values is None else values.float().contiguous().numpy(),
+            {name: one.numpy() for name, one in (kept or {}).items()},
+        )
 
     def summary(self, observation: Tensors, counts: Tensor) -> Tensor:
         """[S, features]: the first step's inputs, pooled, from which the critic predicts R."""
         raise NotImplementedError
+
+
+class Deeper(nn.ModuleList):
+    """The residual layers that `depth` adds to a network's first. depth.py is their twin."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        super().__init__(nn.Linear(recipe.width, recipe.width) for _ in range(recipe.depth - 1))
+
+    def forward(self, hidden: Tensor) -> Tensor:
+        for layer in self:
+            hidden = hidden + layer(hidden).relu()
+        return hidden
 
 
 def to_tensors(arrays: Arrays, device: torch.device | str = "cpu") -> Tensors:

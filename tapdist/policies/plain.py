@@ -8,6 +8,7 @@ import numpy as np
 
 from tapdist.kernels.compiled import helper, hot, kernel
 from tapdist.kernels.episodes import Episodes, Moves
+from tapdist.kernels.objective import box_units
 from tapdist.kernels.records import NO_LIMIT, Array, Move, Problems, Setting, States, X, Y, Z
 from tapdist.kernels.scores import blocked_above, floor_area
 from tapdist.policies.protocol import Arrays, MoveScores
@@ -78,7 +79,7 @@ def _terms(problems: Problems, states: States, move: Move, narrowest: int) -> Te
     outline = 2.0 * (move.depth + move.width * (setting.dims == 3))
     is_last = run.left == move.along * move.across * move.high
     return Terms(
-        bound=3 * setting.boxes * move.bound,
+        bound=box_units(setting.boxes) * move.bound,
         relief=0.0 if is_last else relief * side / box,
         seams=0.0 if is_last else seams * side * side / box,
         headroom=0.0 if is_last else headroom / box,

@@ -2,16 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from tapdist.kernels.compiled import kernel
 from tapdist.kernels.episodes import Episodes, Moves
+from tapdist.kernels.objective import box_units
 from tapdist.kernels.records import Array
 
 Arrays = dict[str, Array]
+
+
+class Judgement(NamedTuple):
+    """A network's outputs at one step, for the M moves of S states."""
+
+    logits: Array  # float32 [M]
+    values: Array | None  # float32 [M]
+    memory: Arrays  # [S, ...], to go on from
+
+
+# A network, compiled or in torch. It takes an observation, each state's move count and a memory.
+Forward = Callable[[Arrays, Array, Arrays], Judgement]
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,7 +66,7 @@ def _in_box_units(settings: Array, runs: Array, moves: Array) -> tuple[Array, Ar
     bounds, gains = np.empty(len(moves)), np.empty(len(moves), np.float32)
     for index in range(len(moves)):
         move, run = moves[index], runs[moves[index].state]
-        units = 3.0 * settings[run.problem].boxes
+        units = box_units(settings[run.problem].boxes)
         bounds[index], gains[index] = units * move.bound, units * (move.bound - run.bound)
     return bounds, gains
 

@@ -79,6 +79,8 @@ class Container:
     door: bool | Literal["assumed"] = False
     cost: Number = 0
     name: str | None = None
+    # The share of each side of the floor by which the centre of gravity may be off its middle.
+    balance: Number | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -141,6 +141,8 @@ def _check_container(container: Container, dims: int) -> None:
     if container.door != "assumed":
         require.flag("door", container.door)
     require.number("cost", container.cost, MAX_COST, zero=True)
+    if container.balance is not None:
+        require.number("balance", container.balance, 1)
     if container.name is not None:
         require.text("name", container.name)
 

@@ -6,18 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tapdist.config.recipe import PILE_GENERATORS
 from tapdist.data.held_out import held_out, held_out_rng
 from tapdist.data.sampler import Sampler, make_sampler
 from tapdist.errors import InputError
 from tapdist.kernels.encoding import encode
 from tapdist.kernels.records import Problems
+from tapdist.planning.exam import own_scores
 from tapdist.planning.scoring import is_by_fill, rewards
 from tapdist.policies.model import Model
+from tapdist.problem.instance import Instance
 
 SIGNIFICANCE = 0.01
 PILES = 1000
 LOADS = 100  # each has many more boxes than a generated pile
-STREAMS = 300  # of cartons
+STREAMS = 300  # of cartons, or draws of the user's own code
 
 
 @dataclass(frozen=True)
@@ -61,20 +64,34 @@ def compare(challenger: Model, holder: Model) -> Comparison:
         sampler = make_sampler(holder.recipe)
     except InputError:  # the files that it was trained on have gone
         sampler = make_sampler(challenger.recipe)
-    sides = [(model, _problems(model, sampler)) for model in (challenger, holder)]
+    models = challenger, holder
+    if holder.recipe.reward:
+        loads = _distinct_loads(sampler) or sampler.instances(
+            _count(sampler), held_out_rng("promotion")
+        )
+        scores = (own_scores(model, loads, holder.recipe.reward)["reward"] for model in models)
+        return replace(paired_test(*scores), measure=holder.recipe.reward)
+    sides = [(model, _problems(model, sampler)) for model in models]
     outcome = paired_test(*(rewards(*side)[:, -1] for side in sides))
     return replace(outcome, measure="fill" if is_by_fill(sides[1][1]) else "R")
 
 
-def _problems(model: Model, sampler: Sampler) -> Problems:
-    """The user's held-out loads count once each: drawing them again would fake the evidence.
+def _count(sampler: Sampler) -> int:
+    """A stream is new each time that it is drawn, even from one list of cartons."""
+    recipe = sampler.recipe
+    if recipe.data in (*PILE_GENERATORS, "uniform"):
+        return PILES
+    is_belt = recipe.has_conveyor or any(load.arrival for load in sampler.held_out)
+    return STREAMS if is_belt or "data" in recipe.own_code else LOADS
 
-    A stream is new each time that it is drawn, even from one list of cartons.
-    """
-    has_loads = bool(sampler.held_out) or sampler.recipe.data == "cartons"
-    if not has_loads:
-        return held_out(sampler, PILES, "promotion")
-    if sampler.recipe.has_conveyor or any(load.arrival for load in sampler.held_out):
-        return held_out(sampler, STREAMS, "promotion")
-    loads = sampler.held_out[:LOADS] or sampler.instances(LOADS, held_out_rng("promotion"))
-    return encode(list(loads), merge=model.recipe.merges_equal_boxes)[0]
+
+def _distinct_loads(sampler: Sampler) -> list[Instance]:
+    """The user's held-out loads count once each: drawing them again would fake the evidence."""
+    return list(sampler.held_out[:LOADS]) if _count(sampler) == LOADS else []
+
+
+def _problems(model: Model, sampler: Sampler) -> Problems:
+    if _count(sampler) != LOADS:
+        return held_out(sampler, _count(sampler), "promotion")
+    loads = _distinct_loads(sampler) or sampler.instances(LOADS, held_out_rng("promotion"))
+    return encode(loads, merge=model.recipe.merges_equal_boxes)[0]

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from filelock import FileLock
 
 from tapdist.errors import InputError
-from tapdist.policies.model import Model
+from tapdist.policies.model import Model, Trust
 from tapdist.registry.comparison import compare
 from tapdist.registry.lookup import CHAMPION, download, folder_digest, uri_of
 from tapdist.registry.pyfunc import save_pyfunc
@@ -38,11 +38,14 @@ def register(client: MlflowClient, run_id: str, model_dir: Path | str, name: str
     Raises MlflowException if the server is down. Calling it again makes no second version.
     """
     version = _version_of(client, run_id, Path(model_dir), name)
-    log.info("%s", promote(client, version).message)
+    trust = Model.load(model_dir, trust=True).recipe.own_code.values()  # it was just trained with
+    log.info("%s", promote(client, version, trust=trust).message)
     return uri_of(version)
 
 
-def promote(client: MlflowClient, version: ModelVersion, force: bool = False) -> Promotion:
+def promote(
+    client: MlflowClient, version: ModelVersion, force: bool = False, trust: Trust = False
+) -> Promotion:
     """Give the version the champion alias if there is no holder, or it beats the holder."""
     with FileLock(home() / "champion.lock"):  # else two challengers could each beat the old holder
         held_by = client.get_registered_model(version.name).aliases.get(CHAMPION)
@@ -51,7 +54,7 @@ def promote(client: MlflowClient, version: ModelVersion, force: bool = False) ->
         if force or held_by is None:
             won, reason = True, "by force" if force else "there was none"
         else:
-            won, reason = _challenge(client, version, str(held_by))
+            won, reason = _challenge(client, version, str(held_by), trust)
         client.set_model_version_tag(
             version.name, version.version, "champion_test", reason[:_TAG_LENGTH]
         )
@@ -60,14 +63,16 @@ def promote(client: MlflowClient, version: ModelVersion, force: bool = False) ->
     return Promotion(won, f"{uri_of(version)} is {'now' if won else 'not'} the champion: {reason}")
 
 
-def _challenge(client: MlflowClient, version: ModelVersion, held_by: str) -> tuple[bool, str]:
+def _challenge(
+    client: MlflowClient, version: ModelVersion, held_by: str, trust: Trust
+) -> tuple[bool, str]:
     holder = client.get_model_version(version.name, held_by)
     try:
         folders = [download(client, each) for each in (version, holder)]  # may meet an outage
     except InputError as error:
         return False, f"it cannot be compared with version {held_by}, as {error}"
     try:
-        outcome = compare(*map(Model.load, folders))
+        outcome = compare(*(Model.load(folder, trust) for folder in folders))
     except InputError as error:
         return False, f"it cannot be compared with version {held_by}, as {error}"
     except Exception as error:  # the model is registered, and trying again would fail again
@@ -85,7 +90,7 @@ def _version_of(client: MlflowClient, run_id: str, model_dir: Path, name: str) -
     for version in client.search_model_versions(f"run_id = '{run_id}'"):
         if (version.name, version.source) == (name, source):
             return version
-    tags = _tags(Model.load(model_dir))
+    tags = _tags(Model.load(model_dir, trust=True))
     with tempfile.TemporaryDirectory() as scratch:
         save_pyfunc(model_dir, Path(scratch, "pyfunc"))
         client.log_artifacts(run_id, str(Path(scratch, "pyfunc")), path)

@@ -23,7 +23,7 @@ def write_served(model: Model | None, folder: Path) -> None:
 
 def read_served(folder: Path) -> Model | None:
     if not (path := folder / _CHOICE).exists():
-        return Model.load(folder)
+        return Model.load(folder, trust=True)  # to load a pyfunc is to run whatever it names
     choice = json.loads(path.read_text(encoding="utf-8"))
     if choice["format_version"] != FORMAT_VERSION or choice["model"] not in (None, *BASELINES):
         raise InputError(f"{path} was written by a later tapdist: upgrade, or export it again")

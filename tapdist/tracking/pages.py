@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from mlflow.entities import Experiment
 
 _TRAINING_VIEW = "workflowType=machine_learning"
+# The table of runs shows no metric unless it is asked to.
+_COLUMNS = "selectedColumns=" + quote(
+    "metrics.`reward/best`,metrics.`episodes_per_second`", safe=","
+)
 _FIRST_EXPERIMENTS = ("tap-2d", "tap-3d", "tap-multi")
 _MOST_EXPERIMENTS = 10  # that the UI shows together
 
@@ -43,4 +47,4 @@ def runs_page(client: MlflowClient, address: str, is_ours: bool) -> str:
     if not found:
         return f"{address}/#/experiments?{_TRAINING_VIEW}"
     ids = quote(json.dumps([one.experiment_id for one in found], separators=(",", ":")), safe=",")
-    return f"{address}/#/compare-experiments/s?experiments={ids}&{_TRAINING_VIEW}"
+    return f"{address}/#/compare-experiments/s?experiments={ids}&{_TRAINING_VIEW}&{_COLUMNS}"

@@ -48,6 +48,7 @@ class RunRecord:
     parent_run_id: str | None = None
     tags: dict[str, str] = field(default_factory=dict)
     result: dict[str, Any] | None = None  # set once the budget is spent and the model saved
+    code_folders: list[str] = field(default_factory=list)  # that the user's own code came from
     format_version: int = FORMAT_VERSION
 
 

@@ -19,8 +19,10 @@ from mlflow.exceptions import MlflowException
 from tapdist.config.schema import TrainConfig
 from tapdist.errors import InputError, TapdistError
 from tapdist.registry.promotion import register
+from tapdist.tracking.names import run_name
 from tapdist.tracking.outbox import Message, Outbox, RefusedError
 from tapdist.tracking.run_folder import RunFolder, RunRecord
+from tapdist.tracking.system import SystemMetrics
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -57,7 +59,9 @@ def create_run(
             experiment = client.get_run(record.parent_run_id).info.experiment_id
         else:
             experiment = experiment_id(client, config.experiment)
-        name = name or f"{config.policy}-{config.placement}-seed{config.seed}"
+        name = name or run_name(
+            config, {run.info.run_name for run in client.search_runs([experiment])}
+        )
         run_id = client.create_run(experiment, tags=tags, run_name=name).info.run_id
         client.log_batch(run_id, params=[Param(k, str(v)) for k, v in record.config.items()])
     except MlflowException as error:
@@ -78,13 +82,14 @@ def _git_commit() -> str | None:
     return origin.get("vcs_info", {}).get("commit_id")
 
 
-class Tracker:
+class MlflowTracker:
     """Each method posts one message, and returns at once."""
 
     def __init__(self, client: MlflowClient, folder: RunFolder) -> None:
-        self.model_uri: str | None = None  # known once the model is registered
+        self.model_uri: str | None = None
         self._client, self._folder = client, folder
         self._outbox = Outbox(folder.outbox, self._deliver)
+        self.system_metrics = SystemMetrics().read
 
     def metrics(self, values: Mapping[str, float], step: int) -> None:
         finite = {name: float(value) for name, value in values.items() if math.isfinite(value)}
@@ -98,18 +103,15 @@ class Tracker:
         self._post("config", text=yaml.safe_dump(dict(settings), sort_keys=False))
 
     def picture(self, path: Path) -> None:
-        """`path` is in the run's pictures folder."""
         self._post("picture", file=path.name)
 
     def register(self, name: str) -> None:
-        """Register what the run's model folder holds."""
         self._post("model", name=name)
 
     def status(self, status: str) -> None:
         self._post("status", status=status)
 
     def close(self, patience: float) -> bool:
-        """Whether MLflow has everything. What it has not stays on disk for `resume=`."""
         return self._outbox.close(patience)
 
     def _post(self, kind: str, **content: Any) -> None:

@@ -25,6 +25,10 @@ class BudgetedLearner:
         self.learner.restore(copy.deepcopy(start.state))
         self.wants_gradients = config.actors_compute_gradients(learner_has_gpu=device != "cpu")
         self._budget = Budget(config)
+        # These cannot move where a gradient is that of the weights that played, or where none lag.
+        is_serial = config.actors == 0
+        self._fixed = {"kl", "clip_fraction"} if is_serial or self.wants_gradients else set()
+        self._fixed |= {"lag", "batches"} if is_serial else set()
         self._spent = start.spent
         self._clock: float | None = None
         self._drops_in_a_row = 0
@@ -76,7 +80,7 @@ class BudgetedLearner:
             f"{name}/train": fmean(one.scores[name] for one in used if name in one.scores)
             for name in used[0].scores
         }
-        metrics |= {f"learner/{name}": value for name, value in statistics.items()}
+        metrics |= {f"learner/{name}": statistics[name] for name in statistics.keys() - self._fixed}
         metrics |= {f"dropped/{reason}": count for reason, count in self.learner.dropped.items()}
         metrics["actors/weights_version"] = max(reply.version for reply in used)
         return {name: float(value) for name, value in metrics.items()}

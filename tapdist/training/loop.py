@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from tapdist.errors import TapdistError
-from tapdist.tracking.runs import Tracker
-from tapdist.tracking.system import SystemMetrics
+from tapdist.tracking.protocol import Tracker
 from tapdist.training.budget import Budget, Spent
 from tapdist.training.checkpoints import Checkpoints
 from tapdist.training.engine import TO_ACTORS, TO_LEARNER, Engine, Snapshot, Update
@@ -23,6 +22,7 @@ log = logging.getLogger(__name__)
 
 METRIC_SECONDS = 5
 CHECKPOINT_SECONDS = 10
+POLL_SECONDS = 0.1
 COUNTERS = ("dropped/", "actors/")  # their last value is logged, and the mean of all others
 
 
@@ -30,7 +30,7 @@ class Meter:
     """Gathers updates, so that MLflow gets one point every few seconds."""
 
     def __init__(self, tracker: Tracker, start: Spent) -> None:
-        self._tracker, self._system = tracker, SystemMetrics()
+        self._tracker = tracker
         self._values: dict[str, list[float]] = defaultdict(list)
         self._logged = self.spent = start
 
@@ -62,7 +62,7 @@ class Meter:
             del metrics[name]
         rate = (now.episodes - before.episodes) / seconds
         metrics |= {"episodes_per_second": rate, "seconds": now.seconds, "updates": now.updates}
-        self._tracker.metrics(metrics | self._system.read(), now.episodes)
+        self._tracker.metrics(metrics | self._tracker.system_metrics(), now.episodes)
         self._logged = now
         self._values.clear()
 
@@ -77,6 +77,7 @@ class Loop:
     display: Display
     interrupts: Interrupts
     on_validation: Callable[[Validation], object]  # a true result ends the run
+    is_repeatable: bool  # it then waits for a slow validation, and does not put off the next
 
     def run(self) -> Snapshot:
         """The last snapshot, validated. However the loop ends, it leaves a checkpoint."""
@@ -103,18 +104,34 @@ class Loop:
             self.display.show(
                 self.budget.progress(spent), spent, reward, self.validator.best_reward
             )
-        validating = self.validator.is_due(spent)
+        is_due, is_spent = self.validator.is_due(spent), self.budget.is_spent(spent)
+        if stopped := self._take_validations(wait=is_spent or (is_due and self.is_repeatable)):
+            return stopped
+        validating = is_due and not self.validator.is_busy
         saving = time.monotonic() - self._saved_at >= CHECKPOINT_SECONDS
-        if not (validating or saving or self.budget.is_spent(spent)):
+        if not (validating or saving or is_spent):
             return None
         snapshot = self.engine.snapshot()
         ending = self.budget.is_spent(snapshot.spent)  # not so if the learner has just died
+        if ending and (stopped := self._take_validations(wait=True)):
+            return stopped
         if (validating or ending) and snapshot.spent != self.validator.last:
             self.meter.flush()
-            ending |= bool(self.on_validation(self.validator.validate(snapshot)))
+            self.validator.start(snapshot)
+        if ending:
+            self._take_validations(wait=True)
         if saving or ending:
             self._save(snapshot)
         return snapshot if ending else None
+
+    def _take_validations(self, wait: bool) -> Snapshot | None:
+        """The snapshot that the run is to end with, if its validation says so."""
+        while self.validator.is_busy and wait and not self.validator.ends_within(POLL_SECONDS):
+            self.interrupts.check()
+        if (done := self.validator.take()) and self.on_validation(done):
+            self._save(done.snapshot)
+            return done.snapshot
+        return None
 
     def _save(self, snapshot: Snapshot) -> bool:
         self._saved_at = time.monotonic()

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from tapdist.config.schema import TrainConfig
-from tapdist.data.held_out import held_out
-from tapdist.planning.scoring import is_by_fill, mean_scores
+from tapdist.planning.exam import Exam
 from tapdist.policies.model import Model, baseline
-from tapdist.tracking.runs import Tracker
+from tapdist.tracking.protocol import Tracker
 from tapdist.training.budget import Budget, Spent
 from tapdist.training.checkpoints import Checkpoint, History
 from tapdist.training.engine import LEARNING, Snapshot
@@ -30,28 +30,31 @@ Curve = dict[int, dict[str, dict[str, float]]]
 
 @dataclass(frozen=True)
 class Validation:
-    """A model's mean scores on the held-out piles, in one pass."""
+    """A snapshot's mean scores on the held-out piles, in one pass."""
 
-    model: Model
+    snapshot: Snapshot
     scores: dict[str, float]
-    episodes: int
-    seconds: float
     progress: float
 
 
 class Validator:
-    """Scores snapshots on the same held-out piles as Random and Greedy, and holds the best."""
+    """Scores snapshots on the same held-out piles as Random and Greedy, and holds the best.
+
+    It works on one at a time, in a thread beside training.
+    """
 
     def __init__(self, config: TrainConfig, sampler: Sampler, tracker: Tracker) -> None:
         self._budget, self._tracker = Budget(config), tracker
         self._gap = EPISODES_FOR_EACH_PILE * config.validation_piles
-        self._problems = held_out(sampler, config.validation_piles)
+        self._exam = Exam(sampler, config.validation_piles)
         self.baselines = {
-            name: mean_scores(baseline(name, config.recipe()), self._problems) for name in BASELINES
+            name: self._exam.means(baseline(name, config.recipe())) for name in BASELINES
         }
-        self.is_by_fill = is_by_fill(self._problems)
-        self.last = Spent()
+        self.measure = self._exam.measure
+        self.last = Spent()  # of the newest snapshot that it was given
         self.history: History = []
+        self._thread = ThreadPoolExecutor(1, "validation")
+        self._pending: tuple[Snapshot, Future[dict[str, float]]] | None = None
 
     def begin(self, start: Snapshot, saved: Checkpoint | None) -> None:
         """The first weights are a candidate too, so fine-tuning never ends below its start."""
@@ -59,7 +62,32 @@ class Validator:
         if saved:
             self.best, self.best_reward = saved.best, saved.best.about["scores"]["reward"]
             self.history = list(saved.history)
-        self.validate(start)
+        else:
+            self._tracker.metrics(_by_side(self.baselines), 0)
+        self.last = start.spent
+        self._note(start, self._exam.means(start.model))
+
+    def close(self) -> None:
+        self._thread.shutdown(wait=False)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._pending is not None
+
+    def start(self, snapshot: Snapshot) -> None:
+        """Only while it is not busy."""
+        self.last = snapshot.spent
+        self._pending = snapshot, self._thread.submit(self._exam.means, snapshot.model)
+
+    def ends_within(self, seconds: float) -> bool:
+        return self._pending is None or bool(wait([self._pending[1]], seconds).done)
+
+    def take(self) -> Validation | None:
+        """The one that was started, once it has ended."""
+        if self._pending is None or not self._pending[1].done():
+            return None
+        (snapshot, scores), self._pending = self._pending, None
+        return self._note(snapshot, scores.result())
 
     def checkpoint(self, snapshot: Snapshot) -> Checkpoint:
         return Checkpoint(snapshot, self.best, self.history)
@@ -71,26 +99,25 @@ class Validator:
         affordable = spent.episodes - self.last.episodes >= self._gap
         return affordable and now - before >= 1 / MOST_VALIDATIONS
 
-    def validate(self, snapshot: Snapshot) -> Validation:
+    def _note(self, snapshot: Snapshot, scores: dict[str, float]) -> Validation:
         model, spent = snapshot.model, snapshot.spent
-        scores = {name: float(v) for name, v in mean_scores(model, self._problems).items()}
         if scores["reward"] > self.best_reward:
             about = {"scores": scores, "episodes": spent.episodes, "seconds": spent.seconds}
             self.best = Model(model.recipe, model.weights, about)
             self.best_reward = scores["reward"]
-        sides = {"validation": scores, **self.baselines}
-        metrics = {f"{name}/{side}": sides[side][name] for side in sides for name in scores}
-        measure = "fill" if self.is_by_fill else "reward"
+        metrics = _by_side({"validation": scores})
+        measure = "fill" if self.measure == "fill" else "reward"
         metrics[f"{LEARNING}/1 validation {measure}"] = scores["reward"]
         for number, name in enumerate(reversed(BASELINES), 2):
             lead = scores["reward"] - self.baselines[name]["reward"]
             metrics[f"{LEARNING}/{number} lead over {name.title()}"] = lead
         self._tracker.metrics({**metrics, "reward/best": self.best_reward}, spent.episodes)
-        self.last = spent
         self.history.append((spent.episodes, scores["reward"]))
-        return Validation(
-            model, scores, spent.episodes, spent.seconds, self._budget.progress(spent)
-        )
+        return Validation(snapshot, scores, self._budget.progress(spent))
+
+
+def _by_side(sides: dict[str, dict[str, float]]) -> dict[str, float]:
+    return {f"{name}/{side}": value for side in sides for name, value in sides[side].items()}
 
 
 def track_rolling_curve(model: Model, config: TrainConfig, tracker: Tracker) -> Curve:

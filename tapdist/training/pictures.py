@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tapdist.data.sampler import Sampler
 from tapdist.policies.model import Model
-from tapdist.tracking.runs import Tracker
+from tapdist.tracking.protocol import Tracker
 from tapdist.training.checkpoints import History
 from tapdist.training.monitor import Curve
 from tapdist.training.validation import example
@@ -29,12 +29,14 @@ class Pictures:
 
         self._send(f"packing-{episodes:09}", partial(save_png, *example(model, sampler)))
 
-    def learning(self, history: History, baselines: Mapping[str, Mapping[str, float]]) -> None:
+    def learning(
+        self, history: History, baselines: Mapping[str, Mapping[str, float]], measure: str
+    ) -> None:
         """MLflow charts each metric alone. This has the model and the baselines on one axis."""
         ends = (history[0][0], history[-1][0])
         levels = {name: [(x, one["reward"]) for x in ends] for name, one in baselines.items()}
         lines = {"model": history, **dict(sorted(levels.items()))}
-        self._plot("learning", "episodes", lines, "fill" in baselines["greedy"])
+        self._plot("learning", "episodes", lines, measure)
 
     def rolling(self, curve: Curve) -> None:
         lines = {
@@ -44,7 +46,7 @@ class Pictures:
         self._plot("rolling", "boxes", lines)
 
     def _plot(
-        self, name: str, across: str, lines: Mapping[str, History], is_fill: bool = False
+        self, name: str, across: str, lines: Mapping[str, History], measure: str = "R"
     ) -> None:
         from matplotlib.figure import Figure
 
@@ -53,7 +55,6 @@ class Pictures:
         for label, points in lines.items():
             style = ".-" if label == "model" else "--"
             axes.plot(*zip(*points, strict=True), style, label=label.capitalize())
-        measure = "fill" if is_fill else "reward R"
         axes.set(xlabel=across, ylabel=f"{measure} on held-out piles, one pass")
         axes.grid(alpha=0.3)
         axes.legend()

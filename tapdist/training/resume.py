@@ -67,7 +67,7 @@ def check_same_run(config: TrainConfig, folder: RunFolder) -> None:
 
 def recipe_as_started(config: TrainConfig, record: RunRecord) -> Recipe:
     """The recipe with a relative `data` path read from where the run was started."""
-    if config.data in GENERATORS:
+    if config.data in GENERATORS or "data" in config.own_code:
         return config.recipe()
     if Path(record.directory) == Path.cwd():  # as typed: a Path would turn ./mix into the name mix
         return config.recipe()

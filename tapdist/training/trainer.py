@@ -13,8 +13,8 @@ from tapdist.config.schema import TrainConfig
 from tapdist.errors import TapdistError
 from tapdist.policies.model import Model
 from tapdist.services.endpoints import Endpoints
+from tapdist.tracking.protocol import Tracker
 from tapdist.tracking.run_folder import RunFolder, RunRecord
-from tapdist.tracking.runs import Tracker
 from tapdist.training.budget import Budget, Spent
 from tapdist.training.checkpoints import Checkpoints
 from tapdist.training.engine import Engine, Snapshot
@@ -26,8 +26,6 @@ from tapdist.training.progress import Display
 from tapdist.training.serial import SerialEngine
 
 if TYPE_CHECKING:
-    from mlflow import MlflowClient
-
     from tapdist.data.sampler import Sampler
 
 log = logging.getLogger(__name__)
@@ -66,14 +64,13 @@ class Trainer:
     sampler: Sampler
     folder: RunFolder
     record: RunRecord
-    client: MlflowClient
+    tracker: Tracker
     endpoints: Endpoints
     extras: Extras
 
     def __post_init__(self) -> None:
         self._budget = Budget(self.config)
-        self._tracker = Tracker(self.client, self.folder)
-        self._pictures = Pictures(self.folder.pictures, self._tracker)
+        self._pictures = Pictures(self.folder.pictures, self.tracker)
         self._interrupts = Interrupts()
         self._say = log.debug if self.extras.quiet else log.info
         self._resume = f"tapdist train resume={self.folder.run_id}"
@@ -84,20 +81,20 @@ class Trainer:
             try:
                 result = result or self._finish(*self._train(first_snapshot))
             except BaseException as error:
-                self._tracker.status("FAILED" if isinstance(error, Exception) else "KILLED")
+                self.tracker.status("FAILED" if isinstance(error, Exception) else "KILLED")
                 log.warning("Stopped. To go on: %s", self._resume)
-                self._tracker.close(HURRIED_SECONDS)
+                self.tracker.close(HURRIED_SECONDS)
                 raise
             self._wait_for_mlflow()
-        if self._tracker.model_uri:
-            result = replace(result, model_uri=self._tracker.model_uri)
+        if self.tracker.model_uri:
+            result = replace(result, model_uri=self.tracker.model_uri)
             self._write_record(result)
         return result
 
     def _wait_for_mlflow(self) -> None:
         delivered = False
         try:
-            delivered = self._tracker.close(self.config.patience)
+            delivered = self.tracker.close(self.config.patience)
         finally:
             if not delivered:
                 log.warning("MLflow lacks part of this run. To send the rest: %s", self._resume)
@@ -115,29 +112,31 @@ class Trainer:
         saved = checkpoints.newest(self.config.recipe())
         start = saved.snapshot if saved else first_snapshot()
         self._announce(start.spent)
-        validator = Validator(self.config, self.sampler, self._tracker)
+        validator = Validator(self.config, self.sampler, self.tracker)
         validator.begin(start, saved)
         if not saved:
             checkpoints.save(validator.checkpoint(start))
         rewards = [scores["reward"] for scores in validator.baselines.values()]
-        measure, verb = ("fill", "fills") if validator.is_by_fill else ("R", "scores")
-        if self.config.has_conveyor and not validator.is_by_fill:
+        measure, verb = validator.measure, "fills" if validator.measure == "fill" else "scores"
+        if self.config.has_conveyor and measure == "R":
             log.warning(
                 "Warning: these streams do not fill their container, so the measure is R and not "
                 "fill. If the load has a height limit, give it, as in container=euro-pallet:1200."
             )
         self._say("On the validation piles Random %s %.3f and Greedy %.3f", verb, *rewards)
-        with closing(self._start_engine(start)) as engine:
+        with closing(validator), closing(self._start_engine(start)) as engine:
             self._draw(start.model, start.spent.episodes, start.spent.seconds)
-            meter, display = Meter(self._tracker, start.spent), Display(self.extras.quiet, measure)
+            meter, display = Meter(self.tracker, start.spent), Display(self.extras.quiet, measure)
             parts = (validator, meter, checkpoints, display, self._interrupts, self._validated)
-            return validator, Loop(engine, self._budget, *parts).run().spent
+            return validator, Loop(
+                engine, self._budget, *parts, self.config.actors == 0
+            ).run().spent
 
     def _announce(self, spent: Spent) -> None:
-        self._tracker.config({**self.record.config, "resume": None})
-        self._tracker.tags({"budget": str(self._budget)})
+        self.tracker.config({**self.record.config, "resume": None})
+        self.tracker.tags({"budget": str(self._budget)})
         if self.config.resume:
-            self._tracker.status("RUNNING")
+            self.tracker.status("RUNNING")
             done = 100 * self._budget.progress(spent)
             self._say("Resuming at %d episodes, %.0f%% of %s", spent.episodes, done, self._budget)
 
@@ -154,8 +153,9 @@ class Trainer:
         return RayEngine(self.config, self.sampler, start, self.endpoints, self.folder.run_id)
 
     def _validated(self, validation: Validation) -> object:
-        if validation.progress < 1 and validation.seconds - self._drawn_at >= PICTURE_SECONDS:
-            self._draw(validation.model, validation.episodes, validation.seconds)
+        spent = validation.snapshot.spent
+        if validation.progress < 1 and spent.seconds - self._drawn_at >= PICTURE_SECONDS:
+            self._draw(validation.snapshot.model, spent.episodes, spent.seconds)
         return self.extras.on_validation and self.extras.on_validation(validation)
 
     def _draw(self, model: Model, episodes: int, seconds: float) -> None:
@@ -176,17 +176,17 @@ class Trainer:
             )  # fmt: skip
         self._draw(model, spent.episodes, spent.seconds)
         if self.extras.pictures:
-            self._pictures.learning(validator.history, validator.baselines)
-        if self.extras.rolling and not validator.is_by_fill:
-            curve = track_rolling_curve(model, self.config, self._tracker)
+            self._pictures.learning(validator.history, validator.baselines, validator.measure)
+        if self.extras.rolling and validator.measure == "R" and "data" not in self.config.own_code:
+            curve = track_rolling_curve(model, self.config, self.tracker)
             for boxes, sides in curve.items():
                 rewards = (sides["model"]["reward"], sides["greedy"]["reward"])
                 self._say("With %d boxes it scores %.3f and Greedy %.3f", boxes, *rewards)
             if self.extras.pictures and curve:
                 self._pictures.rolling(curve)
         if self.extras.register:
-            self._tracker.register(self.config.experiment)
-        self._tracker.status("FINISHED")
+            self.tracker.register(self.config.experiment)
+        self.tracker.status("FINISHED")
         result = Result(
             run_id=self.folder.run_id,
             model_dir=str(self.folder.model),

@@ -1,14 +1,18 @@
 """`tapdist eval` on files and on generated instances."""
 
+import csv
 import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from scipy import stats
 
 from tapdist.cli.main import main
 from tapdist.config.recipe import Recipe
 from tapdist.evaluation.rolling import rolling_curve
+from tapdist.planning.intervals import interval
 from tapdist.policies.model import baseline
 from tapdist.training.validation import rolling_scores
 
@@ -53,6 +57,40 @@ def test_one_pass_is_the_default_and_a_beam_does_better(capsys):
         evaluate(capsys, *words, *beam)["reward"] for beam in ([], ["--beam=1"], ["--beam=8"])
     )
     assert plain == narrow < wide
+
+
+@pytest.mark.parametrize("count", [2, 3, 12, 60, 5000])
+def test_an_interval_is_students(count):
+    values = np.random.default_rng(count).normal(size=count)
+    expected = stats.ttest_1samp(values, 0).confidence_interval()
+    assert interval(values.tolist()) == pytest.approx(tuple(expected), abs=1e-4)
+
+
+def test_a_lead_is_paired_and_each_instance_gets_a_row(tmp_path, capsys):
+    piles, rows = tmp_path / "piles.jsonl", tmp_path / "rows.csv"
+    assert main(["generate", "conf=2d", "name=-1+1", "--count", "40", "-o", str(piles)]) == 0
+    result = evaluate(capsys, str(piles), "--model=greedy", "--against=random", "-o", str(rows))
+    table = list(csv.DictReader(rows.read_text().splitlines()))
+    own, its = ([float(row[name]) for row in table] for name in ("reward", "against_reward"))
+    low, high = stats.ttest_rel(own, its).confidence_interval()
+    assert (len(table), table[0]["id"], result["lead_measure"]) == (40, "'-1+1-0", "reward")
+    assert (result["lead_low"], result["lead_high"]) == pytest.approx((low, high), abs=1e-5)
+    assert result["lead"] == pytest.approx(result["reward"] - result["against"]["reward"])
+    assert main(["eval", str(piles), "--model=random", "--against=default"]) == 0
+    assert capsys.readouterr().out.strip().endswith(": behind")
+
+
+def test_on_a_conveyor_the_lead_is_in_fill_and_one_stream_has_no_interval(capsys):
+    result = evaluate(capsys, "conf=conveyor", "--count=1", "--against=random")
+    assert result["lead"] == pytest.approx(result["fill"] - result["against"]["fill"])
+    assert (result["lead_measure"], result["lead_low"]) == ("fill", None)
+
+
+@pytest.mark.parametrize("command", ["eval", "pack"])
+def test_a_second_model_is_refused(command, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main([command, "piles.jsonl", "--model", "greedy", "--model", "random"])
+    assert "--against" in capsys.readouterr().err
 
 
 def test_the_curve_is_the_same_on_ray(cluster, monkeypatch):

@@ -52,6 +52,7 @@ TURN_ON = {
     "floor_only": _boxes("floor_only", True, False),
     "fixed": _boxes("fixed", True, True, False),
     "max_load": _boxes("max_load", None, 0, 1, 3, 4),
+    "balance": _containers("balance", Fraction(1, 10), Fraction(1, 5)),
     "door": _containers("door", True),
     "stop": _boxes("stop", None, 1, 2, 3),
     "stands": lambda load, rng: _rules("stands", True)(_boxes("weight", 1, 9)(load, rng), rng),

@@ -31,8 +31,12 @@ from tapdist.planning.search.state_hash import first_contents
 from tapdist.problem.checker import check
 
 NAMES = [one.name for one in pkgutil.iter_modules(constraints.__path__) if one.name != "protocol"]
+ON_LOADS = [one.name for one in CONSTRAINTS if one.excess]  # test_load_limits.py has more on these
+ON_MOVES = [name for name in NAMES if name not in ON_LOADS]
 # These loads are too small for `stands` to tell two apart. It shares its hash with `tilt`.
-HASHED = [one.name for one in CONSTRAINTS if one.hash_boxes and one.name != "stands"]
+HASHED = [
+    one.name for one in CONSTRAINTS if one.hash_boxes and one.name in set(ON_MOVES) - {"stands"}
+]
 EVERY, NO_BAR = np.full(1, 10**6), np.full(1, -np.inf)
 
 
@@ -51,7 +55,7 @@ def small_load(name, seed):
         containers=containers,
         placed=tuple(placed) if seed % 2 else (),  # which opens both containers
     )
-    others = rng.sample(NAMES, 2) if seed % 4 == 3 else []
+    others = rng.sample(ON_MOVES, 2) if seed % 4 == 3 else []
     for each in [*others, name]:
         load = TURN_ON[each](load, rng)
     return load
@@ -144,7 +148,7 @@ def test_each_module_is_listed_once_and_can_be_tested():
     assert sorted(one.name for one in CONSTRAINTS) == sorted(NAMES) == sorted(TURN_ON)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", ON_MOVES)
 def test_the_kernels_and_the_checker_allow_the_same_moves(name):
     refused = missed = allowed = 0
     for seed in range(16):
@@ -206,7 +210,7 @@ def futures_by_hash(load, forget=False):
         contents = found.contents[: 0 if forget else 60]
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", ON_MOVES)
 def test_states_with_one_hash_have_the_same_legal_moves(name):
     merged = [one for seed in range(12) for one in futures_by_hash(small_load(name, seed))]
     assert len(merged) > 100
@@ -239,20 +243,3 @@ def test_every_way_of_planning_keeps_it(name):
         assert is_legal(load, plan.steps)
         packed += len(plan.steps)
     assert packed > 16
-
-
-@pytest.mark.parametrize(("lowest", "packed"), [(2, 2), (9, 0)])
-def test_a_limit_on_the_finished_load_decides_which_packing_is_kept(monkeypatch, lowest, packed):
-    def is_high(problems, states, which):
-        return states.bins["peak"][which, 0] >= lowest
-
-    changed = [
-        replace(one, accepts_load=is_high) if one.name == "height" else one for one in CONSTRAINTS
-    ]
-    boxes = tuple(Box(id=name, size=(2, 1)) for name in "ab")
-    load = Instance(boxes=boxes, containers=(Container(floor=(4,), height=5),))
-    assert {step.position[-1] + step.size[-1] for step in tapdist.pack(load).steps} == {1}
-    monkeypatch.setattr(constraints, "CONSTRAINTS", changed)
-    steps = tapdist.pack(load).steps
-    assert len(steps) == packed
-    assert not steps or max(step.position[-1] + step.size[-1] for step in steps) >= lowest

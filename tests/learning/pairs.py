@@ -13,6 +13,9 @@ NETWORKS = [
     LOOKAHEAD | {"dims": 3, "containers": 2},
     LOOKAHEAD | {"height": 6, "stable": True},  # episodes of different lengths
     LOOKAHEAD | {"dims": 3, "data": "cartons", "boxes": 12, "min_support": 0.7, "upright": True},
+    LOOKAHEAD | {"depth": 2},
+    {"depth": 3},
+    {"pooling": True, "depth": 2, "width": 40},
     {"policy": "lookahead", "placement": "mul", "width": 40},
     *(
         {"policy": policy, **keys}

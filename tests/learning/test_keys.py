@@ -44,7 +44,10 @@ def test_variety_changes_the_limits_of_a_table_too():
         sampler("data=order.csv", "variety=[height=300, height=700]"),
         np.random.default_rng(0),
     )
-    assert {varied.training_batch(rng).slots["height"][0, 0] for _ in range(8)} == {300, 700}
+    assert {varied.training_batch(rng).problems.slots["height"][0, 0] for _ in range(8)} == {
+        300,
+        700,
+    }
 
 
 def test_limits_that_cannot_apply_are_named(caplog):

@@ -6,6 +6,7 @@ import pytest
 import torch
 
 from tapdist.training.learning import loss
+from tapdist.training.learning.estimators import shared_advantages
 
 
 def choices_with(chances, counts, chosen):
@@ -14,9 +15,9 @@ def choices_with(chances, counts, chosen):
     return logits, loss.review(logits, torch.tensor(counts), torch.tensor(chosen), one_batch)
 
 
-def test_a_rollout_is_compared_with_those_of_its_own_pile():
-    advantages = loss.shared_advantages(torch.tensor([0.9, 0.7, 0.8, 0.1, 0.1, 0.4]), rollouts=3)
-    assert advantages.tolist() == pytest.approx([0.1, -0.1, 0, -0.1, -0.1, 0.2], abs=1e-6)
+def test_a_rollout_is_compared_with_the_others_of_its_own_pile():
+    advantages = shared_advantages(torch.tensor([0.9, 0.7, 0.8, 0.1, 0.1, 0.4]), rollouts=3)
+    assert advantages.tolist() == pytest.approx([0.15, -0.15, 0, -0.15, -0.15, 0.3], abs=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 import torch
 
@@ -29,12 +28,12 @@ def test_soap_is_not_slowed_by_correlated_inputs_as_adam_is():
 
 
 def weights_after(name, step):
-    trained, random = Trainable(Recipe()), np.random.default_rng(0)
-    weights, gradient = trained.flatten()
+    trained, random = Trainable(Recipe()), torch.Generator().manual_seed(0)
+    weights, gradient = trained.weights, trained.gradient
     optimiser = make_optimiser(name, trained.parameters())
     set_pace(optimiser, 0.01, momentum=0.9)
     for _ in range(3):
-        gradient[:] = random.normal(size=len(gradient))
+        gradient.normal_(generator=random)
         step(optimiser, weights, gradient)
     return weights
 
@@ -42,4 +41,4 @@ def weights_after(name, step):
 @pytest.mark.parametrize("name", ["soap", "adam"])
 def test_a_step_on_flat_vectors_is_the_optimisers_own(name):
     own = weights_after(name, lambda optimiser, *_: optimiser.step())
-    assert np.array_equal(weights_after(name, step_flat), own)
+    assert torch.equal(weights_after(name, step_flat), own)

@@ -34,7 +34,7 @@ def lengths(problems):
 
 def test_every_file_of_a_folder_is_either_trained_on_or_held_out(orders):
     sampler, rng = make_sampler(Recipe(data=str(orders), **ORDER_KEYS)), np.random.default_rng(0)
-    trained = set().union(*(lengths(sampler.training_batch(rng)) for _ in range(5)))
+    trained = set().union(*(lengths(sampler.training_batch(rng).problems) for _ in range(5)))
     kept = lengths(held_out(sampler, 30))
     assert len(trained) > len(kept) > 0
     assert trained ^ kept == set(range(400, 410))
@@ -56,7 +56,7 @@ def test_a_folder_with_no_loads_is_refused(tmp_path):
 def test_variety_changes_training_batches_but_not_validation():
     sampler = make_sampler(Recipe(variety=["boxes=4", "boxes=6 dims=3"], **LOOKAHEAD))
     rng = np.random.default_rng(0)
-    settings = [sampler.training_batch(rng).settings[0] for _ in range(12)]
+    settings = [sampler.training_batch(rng).problems.settings[0] for _ in range(12)]
     assert {(one["boxes"], one["dims"]) for one in settings} == {(4, 2), (6, 3)}
     assert set(held_out(sampler, 4).settings["boxes"]) == {10}
     with pytest.raises(InputError, match="variety cannot change width"):
@@ -66,7 +66,7 @@ def test_variety_changes_training_batches_but_not_validation():
 def test_held_out_piles_are_fixed_and_apart_from_each_other_and_from_training():
     sampler = make_sampler(Recipe())
     sets = [held_out(sampler, 32, purpose) for purpose in ("validation", "test", "promotion")]
-    sets += [sampler.training_batch(np.random.default_rng(seed)) for seed in range(3)]
+    sets += [sampler.training_batch(np.random.default_rng(seed)).problems for seed in range(3)]
     piles = [sizes.tobytes() for problems in sets for sizes in problems.kinds["size"]]
     assert len(set(piles)) == len(piles)
     assert (held_out(sampler, 32).kinds["size"] == sets[0].kinds["size"]).all()

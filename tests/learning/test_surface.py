@@ -165,7 +165,9 @@ def test_a_stream_of_your_own_cartons_outlasts_its_container(tmp_path):
 def test_variety_changes_what_is_seen_of_your_own_loads(words, entry, key, values):
     sampler = make_sampler(replace(recipe_of(words.format(EXAMPLES)), variety=["piles=1", entry]))
     rng = np.random.default_rng(0)
-    assert sorted({sampler.training_batch(rng).settings[key][0] for _ in range(12)}) == values
+    assert (
+        sorted({sampler.training_batch(rng).problems.settings[key][0] for _ in range(12)}) == values
+    )
 
 
 def test_a_file_keeps_its_own_conveyor_and_says_so_if_another_was_asked_for(caplog):

@@ -101,9 +101,12 @@ def test_a_tapnet_refuses_boxes_of_other_dimensions():
         pack(LOAD, fuzz.untrained(policy="tapnet", dims=3))
 
 
-@pytest.mark.parametrize("width", [5, 64, 70])
-def test_lookahead_is_the_same_function_compiled_and_in_torch(width):
-    pair, rng = Pair(dims=3, **LOOKAHEAD | {"width": width}), np.random.default_rng(0)
+@pytest.mark.parametrize(("width", "depth"), [(5, 1), (64, 1), (70, 1), (20, 3)])
+def test_lookahead_is_the_same_function_compiled_and_in_torch(width, depth):
+    pair, rng = (
+        Pair(dims=3, **LOOKAHEAD | {"width": width, "depth": depth}),
+        np.random.default_rng(0),
+    )
     weights = {
         name: rng.normal(0, 0.2, array.shape).astype(np.float32)
         for name, array in pair.learner.weights().items()
@@ -134,7 +137,14 @@ def test_lookahead_sees_the_same_whatever_the_unit(dims):
             np.testing.assert_allclose(one, other, atol=1e-4)
 
 
-@pytest.mark.parametrize("keys", [{"width": 5, "decoder_width": 33}, {"dims": 3, "containers": 2}])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"width": 5, "decoder_width": 33},
+        {"dims": 3, "containers": 2},
+        {"depth": 3, "pooling": True},
+    ],
+)
 def test_tapnet_is_the_same_function_compiled_and_in_torch(keys):
     pair, rng = Pair(boxes=12, **keys), np.random.default_rng(0)
     weights = {
@@ -146,7 +156,7 @@ def test_tapnet_is_the_same_function_compiled_and_in_torch(keys):
     episodes, memory, in_torch = agent.episodes(held_out(pair.sampler, 20)), {}, {}
     while len((moves := episodes.list_moves()).records):
         scored = agent.policy.score(episodes, moves, memory)
-        logits, in_torch = networks["policy"].step(scored.observation, moves.counts, in_torch)
+        logits, _, in_torch = networks["policy"].step(scored.observation, moves.counts, in_torch)
         np.testing.assert_allclose(scored.logits, logits, atol=1e-4)
         episodes.advance(moves, moves.starts[:-1])
         memory = scored.memory

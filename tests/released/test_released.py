@@ -45,7 +45,7 @@ def old_home(release, tapdist_home):
 
 
 def test_there_is_a_release_to_test_against():
-    assert "7f1a8af" in [path.name for path in RELEASES]
+    assert [path.name for path in RELEASES] == ["7f1a8af", "c563896"]
     assert set(POLICIES) <= CAPABILITIES.keys()
 
 
@@ -62,6 +62,18 @@ def test_a_model_packs_as_it_did_and_its_plans_still_pass(release, policy):
         assert len(new.steps) == len(old.steps)
         if policy != "random":  # whose draws are no part of the model
             assert new.metrics == pytest.approx(old.metrics)
+
+
+def test_a_conveyor_model_packs_as_it_did_and_its_run_goes_on(tapdist_home):
+    release = RELEASES[1]
+    streams = tapdist.load(release / "plans/streams.jsonl")
+    for stream, old in zip(streams, load_plans(release / "plans/surface.jsonl"), strict=True):
+        assert tapdist.check(stream, old)["reward"] == pytest.approx(old.metrics["reward"])
+        assert tapdist.next_step(stream, release / "models/surface") == old.steps[0]
+        assert tapdist.pack(stream, release / "models/surface").steps[:5] == old.steps[:5]
+    with tarfile.open(release / "home.tar.xz") as archive:
+        archive.extractall(tapdist_home, filter="data")
+    assert_restores(find_run("last", "surface"))
 
 
 @pytest.mark.parametrize(
@@ -86,15 +98,18 @@ def test_a_plan_that_breaks_a_later_default_gets_a_warning_and_fails_only_if_ask
     assert main(["check", *files, "--container", container, flag]) == 1
 
 
-@pytest.mark.parametrize("policy", POLICIES)
-def test_a_checkpoint_restores_the_whole_learner(old_home, policy):
-    folder = find_run("last", policy)
+def assert_restores(folder):
     recipe = override(folder.record.config, {}).recipe()
     saved = Checkpoints(folder.checkpoints).newest(recipe)
     assert saved.snapshot.spent.episodes == folder.record.result["episodes"] > 0
     learner = Learner(recipe)
     learner.restore(saved.snapshot.state)
     np.testing.assert_equal(learner.state(), saved.snapshot.state)
+
+
+def test_a_checkpoint_restores_the_whole_learner(old_home):
+    for policy in POLICIES:
+        assert_restores(find_run("last", policy))
 
 
 def test_a_sweep_has_its_trials_and_its_best_config(old_home):

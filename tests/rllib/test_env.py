@@ -1,8 +1,12 @@
+import json
+from pathlib import Path
+
 import gymnasium
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 
+import tapdist
 from tapdist.config.recipe import Recipe
 from tapdist.data.sampler import make_sampler
 from tapdist.errors import InputError
@@ -12,6 +16,7 @@ from tapdist.training.learning.learner import Learner
 from tapdist.training.rllib import env as env_module
 from tapdist.training.rllib.env import PackEnv
 
+EXAMPLES = Path(__file__).parents[2] / "examples"
 SOLID = Recipe(dims=3, policy="lookahead", piles=4)
 
 
@@ -48,7 +53,9 @@ def test_it_passes_the_checker(keys, monkeypatch):
 
 def test_it_is_the_game_that_the_native_actors_play():
     sampler, agent = make_sampler(SOLID), Agent(Learner(SOLID).model())
-    episodes = agent.episodes(sampler.training_batch(np.random.default_rng(5)), np.array([0]))
+    episodes = agent.episodes(
+        sampler.training_batch(np.random.default_rng(5)).problems, np.array([0])
+    )
     decided = rollout(agent.policy, episodes, np.random.default_rng(0))
     expected = episodes.outcomes()["reward"][0]
 
@@ -101,3 +108,24 @@ def test_with_too_many_moves_the_most_promising_are_kept(monkeypatch):
 def test_a_mistyped_key_is_refused():
     with pytest.raises(InputError, match="boxes"):
         make(boxs=5)
+
+
+@pytest.mark.parametrize(
+    ("conf", "example"), [("3d", "pile-3d.json"), ("conveyor", "conveyor.json"), ("2d", None)]
+)
+def test_it_packs_a_given_instance_and_ends_with_its_plan(conf, example):
+    env, given = make(conf=conf), example and json.loads((EXAMPLES / example).read_text())
+    (observation, _), ended = env.reset(options=given and {"instance": given}), False
+    while not ended:
+        legal = observation["action_mask"].sum()
+        observation, _, ended, _, info = env.step(observation["gains"][:legal].argmax())
+    scores = tapdist.check(given or info["instance"], info["plan"])
+    assert len(info["plan"].steps) > 5
+    assert scores["compactness"] == pytest.approx(info["compactness"])
+
+
+def test_an_instance_or_an_option_that_does_not_suit_is_refused():
+    with pytest.raises(InputError, match="hides some"):
+        make().reset(options={"instance": json.loads((EXAMPLES / "conveyor.json").read_text())})
+    with pytest.raises(InputError, match="instanse is not an option"):
+        make().reset(options={"instanse": None})

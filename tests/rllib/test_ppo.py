@@ -33,7 +33,9 @@ def test_the_module_scores_moves_as_the_planner_does_and_never_picks_padding():
     config = load_config(SMALL)
     model, sampler = first_snapshot(config).model, make_sampler(config.recipe())
     agent = Agent(model)
-    episodes = agent.episodes(sampler.training_batch(np.random.default_rng(3)), np.array([0]))
+    episodes = agent.episodes(
+        sampler.training_batch(np.random.default_rng(3)).problems, np.array([0])
+    )
     planned = agent.policy.score(episodes, episodes.list_moves(), {}).logits
 
     observation = {k: torch.tensor(v[None]) for k, v in first_observation(sampler, 0, 3).items()}

@@ -8,6 +8,7 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 
 from tapdist.config.loader import load_config
+from tapdist.data.sampler import Drawn
 from tapdist.errors import InputError
 from tapdist.files.documents import instance_from_json
 from tapdist.kernels.encoding import encode
@@ -32,9 +33,9 @@ def play(env, most_steps=1000):
 
 def env_of(document, conf):
     recipe = load_config(conf.split()).recipe()
-    problems = encode([instance_from_json(document)], merge=False)[0]
+    drawn = Drawn(*encode([instance_from_json(document)], merge=False))
     return UnseenEnv(
-        SimpleNamespace(recipe=recipe, variants=[recipe], training_batch=lambda rng: problems)
+        SimpleNamespace(recipe=recipe, variants=[recipe], training_batch=lambda rng: drawn)
     )
 
 

@@ -65,6 +65,16 @@ esac
     return f"PYTHON={path}"
 
 
+def test_the_learner_is_measured_with_no_install_by_a_python_that_has_its_libraries(make, tmp_path):
+    python = tmp_path / "python"
+    python.write_text('#!/bin/sh\necho "$@"\n')
+    python.chmod(0o755)
+    words = "bench", "parts=learner", f"PYTHON={python}"
+    assert make(*words) == ["bench", "parts=learner"]
+    shutil.rmtree(tmp_path / ".venv")
+    assert make(*words) == ["-m tapdist bench parts=learner"]
+
+
 def test_setup_compiles_the_kernels(make):
     assert make("setup") == ["compile"]
 

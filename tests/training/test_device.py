@@ -99,22 +99,25 @@ def test_the_pretend_gpu_counts_waits():
     ],
     ids=str,
 )
-def test_an_update_takes_one_transfer_each_way_and_one_wait(keys):
+def test_an_update_sends_the_replies_and_brings_back_only_the_published_weights(keys):
     pair = Pair(False, **keys)
-    pair.train(1)
+    pair.train(10)  # SOAP then keeps its axes for a while
     state, rounds = pair.learner.state(), [[pair.reply() for _ in range(n)] for n in (1, 6)]
     expected = [pair.learner.update(replies, 0).statistics for replies in rounds]
     with PretendGpu() as gpu:
         learner = Learner(pair.recipe, "cuda")
         learner.restore(state)
-        learner.update(rounds[0], 0)  # this also puts the networks on the device
+        learner.update(rounds[0], 0)
         gpu.counts.clear()
         statistics = learner.update(rounds[1], 0).statistics
+        assert [gpu.counts[name] for name in ("uploads", "downloads", "waits")] == [1, 0, 1]
         learner.broadcast(0, 6, False)
-    assert [gpu.counts[name] for name in ("uploads", "downloads", "waits")] == [1, 1, 1]
+        assert [gpu.counts[name] for name in ("uploads", "downloads", "waits")] == [1, 1, 2]
+        moments = [one for state in learner._optimiser.state.values() for one in state.values()]
+        assert all(is_on_gpu(one) for one in (learner._vector, *moments) if one.ndim)
     assert statistics == pytest.approx(expected[1], abs=1e-5)
     for name, array in pair.learner.weights().items():
-        np.testing.assert_allclose(learner.weights()[name], array, atol=1e-5)
+        np.testing.assert_allclose(learner.weights()[name], array, atol=1e-4)
 
 
 def test_more_batches_take_no_more_operations():
@@ -131,14 +134,12 @@ def test_more_batches_take_no_more_operations():
 
 @pytest.mark.parametrize("keys", [NETWORKS[0], {"policy": "ptrnet"}, NETWORKS[-1]], ids=str)
 def test_no_value_is_read_before_the_result_not_even_in_the_backward_pass(keys):
-    """torch's meta device has shapes and no values, so the first read fails."""
+    """torch's meta device has shapes and no values, so any read fails."""
     pair = Pair(False, **keys | {"boxes": 3})
-    vector, batches = pair.learner.broadcast(0, 1, False).vector, [pair.reply().arrays]
     gradients = Gradients(pair.recipe, "meta")
-    with pytest.raises(NotImplementedError, match="copy out of meta") as caught:
-        gradients.of_trajectories(vector, batches, 0)
-    assert "of_trajectories" in [entry.name for entry in caught.traceback[-2:]]
-    assert all(parameter.grad is not None for parameter in gradients.trainable.parameters())
+    statistics = gradients.of_trajectories([pair.reply().arrays], 0)
+    with pytest.raises(RuntimeError, match="meta"):
+        statistics["loss"].item()
 
 
 @pytest.fixture

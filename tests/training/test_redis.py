@@ -12,8 +12,9 @@ from tapdist.config.loader import load_config
 from tapdist.errors import TapdistError
 from tapdist.services.connect import redis_client
 from tapdist.services.network import free_port
+from tapdist.training.distributed import reply_queue
 from tapdist.training.distributed.connection import KeptConnection
-from tapdist.training.distributed.reply_queue import Message, ReplyQueue
+from tapdist.training.distributed.reply_queue import Message, ReplyQueue, encode
 from tapdist.training.distributed.weight_store import NoWeightsError, WeightStore
 from tapdist.training.learning.batch import Broadcast, Reply
 from tapdist.training.run import train
@@ -65,7 +66,7 @@ def test_weights_that_are_not_finite_are_never_published(cluster):
 def test_the_learner_takes_every_reply_once_and_in_order(cluster):
     writer, reader = (ReplyQueue(redis_client(cluster), "queued") for _ in range(2))
     messages = [Message(Reply(n, 1, {}, 0, {}, {}), 1, "learner", 0, 0, 0) for n in range(500)]
-    thread = threading.Thread(target=lambda: [writer.push(message) for message in messages])
+    thread = threading.Thread(target=lambda: [writer.push(encode(message)) for message in messages])
     thread.start()
     taken = []
     while len(taken) < len(messages):
@@ -73,6 +74,29 @@ def test_the_learner_takes_every_reply_once_and_in_order(cluster):
     thread.join()
     assert [message.reply.version for message in taken] == list(range(500))
     assert reader.take(0) == []
+
+
+def message_of(size):
+    return encode(Message(Reply(0, 1, {}, 0, {}, {"x": np.zeros(size, "u1")}), 1, "", 0, 0, 0))
+
+
+def test_the_queue_holds_no_more_than_its_bytes_however_many_push_at_once(cluster):
+    queues = [ReplyQueue(redis_client(cluster), "bounded", 350_000) for _ in range(12)]
+    threads = [threading.Thread(target=one.push, args=[message_of(100_000)]) for one in queues]
+    for action in ("start", "join"):
+        for thread in threads:
+            getattr(thread, action)()
+    assert len(queues[0]) == 3 and queues[0].push(message_of(100_000)) == 0
+    assert len(queues[0].take(0)) == 3
+    assert [queues[0].push(message_of(size)) for size in (500_000, 10)] == [1, 0]  # it goes alone
+
+
+def test_the_booking_of_an_actor_that_died_is_given_up(cluster, monkeypatch):
+    queue = ReplyQueue(redis_client(cluster), "leaked", 1000)
+    redis_client(cluster).set(queue._booked, 1000)
+    assert queue.take(0) == [] and queue.push(message_of(10)) == 0
+    monkeypatch.setattr(reply_queue, "_BOOKING_SECONDS", 0)
+    assert queue.take(0) == [] and queue.push(message_of(10)) == 1
 
 
 def test_a_refused_command_leaves_no_answer_behind(cluster):

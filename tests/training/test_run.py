@@ -79,7 +79,8 @@ def test_the_run_holds_what_explains_it(cluster, trained, tmp_path):
         assert len(run.data.tags["mlflow.source.git.commit"]) == 40
     scores = ("compactness", "pyramidality", "stability", "reward")
     wanted = {f"{s}/{side}" for s in scores for side in ("train", "validation", "random", "greedy")}
-    wanted |= {f"learner/{name}" for name in ("loss", "entropy", "kl", "lag")}
+    wanted |= {f"learner/{name}" for name in ("loss", "entropy")}
+    assert not {f"learner/{name}" for name in ("kl", "lag", "value_loss")} & set(run.data.metrics)
     wanted |= {ACTORS_BUSY, LEARNER_BUSY, "system/cpu_utilization_percentage"}
     assert wanted | {"episodes_per_second"} <= set(run.data.metrics)
     for key in ("rolling/reward_model", "rolling/reward_greedy"):
@@ -101,10 +102,22 @@ def test_the_printed_addresses_open_on_the_runs_and_on_the_learning_curves(
         page.route(lambda url: not url.startswith(cluster.mlflow), lambda route: route.abort())
         page.goto(runs)
         expect(page.locator(f'a[href*="{trained.run_id}"]').first).to_be_visible()
+        row = page.get_by_role("row").filter(has_text=f"{trained.reward:.3f}"[:-1])
+        expect(row.first).to_be_visible()
+        expect(page.get_by_role("columnheader").filter(has_text="reward/best")).to_be_visible()
         page.goto(run_page(mlflow_client(cluster), cluster.mlflow, trained.run_id))
         charts = page.get_by_test_id("experiment-view-compare-runs-card")
         for number, title in enumerate(("validation reward", "over Greedy", "over Random")):
             expect(charts.nth(number)).to_contain_text(title)
+
+
+def test_runs_that_differ_have_names_that_differ(cluster):
+    words = [], ["width=8"], ["width=8"], ["learning_rate=0.01", "seed=3"]
+    runs = [train(tiny("episodes=16", *more), **PLAIN).run_id for more in words]
+    names = [mlflow_client(cluster).get_run(run).info.run_name for run in runs]
+    assert len(set(names)) == 4 and names[2] == f"{names[1]} (2)"
+    assert "width=8" in names[1] and "width" not in names[0]
+    assert names[3].startswith("tapnet-lb-seed3 learning_rate=0.01 ")
 
 
 def test_the_seed_decides_the_weights(cluster):
@@ -134,14 +147,17 @@ def test_ctrl_c_loses_nothing_and_resume_spends_what_is_left(cluster):
         train(tiny("name=stopped"), None, lambda _: os.kill(os.getpid(), signal.SIGINT), **PLAIN)
     config = config_from_words(["resume=last", "name=stopped"])
     assert mlflow_client(cluster).get_run(config.resume).info.status == "KILLED"
-    assert last_state(config.resume).spent.episodes == 128
+    reached = last_state(config.resume).spent.episodes
+    assert reached in (128, 256)  # training went on beside the first validation
     with pytest.raises(InputError, match="has width=32"):
         config_from_words(["resume=last", "name=stopped", "width=8"])
     with RunFolder(config.resume).held(), pytest.raises(InputError, match="still training"):
         train(config)
     seen = []
-    result = train(config, None, lambda validation: seen.append(validation.episodes), **PLAIN)
-    assert (result.run_id, seen) == (config.resume, [256, 384, 512])
+    result = train(
+        config, None, lambda validation: seen.append(validation.snapshot.spent.episodes), **PLAIN
+    )
+    assert (result.run_id, seen) == (config.resume, list(range(reached + 128, 513, 128)))
     assert train(config, **PLAIN) == result
 
 

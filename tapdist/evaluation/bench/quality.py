@@ -46,7 +46,7 @@ def _piles(spec: PileSpec, count: int) -> list[Instance]:
 
 
 def _measure(piles: list[Instance], model: str | None, beam: int | None, time: float | None) -> Row:
-    scores = evaluate(piles, Packer(model, beam, time, seed=0))
+    scores = evaluate(piles, Packer(model, beam, time, seed=0)).means
     return {key: scores[key] for key in ("reward", "ms_per_instance", "ms_end_to_end")}
 
 

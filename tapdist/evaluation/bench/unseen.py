@@ -56,7 +56,7 @@ def _instances(keys: str, count: float) -> list[Instance]:
 
 
 def _score(instances: list[Instance], score: str, model: str | None, beam: int) -> str:
-    return f"{evaluate(instances, Packer(model, beam, None, seed=0))[score]:.3f}"
+    return f"{evaluate(instances, Packer(model, beam, None, seed=0)).means[score]:.3f}"
 
 
 def bench_fill(share: float = 1.0) -> list[Row]:

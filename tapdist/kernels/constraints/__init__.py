@@ -1,6 +1,7 @@
 """The hard limits, one module each. protocol.py says what a module declares."""
 
 from tapdist.kernels.constraints import (
+    balance,
     door,
     fixed,
     floor_only,
@@ -31,6 +32,7 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     stackable.CONSTRAINT,
     door.CONSTRAINT,
     stop.CONSTRAINT,
+    balance.CONSTRAINT,
     max_load.CONSTRAINT,
     stands.CONSTRAINT,
     tilt.CONSTRAINT,

@@ -14,12 +14,10 @@ from tapdist.kernels.records import (
     Kind,
     Landing,
     OpenRecord,
-    Problems,
     Rect,
     Setting,
     Site,
     Slot,
-    States,
     Top,
     Turn,
 )
@@ -57,6 +55,7 @@ AllowsTurn = Callable[[Setting, Kind, int, tuple[int, int, int]], bool]
 HasRoom = Callable[[Setting, Slot, Bin, Kind, Turn], bool]
 ContactNeeded = Callable[[Setting, int, int], int]
 AllowsPlace = Callable[[Site, Kind, Turn, Array, Rect, Landing], bool]
+Excess = Callable[[Site, Kind, int, Rect, Landing, float], float]
 LimitBlock = Callable[[Site, Kind, BlockLimits], BlockLimits]
 GoesFirst = Callable[[Setting, Kind], bool]
 Rank = Callable[[Setting, Kind, int], int]
@@ -85,6 +84,10 @@ class Constraint:
     contact_needed: ContactNeeded | None = None
     # (site, kind, turn, tops, base, landing): whether it may rest there. `tops` has all under it.
     allows_place: AllowsPlace | None = None
+    # (site, kind, boxes, base, landing, excess so far): that excess, plus by how much the load
+    # would break this limit if it ended with this move, as a share. It is for a limit that only the
+    # finished load has to keep, and is asked before `place`.
+    excess: Excess | None = None
     # (site, kind, limits): the limits, lowered if need be. `allows_place` sees a block as one
     # large box, so this must rule out any block that could pass while one of its boxes fails.
     limit_block: LimitBlock | None = None
@@ -107,10 +110,6 @@ class Constraint:
     # the sum must tell apart any two for which this constraint allows different moves.
     hash_boxes: HashBoxes | None = None
     symmetries: int = ALL_SYMMETRIES  # the reflections that map a legal packing to a legal one
-
-    # (problems, states, indices of finished states): a bool for each, for a limit that only the
-    # finished load has to keep. Planning returns no packing that fails it.
-    accepts_load: Callable[[Problems, States, Array], Array] | None = None
 
     # The reason for a box that is left over, as words that follow "it was left because".
     # (box, index of a container, that container, size as turned): why that can never be.

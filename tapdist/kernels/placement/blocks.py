@@ -28,6 +28,8 @@ def block_limits(
     """For up to `boxes` boxes on a level area of `width` × `depth`, at height `z`."""
     ceiling = min(site.slot.height, best_in_reach(site, z, 0.0, as_flag(True))[1])
     along, across, high = width // turn.width, depth // turn.depth, (ceiling - z) // turn.height
+    if site.setting.clearance:  # the boxes of a block touch
+        along = across = 1
     return limit_block(site, kind, BlockLimits(max(along, 1), max(across, 1), max(high, 1), boxes))
 
 

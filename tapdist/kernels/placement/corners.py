@@ -9,9 +9,8 @@ from numba.extending import register_jitable
 
 from tapdist.kernels.compiled import as_flag, as_int, helper, hot
 from tapdist.kernels.dtypes import TOP
-from tapdist.kernels.hooks import allows_place
-from tapdist.kernels.landing import land
-from tapdist.kernels.placement.reserve import is_reserved
+from tapdist.kernels.placement.envelope import envelope_of
+from tapdist.kernels.placement.sifting import SPOT, Spot, Trial, empty_spots, sifter
 from tapdist.kernels.records import (
     Array,
     Kind,
@@ -34,13 +33,14 @@ class Corners(NamedTuple):
     xs: Array
     ys: Array
     trial: Array  # TOP: a surface with a box tried on it
+    best: Array  # SPOT [1]
 
 
 @register_jitable
 def new_corners(room: int) -> Corners:
     # The tops and their shared edges form a planar graph, which bounds the edges.
-    xs, ys = np.empty(6 * room, np.int64), np.empty(6 * room, np.int64)
-    return Corners(np.empty(3 * room, TOP), xs, ys, np.empty(room, TOP))
+    xs, ys = np.empty(12 * room, np.int64), np.empty(12 * room, np.int64)
+    return Corners(np.empty(3 * room, TOP), xs, ys, np.empty(room, TOP), np.empty(1, SPOT))
 
 
 @helper
@@ -75,22 +75,25 @@ def _insert(starts: Array, count: int, start: int, last: int) -> int:
 
 
 @hot
-def _starts(steps: Array, along_x: bool, side: int, last: int, both: bool, starts: Array) -> int:
+def _starts(
+    site: Site, steps: Array, along_x: bool, side: int, floor: int, both: bool, starts: Array
+) -> int:
+    last, clearance = floor - side, site.setting.clearance
     count = _insert(starts, as_int(0), as_int(0), last)
     if both:
         count = _insert(starts, count, last, last)
     for step in steps:
         if (step.x0 == step.x1) == along_x:
             at = step.x0 if along_x else step.y0
-            count = _insert(starts, count, at, last)
-            if both:
-                count = _insert(starts, count, at - side, last)
+            for apart in range(2 if clearance else 1):
+                count = _insert(starts, count, at + apart * clearance, last)
+                if both:
+                    count = _insert(starts, count, at - side - apart * clearance, last)
     return count
 
 
 @hot
-def _is_corner(slot: Slot, steps: Array, base: Rect, both: bool) -> bool:
-    """Whether a wall or a step runs along one x edge and one y edge of the footprint."""
+def _edges_met(slot: Slot, steps: Array, base: Rect, both: bool) -> tuple[bool, bool]:
     in_x = base.x0 == 0 or (both and base.x1 == slot.width)
     in_y = base.y0 == 0 or (both and base.y1 == slot.depth)
     for step in steps:
@@ -102,7 +105,7 @@ def _is_corner(slot: Slot, steps: Array, base: Rect, both: bool) -> bool:
         else:
             beside = step.x0 < base.x1 and base.x0 < step.x1
             in_y |= beside and (step.y0 == base.y0 or (both and step.y0 == base.y1))
-    return in_x and in_y
+    return in_x, in_y
 
 
 @helper
@@ -137,35 +140,61 @@ def _convex_space(site: Site, trial: Array, base: Rect, lid: int) -> float:
     return space
 
 
+class _Search(NamedTuple):
+    steps: Array
+    trial: Array
+    rule: int
+
+
+@hot
+def _admits(site: Site, search: _Search, body: Rect) -> bool:
+    """Whether walls or steps run along an x edge and a y edge, of the body or its envelope."""
+    both = search.rule != LB
+    in_x, in_y = _edges_met(site.slot, search.steps, body, both)
+    if site.setting.clearance:
+        off_x, off_y = _edges_met(site.slot, search.steps, envelope_of(site, body), both)
+        return (in_x or off_x) and (in_y or off_y)
+    return in_x and in_y
+
+
+@hot
+def _ranks(site: Site, search: _Search, kind: Kind, trial: Trial, cost: float) -> float:
+    turn, _, landing = trial
+    volume, lid = float(turn.width) * turn.depth * turn.height, landing.z + turn.height
+    return reward_after(site, volume, turn.high, lid, landing.sealed, landing.stable) - cost
+
+
+@hot
+def _beats(site: Site, search: _Search, trial: Trial, rank: float, spot: Spot) -> bool:
+    """By R, then for MACS by the space that is left, and then by height."""
+    turn, body, landing = trial
+    if abs(rank - spot.rank) > _TIE:
+        return rank > spot.rank
+    if search.rule == MACS:
+        if np.isnan(spot.tiebreak):
+            other = Rect(spot.x, spot.y, spot.x + turn.width, spot.y + turn.depth)
+            spot.tiebreak = _convex_space(site, search.trial, other, spot.z + turn.height)
+        space = _convex_space(site, search.trial, body, landing.z + turn.height)
+        if space != spot.tiebreak:
+            return space > spot.tiebreak
+    return landing.z < spot.z
+
+
+_sift = sifter(_admits, _ranks, _beats)
+
+
 @helper
 def best_corner(
     site: Site, scratch: Corners, step_count: int, kind: Kind, turn: Turn, rule: int
 ) -> tuple[int, int]:
     """The (x, y) that a rule gives a turn, or (-1, -1) if the limits allow none."""
     slot, tops, steps = site.slot, site.tops[: site.bin.tops], scratch.steps[:step_count]
-    both = rule != LB
-    xs = _starts(steps, as_flag(True), turn.width, slot.width - turn.width, both, scratch.xs)
-    ys = _starts(steps, as_flag(False), turn.depth, slot.depth - turn.depth, both, scratch.ys)
-    volume = float(turn.width) * turn.depth * turn.height
-    best, best_z, best_reward, best_space = Rect(-1, -1, -1, -1), 0, -1.0, np.nan
-    for y in scratch.ys[:ys]:
-        for x in scratch.xs[:xs]:
-            base = Rect(x, y, x + turn.width, y + turn.depth)
-            if not _is_corner(slot, steps, base, both) or is_reserved(site, base):
-                continue
-            landing = land(tops, base)
-            lid = landing.z + turn.height
-            reward = reward_after(site, volume, turn.high, lid, landing.sealed, landing.stable)
-            if reward < best_reward - _TIE or landing.contact < turn.need:
-                continue
-            if not allows_place(site, kind, turn, tops, base, landing):
-                continue
-            space, wins = np.nan, reward > best_reward + _TIE or landing.z < best_z
-            if rule == MACS and reward <= best_reward + _TIE:
-                if np.isnan(best_space):
-                    best_space = _convex_space(site, scratch.trial, best, best_z + turn.height)
-                space = _convex_space(site, scratch.trial, base, lid)
-                wins = space > best_space or (space == best_space and wins)
-            if wins:
-                best, best_z, best_reward, best_space = base, landing.z, reward, space
-    return best.x0, best.y0
+    both, best = rule != LB, scratch.best
+    xs = scratch.xs[: _starts(site, steps, as_flag(True), turn.width, slot.width, both, scratch.xs)]
+    ys = scratch.ys[
+        : _starts(site, steps, as_flag(False), turn.depth, slot.depth, both, scratch.ys)
+    ]
+    empty_spots(best)
+    if _sift(site, _Search(steps, scratch.trial, rule), tops, kind, turn, xs, ys, best, False):
+        return best[0].x, best[0].y
+    return -1, -1

@@ -12,16 +12,23 @@ import numpy as np
 from numba.extending import register_jitable
 
 from tapdist.kernels.compiled import as_int, helper, hot
-from tapdist.kernels.dtypes import TOP, TURN, dtype_of
-from tapdist.kernels.hooks import allows_place
-from tapdist.kernels.landing import area_of, land, shared_area
+from tapdist.kernels.dtypes import TOP, TURN
+from tapdist.kernels.landing import area_of, shared_area
+from tapdist.kernels.objective import box_units
 from tapdist.kernels.placement.blocks import BLOCK_SHAPES, block_limits, is_new_block, shape_block
-from tapdist.kernels.placement.reserve import is_reserved
+from tapdist.kernels.placement.envelope import room_in
+from tapdist.kernels.placement.sifting import (
+    SPOT,
+    Spot,
+    Trial,
+    empty_spots,
+    rests_on,
+    sifter,
+    starts_in,
+)
 from tapdist.kernels.records import (
-    MIRRORS,
     Array,
     Kind,
-    Record,
     Rect,
     Site,
     Slot,
@@ -41,19 +48,7 @@ _MANY_BOXES = 20
 # load then grows as a ramp from the far wall, and leaves the way to its open spaces free.
 _RAMP = 3.0
 _FORWARD_COST = 2.0  # of a position that leaves a gap of the box's own length behind it
-_NOWHERE = -1e30
 _MARGIN = 0.6  # a position that ranks so far below the best of its turn is not worth scoring
-
-
-class Spot(Record):
-    """A position for a turn. The higher its rank, the less it is likely to waste."""
-
-    x: int
-    y: int
-    rank: float
-
-
-SPOT = dtype_of(Spot)
 
 
 class Offers(NamedTuple):
@@ -103,39 +98,26 @@ def _deepen(slot: Slot, higher: Array, rect: Rect) -> Rect:
     return Rect(rect.x0, y0, rect.x1, y1)
 
 
-@hot
-def _is_listed(spots: Array, x: int, y: int) -> bool:
-    is_listed = False
-    for spot in spots:
-        is_listed |= spot.rank > _NOWHERE and spot.x == x and spot.y == y
-    return is_listed
+class _Search(NamedTuple):
+    top: Top
+    least: int  # of contact with it
+    room: Rect
 
 
 @hot
-def _keep(spots: Array, x: int, y: int, rank: float) -> None:
-    place = len(spots)
-    while place and spots[place - 1].rank < rank:
-        if place < len(spots):
-            spots[place] = spots[place - 1]
-        place -= 1
-    if place < len(spots):
-        spots[place].x, spots[place].y, spots[place].rank = x, y, rank
+def _ranks(site: Site, search: _Search, kind: Kind, trial: Trial, cost: float) -> float:
+    """The higher, the less it is likely to waste, in boxes."""
+    setting, slot, room, (turn, body, landing) = site.setting, site.slot, search.room, trial
+    snug = (body.x0 == room.x0 or body.x1 == room.x1) + (body.y0 == room.y0 or body.y1 == room.y1)
+    walls = (body.x0 == 0 or body.x1 == slot.width) + (body.y0 == 0 or body.y1 == slot.depth)
+    seal_cost = setting.pyramid_weight * setting.boxes / setting.volume
+    waste = seal_cost * landing.sealed + (not landing.stable)
+    waste += slot.door * _FORWARD_COST * (body.x0 - room.x0) / turn.width
+    waste += box_units(setting.boxes) * cost
+    return 0.05 * snug + 0.01 * walls - waste - 0.2 * search.top.z / setting.side
 
 
-@hot
-def _stops(low: int, high: int, top_low: int, top_high: int, side: int) -> tuple[int, ...]:
-    """Starts along one axis: against each end of the space, and flush with each end of the top.
-
-    A repeat is given as -1.
-    """
-    last = high - side
-    near, far = min(top_low, last), max(top_high - side, low)
-    return (
-        low,
-        last if last != low else -1,
-        near if low < near < last else -1,
-        far if low < far < last and far != near else -1,
-    )
+_sift = sifter(rests_on, _ranks, margin=_MARGIN)
 
 
 @hot
@@ -143,43 +125,18 @@ def _try_space(
     site: Site, near: Array, top: Top, space: _Space, kind: Kind, turn: Turn, spots: Array
 ) -> bool:
     """Rank the turn's positions in one space into `spots`. Returns whether there is any."""
-    setting, found = site.setting, False
-    least = max(turn.need - (space.level - area_of(top)), 1)  # of contact with `top` itself
+    least = max(turn.need - (space.level - area_of(top)), 1)
     if min(turn.width, top.x1 - top.x0) * min(turn.depth, top.y1 - top.y0) < least:
         return False
-    seal_cost = setting.pyramid_weight * setting.boxes / setting.volume
-    height_cost = 0.2 * top.z / setting.side
-    for y in _stops(space.y0, space.y1, top.y0, top.y1, turn.depth):
-        for x in _stops(space.x0, space.x1, top.x0, top.x1, turn.width):
-            base = Rect(x, y, x + turn.width, y + turn.depth)
-            if x < 0 or y < 0 or shared_area(top, base) < least or is_reserved(site, base):
-                continue
-            landing = land(near, base)
-            if landing.contact < turn.need:
-                continue
-            snug = (x == space.x0 or base.x1 == space.x1) + (y == space.y0 or base.y1 == space.y1)
-            walls = (x == 0 or base.x1 == site.slot.width) + (y == 0 or base.y1 == site.slot.depth)
-            waste = seal_cost * landing.sealed + (not landing.stable)
-            waste += site.slot.door * _FORWARD_COST * (x - space.x0) / turn.width
-            rank = 0.05 * snug + 0.01 * walls - waste - height_cost
-            # The constraints can be dear to ask, so they come last.
-            if _is_listed(spots, x, y):
-                found = True
-            elif found and rank <= max(spots[-1].rank, spots[0].rank - _MARGIN):
-                continue
-            elif allows_place(site, kind, turn, near, base, landing):
-                _keep(spots, x, y, rank)
-                found = True
-            if found and site.bin.boxes == 0 and setting.symmetries & MIRRORS == MIRRORS:
-                return True  # the corners of an empty floor are mirror images
-    return found
+    room = Rect(space.x0, space.y0, space.x1, space.y1)
+    xs, ys = starts_in(site, room, top, turn, False)
+    return _sift(site, _Search(top, least, room), near, kind, turn, xs, ys, spots, True)
 
 
 @hot
 def _start_row(offers: Offers, row: int, turn: Turn) -> None:
     offers.turns[row] = turn
-    for spot in offers.spots[row]:
-        spot.rank = _NOWHERE
+    empty_spots(offers.spots[row])
 
 
 @helper
@@ -293,7 +250,7 @@ def offer_positions(
             deep = _widen(slot, higher, _deepen(slot, higher, rect))
             for space in (wide, deep):
                 rows, more = _offer_space(
-                    site, offers, rows, lower, top, space, turns, kinds, remaining
+                    site, offers, rows, lower, top, room_in(site, space), turns, kinds, remaining
                 )
                 fitting += more
                 if wide == deep:

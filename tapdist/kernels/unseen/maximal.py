@@ -73,7 +73,7 @@ def _within(inner: Rect, outer: Rect) -> bool:
 
 
 @hot
-def _cut_out(lists: Lists, count: int, top: Top, least: tuple[int, int]) -> int:
+def _cut_out(lists: Lists, count: int, top: Top, least: tuple[int, int], door: int) -> int:
     """Keep the first `count` rectangles maximal and clear of `top`. Returns their new count."""
     rects, pieces, kept, made = lists.rects, lists.pieces, 0, 0
     for row in range(count):
@@ -83,7 +83,7 @@ def _cut_out(lists: Lists, count: int, top: Top, least: tuple[int, int]) -> int:
             kept += 1
         elif kept + made + 4 + count - row < len(rects):
             _put(pieces, made, Rect(x0, y0, top.x0, y1))
-            made += top.x0 - x0 >= least[0]
+            made += top.x0 - x0 >= least[0] and top.x0 >= door
             _put(pieces, made, Rect(top.x1, y0, x1, y1))
             made += x1 - top.x1 >= least[0]
             _put(pieces, made, Rect(x0, y0, x1, top.y0))
@@ -124,8 +124,11 @@ def _rest_on(space: Space, rect: Rect, level: Array) -> None:
 
 
 @helper
-def find_spaces(tops: Array, floor: Rect, least: tuple[int, int], lists: Lists) -> int:
-    """Write the spaces of at least this width and depth, highest first. Returns how many."""
+def find_spaces(tops: Array, floor: Rect, least: tuple[int, int], door: int, lists: Lists) -> int:
+    """Write the spaces of at least this width and depth that reach the x of `door`, highest first.
+
+    Returns how many.
+    """
     _put(lists.rects, as_int(0), floor)
     free, found, end = 1, 0, len(tops)
     while end and free:
@@ -134,7 +137,7 @@ def find_spaces(tops: Array, floor: Rect, least: tuple[int, int], lists: Lists) 
             _rest_on(lists.spaces[found], _get(lists.rects, row), tops[start:end])
             found += lists.spaces[found].level > 0
         for top in tops[start : end * (start > 0)]:
-            free = _cut_out(lists, free, top, least)
+            free = _cut_out(lists, free, top, least, door)
         end = start
     return found
 
@@ -154,7 +157,7 @@ def find_plateaus(tops: Array, least: tuple[int, int], lists: Lists) -> int:
         count = int(x1 - x0 >= least[0] and y1 - y0 >= least[1])
         for top in tops[: len(tops) * (end - start > 1)]:
             if top.z != first.z and overlap(top, bounds):
-                count = _cut_out(lists, count, top, least)
+                count = _cut_out(lists, count, top, least, as_int(0))
         for row in range(min(count, len(lists.plateaus) - found)):
             plateau = lists.plateaus[found]
             plateau.x0, plateau.y0, plateau.x1, plateau.y1 = _get(lists.rects, row)

@@ -9,27 +9,35 @@ import numpy as np
 from tapdist.kernels.compiled import as_int, helper, hot, kernel
 from tapdist.kernels.dtypes import BIN, MOVE, TOP, TURN
 from tapdist.kernels.episodes import Episodes
-from tapdist.kernels.hooks import allows_place, goes_first, rank, reset_bin
-from tapdist.kernels.landing import land, shared_area
+from tapdist.kernels.hooks import goes_first, rank, reset_bin
+from tapdist.kernels.kept import Kept
 from tapdist.kernels.moves import emit, open_another, suits
+from tapdist.kernels.objective import box_units
+from tapdist.kernels.placement.envelope import room_in
+from tapdist.kernels.placement.sifting import (
+    NOWHERE,
+    SPOT,
+    Trial,
+    empty_spots,
+    rests_on,
+    sifter,
+    starts_in,
+)
 from tapdist.kernels.precedence import list_turns
 from tapdist.kernels.records import (
-    MIRRORS,
     NO_LIMIT,
     Array,
     Kind,
-    Landing,
     Move,
     Problems,
     Rect,
     Site,
     States,
     Top,
-    Turn,
 )
 from tapdist.kernels.surface import survey
 from tapdist.kernels.transition import site_of
-from tapdist.kernels.unseen.maximal import Lists, Space, find_spaces, new_lists, overlap
+from tapdist.kernels.unseen.maximal import Lists, find_spaces, new_lists, overlap
 from tapdist.kernels.unseen.promise import MODEL_WEIGHTS, must_rest, promise, weights_row
 from tapdist.kernels.unseen.sight import MOST_SEEN, Mix, list_seen, mix_of
 
@@ -43,116 +51,65 @@ class _Scratch(NamedTuple):
     legal: Array  # TURN: all that can be taken
     seen: Array
     lists: Lists
-    near: Array  # TOP: those under the space at hand
+    near: Array  # TOP: those under the space at hand, and around it
     trial: Array  # MOVE [1]
+    spots: Array  # SPOT: the best of one box
     passing: Array
     weights: Array
 
 
-@hot
-def _stops(low: int, high: int, top_low: int, top_high: int, side: int) -> tuple[int, ...]:
-    """Starts along one axis: at each end of the space and of the top, and centred on the top.
-
-    A repeat is given as -1.
-    """
-    last = high - side
-    near, far, middle = top_low, top_high - side, (top_low + top_high - side) // 2
-    return (
-        low,
-        last if last != low else -1,
-        near if low < near < last else -1,
-        far if low < far < last and far != near else -1,
-        middle if low < middle < last and far < middle < near else -1,
-    )
+class _Search(NamedTuple):
+    top: Top
+    least: int  # of contact with it
+    near: Array
+    mix: Mix
+    weights: Array
+    move: Move  # scratch
 
 
 @hot
-def _is_listed(best: Array, move: Move) -> bool:
-    is_listed = False
-    for other in best:
-        is_here = (other.x == move.x) & (other.y == move.y)
-        is_listed |= is_here & (other.width == move.width) & (other.height == move.height)
-    return is_listed
-
-
-@hot
-def _insert(best: Array, count: int, move: Move) -> int:
-    place = min(count, len(best) - 1)
-    while place and best[place - 1].promise < move.promise:
-        best[place] = best[place - 1]
-        place -= 1
-    best[place] = move
-    return min(count + 1, len(best))
-
-
-@hot
-def _appraise(site: Site, turn: Turn, base: Rect, landing: Landing, move: Move) -> None:
-    move.x, move.y, move.z = base.x0, base.y0, landing.z
+def _ranks(site: Site, search: _Search, kind: Kind, trial: Trial, cost: float) -> float:
+    move, (turn, body, landing) = search.move, trial
+    move.x, move.y, move.z = body.x0, body.y0, landing.z
     move.width, move.depth, move.height = turn.width, turn.depth, turn.height
     move.contact, move.sealed, move.stable = landing.contact, landing.sealed, landing.stable
-    survey(site, move)
+    survey(site, search.near, move)
+    score = promise(site, search.mix, kind, move, search.weights)
+    return score - box_units(site.setting.boxes) * cost
+
+
+_sift = sifter(rests_on, _ranks)
 
 
 @helper
-def _try_top(
-    site: Site, scratch: _Scratch, mix: Mix, space: Space, near: Array, top: Top, kind: Kind,
-    turn: Turn, share: float, best: Array, count: int,
-) -> int:  # fmt: skip
-    """Rank the turn's positions on one top of a space into `best`. Returns its new count."""
-    setting, move = site.setting, scratch.trial[0]
-    weights = scratch.weights[weights_row(site, mix)]
-    least = max(int(share * turn.width * turn.depth), 1)
-    for y in _stops(space.y0, space.y1, top.y0, top.y1, turn.depth):
-        for x in _stops(space.x0, space.x1, top.x0, top.x1, turn.width):
-            base = Rect(x, y, x + turn.width, y + turn.depth)
-            if x < 0 or y < 0 or shared_area(top, base) < least:
-                continue
-            landing = land(near, base)
-            if landing.contact < turn.need or (setting.stable and not landing.stable):
-                continue
-            _appraise(site, turn, base, landing, move)
-            move.promise = promise(site, mix, kind, move, weights)
-            if count == len(best) and move.promise <= best[count - 1].promise:
-                continue
-            # The constraints can be dear to ask, so they come last.
-            if not _is_listed(best[:count], move) and allows_place(
-                site, kind, turn, near, base, landing
-            ):
-                emit(site, turn, x, y, move)
-                count = _insert(best, count, move)
-                if site.bin.boxes == 0 and setting.symmetries & MIRRORS == MIRRORS:
-                    return count  # the corners of an empty floor are mirror images
-    return count
-
-
-@helper
-def _resting_moves(
+def _try_spaces(
     site: Site, scratch: _Scratch, mix: Mix, spaces: Array, kind: Kind, turns: Array, share: float,
-    best: Array,
-) -> int:  # fmt: skip
-    """As `_box_moves`, of the positions that have at least `share` of the base on one top."""
-    count = as_int(0)
+    spots: Array,
+) -> None:  # fmt: skip
+    """Rank into `spots` the positions that have at least `share` of the base on one top."""
+    weights = scratch.weights[weights_row(site, mix)]
     for index in range(len(spaces) - 1, -1, -1):
         space, under = spaces[index], -1
+        room = room_in(site, space)
         for turn in turns:
-            fits = turn.width <= space.x1 - space.x0 and turn.depth <= space.y1 - space.y0
+            fits = turn.width <= room.x1 - room.x0 and turn.depth <= room.y1 - room.y0
             if not fits or turn.height > site.slot.height - space.z or turn.need > space.level:
                 continue
             if not suits(site, site.bin, kind, turn):
                 continue
             if under < 0:
-                under = 0
+                under, far = 0, mix.shortest  # no wider gap counts in the score
+                around = Rect(space.x0 - far, space.y0 - far, space.x1 + far, space.y1 + far)
                 for top in site.tops[: site.bin.tops]:
-                    if overlap(top, space):
+                    if overlap(top, around):
                         scratch.near[under] = top
                         under += 1
-            near = scratch.near[:under]
+            near, least = scratch.near[:under], max(int(share * turn.width * turn.depth), 1)
             for top in near:
-                if top.z == space.z:
-                    count = _try_top(
-                        site, scratch, mix, space, near, top, kind, turn, share, best, count
-                    )
-    return count
+                if top.z == space.z and overlap(top, space):
+                    xs, ys = starts_in(site, room, top, turn, True)
+                    search = _Search(top, least, near, mix, weights, scratch.trial[0])
+                    _sift(site, search, near, kind, turn, xs, ys, spots, False)
 
 
 @helper
@@ -160,12 +117,21 @@ def _box_moves(
     site: Site, scratch: _Scratch, mix: Mix, spaces: Array, kind: Kind, turns: Array, best: Array
 ) -> int:
     """Fill `best` with one box's moves, the most promising first. Returns how many it has."""
-    share = _LEAST_STABLE_SHARE * must_rest(site.setting)
+    share, spots = _LEAST_STABLE_SHARE * must_rest(site.setting), scratch.spots[: len(best)]
+    empty_spots(spots)
     while True:
-        count = _resting_moves(site, scratch, mix, spaces, kind, turns, share, best)
-        if count or not share:
-            return count
+        _try_spaces(site, scratch, mix, spaces, kind, turns, share, spots)
+        if spots[0].rank > NOWHERE or not share:
+            break
         share = 0.0
+    count = 0
+    for spot in spots:
+        for turn in turns:
+            if spot.rank > NOWHERE and turn.width == spot.width and turn.height == spot.height:
+                emit(site, kind, turn, spot.x, spot.y, best[count])
+                best[count].promise = spot.rank
+                count += 1
+    return count
 
 
 @hot
@@ -185,7 +151,8 @@ def _bin_moves(
         width, depth = min(width, legal[index].width), min(depth, legal[index].depth)
         boxes += index == 0 or legal[index].kind != legal[index - 1].kind
     floor = Rect(as_int(0), as_int(0), site.slot.width, site.slot.depth)
-    found = find_spaces(site.tops[: site.bin.tops], floor, (width, depth), scratch.lists)
+    door = site.slot.width * site.slot.door  # a box gets in only through a space that reaches it
+    found = find_spaces(site.tops[: site.bin.tops], floor, (width, depth), door, scratch.lists)
     spaces, mix = scratch.lists.spaces[:found], mix_of(site, kinds, seen)
     each = min(max(-(-2 * length // (boxes + 1)), _FEWEST_A_BOX), length)
     count, tried = 0, NO_LIMIT
@@ -240,7 +207,7 @@ def _fill_shortlists(
     reset_bin(empty[0])
     scratch = _Scratch(
         np.empty(6 * problems.kinds.shape[1], TURN), np.empty(MOST_SEEN, np.int64),
-        new_lists(room), np.empty(room, TOP), np.zeros(1, MOVE),
+        new_lists(room), np.empty(room, TOP), np.zeros(1, MOVE), np.empty(length, SPOT),
         np.zeros(states.carriers.shape[1]), weights,
     )  # fmt: skip
     most = (2 * length + _FEWEST_A_BOX * (_MOST_BOXES + 1)) * problems.slots.shape[1]
@@ -266,8 +233,9 @@ class Shortlists(Episodes):
         length: int,
         which: Array | None = None,
         weights: Array = MODEL_WEIGHTS,
+        kept: Kept | None = None,
     ) -> None:
-        super().__init__(problems, "learned", length, which)
+        super().__init__(problems, "learned", length, which, kept)
         self._weights = weights
 
     def _fill(self, starts: Array, first: int) -> int:

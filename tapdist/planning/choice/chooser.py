@@ -10,6 +10,7 @@ import numpy as np
 from tapdist.kernels.constraints.target import ANY_TARGET
 from tapdist.kernels.encoding import restrict
 from tapdist.kernels.episodes import Episodes
+from tapdist.kernels.excess import LOAD_LIMITS
 from tapdist.kernels.records import Array, Problems
 from tapdist.planning.choice.fleets import Fleet, Stock
 from tapdist.planning.choice.trials import Passes, Searches, Trials
@@ -79,9 +80,10 @@ class Chooser:
         return self._results.steps[0]
 
     def _offer(self, steps: Array) -> bool:
-        """Steps that keep every limit. Returns whether they are the best so far."""
+        """Steps that are each legal. Returns whether they are the best so far."""
         settings, gains = self._problems.settings.copy(), self._results.gains
-        settings["constraints"], settings["tracks_contacts"] = 0, False
+        settings["constraints"] &= LOAD_LIMITS
+        settings["tracks_contacts"] &= settings["constraints"] > 0
         episodes = Episodes(Problems(settings, *self._problems[1:]), "lb")
         episodes.follow(_renumbered(steps))
         self._results.offer(episodes)

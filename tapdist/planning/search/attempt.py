@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tapdist.kernels.episodes import Episodes
+from tapdist.kernels.placement.envelope import spaced
+from tapdist.kernels.proposals import first_turns
 from tapdist.kernels.records import Array, Problems
 from tapdist.planning.ranking import Results
 from tapdist.planning.rollout import OutOfTime, rollout
@@ -21,7 +23,7 @@ class Player:
     """A policy, and the placement that offers it positions."""
 
     policy: Policy
-    placement: Callable[[Problems], Episodes]
+    placement: Callable[..., Episodes]  # of problems; for unseen boxes, also of what is `kept`
 
 
 @dataclass
@@ -49,13 +51,19 @@ class Attempt:
         starts = np.array(episodes.listings)[:-1]
         self.moves, self.seconds = starts[:, 1:] - starts[:, :-1], time.perf_counter() - started
 
+    def envelopes(self) -> tuple[Array, Array]:
+        """The SLOTs and first TURNs of a batch of one, for setting boxes side by side."""
+        problems = self.problems
+        slots = problems.slots[0, : problems.settings["slots"][0]]
+        return spaced(problems, slots), spaced(problems, first_turns(problems, self.start().states))
+
     def propose(self, steps: Array, deadline: float, is_bonded: bool = False) -> bool:
         """Make those STEPs that keep every limit, and let the policy add what else it can.
 
-        For a batch of one. Returns whether every step was made.
+        For a batch of one, and steps with the sizes of `envelopes`. Returns whether all were made.
         """
         episodes = self.start()
-        is_whole = episodes.follow(steps) == len(steps)
+        is_whole = episodes.follow(spaced(self.problems, steps, -1)) == len(steps)
         with suppress(OutOfTime):
             rollout(self.player.policy, episodes, deadline=deadline)
         if is_bonded and is_whole:

@@ -48,7 +48,9 @@ def evolve(attempt: Attempt, stop: Stop) -> None:
         if patience.runs_out(population):
             break
         outcomes = episodes.outcomes()
-        faults = np.c_[-outcomes["merit"], outcomes["containers"], outcomes["unpacked"]]
+        faults = np.c_[
+            -outcomes["merit"], outcomes["containers"], outcomes["unpacked"] + outcomes["excess"]
+        ]
         elite, standings = np.r_[trials, elite], np.r_[faults, standings]
         order = np.lexsort(standings.T)[:_ELITE]
         elite, standings = elite[order], standings[order]

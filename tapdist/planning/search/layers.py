@@ -13,7 +13,8 @@ import numpy as np
 from tapdist.kernels.patterns.five_blocks import five_block_pattern
 from tapdist.kernels.patterns.l_shapes import l_pattern
 from tapdist.kernels.patterns.marks import marks_at, most_possible, sums_of
-from tapdist.kernels.proposals import first_turns, single_boxes
+from tapdist.kernels.placement.envelope import spaced
+from tapdist.kernels.proposals import single_boxes
 from tapdist.kernels.records import MILLION, NO_LIMIT, Array
 from tapdist.planning.search.attempt import Attempt
 from tapdist.planning.search.bonding import bonded_pairs
@@ -115,15 +116,14 @@ def _is_accepted(attempt: Attempt, steps: Array, deadline: float) -> bool:
         return True
     if not attempt.problems.settings["tilt"][0] or time.perf_counter() > deadline:
         return False
-    if episodes := follow_if_it_bears_tilt(attempt.problems, steps):
+    if episodes := follow_if_it_bears_tilt(attempt.problems, spaced(attempt.problems, steps, -1)):
         attempt.results.offer_bonded(episodes)
     return episodes is not None
 
 
 def _lay(attempt: Attempt, l_pieces: int, deadline: float) -> None:
     problems = attempt.problems
-    kind, slot = problems.kinds[0, 0], problems.slots[0, 0]
-    turns = first_turns(problems, attempt.start().states)
+    kind, ((slot, *_), turns) = problems.kinds[0, 0], attempt.envelopes()
     layers = _layers(slot, turns, l_pieces)
     boxes, weight = int(kind["count"]), int(kind["weight"])
     each = min(boxes, int(slot["max_weight"]) // weight) if weight else boxes

@@ -7,9 +7,10 @@ The pattern starts in a corner, so it costs little if another carton comes after
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
-from itertools import chain
+from itertools import permutations
 
 from tapdist.errors import IllegalPlanError
 from tapdist.kernels.units import user_number
@@ -38,42 +39,45 @@ def _capacity(container: Container, sides: Vector, height: Number) -> float:
     return float(layers * len(_layer(container.floor, sides, height)))
 
 
-def _places(
-    container: Container, sides: Vector, height: Number, count: int
-) -> list[tuple[Vector, Vector]]:
-    """The first positions and sizes: layer by layer, or through a door wall by wall."""
+@lru_cache(maxsize=16)
+def _places(container: Container, sides: Vector, height: Number) -> list[tuple[Vector, Vector]]:
+    """The positions and sizes in order: layer by layer, or through a door wall by wall."""
     layer = _layer(container.floor, sides, height)
-    most = container.height // height if container.height else MAX_BOXES
-    by_walls = bool(container.door and container.height)
-    layers = min(most, count if by_walls else count // max(len(layer), 1) + 1)
+    layers = MAX_BOXES // max(len(layer), 1) + 1
+    layers = min(layers, container.height // height) if container.height else layers
     places = [((*corner, up * height), size) for up in range(layers) for corner, size in layer]
-    return (sorted(places, key=lambda place: place[0][0]) if by_walls else places)[:count]
+    is_by_walls = container.door and container.height
+    return sorted(places, key=lambda place: place[0][0]) if is_by_walls else places
 
 
-def in_pattern(view: Instance, step: Step) -> Step | None:
+def in_pattern(view: Instance, step: Step, allows: Callable[[Step], bool]) -> Step | None:
     """The same box into the same container, at the pattern's next place.
 
     None if other cartons are in it or in sight, if it is off the pattern, or if a limit forbids it.
+    `allows` is quick and cautious, so the checker is asked about a step that it refuses.
     """
     if view.arrival is None or view.dims == 2:
         return None
     box = next(box for box in view.boxes if box.id == step.box)
     sides, container = tuple(sorted(box.size)), view.containers[step.container]
-    inside = [
-        one for one in view.placed if (one.container, one.copy) == (step.container, step.copy)
-    ]
-    sizes = chain((one.size for one in view.boxes), (one.size for one in inside))
-    if any(tuple(sorted(size)) != sides for size in sizes):
+    turns, inside = set(permutations(sides)), []
+    if any(one.size not in turns for one in view.boxes):
         return None
+    for one in view.placed:
+        if one.container == step.container and one.copy == step.copy:
+            if one.size not in turns:
+                return None
+            inside.append(one)
     heights = [inside[0].size[-1]] if inside else sorted(box.size[axis] for axis in box.up_axes)
     height = max(heights, key=lambda height: _capacity(container, sides, height))
-    places = _places(container, sides, height, len(inside) + 1)
+    places = _places(container, sides, height)[: len(inside) + 1]
     if len(places) <= len(inside) or set(places[:-1]) != {(b.position, b.size) for b in inside}:
         return None
     position, size = places[-1]
     step = replace(step, position=position, size=size)
     try:
-        check_steps(as_planned(view), [step])
+        if not allows(step):
+            check_steps(as_planned(view), [step])
     except IllegalPlanError:
         return None
     return step

@@ -9,6 +9,7 @@ from tapdist.kernels.records import NO_LIMIT
 from tapdist.kernels.unseen.promise import WEIGHTS
 from tapdist.kernels.unseen.shortlist import Shortlists
 from tapdist.planning.search.attempt import Player
+from tapdist.planning.unseen.views import Walk
 from tapdist.policies.agent import Agent
 from tapdist.policies.model import Model, named_model
 from tapdist.policies.surface.policy import Promising, Surface
@@ -43,15 +44,15 @@ def _room(container: Container) -> Number:
     return math.prod(container.floor) * (container.height or NO_LIMIT)
 
 
-def model_that_suits(view: Instance) -> str:
+def model_that_suits(view: Instance, longest_placed: Number = 0) -> str:
     """A shipped model where one was trained on the like, and else Greedy."""
     rules, containers = view.rules, view.containers
     if any(container.door for container in containers):
         return "greedy"
     floor = math.prod(max(containers, key=_room).floor) ** (1 / (view.dims - 1))  # opened first
-    boxes = view.boxes + view.placed
-    across = _MOST_ACROSS_BELT if view.arrival and len(boxes) >= _FAIR_SAMPLE else _MOST_ACROSS
-    if not any(across * max(box.size) >= floor for box in boxes):
+    boxes = len(view.boxes) + len(view.placed)
+    across = _MOST_ACROSS_BELT if view.arrival and boxes >= _FAIR_SAMPLE else _MOST_ACROSS
+    if across * max(longest_placed, *(max(box.size) for box in view.boxes)) < floor:
         return "greedy"
     has_lids = view.dims == 3 and all(container.height for container in containers)
     if view.arrival is None:
@@ -62,5 +63,5 @@ def model_that_suits(view: Instance) -> str:
     return "conveyor-stable" if must_rest else "conveyor"
 
 
-def player_that_suits(view: Instance) -> Player:
-    return player_for_unseen(named_model(model_that_suits(view))) or GREEDY
+def player_that_suits(walk: Walk) -> Player:
+    return player_for_unseen(named_model(model_that_suits(walk.view(), walk.longest))) or GREEDY

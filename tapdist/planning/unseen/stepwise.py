@@ -6,11 +6,13 @@ import logging
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from tapdist.kernels.decoding import to_steps
 from tapdist.kernels.encoding import Key, encode
+from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.records import Array
 from tapdist.planning.planner import Planner
 from tapdist.planning.progress import SECONDS_A_LINE
@@ -19,6 +21,7 @@ from tapdist.planning.stopping import Width, widest_beam
 from tapdist.planning.unseen.futures import best_by_futures
 from tapdist.planning.unseen.one_carton import in_pattern
 from tapdist.planning.unseen.players import can_search, player_for_unseen, player_that_suits
+from tapdist.planning.unseen.surfaces import Surfaces
 from tapdist.planning.unseen.views import Walk
 from tapdist.planning.unseen.weights import equally_dense, missing_weight, stands
 from tapdist.planning.unseen.width import width_for_time
@@ -36,8 +39,16 @@ def _first(key: Key, slots: Array, steps: Array) -> Step | None:
     return made[0] if made else None
 
 
+def _allows(episodes: Episodes, key: Key, like: Array, step: Step) -> bool:
+    """Whether the kernels pass a 3D step. STEP [1] `like` has the same box and container."""
+    moved = like.copy()
+    moved[["x", "y", "z"]] = key.scale.vector(step.position, 0)
+    moved[["width", "depth", "height"]] = key.scale.vector(step.size, 1)
+    return episodes.allows(moved)
+
+
 class Stepper:
-    """A model and an effort for instances that hide boxes. It keeps nothing from step to step.
+    """A model and an effort for instances that hide boxes. Each step follows from its view.
 
     With no model, each step is chosen by the shipped model that suits what is seen, or by the
     pattern of a conveyor's only carton.
@@ -68,8 +79,9 @@ class Stepper:
     def _advance(self, walks: list[Walk], most_steps: float) -> None:
         started = said = time.perf_counter()
         going = [walk for walk in walks if walk.has_boxes]
+        surfaces: dict[tuple[Player, int], Surfaces] = {}
         while going and len(going[0].steps) < most_steps:
-            steps = self._steps([walk.view() for walk in going])
+            steps = self._steps(going, surfaces)
             moved = [(walk, step) for walk, step in zip(going, steps, strict=True) if step]
             for walk, step in moved:
                 walk.make(step)
@@ -107,30 +119,39 @@ class Stepper:
             self._warned.add(warning)
             log.warning("Warning: %s", warning)
 
-    def _steps(self, views: list[Instance]) -> list[Step | None]:
+    def _steps(
+        self, walks: list[Walk], surfaces: dict[tuple[Player, int], Surfaces]
+    ) -> list[Step | None]:
         model = self._model
         own = model and player_for_unseen(model, self._seed)
         if model and not own:
-            return [self._as_if_all(model, view) for view in views]
-        groups: dict[tuple[Player, int], list[int]] = defaultdict(list)
-        for index, view in enumerate(views):
-            groups[own or player_that_suits(view), view.dims].append(index)
-        steps: list[Step | None] = [None] * len(views)
-        for (player, _), which in groups.items():
-            problems, keys = encode([views[at] for at in which], merge=False)
-            episodes = player.placement(problems)
+            return [self._as_if_all(model, walk.view()) for walk in walks]
+        groups: dict[tuple[Player, int], list[Walk]] = defaultdict(list)
+        for walk in walks:
+            groups[own or player_that_suits(walk), walk.instance.dims].append(walk)
+        for unused in surfaces.keys() - groups.keys():
+            del surfaces[unused]
+        steps: dict[Walk, Step] = {}
+        for (player, dims), group in groups.items():
+            kept = surfaces.setdefault((player, dims), Surfaces(player.placement))
+            episodes, keys = kept.episodes(group)
             if not len((moves := episodes.list_moves()).records):
                 continue
             logits = player.policy.score(episodes, moves, {}).logits
-            episodes.advance(moves, choice.best(logits, moves.starts))
-            for row, at in enumerate(which):
-                step = _first(keys[row], problems.slots[row], episodes.history[0][row : row + 1])
-                steps[at] = step and self._improved(player, views[at], step)
-        return steps
+            chosen = episodes.steps_for(moves, choice.best(logits, moves.starts))[:, None]
+            for walk, key, slots, one in zip(
+                group, keys, episodes.problems.slots, chosen, strict=True
+            ):
+                if step := _first(key, slots, one):
+                    allows = partial(_allows, episodes, key, one)
+                    steps[walk] = self._improved(player, walk.view(), step, allows)
+        return [steps.get(walk) for walk in walks]
 
-    def _improved(self, player: Player, view: Instance, step: Step) -> Step:
+    def _improved(
+        self, player: Player, view: Instance, step: Step, allows: Callable[[Step], bool]
+    ) -> Step:
         """The best step into the container that one pass chose."""
-        if self._model is None and (tiled := in_pattern(view, step)):
+        if self._model is None and (tiled := in_pattern(view, step, allows)):
             return tiled
         if (width := self._width(view)) == 1:
             return step

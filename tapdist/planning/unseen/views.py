@@ -7,8 +7,10 @@ a time gets the plan of the whole stream.
 
 from __future__ import annotations
 
-from dataclasses import replace
+import math
+from dataclasses import MISSING, fields, replace
 from itertools import islice
+from operator import attrgetter, eq
 
 import numpy as np
 
@@ -16,10 +18,12 @@ from tapdist.kernels.encoding import encode
 from tapdist.kernels.reasons import explain
 from tapdist.kernels.records import TOP_FACE
 from tapdist.kernels.unseen.sight import MOST_SEEN
-from tapdist.problem.instance import Box, Instance, PlacedBox
+from tapdist.problem.instance import Box, Instance, Number, PlacedBox
 from tapdist.problem.plan import Plan, Step, Unpacked, placed_by
 
 _OUT_OF_REACH = "it had not come within reach when the plan ended"
+_DEFAULTS = {key.name: key.default for key in fields(PlacedBox) if key.default is not MISSING}
+_limits_of, _NO_LIMITS = attrgetter(*_DEFAULTS), tuple(_DEFAULTS.values())
 
 
 class _Pile:
@@ -56,6 +60,13 @@ class _Pile:
         return tuple(boxes)
 
 
+def _traits(box: PlacedBox) -> tuple[object, ...]:
+    """All that a placed box can change about how the rest of a view is encoded."""
+    numbers = (*box.size, *box.position), (box.weight,)
+    grains = [math.lcm(*[number.denominator for number in some]) for some in numbers]
+    return box.container, box.copy, *grains, *map(eq, _limits_of(box), _NO_LIMITS)
+
+
 class Walk:
     """One instance on its way from its first step to its last."""
 
@@ -63,8 +74,23 @@ class Walk:
         self.instance, self.steps = instance, list[Step]()
         self._waiting = {box.id: box for box in instance.boxes}
         self._pile = None if instance.arrival else _Pile(instance)
-        self._placed = self._still_open(list(instance.placed))
+        self._start_with(list(instance.placed))
         self._seen = self._look()
+
+    def _start_with(self, placed: list[PlacedBox]) -> None:
+        self.placed: list[PlacedBox] = []  # in the containers that are still open
+        self.weight = 0.0  # of those
+        self.longest: Number = 0  # of their sides
+        self._samples: dict[tuple[object, ...], int] = {}  # the first of them with any traits
+        self._homes = {(box.container, box.copy) for box in placed}
+        for box in self._still_open(placed):
+            self._place(box)
+
+    def _place(self, box: PlacedBox) -> None:
+        self._samples.setdefault(_traits(box), len(self.placed))
+        self.weight += float(box.weight)
+        self.longest = max(self.longest, *box.size)
+        self.placed.append(box)
 
     @property
     def has_boxes(self) -> bool:
@@ -88,15 +114,22 @@ class Walk:
         return tuple(islice(self._waiting.values(), min(arrival.seen, useful)))
 
     def view(self) -> Instance:
-        return replace(self.instance, boxes=self._seen, placed=tuple(self._placed))
+        return replace(self.instance, boxes=self._seen, placed=tuple(self.placed))
+
+    def digest(self, known: int) -> Instance:
+        """The view, with the first `known` placed boxes cut down to a few that stand for them."""
+        samples = [self.placed[index] for index in self._samples.values() if index < known]
+        return replace(self.instance, boxes=self._seen, placed=(*samples, *self.placed[known:]))
 
     def make(self, step: Step) -> None:
         self.steps.append(step)
-        self._placed.append(placed_by(step, self._waiting.pop(step.box)))
+        box = placed_by(step, self._waiting.pop(step.box))
+        if (step.container, step.copy) in self._homes:
+            self._place(box)
+        else:
+            self._start_with([*self.placed, box])
         if self._pile:
             self._pile.take(step.box)
-        elif step.copy:
-            self._placed = self._still_open(self._placed)
         self._seen = self._look()
 
     def plan(self) -> Plan:

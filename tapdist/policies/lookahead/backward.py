@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from tapdist.config.recipe import Recipe
 from tapdist.kernels.compiled import approximate, kernel
 from tapdist.kernels.records import Array
 from tapdist.policies.dense import add_layer_gradient, unpadded
-from tapdist.policies.lookahead.layout import LOG_LEFT
-from tapdist.policies.lookahead.policy import LOGIT_GAIN, Lookahead, Step, Weights, weight_shapes
+from tapdist.policies.lookahead.forward import CompiledLookahead, Step, Weights, weight_shapes
+from tapdist.policies.lookahead.layout import LOG_LEFT, LOGIT_GAIN
 from tapdist.policies.protocol import Arrays
 
 
@@ -54,12 +55,14 @@ def _step_back(weights: Weights, step: Step, d_heads: Array, d: Weights) -> None
     add_layer_gradient(step.state_rows, d_pooled, d.pool, d.pool_bias)
 
 
-class LookaheadTape(Lookahead):
+class LookaheadTape(CompiledLookahead):
+    """For a `depth` of 1."""
+
     keeps_layers = True
 
-    def __init__(self, weights: Arrays, width: int) -> None:
-        super().__init__(weights, width)
-        self._shapes = weight_shapes(width)
+    def __init__(self, recipe: Recipe, weights: Arrays) -> None:
+        super().__init__(recipe, weights)
+        self._shapes = weight_shapes(recipe)
         self._steps: list[Step] = []
 
     def step(self, move_rows: Array, state_rows: Array, state_of: Array) -> Step:

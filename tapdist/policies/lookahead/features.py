@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from tapdist.kernels.compiled import approximate, as_int, helper, kernel
-from tapdist.kernels.landing import area_of, shared_area
+from tapdist.kernels.landing import area_of, body_of, shared_area
+from tapdist.kernels.objective import box_units
 from tapdist.kernels.records import (
     MILLION,
     NO_LIMIT,
@@ -19,7 +20,6 @@ from tapdist.kernels.records import (
     Kind,
     Move,
     Problems,
-    Rect,
     Site,
     States,
 )  # fmt: skip
@@ -136,8 +136,8 @@ def _describe_surface(site: Site, move: Move) -> Surface:
     slack = area * move.ceiling - (bin.demand + under - bin.volume - move.volume)
     has_lid = site.slot.height != NO_LIMIT
     return Surface(
-        gain=3 * setting.boxes * (move.bound - site.run.bound),
-        loss_so_far=3 * setting.boxes * (1 - move.bound) / 4,
+        gain=box_units(setting.boxes) * (move.bound - site.run.bound),
+        loss_so_far=box_units(setting.boxes) * (1 - move.bound) / 4,
         sealed=3 * move.sealed / box,
         seals_any=1.0 * (move.sealed > 0),
         is_unstable=1.0 * (not move.stable),
@@ -162,7 +162,7 @@ def _describe_surface(site: Site, move: Move) -> Surface:
 def _write_room(site: Site, move: Move, row: Array, start: int) -> int:
     """The share of the floor at each depth below the ceiling, and the largest flat top."""
     setting, per_area = site.setting, 2 / floor_area(site.slot)
-    base = Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
+    base = body_of(move)
     largest, its_z, its_width = area_of(base), move.z + move.height, min(move.width, move.depth)
     for index in range(DEPTH_CLASSES):
         row[start + index] = 0

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+LOGIT_GAIN = 4.0  # on the network's output, which lets a policy grow decisive in fewer updates
 SHAPES = 20  # the sorted triples of four classes of side
 DEPTH_CLASSES = 5  # no depth, then the four classes of side
 

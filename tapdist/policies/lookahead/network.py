@@ -5,9 +5,8 @@ from __future__ import annotations
 from torch import Tensor, nn
 
 from tapdist.config.recipe import Recipe
-from tapdist.policies.lookahead.layout import LOG_LEFT, MOVE_FEATURES, STATE_FEATURES
-from tapdist.policies.lookahead.policy import LOGIT_GAIN
-from tapdist.policies.network import Network, Outputs, Tensors, group_of
+from tapdist.policies.lookahead.layout import LOG_LEFT, LOGIT_GAIN, MOVE_FEATURES, STATE_FEATURES
+from tapdist.policies.network import Deeper, Network, Outputs, Tensors, group_of
 
 
 class LookaheadNetwork(Network):
@@ -25,6 +24,7 @@ class LookaheadNetwork(Network):
         nn.init.zeros_(self.direct.weight)
         self.trend = nn.Linear(width, 1, bias=False)
         nn.init.zeros_(self.trend.weight)
+        self.deeper = Deeper(recipe)
         self.summary_width = STATE_FEATURES
 
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
@@ -32,7 +32,7 @@ class LookaheadNetwork(Network):
         pooled = self.pool(states).relu()
         hidden = self.context(pooled).index_select(0, state_of)
         hidden = hidden.addmm_(observation["moves"], self.move.weight.T).relu_()
-        logits, values = self.heads(self.hidden(hidden).relu_()).unbind(1)
+        logits, values = self.heads(self.hidden(self.deeper(hidden)).relu_()).unbind(1)
         direct = observation["moves"] @ self.direct.weight[0]
         # What is still to be lost grows with the boxes left. A head of its own carries that, so
         # that the other can attend to the small differences between moves.

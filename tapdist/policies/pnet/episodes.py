@@ -17,7 +17,7 @@ from tapdist.policies.network import Tensors
 from tapdist.policies.pnet.network import PlacerNetwork
 from tapdist.policies.tapnet import window
 
-_LIMITS_ON_PLACES = bits_with("has_room", "contact_needed", "allows_place", "accepts_load")
+_LIMITS_ON_PLACES = bits_with("has_room", "contact_needed", "allows_place", "excess")
 
 
 def _refuse_limits(problems: Problems) -> None:

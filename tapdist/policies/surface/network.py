@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 
 from tapdist.config.recipe import Recipe
-from tapdist.policies.network import Network, Outputs, Tensors
+from tapdist.policies.network import Deeper, Network, Outputs, Tensors
 from tapdist.policies.surface.layout import FEATURES
 
 
@@ -23,9 +23,10 @@ class SurfaceNetwork(Network):
         # With all values equal at first, it plays the shortlist's best move that wastes least.
         nn.init.zeros_(self.head.weight)
         nn.init.zeros_(self.direct.weight)
+        self.deeper = Deeper(recipe)
 
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
         rows = observation["moves"]
-        hidden = self.narrow(self.wide(rows).relu_()).relu_()
+        hidden = self.narrow(self.deeper(self.wide(rows).relu_())).relu_()
         values = (self.head(hidden) + self.direct(rows))[:, 0]
         return Outputs(torch.zeros_like(values), values)

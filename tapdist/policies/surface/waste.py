@@ -17,12 +17,13 @@ from tapdist.kernels.transition import site_of
 from tapdist.kernels.unseen.promise import spoiled
 from tapdist.kernels.unseen.sight import floor_side
 
+LAYERS_A_SIDE = 10
 _MOST_STRANDED = 10.0  # layers that an open load is charged for the boxes that found no place
 
 
 @hot
 def _layer(site: Site) -> float:
-    return floor_area(site.slot) * floor_side(site) / 10
+    return floor_area(site.slot) * floor_side(site) / LAYERS_A_SIDE
 
 
 @hot

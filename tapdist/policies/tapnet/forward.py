@@ -15,9 +15,16 @@ from tapdist.config.recipe import Recipe
 from tapdist.kernels.compiled import approximate, kernel
 from tapdist.kernels.records import Array
 from tapdist.policies.dense import dense, dot, padded
+from tapdist.policies.depth import deep_scores, residual_shapes, residuals_of
 from tapdist.policies.model import check_shapes
-from tapdist.policies.protocol import Arrays
-from tapdist.policies.tapnet.shapes import INPUT_SCALE, OUTSIDE_WINDOW, decoder_width, row_width
+from tapdist.policies.protocol import Arrays, Judgement
+from tapdist.policies.tapnet.shapes import (
+    INPUT_SCALE,
+    OUTSIDE_WINDOW,
+    POOL_SCALE,
+    decoder_width,
+    row_width,
+)
 
 _CHUNK = 48  # rows at a time, so that their layer stays in the processor's nearest cache
 _FLAT = np.float32(9)  # beyond this, tanh is 1 in float32
@@ -50,6 +57,7 @@ class Weights(NamedTuple):
     point_query: Array
     point_bias: Array
     point_context: Array
+    point_pool: Array  # with no rows unless the recipe has `pooling`
     point_row: Array
     point: Array  # a vector
 
@@ -64,6 +72,7 @@ class Layers(NamedTuple):
     attended: Array  # [R, width], after tanh; whole only if the step keeps its layers
     attention: Array  # [R]
     context: Array  # [S, row features]
+    pooled: Array  # [S, width]: the sum of `attended`; no columns without `pooling`
     move_rows: Array  # [K, row features]
     pointed: Array  # [K, width], like `attended`
     logits: Array  # [K]
@@ -80,6 +89,7 @@ class Step(NamedTuple):
     move_states: Array  # [K]
     inside: Array  # bool [M]
     layers: Layers
+    deeper: Array | None  # [depth, K, width]: `pointed` and what follows it, if `depth` adds any
 
 
 @approximate
@@ -148,7 +158,10 @@ def _forward(
     query, attention = np.empty((states, width), np.float32), np.empty(len(rows), np.float32)
     attended = np.empty((len(rows) if keep else _CHUNK, width), np.float32)
     dense(hidden, weights.attend_query, weights.attend_bias, shared, unlimited, query)
-    _score_rows(rows, weights.attend_row, query, row_states, weights.attend, attended, attention)
+    pooled = np.zeros((states, len(weights.point_pool)), np.float32)
+    _score_rows(
+        rows, weights.attend_row, query, row_states, weights.attend, attended, attention, pooled
+    )
     context = np.zeros((states, rows.shape[1]), np.float32)
     for state in range(states):
         first, last = firsts[state], firsts[state + 1]
@@ -159,6 +172,9 @@ def _forward(
     dense(hidden, weights.point_query, weights.point_bias, shared, unlimited, recalled)
     for state in range(states):
         shared[state] = state
+    if len(weights.point_pool):
+        dense(pooled, weights.point_pool, recalled, shared, unlimited, query)
+        recalled, query = query, recalled
     dense(context, weights.point_context, recalled, shared, unlimited, query)
     move_rows, logits = np.empty((moves, rows.shape[1]), np.float32), np.empty(moves, np.float32)
     for move in range(moves):
@@ -166,20 +182,25 @@ def _forward(
         for column in range(len(row)):
             move_rows[move, column] = row[column]
     pointed = np.empty((moves if keep else _CHUNK, width), np.float32)
-    _score_rows(move_rows, weights.point_row, query, move_states, weights.point, pointed, logits)
+    no_sums = np.zeros((states, 0), np.float32)
+    _score_rows(
+        move_rows, weights.point_row, query, move_states, weights.point, pointed, logits, no_sums
+    )
     return (
-        embedded, inputs, carried, hidden, attended, attention, context, move_rows, pointed, logits
+        embedded, inputs, carried, hidden, attended, attention, context, pooled, move_rows, pointed,
+        logits,
     )  # fmt: skip
 
 
 @approximate
 def _score_rows(
     rows: Array, matrix: Array, query: Array, state_of: Array, vector: Array, layer: Array,
-    scores: Array,
+    scores: Array, sums: Array,
 ) -> None:  # fmt: skip
     """scores = layer @ vector, where layer = tanh(rows @ matrix + query[state_of]).
 
-    A `layer` too short for all the rows is used again for each chunk of them.
+    A `layer` too short for all the rows is used again for each chunk of them. Each row of it is
+    added to its state's `sums`.
     """
     for first in range(0, len(rows), _CHUNK):
         some, owners = rows[first : first + _CHUNK], state_of[first : first + _CHUNK]
@@ -187,6 +208,9 @@ def _score_rows(
         dense(some, matrix, query, owners, np.float32(-np.inf), part)
         for row in range(len(some)):
             scores[first + row] = _squashed_dot(part[row], vector)
+            total, own = sums[owners[row]], part[row]
+            for column in range(len(total)):
+                total[column] += own[column]
 
 
 def weight_shapes(recipe: Recipe) -> dict[str, tuple[int, ...]]:
@@ -199,6 +223,8 @@ def weight_shapes(recipe: Recipe) -> dict[str, tuple[int, ...]]:
         "attend_row.weight": (width, rows), "attend.weight": (1, width),
         "point_query.weight": (width, rows + hidden), "point_query.bias": (width,),
         "point_row.weight": (width, rows), "point.weight": (1, width),
+        **residual_shapes(recipe),
+        **({"point_pool.weight": (width, width)} if recipe.pooling else {}),
     }  # fmt: skip
 
 
@@ -218,7 +244,8 @@ class CompiledTapNet:
     def __init__(self, recipe: Recipe, weights: Arrays) -> None:
         check_shapes(weights, weight_shapes(recipe))
         rows = row_width(recipe)
-        scale = row_scale(rows)
+        scale, self.residuals = row_scale(rows), residuals_of(recipe, weights)
+        pool = weights.get("point_pool.weight", np.zeros((recipe.width, 0)))
         self.weights = Weights(
             embed=padded(INPUT_SCALE * weights["embed.weight"].T, 1),
             embed_bias=padded(weights["embed.bias"][None], 1),
@@ -233,13 +260,14 @@ class CompiledTapNet:
             point_query=padded(weights["point_query.weight"].T[rows:], 0, 1),
             point_bias=padded(weights["point_query.bias"][None], 1),
             point_context=padded(scale * weights["point_query.weight"].T[:rows], 1),
+            point_pool=padded(POOL_SCALE * pool.T, 0, 1),
             point_row=padded(scale * weights["point_row.weight"].T, 1),
             point=padded(weights["point.weight"][0], 0),
         )
 
-    def __call__(self, observation: Arrays, counts: Array, memory: Arrays) -> tuple[Array, Arrays]:
+    def __call__(self, observation: Arrays, counts: Array, memory: Arrays) -> Judgement:
         step = self.step(observation, counts, memory)
-        return logits_of(step), {"hidden": step.layers.hidden}
+        return Judgement(logits_of(step), None, {"hidden": step.layers.hidden})
 
     def step(self, observation: Arrays, counts: Array, memory: Arrays) -> Step:
         states, row_counts, row_of = len(counts), observation["row_counts"], observation["row_of"]
@@ -249,10 +277,16 @@ class CompiledTapNet:
         move_states = np.arange(states).repeat(counts)[inside]
         inputs = observation["decoder"], memory.get("hidden", blank), observation["rows"], firsts
         pointed_rows = firsts[move_states] + row_of[inside]
-        layers = _forward(
-            self.weights, *inputs, row_states, pointed_rows, move_states, self.keeps_layers
+        is_deep, deeper = len(self.residuals.matrices) > 0, None
+        keep = self.keeps_layers or is_deep
+        layers = Layers(
+            *_forward(self.weights, *inputs, row_states, pointed_rows, move_states, keep)
         )
-        return Step(*inputs, row_states, move_states, inside, Layers(*layers))
+        if is_deep:
+            deeper, layers.logits[:] = deep_scores(
+                self.residuals, layers.pointed, self.weights.point
+            )
+        return Step(*inputs, row_states, move_states, inside, layers, deeper)
 
 
 def logits_of(step: Step) -> Array:

@@ -12,6 +12,7 @@ from torch import Tensor, nn
 
 from tapdist.config.recipe import Recipe
 from tapdist.policies.network import (
+    Deeper,
     Network,
     Outputs,
     Tensors,
@@ -19,7 +20,13 @@ from tapdist.policies.network import (
     group_of,
     group_sum,
 )  # fmt: skip
-from tapdist.policies.tapnet.shapes import INPUT_SCALE, OUTSIDE_WINDOW, decoder_width, row_width
+from tapdist.policies.tapnet.shapes import (
+    INPUT_SCALE,
+    OUTSIDE_WINDOW,
+    POOL_SCALE,
+    decoder_width,
+    row_width,
+)
 
 
 class _Pointer(Network):
@@ -67,6 +74,9 @@ class TapNet(_Pointer):
 
     Its static and dynamic encoders are linear, so they are folded into the attention and pointer
     matrices that follow them. The function is the same, at a small part of the cost.
+
+    Its attention gives a mean of the rows, which says little about which boxes are left. `pooling`
+    is our addition: the pointer also reads the sum of the attention's hidden layer.
     """
 
     def __init__(self, recipe: Recipe) -> None:
@@ -85,17 +95,25 @@ class TapNet(_Pointer):
             middling = INPUT_SCALE * torch.tensor([0.5, 0.5 if recipe.dims == 3 else 1, 0.5])
             self.point_query.bias.copy_(-sizes @ middling)
             self.point_query.weight[:, rows:] *= 4
+            if recipe.pooling:
+                sizes = self.attend_row.weight[:, :3].normal_(0, 0.7)
+                self.attend_query.bias.copy_(-sizes @ middling)
+        self.deeper = Deeper(recipe)
+        self.point_pool = nn.Linear(width, width, bias=False) if recipe.pooling else None
 
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
         query, hidden = self.decode(observation, counts, memory.get("hidden"))
         rows, owner = observation["rows"] * self.scale, self.owners(observation)
-        energy = self.attend_query(query).index_select(0, owner)
-        energy = self.attend(energy.addmm_(rows, self.attend_row.weight.T).tanh_())[:, 0]
-        attention = group_log_softmax(energy, owner, len(query)).exp()
+        attended = self.attend_query(query).index_select(0, owner)
+        attended = attended.addmm_(rows, self.attend_row.weight.T).tanh_()
+        attention = group_log_softmax(self.attend(attended)[:, 0], owner, len(query)).exp()
         context = group_sum(attention[:, None] * rows, owner, len(query))
         state, row = self.locate(observation, counts)
-        query = self.point_query(torch.cat([context, query], 1)).index_select(0, state)
-        logits = self.point((query + self.point_row(rows[row])).tanh())[:, 0]
+        query = self.point_query(torch.cat([context, query], 1))
+        if self.point_pool:
+            query = query + self.point_pool(POOL_SCALE * group_sum(attended, owner, len(query)))
+        query = query.index_select(0, state)
+        logits = self.point(self.deeper((query + self.point_row(rows[row])).tanh()))[:, 0]
         outside = observation["row_of"] < 0
         return Outputs(logits.masked_fill(outside, OUTSIDE_WINDOW), memory={"hidden": hidden})
 
@@ -116,6 +134,7 @@ class PtrNet(_Pointer):
         self.point_row = nn.Linear(recipe.width, recipe.width, bias=False)
         self.point_query = nn.Linear(recipe.decoder_width, recipe.width)
         self.point = nn.Linear(recipe.width, 1, bias=False)
+        self.deeper = Deeper(recipe)
 
     def _encode(self, observation: Tensors) -> Tensor:
         """[joined states, length, width]."""
@@ -147,6 +166,6 @@ class PtrNet(_Pointer):
         key = keys.flatten(0, 1).index_select(
             0, newest.flatten()[state] * self.length + observation["places"][row]
         )
-        logits = self.point((key + self.point_query(query).index_select(0, state)).tanh())[:, 0]
-        logits = logits.masked_fill(observation["row_of"] < 0, OUTSIDE_WINDOW)
+        pointed = self.deeper((key + self.point_query(query).index_select(0, state)).tanh())
+        logits = self.point(pointed)[:, 0].masked_fill(observation["row_of"] < 0, OUTSIDE_WINDOW)
         return Outputs(logits, memory={"hidden": hidden, "keys": keys[newest[-1]]})

@@ -2,25 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from tapdist.config.recipe import Recipe
 from tapdist.kernels.episodes import Episodes, Moves
 from tapdist.kernels.records import Array
-from tapdist.policies.protocol import Arrays, MoveScores, bounds_and_gains
+from tapdist.policies.protocol import Arrays, Forward, MoveScores, bounds_and_gains
 from tapdist.policies.tapnet import shapes, window
-
-# A network's step: from an observation, each state's number of moves and the memory, to the moves'
-# logits and the next memory.
-NetworkStep = Callable[[Arrays, Array, Arrays], tuple[Array, Arrays]]
 
 
 class PointerPolicy:
     trust = 0.25
 
-    def __init__(self, recipe: Recipe, network: NetworkStep) -> None:
+    def __init__(self, recipe: Recipe, network: Forward) -> None:
         self._recipe, self._network = recipe, network
 
     def _last_box(self, episodes: Episodes) -> Array:
@@ -78,6 +72,6 @@ class PointerPolicy:
         seats = memory.pop("seats") if memory else np.full(shape, window.EMPTY)
         links = memory.pop("links") if memory else np.zeros((*shape, 5, shape[1]), bool)
         observation = self._observe(episodes, moves, seats, links, is_first=not memory)
-        logits, memory = self._network(observation, moves.counts, memory)
+        logits, _, memory = self._network(observation, moves.counts, memory)
         memory |= {"seats": seats, "links": links}
         return MoveScores(logits, memory=memory, observation=observation)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from tapdist.config.recipe import Recipe
 
 OUTSIDE_WINDOW = -1e4  # the logit of a move that is made only when no box in the window can be
+POOL_SCALE = 0.1  # of the sum over a window's rows
 INPUT_SCALE = 5.0  # sizes and heights come in floor widths
 
 

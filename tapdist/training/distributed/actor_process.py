@@ -5,22 +5,33 @@ from __future__ import annotations
 import copy
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
 import ray
 from redis import RedisError
 
+from tapdist.config import own_code
 from tapdist.services.connect import redis_client
 from tapdist.services.endpoints import Endpoints
 from tapdist.training.distributed.refusals import RETRY_SECONDS, trouble_with
-from tapdist.training.distributed.reply_queue import Message, ReplyQueue
+from tapdist.training.distributed.reply_queue import Message, ReplyQueue, encode
 from tapdist.training.distributed.weight_store import NoWeightsError, WeightStore
 from tapdist.training.learning.batch import Broadcast, Reply
 from tapdist.training.process import become_worker
 
 FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.001, 0.05  # between looks at a full queue
+
+
+def _tries_until(deadline: float) -> Iterator[None]:
+    """At least one, with ever longer pauses between them."""
+    pause = FIRST_PAUSE_SECONDS
+    yield
+    while time.monotonic() < deadline:
+        time.sleep(pause)
+        pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
+        yield
 
 
 class Player(Protocol):
@@ -42,8 +53,14 @@ class ActorProcess:
     _learner: str
 
     def __init__(
-        self, make_player: Callable[[], Player], number: int, endpoints: Endpoints, run_id: str
+        self,
+        make_player: Callable[[], Player],
+        code: bytes,
+        number: int,
+        endpoints: Endpoints,
+        run_id: str,
     ) -> None:
+        own_code.adopt(code)
         # Arrays from the object store are read-only, and Numba would compile again for those.
         self._player, self._number = copy.deepcopy(make_player)(), number
         become_worker()
@@ -51,30 +68,31 @@ class ActorProcess:
         self._store, self._queue = WeightStore(client, run_id), ReplyQueue(client, run_id)
         self._finished_at = time.monotonic()
         self._waiting = 0
+        self._unsent = b""
 
     def work(self, seconds: float) -> ActorReport:
         deadline, durations, trouble = time.monotonic() + seconds, [0.0], ""
         try:
             while self._find_room(deadline):
-                durations.append(self._play())
+                if not self._unsent:
+                    durations.append(self._play())
+                self._send(deadline)
                 if time.monotonic() > deadline:
                     break
         except (RedisError, NoWeightsError) as error:
-            trouble = trouble_with(error)
+            trouble, self._unsent = trouble_with(error), b""
             time.sleep(RETRY_SECONDS)
         return ActorReport(os.getpid(), len(durations) - 1, max(durations), trouble)
 
     def _find_room(self, deadline: float) -> bool:
         """A learner with a whole round waiting is behind, and more would only grow stale."""
-        pause = FIRST_PAUSE_SECONDS
-        while self._waiting and self._waiting >= self._broadcast.round_size:
+        if not self._waiting or self._waiting < self._broadcast.round_size:
+            return True
+        for _ in _tries_until(deadline):
             self._waiting = len(self._queue)
-            if self._waiting >= self._broadcast.round_size:
-                time.sleep(pause)
-                pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
-                if time.monotonic() > deadline:
-                    return False
-        return True
+            if self._waiting < self._broadcast.round_size:
+                return True
+        return False
 
     def _play(self) -> float:
         if newer := self._store.fetch():
@@ -84,8 +102,15 @@ class ActorProcess:
         idle, self._finished_at = started - self._finished_at, time.monotonic()
         busy, fetched = self._finished_at - started, self._broadcast.vector.nbytes if newer else 0
         message = Message(reply, self._number, self._learner, busy, idle, fetched)
-        self._waiting = self._queue.push(message)
+        self._unsent = encode(message)
         return busy
+
+    def _send(self, deadline: float) -> None:
+        """A reply that finds no room by the end of the shift is kept for the next."""
+        for _ in _tries_until(deadline):
+            if waiting := self._queue.push(self._unsent):
+                self._waiting, self._unsent = waiting, b""
+                return
 
 
 # It reserves no CPU, so no number of actors, trainings or sweep trials can wait for ever on a small

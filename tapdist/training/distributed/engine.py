@@ -20,6 +20,7 @@ import ray
 from ray.exceptions import RayError
 from redis import RedisError
 
+from tapdist.config import own_code
 from tapdist.config.recipe import Recipe
 from tapdist.config.schema import TrainConfig
 from tapdist.errors import TapdistError
@@ -67,10 +68,12 @@ class RayEngine:
         report_seconds: float = TICK_SECONDS,
         player: Callable[[Recipe, Sampler, int], Player] = Replier,
     ) -> None:
+        code = own_code.for_workers(config.own_code)
+
         def spawn(number: int, node: Node) -> Any:
             seed = actor_seed(config.seed, start.spent, number)
             return RemoteActor.options(scheduling_strategy=node.affinity).remote(
-                partial(player, config.recipe(), sampler, seed), number, endpoints, run_id
+                partial(player, config.recipe(), sampler, seed), code, number, endpoints, run_id
             )
 
         if config.max_lag == 0:
@@ -83,7 +86,7 @@ class RayEngine:
         self._budget = Budget(config)
         client = redis_client(endpoints)
         self._keys = (WeightStore(client, run_id), ReplyQueue(client, run_id))
-        self._learner = LearnerLink(config, start, endpoints, run_id)
+        self._learner = LearnerLink(config, code, start, endpoints, run_id)
         self._pool = ActorPool(config, spawn)
         self._news: queue.SimpleQueue[Update | Exception] = queue.SimpleQueue()
         self._updated_at = time.monotonic()

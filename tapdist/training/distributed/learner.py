@@ -40,9 +40,10 @@ class LearnerLink:
     _handle: Any
 
     def __init__(
-        self, config: TrainConfig, start: Snapshot, endpoints: Endpoints, run_id: str
+        self, config: TrainConfig, code: bytes, start: Snapshot, endpoints: Endpoints, run_id: str
     ) -> None:
         self._config, self._endpoints, self._run_id = config, endpoints, run_id
+        self._code = code
         self.gpus = learner_gpus(config.learner_device)
         self._patience = Patience(config.patience)
         self.saved = start
@@ -102,7 +103,7 @@ class LearnerLink:
         self.place, self.has_published, self.spent = None, False, self.saved.spent
         where = "DEFAULT" if self.gpus else learner_node(live_nodes()).affinity
         self._handle = RemoteLearner.options(num_gpus=self.gpus, scheduling_strategy=where).remote(
-            self._config, self.saved, self._endpoints, self._run_id
+            self._config, self._code, self.saved, self._endpoints, self._run_id
         )
         self.call, self._asked_at = self._handle.begin.remote(), time.monotonic()
 

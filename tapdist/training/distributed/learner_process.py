@@ -11,6 +11,7 @@ import ray
 import torch
 from redis import RedisError
 
+from tapdist.config import own_code
 from tapdist.config.schema import TrainConfig
 from tapdist.services.connect import redis_client
 from tapdist.services.endpoints import Endpoints
@@ -48,10 +49,10 @@ class LearnerReport:
 
 class LearnerProcess:
     def __init__(
-        self, config: TrainConfig, start: Snapshot, endpoints: Endpoints, run_id: str
+        self, config: TrainConfig, code: bytes, start: Snapshot, endpoints: Endpoints, run_id: str
     ) -> None:
         become_worker()
-        self._config, self._start = config, start
+        self._config, self._code, self._start = config, code, start
         client = redis_client(endpoints)
         self._store, self._queue = WeightStore(client, run_id), ReplyQueue(client, run_id)
         self._name, self._rounds = uuid.uuid4().hex, Rounds()
@@ -59,6 +60,7 @@ class LearnerProcess:
 
     def begin(self) -> LearnerPlace:
         """Apart from the constructor, whose errors Ray would report as a death."""
+        own_code.adopt(self._code)
         device = choose_device(self._config.learner_device)
         self._budgeted = BudgetedLearner(self._config, device.name, self._start)
         gpu = ", holds a GPU of Ray's" if ray.get_gpu_ids() else ""

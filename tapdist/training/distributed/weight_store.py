@@ -15,7 +15,7 @@ from tapdist.training.learning.batch import Broadcast
 if TYPE_CHECKING:
     from redis import Redis
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 EXPIRY_SECONDS = 3600  # clears the keys of a run that was killed
 
 

@@ -6,26 +6,15 @@ import numpy as np
 
 from tapdist.config.recipe import Recipe
 from tapdist.data.sampler import Sampler
-from tapdist.kernels.records import Array
 from tapdist.planning.rollout import rollout
-from tapdist.planning.scoring import scores_of
 from tapdist.planning.strategy import with_objectives
 from tapdist.policies.agent import Agent
 from tapdist.policies.model import Model
 from tapdist.policies.protocol import Arrays, Tape
 from tapdist.policies.surface.policy import Guided
-from tapdist.policies.surface.waste import final_wastes
 from tapdist.training.learning.batch import Batch
+from tapdist.training.learning.objectives import objective_for
 from tapdist.training.learning.ramp import stage
-
-_UNPACKED_COST = 2.0  # of leaving all of the volume behind
-_CONTAINER_COST = 0.2  # of using twice as many containers as there are kinds
-
-
-def training_rewards(outcomes: Array, slots: Array) -> Array:
-    """One number that orders outcomes nearly as planning does."""
-    extra = np.log2(np.maximum(outcomes["containers"] / slots, 1))
-    return outcomes["merit"] - _UNPACKED_COST * outcomes["unpacked"] - _CONTAINER_COST * extra
 
 
 class Actor:
@@ -33,7 +22,7 @@ class Actor:
 
     def __init__(self, recipe: Recipe, sampler: Sampler, seed: int) -> None:
         self._recipe, self._sampler, self._seed = recipe, sampler, seed
-        self._rng = np.random.default_rng(seed)
+        self._rng, self._objective = np.random.default_rng(seed), objective_for(sampler)
         self._agent: Agent | None = None
         self.version = -1
 
@@ -55,20 +44,16 @@ class Actor:
         if agent is None:
             raise RuntimeError("the actor has no weights yet")
         now = stage(recipe, self.version, round_size)
-        problems = with_objectives(self._sampler.training_batch(rng, now.batch_share))
-        which = np.arange(len(problems.settings)).repeat(recipe.rollouts)
-        episodes = agent.episodes(problems, which, rng)
-        sampling, by_waste = rng if recipe.can.explores else None, recipe.can.expects_unseen
-        policy = Guided(agent.policy, now.guidance) if by_waste else agent.policy
-        steps = rollout(policy, episodes, sampling, keeps_best=by_waste)
+        drawn = self._sampler.training_batch(rng, now.batch_share)
+        which = np.arange(len(drawn.problems.settings)).repeat(recipe.rollouts)
+        episodes = agent.episodes(with_objectives(drawn.problems), which, rng)
+        # The surface policy needs no random moves, since its streams bring chance enough.
+        sampling, by_value = rng if recipe.can.explores else None, recipe.can.expects_unseen
+        policy = Guided(agent.policy, now.guidance) if by_value else agent.policy
+        played = rollout(policy, episodes, sampling, keeps_best=by_value)
+        steps, rewards, shortfalls, scores = self._objective(drawn, episodes, played)
         decisions = {"policy": steps} if steps and recipe.can.has_network else {}
         if recipe.has_placer and (placed := episodes.decisions):  # type: ignore[attr-defined]
             decisions["placer"] = placed
-        outcomes, settings = episodes.outcomes(), problems.settings[which]
-        rewards = training_rewards(outcomes, settings["slots"])
-        shortfalls = 3 * settings["boxes"] * (rewards - episodes.states.runs["bound"])
-        if by_waste:
-            shortfalls = -final_wastes(problems, episodes.states)
-        scores = scores_of(problems, outcomes, which)
         means = {name: float(one.mean()) for name, one in scores.items()}
         return Batch(self.version, decisions, rewards.astype("f4"), shortfalls.astype("f4"), means)

@@ -15,10 +15,8 @@ class Batch:
 
     version: int  # of the weights that acted
     decisions: dict[str, list[Decisions]]  # each step's, by network: "policy", "placer" or both
-    rewards: Array  # float32 [S]: merit, less the cost of unpacked boxes and extra containers
-    # float32 [S]: what the end adds to the moves' gains. That is the reward less the last move's
-    # bound, in box units; or for the surface policy, the waste above the surface, negated.
-    shortfalls: Array
+    rewards: Array  # float32 [S]: by the objective, on the scale of R
+    shortfalls: Array  # float32 [S]: what the end adds to the moves' gains, in their units
     scores: dict[str, float]  # mean C, P, S and the reward, and the fill where that is the reward
 
     @property

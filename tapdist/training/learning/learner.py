@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from functools import cached_property
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
+import torch
 
 from tapdist.config.recipe import Recipe
 from tapdist.errors import InputError
@@ -26,7 +26,6 @@ from tapdist.training.learning.optimisers import (
     step_flat,
 )
 from tapdist.training.learning.ramp import stage
-from tapdist.training.learning.trainable import Trainable
 
 _MAX_GRADIENT_NORM = 1.0
 _COST_MEMORY = 0.9  # of the running mean of a batch's CPU time
@@ -40,30 +39,26 @@ class Learned(NamedTuple):
 class Learner:
     """`start` gives first weights to every network that it has; `start_placer` to the placer.
 
-    Only the gradient of trajectories is computed on `device`. The weights and the optimiser stay
-    on the CPU, since the networks are small and a step is hundreds of tiny operations.
+    The weights, their gradient and the optimiser's state stay on `device`. An update sends its
+    replies there and reads a few statistics, and only `broadcast` brings the weights back.
     """
 
     def __init__(
         self, recipe: Recipe, device: str = "cpu", start: Model | None = None,
         start_placer: Model | None = None,
     ) -> None:  # fmt: skip
-        self._recipe, self._device = recipe, device
-        self._trained = Trainable(recipe)
+        self._recipe, self._gradients = recipe, Gradients(recipe, device)
+        self._trained = self._gradients.trainable
         self._networks = self._trained.networks
         self._start_from(start, ("policy", "placer"), "init")
         self._start_from(start_placer, ("placer",), "init_placer")
-        self._vector, self._gradient = self._trained.flatten()
+        self._vector, self._gradient = self._trained.weights, self._trained.gradient
         self._optimiser = make_optimiser(
-            recipe.optimiser, self._trained.parameters(), recipe.can.expects_unseen
+            recipe.optimiser, self._trained.tensors, recipe.can.expects_unseen
         )
-        self._usual_cost, self._lead = 0.0, np.zeros_like(self._vector)
+        self._usual_cost, self._lead = 0.0, torch.zeros_like(self._vector)
         self.version = 0
         self.dropped: Counter[str] = Counter()
-
-    @cached_property
-    def _gradients(self) -> Gradients:
-        return Gradients(self._recipe, self._device)
 
     def _start_from(self, model: Model | None, names: tuple[str, ...], key: str) -> None:
         if model is None:
@@ -85,7 +80,7 @@ class Learner:
 
         Their gradients are then nearly those of the weights that they are applied to.
         """
-        ahead = self._vector + self._lead
+        ahead = (self._vector + self._lead).cpu().numpy()
         return Broadcast(ahead, self.version, progress, round_size, wants_gradients)
 
     def update(self, replies: Sequence[Reply], progress: float) -> Learned | None:
@@ -102,14 +97,14 @@ class Learner:
         if not used or not statistics:
             return None
         norm = statistics["gradient_norm"]
-        self._gradient *= min(1.0, _MAX_GRADIENT_NORM / (norm + 1e-6))
+        self._gradient.mul_(min(1.0, _MAX_GRADIENT_NORM / (norm + 1e-6)))
         lag = self.version - fmean(reply.version for reply in used)
         now = stage(self._recipe, self.version, len(used))
         rate = self._recipe.learning_rate * now.rate_share * (1 - 0.99 * min(progress, 1))
         set_pace(self._optimiser, rate, now.momentum)
-        before = self._vector.copy()
+        self._lead.copy_(self._vector)
         step_flat(self._optimiser, self._vector, self._gradient)
-        self._lead = min(lag, 1.0) * (self._vector - before)
+        self._lead.sub_(self._vector).mul_(-min(lag, 1.0))
         self.version += 1
         facts = {"lag": lag, "learning_rate": rate, "batches": len(used)}
         return Learned(used, statistics | facts)
@@ -131,19 +126,20 @@ class Learner:
     def _average(self, replies: list[Reply], progress: float) -> dict[str, float]:
         """Set the gradient. Returns its statistics, or none if it or the loss is not finite."""
         if replies[0].gradient is None:
-            batches = [reply.arrays for reply in replies]
-            mean, statistics = self._gradients.of_trajectories(self._vector, batches, progress)
-            self._gradient[:] = mean
+            means = self._gradients.of_trajectories([reply.arrays for reply in replies], progress)
+            *values, norm = torch.stack([*means.values(), self._gradient.norm()]).tolist()
+            statistics = dict(zip(means, values, strict=True))
         else:
-            self._gradient[:] = 0
+            mean = np.zeros(len(self._gradient), np.float32)
             for reply in replies:
-                self._gradient += reply.gradient
-            self._gradient /= len(replies)
+                mean += reply.arrays["gradient"]
+            mean /= len(replies)
+            self._gradient.copy_(torch.from_numpy(mean))
+            norm = float(np.linalg.norm(mean))
             statistics = {
                 name: sum(reply.statistics[name] for reply in replies) / len(replies)
                 for name in replies[0].statistics
             }
-        norm = float(np.linalg.norm(self._gradient))
         is_finite = math.isfinite(norm + statistics["loss"])
         return statistics | {"gradient_norm": norm} if is_finite else {}
 

@@ -1,4 +1,4 @@
-"""The policy-gradient loss, and the three ways to tell a good choice from a bad one."""
+"""The policy-gradient loss, and the returns that it learns from."""
 
 from __future__ import annotations
 
@@ -35,12 +35,6 @@ def review(logits: Tensor, counts: Tensor, chosen: Tensor, members: Tensor) -> C
     log_chances = group_log_softmax(logits, state, counts.numel())
     shares = members / (made.sum(0).to(members.dtype) @ members)
     return Choices(made, (firsts + chosen) * made, state, log_chances, shares)
-
-
-def shared_advantages(returns: Tensor, rollouts: int) -> Tensor:
-    """[..., S] returns, each against the mean of the rollouts of the same instance."""
-    grouped = returns.unflatten(-1, (-1, rollouts))
-    return (grouped - grouped.mean(-1, keepdim=True)).flatten(-2)
 
 
 def expectation(choices: Choices, worth: Tensor) -> Tensor:

@@ -9,7 +9,6 @@ import torch
 from torch import Tensor
 from torch.optim import Adam, Optimizer
 
-from tapdist.kernels.records import Array
 from tapdist.policies.protocol import Arrays
 from tapdist.training.learning.soap import LONGEST_SIDE, MEMORY, Soap
 
@@ -25,10 +24,10 @@ def set_pace(optimiser: Optimizer, rate: float, momentum: float) -> None:
     optimiser.param_groups[0].update(lr=rate, betas=(momentum, MEMORY))
 
 
-def step_flat(optimiser: Optimizer, weights: Array, gradient: Array) -> None:
+def step_flat(optimiser: Optimizer, weights: Tensor, gradient: Tensor) -> None:
     """A step for parameters, and their gradients, that are views of these vectors."""
     if isinstance(optimiser, Soap):
-        weights -= optimiser.change_for(gradient)
+        weights.sub_(optimiser.change_for(gradient))
     else:
         optimiser.step()
 

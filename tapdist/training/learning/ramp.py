@@ -18,6 +18,7 @@ _FIRST_GUIDANCE = 4.0
 _RAMPED_WARM_UP, _WARM_UP = 2, 20  # updates
 # Updates over which a large round's longer step comes in. A ramp's first steps are bold already.
 _RAMPED_GROWTH = 100
+_USUAL_WIDTH = 128  # up to which `learning_rate` is used as it is
 _CRITICAL_ROUND_SIZE = 32  # batches, beyond which less noise hardly allows a longer step
 
 
@@ -33,6 +34,11 @@ def _step_growth(round_size: int) -> float:
     return math.sqrt(round_size / (1 + (round_size - 1) / _CRITICAL_ROUND_SIZE))
 
 
+def _narrowing(recipe: Recipe) -> float:
+    """A step moves each weight alike, and so moves a unit further the more inputs it has."""
+    return 1.0 if recipe.network else min(_USUAL_WIDTH / recipe.width, 1.0)
+
+
 def stage(recipe: Recipe, updates: int, round_size: int = 1) -> Stage:
     """The settings for the update that follows so many, if it averages `round_size` batches."""
     left = max(1 - updates * round_size / recipe.ramp, 0) if recipe.ramp else 0
@@ -41,6 +47,6 @@ def stage(recipe: Recipe, updates: int, round_size: int = 1) -> Stage:
     return Stage(
         1 - left * (1 - _FIRST_BATCH_SHARE),
         _MOMENTUM - left * (_MOMENTUM - _FIRST_MOMENTUM),
-        warmth * _step_growth(round_size) ** grown,
+        warmth * _step_growth(round_size) ** grown * _narrowing(recipe),
         _FIRST_GUIDANCE * left**2,
     )

@@ -1,13 +1,13 @@
 """A batch in the form that travels to the learner, and many such as tensors on its device.
 
-Most entries of an observation are 0 or 1. A matrix therefore travels as two bits for each entry,
-which say 0, 1 or other, and a list of the others. Nothing is rounded.
+Most entries of an observation are 0 or 1, or the same as for the move before. A matrix therefore
+travels as two bits for each entry, and a list of the other values in half precision.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,9 @@ from tapdist.policies.network import Tensors
 from tapdist.policies.protocol import Arrays
 from tapdist.training.learning.batch import Batch
 
-_OTHER = 2
+_OTHER, _AS_ABOVE = 2, 3
+_DOUBLINGS = 4  # a value repeats over at most 2 to this power rows, so a few passes restore it
+_LARGEST = float(np.finfo(np.float16).max)
 _IN_A_BYTE = 4
 _MOST_IN_A_GROUP = 32  # batches, which bounds the memory of a pass however many actors there are
 _ALIGNMENT = 16  # bytes
@@ -53,20 +55,26 @@ def _encode(matrix: Array) -> tuple[Array, Array]:
     codes = np.zeros((rows, (columns + _IN_A_BYTE - 1) // _IN_A_BYTE), np.uint8)
     others, count = np.empty(matrix.size + 1, np.float32), 0
     for row in range(rows):
+        may_repeat = row % (1 << _DOUBLINGS) > 0
         for column in range(columns):
             value = matrix[row, column]
-            is_other = (value != 0) & (value != 1)
-            code = _OTHER * is_other + (value == 1)
+            is_bit = (value == 0) | (value == 1)
+            repeats = may_repeat & (value == matrix[row - may_repeat, column])
+            code = (value == 1) if is_bit else _AS_ABOVE if repeats else _OTHER
             codes[row, column // _IN_A_BYTE] |= code << 2 * (column % _IN_A_BYTE)
-            others[count] = value
-            count += is_other
+            others[count] = min(max(value, -_LARGEST), _LARGEST)
+            count += code == _OTHER
     return codes, others[:count]
 
 
 def _decode(codes: Tensor, others: Tensor, columns: int) -> Tensor:
     shifts = torch.arange(0, 8, 2, dtype=torch.uint8, device=codes.device)
     entries = ((codes[:, :, None] >> shifts) & 3).flatten(1)[:, :columns]
-    return entries.float().masked_scatter_(entries == _OTHER, others)
+    values, waits = entries.half().masked_scatter_(entries == _OTHER, others), entries == _AS_ABOVE
+    for far in (1 << doubling for doubling in range(_DOUBLINGS)):
+        values[far:] = torch.where(waits[far:], values[:-far], values[far:])
+        waits[far:] = waits[far:] & waits[:-far]
+    return values.float()
 
 
 def _narrowed(array: Array) -> Array:
@@ -92,7 +100,7 @@ def compact(batch: Batch) -> Arrays:
             else:
                 codes, others = zip(*map(_encode, map(np.ascontiguousarray, arrays)), strict=True)
                 steps[f"{key}{_CODES}{arrays[0].shape[1]}"] = list(codes)
-                steps[key + _OTHERS] = list(others)
+                steps[key + _OTHERS] = [one.astype(np.float16) for one in others]
     joined = {key: _narrowed(np.concatenate(arrays)) for key, arrays in steps.items()}
     ends = {key + _ENDS: np.cumsum([len(one) for one in steps[key]]) for key in steps}
     return joined | ends
@@ -148,10 +156,8 @@ def _assemble(tensors: Tensors) -> Trajectories:
     return Trajectories(played, tensors["rewards"], tensors["shortfalls"], tensors["members"])
 
 
-def on_device(
-    vector: Array, batches: Sequence[Arrays], device: str
-) -> tuple[Tensor, list[Trajectories]]:
-    """The weights, and the compact batches grouped by their number of steps."""
+def on_device(batches: Sequence[Arrays], device: str) -> Iterator[Trajectories]:
+    """Compact batches, grouped by their number of steps. Each group is expanded in its turn."""
     alike = defaultdict(list)
     for batch in batches:
         steps = frozenset((key, len(batch[key])) for key in batch if key.endswith(_ENDS))
@@ -161,8 +167,7 @@ def on_device(
         for same in alike.values()
         for first in range(0, len(same), _MOST_IN_A_GROUP)
     ]
-    weights, *groups = _upload([{"vector": [vector]}, *pieces], device)
-    return weights["vector"], [_assemble(group) for group in groups]
+    return map(_assemble, _upload(pieces, device))
 
 
 def in_place(batch: Batch, only_gains_of: str | None = None) -> Trajectories:

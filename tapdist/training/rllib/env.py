@@ -7,18 +7,18 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from tapdist.config.loader import load_config
+from tapdist.config.loader import load_config, words_of
 from tapdist.config.recipe import GENERATORS, Recipe
 from tapdist.data.sampler import Sampler, make_sampler
 from tapdist.kernels.episodes import Episodes
+from tapdist.kernels.objective import box_units, training_rewards
 from tapdist.kernels.records import Array, Problems
 from tapdist.planning.strategy import with_objectives
 from tapdist.policies.lookahead.features import observe
 from tapdist.policies.lookahead.layout import MOVE_FEATURES, STATE_FEATURES
 from tapdist.policies.protocol import Arrays
 from tapdist.problem.plan import SCORE_NAMES
-from tapdist.training.learning.actor import training_rewards
-from tapdist.training.rllib.moves_env import FINITE, MOST_ACTIONS, Info, MovesEnv
+from tapdist.training.rllib.moves_env import FINITE, MOST_ACTIONS, MovesEnv, Transition
 from tapdist.training.rllib.unseen_env import UnseenEnv
 
 # These suit any problem, so with them a recipe can be read just to see whether it hides boxes.
@@ -34,7 +34,7 @@ def from_keys(conf: str = "3d", **keys: object) -> MovesEnv:
 
 
 def _recipe(keys: dict[str, Any]) -> Recipe:
-    return load_config(f"{key}={value}" for key, value in keys.items()).recipe()
+    return load_config(words_of(keys)).recipe()
 
 
 def _most_moves(recipe: Recipe) -> int:
@@ -58,29 +58,26 @@ class PackEnv(MovesEnv):
         state = spaces.Box(-FINITE, FINITE, (STATE_FEATURES,))
         super().__init__(sampler, actions, MOVE_FEATURES, state=state)
 
-    def step(self, action: np.int64) -> tuple[Arrays, float, bool, bool, Info]:
+    def step(self, action: np.int64) -> Transition:
         """The last step's info has the scores of the packing, and the share left `unpacked`."""
         before = self._bound()
         legal, observation = self._make(action), self._look()
         if legal and len(self._offered):
-            return observation, float(self._scaled(self._bound() - before)), False, False, {}
+            return self._going_on(observation, float(self._scaled(self._bound() - before)))
         outcomes = self._episodes.outcomes()
-        reward = self._scaled(training_rewards(outcomes, self._setting["slots"])[0] - before)
+        reward = self._scaled(training_rewards(outcomes, self._setting)[0] - before)
         info = {name: float(outcomes[name][0]) for name in (*SCORE_NAMES, "unpacked")}
-        return observation, float(reward), True, False, info
-
-    def _draw(self) -> Problems:
-        return with_objectives(super()._draw())
+        return self._ending(observation, float(reward), info)
 
     def _begin(self, problems: Problems, which: Array) -> Episodes:
         recipe = self._sampler.recipe
-        return Episodes(problems, recipe.placement, recipe.positions, which)
+        return Episodes(with_objectives(problems), recipe.placement, recipe.positions, which)
 
     def _bound(self) -> float:
         return float(self._episodes.states.runs["bound"][0])
 
     def _scaled(self, change: Any) -> Any:
-        return 3.0 * self._setting["boxes"] * change
+        return box_units(self._setting["boxes"]) * change
 
     def _look(self) -> Arrays:
         episodes = self._episodes

@@ -14,7 +14,7 @@ from tapdist.policies.protocol import Arrays
 from tapdist.policies.surface.features import observe
 from tapdist.policies.surface.layout import FEATURES
 from tapdist.policies.surface.waste import final_wastes, move_wastes
-from tapdist.training.rllib.moves_env import MOST_ACTIONS, Info, MovesEnv
+from tapdist.training.rllib.moves_env import MOST_ACTIONS, MovesEnv, Transition
 
 # With an open top, a masked action would otherwise waste less than packing a large pile does.
 _LAYERS_A_BOX_GIVEN_UP = 10.0
@@ -36,7 +36,7 @@ class UnseenEnv(MovesEnv):
     def __init__(self, sampler: Sampler) -> None:
         super().__init__(sampler, max(map(_most_moves, sampler.variants)), FEATURES)
 
-    def step(self, action: np.int64) -> tuple[Arrays, float, bool, bool, Info]:
+    def step(self, action: np.int64) -> Transition:
         """The last step's info has the scores, the share left `unpacked`, and any `fill`."""
         episodes, legal = self._episodes, self._make(action)
         runs = episodes.states.runs
@@ -44,12 +44,12 @@ class UnseenEnv(MovesEnv):
         reward = float(self._gains[self._offered[action]] if legal else -given_up)
         observation = self._look()
         if legal and len(self._offered):
-            return observation, reward, False, False, {}
+            return self._going_on(observation, reward)
         reward -= float(final_wastes(episodes.problems, episodes.states)[0])
         outcomes = episodes.outcomes()
         scores = scores_of(episodes.problems, outcomes, runs["problem"])
         scores["unpacked"] = outcomes["unpacked"]
-        return observation, reward, True, False, {key: float(scores[key][0]) for key in scores}
+        return self._ending(observation, reward, {key: float(scores[key][0]) for key in scores})
 
     def _begin(self, problems: Problems, which: Array) -> Episodes:
         return Shortlists(problems, self._sampler.recipe.positions, which)

@@ -6,6 +6,7 @@ import io
 import logging
 import os
 import signal
+import sys
 import tempfile
 import time
 from contextlib import chdir, redirect_stdout, suppress
@@ -13,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from tapdist.config import own_code
 from tapdist.errors import TapdistError
 from tapdist.services.cluster import ensure_up
 from tapdist.services.connect import connect_ray, mlflow_client
@@ -50,6 +52,7 @@ def new_sweep(search: Search) -> Sweep:
 
     config = search.config({})
     make_sampler(config.recipe())  # a bad data file would fail every trial
+    own_code.folders_of(config.own_code)  # and so would code that is not found
     client = mlflow_client(ensure_up(("mlflow",)))
     run_id = client.create_run(
         experiment_id(client, config.experiment), run_name="sweep"
@@ -103,7 +106,9 @@ def _run_trials(sweep: Sweep, with_actors: bool) -> None:
     at_once = 1 if with_actors else max(1, int(node["Resources"].get("CPU", 1)))
     gpu = gpu_share(sweep.search.config({}), node["Resources"].get("GPU", 0), at_once)
     trainable = tune.with_resources(
-        tune.with_parameters(run_trial, sweep=sweep, environment=shared_environment()),
+        tune.with_parameters(
+            run_trial, sweep=sweep, environment=shared_environment(), path=sys.path
+        ),
         {"cpu": 0, f"node:{node['NodeManagerAddress']}": 0.001, **gpu},
     )
     settings = tune.TuneConfig(

@@ -14,7 +14,16 @@ from tapdist.errors import InputError
 
 BUDGET_KEYS = ("minutes", "episodes")
 FILE_KEYS = ("trials", "space", *BUDGET_KEYS)
-UNSEARCHABLE = ("name", "resume", "variety", "validation_piles", "actors")
+UNSEARCHABLE = (
+    "name",
+    "resume",
+    "variety",
+    "validation_piles",
+    "actors",
+    "reward",
+    "seeds",
+    "tracking",
+)
 SYNTAX = "write choices as 32,64,96, a range as 0.1..0.4, or a log range as log:1e-4..1e-2"
 
 
@@ -69,6 +78,8 @@ def read_search(words: Mapping[str, str]) -> Search:
     if not space:
         raise InputError(f"there is nothing to search. Add space.KEY=VALUES: {SYNTAX}")
     preset = Search(fixed, space, trials).config({})
+    if preset.seeds or not preset.tracking:
+        raise InputError("each trial is one run in MLflow: leave out seeds and tracking")
     if not any(key in fixed or key in space for key in BUDGET_KEYS):
         fixed |= _trial_budget(preset, file)
     search = Search(fixed, space, trials)

@@ -10,6 +10,7 @@ from typing import Any
 
 import optuna
 
+from tapdist.config import own_code
 from tapdist.config.schema import TrainConfig
 from tapdist.errors import InputError, TapdistError
 from tapdist.services.catalog import SERVICES
@@ -64,12 +65,15 @@ def gpu_share(config: TrainConfig, gpus_here: float, at_once: int) -> dict[str, 
     return {}
 
 
-def run_trial(point: dict[str, int], sweep: Sweep, environment: dict[str, str]) -> dict[str, Any]:
-    """Runs in a Ray worker on the driver's host, with the driver's home and services."""
+def run_trial(
+    point: dict[str, int], sweep: Sweep, environment: dict[str, str], path: list[str]
+) -> dict[str, Any]:
+    """Runs in a Ray worker on the driver's host, with the driver's home, services and path."""
     for name in [name for name in os.environ if _FOR_MLFLOW.fullmatch(name)]:
         del os.environ[name]  # Ray may have been started with another user's token
     os.environ.update(environment)
     os.chdir(sweep.directory)
+    own_code.look_in(path)
     try:
         return _train(sweep, open_trial(sweep, point["number"]))
     except TapdistError as error:

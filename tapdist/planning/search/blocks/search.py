@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from tapdist.kernels.constraints.target import ANY_TARGET
-from tapdist.kernels.proposals import first_turns
 from tapdist.kernels.records import NO_LIMIT, Array
 from tapdist.planning.ranking import boxes_by_kind, made
 from tapdist.planning.room import room_of
@@ -41,8 +40,7 @@ class _Order:
         self._attempt, self._deadline, problems = attempt, deadline, attempt.problems
         setting = problems.settings[0]
         self.kinds = problems.kinds[0, : setting["kinds"]]
-        self.slots = problems.slots[0, : setting["slots"]]
-        self._turns = first_turns(problems, attempt.start().states)
+        self.slots, self._turns = attempt.envelopes()
         self._tilt = float(setting["tilt"])
         self.counts, self.worths = self.kinds["count"].copy(), self.kinds["volume"].copy()
 

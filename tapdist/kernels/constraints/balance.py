@@ -1,0 +1,67 @@
+"""A container's `balance`: how far from the middle the full load's centre of gravity may be."""
+
+from __future__ import annotations
+
+from tapdist.kernels.compiled import hot
+from tapdist.kernels.constraints.protocol import Constraint, Field, Leftover
+from tapdist.kernels.hashing import scramble
+from tapdist.kernels.records import Bin, Kind, Landing, Rect, Setting, Site, Slot, Top
+from tapdist.kernels.units import Scale
+from tapdist.problem.instance import Container
+
+_ANYWHERE = 1.0
+_ROUNDING = 1e-9  # sums of moments are not exact, so the limit is kept by this much
+
+
+def _read(container: Container, scale: Scale) -> float:
+    return _ANYWHERE if container.balance is None else float(container.balance)
+
+
+@hot
+def _offsets(slot: Slot, base: Rect) -> tuple[float, float]:
+    """From the middle of the floor, as shares of its sides."""
+    x, y = base.x0 + base.x1 - slot.width, base.y0 + base.y1 - slot.depth
+    return x / (2 * slot.width), y / (2 * slot.depth)
+
+
+@hot
+def _excess(
+    site: Site, kind: Kind, boxes: int, base: Rect, landing: Landing, so_far: float
+) -> float:
+    bin, weight, (x, y) = site.bin, float(boxes * kind.weight), _offsets(site.slot, base)
+    if bin.mass + weight > 0:
+        for moment in (bin.moment_x + weight * x, bin.moment_y + weight * y):
+            so_far += max(abs(moment) / (bin.mass + weight) - site.slot.balance + _ROUNDING, 0.0)
+    return so_far
+
+
+@hot
+def _place(site: Site, kind: Kind, boxes: int, base: Rect, landing: Landing, top: Top) -> None:
+    bin, weight, (x, y) = site.bin, float(boxes * kind.weight), _offsets(site.slot, base)
+    bin.mass += weight
+    bin.moment_x += weight * x
+    bin.moment_y += weight * y
+
+
+@hot
+def _hash_boxes(setting: Setting, kind: Kind, boxes: int, where: int) -> int:
+    return scramble(where + scramble(boxes * kind.weight))
+
+
+def _explain(leftover: Leftover) -> str | None:
+    if leftover.box.weight and all(one.balance for one in leftover.containers.values()):
+        return "no place was found for it that keeps every limit and the load's balance"
+    return None
+
+
+CONSTRAINT = Constraint(
+    name="balance",
+    fields=(
+        Field(Slot, "balance", float, _ANYWHERE, _read),
+        *(Field(Bin, name, float, 0.0) for name in ("mass", "moment_x", "moment_y")),
+    ),
+    excess=_excess,
+    place=_place,
+    hash_boxes=_hash_boxes,
+    explain=_explain,
+)
