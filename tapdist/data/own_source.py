@@ -21,7 +21,7 @@ def draw_own(recipe: Recipe, rng: np.random.Generator) -> Instance:
         drawn = own_code.load("data", recipe.data)(rng)
     try:
         if isinstance(drawn, Mapping):
-            drawn = unvalidated_instance(_plain(drawn))
+            drawn = unvalidated_instance(drawn)
         if not isinstance(drawn, Instance):
             raise InputError(f"it is a {type(drawn).__name__}, and no Instance or dictionary")
         validate(drawn)
@@ -34,12 +34,3 @@ def draw_own(recipe: Recipe, rng: np.random.Generator) -> Instance:
     if drawn.dims != recipe.dims and (recipe.can.has_window or recipe.has_placer):
         raise InputError(f"data={recipe.data} draws {drawn.dims}D boxes: add dims={drawn.dims}")
     return with_shared_keys(drawn, recipe)
-
-
-def _plain(value: object) -> object:
-    """A generator's numbers are NumPy's, and its sizes often arrays."""
-    if isinstance(value, Mapping):
-        return {key: _plain(part) for key, part in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(part) for part in value]
-    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value

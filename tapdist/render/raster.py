@@ -12,7 +12,6 @@ from itertools import product
 
 import numpy as np
 from matplotlib.colors import to_rgba_array
-from scipy import ndimage
 
 from tapdist.render.scene import Block
 
@@ -85,13 +84,37 @@ def paint(view: View, blocks: Sequence[Block]) -> np.ndarray:
     return (table[view.faces] * light[..., None]).astype(np.uint8)
 
 
+def _blurred(image: np.ndarray, side: int) -> np.ndarray:
+    """The mean over a square around each pixel. SciPy would not fit in a planner's install."""
+    for _ in range(2):
+        sums = np.pad(image, ((side // 2 + 1, (side - 1) // 2), (0, 0)), "edge").cumsum(0, float)
+        image = ((sums[side:] - sums[:-side]) / side).T
+    return image.astype(np.float32)
+
+
+def _clearances(is_clear: np.ndarray) -> np.ndarray:
+    """Roughly how far each pixel is from one that is not clear, by peeling layers off."""
+    peeled = np.zeros(is_clear.shape)
+    for turn in range(max(is_clear.shape)):
+        if not is_clear.any():
+            break
+        peeled += is_clear
+        wide = np.pad(is_clear, 1)
+        rows = wide[:, :-2] & wide[:, 1:-1] & wide[:, 2:]
+        beside = (
+            rows if turn % 2 else wide[:, 1:-1]
+        )  # a square and a cross in turn are nearly round
+        is_clear = rows[1:-1] & beside[:-2] & beside[2:]
+    return peeled
+
+
 def _ambient_light(view: View) -> np.ndarray:
     """Darken what lies behind its surroundings, which makes gaps and steps readable."""
     solid = view.faces != NOTHING
-    reach = max(view.faces.shape) // 30
+    reach = max(max(view.faces.shape) // 30, 1)
     depth = np.where(solid, view.depth, np.float32(0))
-    cover = ndimage.uniform_filter(solid.astype(np.float32), reach)
-    around = ndimage.uniform_filter(depth, reach) / np.maximum(cover, 1e-3)
+    cover = _blurred(solid, reach)
+    around = _blurred(depth, reach) / np.maximum(cover, 1e-3)
     return 1 - 0.3 * solid * np.tanh(np.maximum(depth - around, 0) / (2 * reach))
 
 
@@ -104,17 +127,15 @@ def _outlines(faces: np.ndarray) -> np.ndarray:
 
 def label_spots(view: View, count: int) -> dict[int, tuple[float, float, float]]:
     """The column, row and radius of the clearest spot on each visible block before `count`."""
-    stride = 3  # a label needs no finer aim, and the distance transform is the slow part
+    stride = 3  # a label needs no finer aim
     faces = view.faces[::stride, ::stride]
-    room = ndimage.distance_transform_edt(~_outlines(faces)) + 1
-    owners = faces // 3
+    room = (_clearances(~_outlines(faces) & (faces != NOTHING)) + 1).ravel()
+    pixels = np.argsort(faces.ravel(), kind="stable")
+    ends = np.searchsorted(faces.ravel()[pixels], 3 * np.arange(count + 1))
     spots = {}
-    for index, window in enumerate(ndimage.find_objects(owners + 1)[:count]):
-        if window is None:
-            continue
-        own_room = np.where(owners[window] == index, room[window], 0)
-        clearest = np.argwhere(own_room >= 0.9 * own_room.max())
-        middle = clearest[np.square(clearest - clearest.mean(axis=0)).sum(axis=1).argmin()]
-        row, column = stride * (middle + [span.start for span in window])
-        spots[index] = (float(column), float(row), stride * float(own_room.max()))
+    for index, own in enumerate(np.split(pixels, ends)[1:-1]):
+        if len(own):
+            clearest = np.c_[divmod(own[room[own] >= 0.9 * room[own].max()], faces.shape[1])]
+            row, column = clearest[np.square(clearest - clearest.mean(axis=0)).sum(axis=1).argmin()]
+            spots[index] = stride * float(column), stride * float(row), stride * room[own].max()
     return spots

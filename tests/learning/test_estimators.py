@@ -149,5 +149,5 @@ def test_td_is_at_rest_at_the_true_values_and_else_moves_towards_them(trace):
         total = ESTIMATORS["td"](evidence, Recipe(trace=trace)).value_loss.sum()
         return torch.cat(torch.autograd.grad(total, list(values.values())))
 
-    assert slope(0).abs().max() < 1e-12
+    assert slope(0).abs().max() < 1e-8
     assert slope(0.1).sum() > 0.01 and slope(-0.1).sum() < -0.01

@@ -13,6 +13,7 @@ from tapdist.data.sampler import Drawn
 from tapdist.kernels.encoding import encode
 from tapdist.kernels.episodes import Episodes
 from tapdist.planning.scoring import plan_of
+from tapdist.policies.choice import best
 from tapdist.training.learning.objectives import by_merit
 
 TIGHT = Fraction(1, 20)
@@ -83,11 +84,11 @@ def test_a_load_that_is_off_balance_already_may_only_get_better():
 
 
 def test_an_actor_loses_reward_by_the_excess_and_the_kernels_agree_with_the_checker():
-    instance, rng = load(1, 6), np.random.default_rng(0)
+    instance, rng = load(1, 6, height=None), np.random.default_rng(0)
     drawn = Drawn(*encode([instance]))
     episodes = Episodes(drawn.problems, "learned", 8, np.zeros(200, np.int64))
     while len((moves := episodes.list_moves()).records):
-        episodes.advance(moves, moves.starts[:-1] + rng.integers(moves.counts))
+        episodes.advance(moves, best(rng.random(len(moves.records), np.float32), moves.starts))
     outcomes, rewards = episodes.outcomes(), by_merit(drawn, episodes, []).rewards
     assert 0 < np.count_nonzero(outcomes["excess"]) < 200
     np.testing.assert_allclose(outcomes["merit"] - rewards, 2 * outcomes["excess"], atol=1e-12)

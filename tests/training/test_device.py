@@ -28,9 +28,9 @@ def is_on_gpu(tensor):
     return getattr(tensor.untyped_storage(), "on_gpu", False)
 
 
-def waits(name, tensors, kwargs):
+def waits(name, args, kwargs):
     if name in ("__getitem__", "__setitem__"):
-        return any(tensor.dtype == torch.bool for tensor in tensors[1:])
+        return any(getattr(index, "dtype", None) == torch.bool for index in tree_leaves(args[1]))
     return name in WAITING or (name == "repeat_interleave" and "output_size" not in kwargs)
 
 
@@ -59,7 +59,7 @@ class PretendGpu(TorchFunctionMode):
             calls=on_gpu,
             uploads=uploads or (name == "copy_" and on_gpu and not all(map(is_on_gpu, tensors))),
             downloads=on_gpu and name == "cpu",
-            waits=blocks or (on_gpu and waits(name, tensors, kwargs)),
+            waits=blocks or (on_gpu and waits(name, args, kwargs)),
         )
         if on_gpu and name == "cpu":
             return args[0].clone()

@@ -22,7 +22,7 @@ from tapdist.evaluation.paper.verdicts import (
 Measured = Mapping[Cell, Measurement]
 
 _TERMS = """\
-The [glossary](glossary.md) explains every term. These are the ones that the tables use most:
+These are the terms that the tables use most:
 
 - RAND piles have boxes of random sizes. PPSG piles are cut from one block, so a perfect packing
   exists.
