@@ -14,7 +14,6 @@ from contextlib import contextmanager, suppress
 from importlib import invalidate_caches
 from operator import attrgetter
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from tapdist.errors import InputError, TapdistError
@@ -40,6 +39,11 @@ def name_of(key: str, code: Any) -> str:
         path = module.__spec__.name
     else:  # a script, or a notebook
         path = Path(getattr(module, "__file__", "__main__")).stem
+    if not all(part.isidentifier() for part in path.split(".")):
+        raise InputError(
+            f"{key}: Python cannot import {path}.py, so a model could not find its code there. "
+            "Give the file a name of letters, digits and _ that starts with a letter"
+        )
     _known[name := f"{path}:{code.__qualname__}"] = code
     return name
 
@@ -93,12 +97,12 @@ def blamed(key: str, name: str) -> Iterator[None]:
         raise
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
-        own = [f" ({one.filename}, line {one.lineno})" for one in frames if _is_own(one.filename)]
+        own = [f" ({one.filename}, line {one.lineno})" for one in frames if is_own(one.filename)]
         where = own[-1] if own else ""
         raise InputError(f"{key}={name} raised {type(error).__name__}: {error}{where}") from error
 
 
-def _is_own(file: str) -> bool:
+def is_own(file: str) -> bool:
     path = Path(file)
     is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
     return file.endswith(".py") and not (is_installed or any(map(path.is_relative_to, _LIBRARIES)))
@@ -107,7 +111,7 @@ def _is_own(file: str) -> bool:
 def _root_of(code: Any) -> Path | None:
     """The folder that its top package is imported from, unless that is installed."""
     module = sys.modules.get(code.__module__)
-    if not _is_own(file := getattr(module, "__file__", None) or ""):
+    if not is_own(file := getattr(module, "__file__", None) or ""):
         return None
     name = module.__spec__.name if module and module.__spec__ else ""
     return Path(file).absolute().parents[name.count(".") + file.endswith("__init__.py")]
@@ -119,35 +123,6 @@ def folders_of(names: dict[str, str]) -> list[str]:
     return sorted({str(root) for root in roots if root})
 
 
-def _modules_in(folders: list[str]) -> Iterator[ModuleType]:
-    for module in list(sys.modules.values()):
-        file = vars(module).get("__file__") if isinstance(module, ModuleType) else None
-        if file and _is_own(file) and any(map(Path(file).absolute().is_relative_to, folders)):
-            yield module
-
-
-def for_workers(names: dict[str, str]) -> bytes:
-    """The code itself, with what it uses of the user's other modules. It is never stored."""
-    from ray import cloudpickle
-
-    modules = [one for one in _modules_in(folders_of(names)) if one.__name__ in sys.modules]
-    try:
-        for module in modules:
-            cloudpickle.register_pickle_by_value(module)
-        return cloudpickle.dumps({name: load(key, name) for key, name in names.items()})
-    except Exception as error:
-        raise InputError(
-            f"{', '.join(names.values())} cannot be sent to Ray's workers: {error}. Open files and "
-            "connections inside the function that uses them, or train with actors=0"
-        ) from error
-    finally:
-        for module in modules:
-            with suppress(ValueError):  # it is in sys.modules under two names
-                cloudpickle.unregister_pickle_by_value(module)
-
-
-def adopt(sent: bytes) -> None:
-    """In a worker, whose host need not have the user's files."""
-    from ray import cloudpickle
-
-    _known.update(cloudpickle.loads(sent))
+def remember(found: dict[str, Any]) -> None:
+    """Let `load` give these objects, by their names."""
+    _known.update(found)

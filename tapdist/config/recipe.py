@@ -86,9 +86,10 @@ class Recipe:
     @property
     def own_code(self) -> dict[str, str]:
         """The keys that name the user's own code, with those names."""
-        is_drawn = _CODE.fullmatch(self.data) and not os.path.exists(self.data)
-        named = {"network": self.network, "reward": self.reward, "data": is_drawn and self.data}
-        return {key: name for key, name in named.items() if isinstance(name, str)}
+        named = {"network": self.network, "reward": self.reward}
+        if _CODE.fullmatch(self.data) and not os.path.exists(self.data):
+            named["data"] = self.data
+        return {key: str(name) for key, name in named.items() if name is not None}
 
     @property
     def has_placer(self) -> bool:

@@ -12,8 +12,9 @@ from tapdist.errors import TapdistError
 from tapdist.kernels.decoding import to_instance
 from tapdist.kernels.records import Problems
 from tapdist.planning.scoring import mean_scores
+from tapdist.planning.shipped import model_for_unseen
 from tapdist.planning.strategy import by_profile
-from tapdist.planning.unseen.players import model_that_suits, player_for_unseen
+from tapdist.planning.unseen.players import player_for_unseen
 from tapdist.policies.model import Model, baseline, named_model
 from tapdist.training.validation import ROLLING_SIZES
 
@@ -56,7 +57,7 @@ def _points(model: Model | None, piles: Recipe, count: int, sizes: Sequence[int]
 
 def _default_for(problems: Problems) -> str:
     if problems.settings["sees_top"].any():
-        return model_that_suits(to_instance(problems, 0))
+        return model_for_unseen(to_instance(problems, 0))
     return by_profile(problems)[0][0].shipped_model
 
 

@@ -144,10 +144,12 @@ def _mend(key: str, kind: type) -> str:
 
 
 def _parse(key: str, value: Any) -> Any:
-    value = value if key == "meta" else _plain(value)
+    value = value if key == "meta" else _from_numpy(value)
     if key not in _SPECIAL:
         if isinstance(value, (list, tuple)):
-            return tuple([part if type(part) is int else _number(_plain(part)) for part in value])
+            return tuple(
+                [part if type(part) is int else _number(_from_numpy(part)) for part in value]
+            )
         return _number(value)
     if key in ("id", "box"):
         return str(value) if type(value) is int else value
@@ -170,7 +172,7 @@ def _part(kind: type, document: Any, key: str, index: int | None = None) -> Any:
         raise InputError(f"{where}: {error}") from None
 
 
-def _plain(value: Any) -> Any:
+def _from_numpy(value: Any) -> Any:
     """NumPy's numbers and arrays as Python's. A dictionary from a generator is full of them."""
     return value.tolist() if hasattr(value, "tolist") else value
 

@@ -40,7 +40,7 @@ def describe(figures: Figures, *, steps: bool) -> str:
     if plan.unpacked:
         heading += f"; {len(plan.unpacked):,} {left_words(on_conveyor=bool(instance.arrival))}"
     lines = [printable(f"{instance.id}: {heading}" if instance.id else heading)]
-    if figures.is_real and (count := len(figures.contents)) > 1:
+    if figures.is_shipment and (count := len(figures.contents)) > 1:
         lines.append(printable(f"{count:,} containers: {', '.join(phrases(load_facts(figures)))}"))
     lines += _shortened([_container(figures, one) for one in figures.contents], steps)
     if plan.metrics:
@@ -65,7 +65,7 @@ def describe_all(loads: Sequence[Figures]) -> str:
         heading += f"; {sum(left):,} {words} in {len(left):,} of the loads"
     scored = [plan.metrics for plan in plans if plan.metrics]
     means = {name: fmean(metrics[name] for metrics in scored) for name in SCORE_NAMES}
-    together = _together(loads) if any(figures.is_real for figures in loads) else []
+    together = _together(loads) if any(figures.is_shipment for figures in loads) else []
     return "\n".join([heading, *together, f"Mean {_scores(means).lower()}"])
 
 
@@ -91,7 +91,7 @@ def _container(figures: Figures, contents: Contents) -> str:
     place = _place(figures.instance, contents.index, contents.copy)
     start = f"Container {place} ({', '.join(filter(None, about))}): "
     start += counted(contents.boxes, "box", "boxes")
-    if not figures.is_real:
+    if not figures.is_shipment:
         return printable(f"{start}, {show(contents.height)} high")
     facts = container_facts(figures, contents)
     if container.height is None:

@@ -33,7 +33,7 @@ _NOTES = (
 def write_xlsx(path: Path, loads: Sequence[Figures]) -> None:
     workbook = Workbook(write_only=True)
     _write_steps(workbook.create_sheet("Steps"), loads)
-    if any(figures.is_real for figures in loads):
+    if any(figures.is_shipment for figures in loads):
         _write_summary(workbook.create_sheet("Summary"), loads)
     workbook.save(path)
 

@@ -96,6 +96,7 @@ def assemble(settings: Array, kinds: Array, slots: Array, placed: Array | None =
     settings["grain"] = np.maximum(np.gcd.reduce(heights, axis=1), 1)
     settings["has_pile"] = kinds["in_pile"].any(axis=1)
     settings["pyramid_weight"] = 1.0
+    settings["is_strict"] = (settings["reach"] > 0) | settings["sees_top"]
     switch_on(settings, kinds, slots, placed)
     return Problems(settings, kinds, slots, placed, *link(settings, kinds))
 

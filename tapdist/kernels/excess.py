@@ -1,7 +1,8 @@
 """Limits on the whole load, which a packing may break on its way as long as it ends within them.
 
 Each says by how much it is broken: its *excess*. Moves pay for that, more so as the load nears its
-end. Where boxes are unseen the load may end at any step, so no move may have an excess.
+end. Where boxes are unseen the load may end at any step, so no move may have an excess:
+such a problem is *strict*.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ from tapdist.kernels import hooks
 from tapdist.kernels.compiled import hot
 from tapdist.kernels.constraints import bits_with
 from tapdist.kernels.objective import EXCESS_COST
-from tapdist.kernels.records import Bin, Block, Kind, Landing, Rect, Setting, Site
+from tapdist.kernels.records import Block, Kind, Landing, Rect, Setting, Site
 
 LOAD_LIMITS = bits_with("excess")
 
@@ -21,20 +22,9 @@ def limits_load(setting: Setting) -> bool:
 
 
 @hot
-def is_open_ended(setting: Setting) -> bool:
-    return setting.reach > 0 or setting.sees_top
-
-
-@hot
-def excess_of(bin: Bin) -> float:
-    """Beyond what the boxes placed before the plan had already."""
-    return max(bin.excess - bin.excused, 0.0)
-
-
-@hot
 def excess_after(site: Site, kind: Kind, block: Block, body: Rect, landing: Landing) -> float:
     boxes = block.along * block.across * block.high
-    return max(hooks.excess(site, kind, boxes, body, landing, 0.0) - site.bin.excused, 0.0)
+    return hooks.excess(site, kind, boxes, body, landing, 0.0)
 
 
 @hot

@@ -8,14 +8,14 @@ import numpy as np
 
 from tapdist.kernels.compiled import as_flag, as_int, helper, hot, kernel
 from tapdist.kernels.dtypes import BIN, TURN
+from tapdist.kernels.enumeration import enumerator, suits
 from tapdist.kernels.excess import excess_after, excess_cost, limits_load
-from tapdist.kernels.hooks import accepts, goes_first, has_room, rank, reset_bin
+from tapdist.kernels.hooks import goes_first, rank, reset_bin
 from tapdist.kernels.landing import body_of, land
 from tapdist.kernels.objective import reward
 from tapdist.kernels.placement.corners import MUL, Corners, best_corner, find_steps, new_corners
 from tapdist.kernels.placement.reserve import release_floor, reserve_floor
 from tapdist.kernels.placement.spaces import Offers, is_offered, new_offers, offer_positions
-from tapdist.kernels.precedence import list_turns
 from tapdist.kernels.records import (
     NO_LIMIT,
     Array,
@@ -30,7 +30,7 @@ from tapdist.kernels.records import (
 )
 from tapdist.kernels.scores import best_in_reach, bin_scores, reward_after
 from tapdist.kernels.surface import survey
-from tapdist.kernels.transition import renew, site_of
+from tapdist.kernels.transition import site_of
 
 SPACES = 3  # the rule after those of corners.py
 _WANTED = 128  # moves from one container: with more turns, each gets fewer positions
@@ -97,18 +97,6 @@ def _space_moves(site: Site, offers: Offers, kinds: Array, rows: int, moves: Arr
     return count
 
 
-@hot
-def suits(site: Site, bin: Bin, kind: Kind, turn: Turn) -> bool:
-    """Whether a turn may go into the site's container, if that holds what `bin` does."""
-    setting, slot = site.setting, site.slot
-    return (
-        turn.width <= slot.width
-        and turn.depth <= slot.depth
-        and accepts(setting, slot, kind)
-        and has_room(setting, slot, bin, kind, turn)
-    )
-
-
 @helper
 def _ranked_moves(
     site: Site, scratch: _Scratch, legal: Array, kinds: Array, remaining: Array, rule: int,
@@ -161,25 +149,6 @@ def _bin_moves(
 
 
 @helper
-def open_another(
-    problems: Problems, states: States, state: int, legal: Array, passing: Array, empty: Bin
-) -> bool:
-    """Bring in the first empty container that some box could go into."""
-    problem = states.runs[state].problem
-    for slot in range(problems.settings[problem].slots):
-        site = site_of(problems, states, state, slot, passing)
-        if site.bin.open and (site.bin.boxes == 0 or site.bin.copy + 1 >= site.slot.copies):
-            continue
-        for turn in legal:
-            if suits(site, empty, problems.kinds[problem, turn.kind], turn):
-                if site.bin.open:
-                    renew(site)
-                site.bin.open = True
-                return True
-    return False
-
-
-@helper
 def _count_other_bins(
     problems: Problems, states: States, state: int, moves: Array, passing: Array
 ) -> None:
@@ -213,28 +182,7 @@ def _reward(slot: Slot, bin: Bin) -> float:
     return reward(compactness, pyramidality, stability)
 
 
-@helper
-def _state_moves(
-    problems: Problems, states: States, state: int, scratch: _Scratch, rule: int, moves: Array
-) -> int:
-    problem, remaining = states.runs[state].problem, states.remaining[state]
-    setting, kinds = problems.settings[problem], problems.kinds[problem]
-    legal = scratch.legal[: list_turns(setting, kinds, remaining, scratch.legal)]
-    count = 0
-    while True:
-        for slot in range(setting.slots):
-            site = site_of(problems, states, state, slot, scratch.passing)
-            if site.bin.open:
-                more = _bin_moves(site, scratch, legal, kinds, remaining, rule, moves[count:])
-                for move in moves[count : count + more]:
-                    move.state, move.slot = state, slot
-                count += more
-        if count or not open_another(
-            problems, states, state, legal, scratch.passing, scratch.empty[0]
-        ):
-            break
-    _count_other_bins(problems, states, state, moves[:count], scratch.passing)
-    return count
+_enumerate = enumerator(_bin_moves, _count_other_bins)
 
 
 @kernel
@@ -247,25 +195,14 @@ def fill_moves(
     starts: Array,
     first: int,
 ) -> int:
-    """List the moves of states from `first` on: state s gets `moves[starts[s] : starts[s + 1]]`.
-
-    Returns the first state for which `moves` had no room. A state with no move in its open
-    containers is given an empty one, if it has any left.
-    """
+    """As `enumerator` says, with the positions of one of the paper's rules or of SPACES."""
     turns, room = 6 * problems.kinds.shape[1], states.tops.shape[2]
     offers, passing = new_offers(turns, positions, room), np.zeros(states.carriers.shape[1])
     legal, suited, empty = np.empty(turns, TURN), np.empty(turns, TURN), np.zeros(1, BIN)
     reset_bin(empty[0])
     scratch = _Scratch(legal, suited, new_corners(room), offers, passing, empty)
     most = max(turns, len(offers.turns)) * problems.slots.shape[1]
-    for state in range(first, len(states.runs)):
-        count = 0
-        if states.runs[state].left:
-            if starts[state] + most > len(moves):
-                return state
-            count = _state_moves(problems, states, state, scratch, rule, moves[starts[state] :])
-        starts[state + 1] = starts[state] + count
-    return len(states.runs)
+    return _enumerate(problems, states, scratch, rule, most, moves, starts, first)
 
 
 @kernel

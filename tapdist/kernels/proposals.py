@@ -6,8 +6,9 @@ import numpy as np
 
 from tapdist.kernels.compiled import as_int, helper, kernel
 from tapdist.kernels.dtypes import MOVE, STEP, TURN
+from tapdist.kernels.enumeration import suits
 from tapdist.kernels.hooks import contact_needed
-from tapdist.kernels.moves import emit, suits
+from tapdist.kernels.moves import emit
 from tapdist.kernels.placement.sifting import SPOT, empty_spots, sifter
 from tapdist.kernels.precedence import list_turns
 from tapdist.kernels.records import (

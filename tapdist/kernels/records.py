@@ -66,6 +66,7 @@ class Setting(OpenRecord):
     has_pile: bool
     grips_face: bool  # whether the gripper needs the whole of a side clear
     sees_top: bool  # whether a box in the pile is seen only once nothing lies over it
+    is_strict: bool  # whether every step must keep the limits on the whole load
     favours_some: bool  # whether the boxes that a constraint wants to go first are given way
     has_ranks: bool  # whether some boxes are offered before others: see Constraint.rank
     is_weighed: bool  # whether statics uses the boxes' weights, and not their volumes
@@ -142,8 +143,7 @@ class Bin(OpenRecord):
     relief: float  # their area
     stranded: float  # the empty volume below `level`
     stranded_area: float  # the floor area over which that lies
-    excess: float  # over the limits on the whole load: see excess.py
-    excused: float  # that of the boxes placed before the plan
+    excess: float  # over the limits on the whole load, after the last move into it: see excess.py
     bound: float  # scratch: the best merit that is still within its reach
     open: bool
 

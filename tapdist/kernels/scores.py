@@ -8,7 +8,6 @@ import numpy as np
 
 from tapdist.kernels.compiled import helper, hot, kernel
 from tapdist.kernels.dtypes import OUTCOME
-from tapdist.kernels.excess import excess_of
 from tapdist.kernels.objective import merit, reward
 from tapdist.kernels.records import (
     NO_LIMIT,
@@ -81,7 +80,7 @@ def outcomes(problems: Problems, states: States) -> Array:
         for index in range(setting.slots):
             slot, bin = problems.slots[run.problem, index], states.bins[state, index]
             copies = bin.copy + (bin.boxes > 0)
-            outcome.excess += excess_of(bin)
+            outcome.excess += bin.excess
             outcome.cost += copies * slot.cost
             outcome.room += copies * floor_area(slot) * slot.height * (slot.height < NO_LIMIT)
             if bin.boxes:

@@ -10,7 +10,7 @@ from tapdist.kernels.compiled import as_int, helper, hot, inlined, kernel
 from tapdist.kernels.constraints.target import ANY_TARGET
 from tapdist.kernels.contacts import add_carriers, contact_room
 from tapdist.kernels.dtypes import STEP
-from tapdist.kernels.excess import excess_of, limits_load
+from tapdist.kernels.excess import limits_load
 from tapdist.kernels.hashing import scramble
 from tapdist.kernels.hooks import accepts, excess, place, reset_bin
 from tapdist.kernels.landing import area_of, body_of, is_balanced, land
@@ -65,7 +65,7 @@ def clear(site: Site) -> None:
     bin.peak = bin.level = bin.boxes = bin.unstable = 0
     bin.shortest, bin.longest, bin.side_grain, bin.height_grain = NO_LIMIT, 0, 0, 0
     bin.volume = bin.under = bin.squares = bin.seams = bin.relief = 0.0
-    bin.stranded = bin.stranded_area = bin.excess = bin.excused = 0.0
+    bin.stranded = bin.stranded_area = bin.excess = 0.0
 
 
 @helper
@@ -74,7 +74,7 @@ def renew(site: Site) -> None:
     run, bin = site.run, site.bin
     compactness, pyramidality, stability = bin_scores(site.slot, bin)
     run.closed += 1
-    run.closed_excess += excess_of(bin)
+    run.closed_excess += bin.excess
     run.closed_compactness += compactness
     run.closed_pyramidality += pyramidality
     run.closed_stability += stability
@@ -156,7 +156,7 @@ def _restore(site: Site, box: Kind) -> None:
     sealed = fall.sealed + float(area_of(base)) * (box.z - fall.z)
     landing = Landing(box.z, fall.contact, sealed, fall.squares, is_balanced(tops, base, box.z))
     settle(site, base, landing, as_int(box.size[Z]), box, Grid(as_int(1), as_int(1), as_int(1)))
-    site.bin.open, site.bin.excused = True, site.bin.excess
+    site.bin.open, site.bin.excess = True, 0.0  # a plan answers only for what it adds to
 
 
 @kernel
@@ -218,7 +218,7 @@ def take_stock(problems: Problems, states: States) -> bool:
 def _count_move(site: Site, bins: Array) -> None:
     run, total = site.run, site.run.closed_excess
     for bin in bins[: site.setting.slots * limits_load(site.setting)]:
-        total += excess_of(bin)
+        total += bin.excess
     run.moves += 1
     if total == 0:
         run.lawful_moves, run.lawful_left = run.moves, run.left

@@ -24,6 +24,7 @@ from tapdist.planning.search.layers import lay_in_layers
 from tapdist.planning.search.plain import PLAIN_ON_LOADS, PLAIN_ON_PILES
 from tapdist.planning.search.protocol import SearchMethod
 from tapdist.planning.search.refinement import refine
+from tapdist.planning.shipped import FOR_OVERFULL_PILES, model_for_known
 from tapdist.policies.agent import Agent
 from tapdist.policies.heavy_first import HeavyFirst
 from tapdist.policies.model import named_model
@@ -73,8 +74,7 @@ class Profile(NamedTuple):
 
     @property
     def shipped_model(self) -> str:
-        is_order = self.dims == 3 and self.is_load and not self.has_pile
-        return "pallet" if is_order else f"lookahead-{self.dims}d"
+        return model_for_known(self.dims, self.is_load, self.has_pile)
 
 
 def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
@@ -196,7 +196,7 @@ def choose_strategy(profile: Profile, agent: Agent | None) -> Strategy:
         proposers, first = _built_up(profile)
         searches = _after(first, searches)
     if agent is None and profile.is_overfull:
-        filler = _shipped("overfull-pile", False)
+        filler = _shipped(FOR_OVERFULL_PILES, False)
         passes = (filler, *passes)
         searches = _after([Search(filler, _BEAMS, _FILLER_SHARE)], searches)
     return Strategy(

@@ -60,7 +60,7 @@ class Figures:
     weight_unit: str | None = None  # an instance does not state one
 
     @cached_property
-    def is_real(self) -> bool:
+    def is_shipment(self) -> bool:
         """Whether it is a load to ship, and not one of the paper's bare piles."""
         instance, rules = self.instance, self.instance.rules
         return bool(
@@ -93,7 +93,7 @@ class Figures:
     @cached_property
     def tilts(self) -> dict[tuple[int, int], Tilt]:
         """By container and copy, for a real load in 3D. This is the one slow figure."""
-        is_wanted = self.is_real and self.instance.dims == 3
+        is_wanted = self.is_shipment and self.instance.dims == 3
         return tilts_borne(self.instance, self.plan) if is_wanted else {}
 
     def tilt(self, contents: Contents) -> Tilt | None:

@@ -136,7 +136,7 @@ def _is_in_font(text: str) -> bool:
 
 def _shippers_lines(figures: Figures) -> tuple[list[str], list[list[str]]]:
     """For a real load: the lines that lead the caption, and those under each of several panels."""
-    if not figures.is_real:
+    if not figures.is_shipment:
         return [], []
     details = []
     for contents in figures.contents[:MAX_CONTAINERS] if len(figures.contents) > 1 else ():

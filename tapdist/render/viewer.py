@@ -85,8 +85,8 @@ def _load(figures: Figures) -> dict[str, Any]:
         "hidden": list(steps_until_seen(instance, plan).items()),
         "unseen": UNSEEN,
         "conveyor": _conveyor(instance, plan),
-        "isReal": figures.is_real,
-        "facts": load_facts(figures) if figures.is_real else {},
+        "isReal": figures.is_shipment,
+        "facts": load_facts(figures) if figures.is_shipment else {},
         "bays": _bays(figures),
         "stops": list(stop_colours(instance).items()),
         "noStop": ALREADY_THERE,
@@ -114,7 +114,7 @@ def _bays(figures: Figures) -> list[dict[str, Any]]:
     ]
     for bay, contents in zip(bays, figures.contents, strict=False):  # an empty one has none
         bay["facts"] = container_facts(figures, contents, units=False)
-        if figures.is_real:
+        if figures.is_shipment:
             bay["line"] = " · ".join(phrases(container_facts(figures, contents)))
     return bays
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import logging
+import os
 import uuid
 from dataclasses import asdict, dataclass, replace
 from statistics import fmean
 
 from tapdist.config.schema import TrainConfig
 from tapdist.planning.intervals import standard_error
-from tapdist.policies.model import Trust
+from tapdist.policies.model import BASELINES, Trust, shipped_names
 from tapdist.tracking.run_folder import RunFolder
 from tapdist.training.resume import find_run
 from tapdist.training.run import train
@@ -30,11 +31,24 @@ class SeedsResult(Result):
     runs: list[Result]
 
 
+def _pinned(model: str | None) -> str | None:
+    """The same for every seed, even once the first has become champion, and from any folder."""
+    if model is None or model in (*BASELINES, *shipped_names()):
+        return model
+    if model.startswith(("models:", "runs:")):
+        from tapdist.registry.lookup import fetch
+
+        return str(fetch(model))
+    return os.path.abspath(model) if os.path.isdir(model) else model
+
+
 def train_seeds(config: TrainConfig, command: str | None = None, trust: Trust = False) -> Result:
     """Resuming any run of a group goes on with all of them."""
     if not config.seeds:
         return train(config, command=command, trust=trust)
     first = find_run(config.resume, config.name).record if config.resume else None
+    if not first:
+        config = replace(config, init=_pinned(config.init), init_placer=_pinned(config.init_placer))
     group = first.tags[GROUP_TAG] if first else uuid.uuid4().hex
     records = {folder.run_id: folder.record for folder in RunFolder.all()} if first else {}
     begun = {
@@ -47,7 +61,7 @@ def train_seeds(config: TrainConfig, command: str | None = None, trust: Trust = 
             replace(config, seed=seed, resume=begun.get(seed)),
             command=first.command if first else command,
             tags={GROUP_TAG: group},
-            trust=trust,
+            trust=trust or bool(first),
             like=first,
         )
         for seed in config.seeds

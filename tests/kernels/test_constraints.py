@@ -19,10 +19,10 @@ from tapdist.kernels.constraints import CONSTRAINTS
 from tapdist.kernels.decoding import to_plan
 from tapdist.kernels.dtypes import TURN
 from tapdist.kernels.encoding import encode
+from tapdist.kernels.enumeration import suits
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.hooks import allows_place
 from tapdist.kernels.landing import land
-from tapdist.kernels.moves import suits
 from tapdist.kernels.precedence import list_turns
 from tapdist.kernels.records import Rect
 from tapdist.kernels.transition import site_of

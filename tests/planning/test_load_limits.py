@@ -74,13 +74,20 @@ def test_on_a_conveyor_every_step_keeps_it():
             assert passes(so_far, Plan(steps=plan.steps[:count]))
 
 
-def test_a_load_that_is_off_balance_already_may_only_get_better():
-    placed = (PlacedBox(id="old", size=(2, 2, 2), position=(0, 0, 0), weight=500),)
-    instance = replace(load(0, 3), placed=placed)
-    assert not tapdist.pack(instance).unpacked
-    middle = replace(instance, placed=(replace(placed[0], position=(5, 4, 0), weight=1),))
-    corner = Step(box="0", size=instance.boxes[0].size, position=(0, 0, 0))
-    assert not passes(replace(middle, boxes=instance.boxes[:1]), Plan(steps=(corner,)))
+def test_a_plan_made_again_halfway_must_still_end_within_it():
+    instance = load(0, 5)
+    halfway = tapdist.after(instance, tapdist.pack(instance), 1)
+    assert not tapdist.pack(halfway).unpacked
+    corner = PlacedBox(id="old", size=(2, 2, 2), position=(0, 0, 0), weight=500)
+    hopeless = replace(instance, boxes=instance.boxes[:1], placed=(corner,))
+    assert not tapdist.pack(hopeless).steps
+    assert not passes(
+        hopeless, Plan(steps=(Step(box="0", size=instance.boxes[0].size, position=(9, 4, 0)),))
+    )
+
+
+def test_a_container_that_ends_off_balance_does_not_lose_those_after_it():
+    assert not tapdist.pack(load(3, 60, height=6, count="any", balance=TIGHT / 2), beam=1).unpacked
 
 
 def test_an_actor_loses_reward_by_the_excess_and_the_kernels_agree_with_the_checker():

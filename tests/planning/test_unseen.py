@@ -25,7 +25,7 @@ from tapdist import (
 from tapdist.config.loader import load_config
 from tapdist.data.sampler import make_sampler
 from tapdist.planning.pack import first_step, pack, pack_all
-from tapdist.planning.unseen.players import model_that_suits
+from tapdist.planning.shipped import model_for_unseen
 from tapdist.problem.checker.geometry import Ruler
 from tapdist.problem.checker.pile import Pile
 
@@ -304,14 +304,14 @@ def test_a_time_that_cannot_be_kept_is_said(caplog):
     ],
 )
 def test_the_default_is_a_model_that_was_trained_on_the_like(words, name):
-    assert model_that_suits(drawn(words + " boxes=20", 1)[0]) == name
+    assert model_for_unseen(drawn(words + " boxes=20", 1)[0]) == name
 
 
 def test_the_default_suits_the_container_that_is_opened_first():
     [load] = drawn("conf=conveyor", 1)
     kinds = (*load.containers, Container(floor=(60, 60), height=10))
     for containers in (kinds, kinds[::-1]):
-        assert model_that_suits(replace(load, containers=containers)) == "greedy"
+        assert model_for_unseen(replace(load, containers=containers)) == "greedy"
 
 
 def test_resolution_does_not_matter():

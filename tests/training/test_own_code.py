@@ -18,7 +18,7 @@ from tapdist import InputError
 from tapdist.cli.main import main
 from tapdist.planning.exam import Exam
 from tapdist.planning.pack import pack_all
-from tapdist.policies.model import Model
+from tapdist.policies.model import SHIPPED, Model
 from tapdist.tracking.run_folder import RunFolder
 from tapdist.training.budgeted import BudgetedLearner
 from tapdist.training.pictures import Pictures
@@ -78,6 +78,15 @@ def test_a_model_that_names_code_needs_trust_and_plans_alike_in_any_batch(tmp_pa
     assert tapdist.train(**ALONE, network=mine.Net, init=folder, episodes=16).episodes >= 16
     model, piles = Model.load(folder, trust=True), 3 * tapdist.load(path)
     assert pack_all(piles, model)[1:] == 2 * pack_all(piles[:1], model)
+
+
+def test_a_model_file_cannot_name_code_in_another_form(tmp_path):
+    folder = shutil.copytree(SHIPPED / "lookahead-2d", tmp_path / "model")
+    description = json.loads((folder / "model.json").read_text())
+    description["recipe"]["network"] = True
+    (folder / "model.json").write_text(json.dumps(description))
+    with pytest.raises(InputError, match="write module:name"):
+        Model.load(folder)
 
 
 @pytest.mark.parametrize(

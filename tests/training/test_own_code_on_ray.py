@@ -12,8 +12,8 @@ from training import mine
 from training.live import until
 
 from tapdist.cli.main import main
-from tapdist.config import own_code
 from tapdist.tracking.run_folder import RunFolder
+from tapdist.training import sent_code
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -62,8 +62,9 @@ def test_code_reaches_a_worker_that_lacks_its_files(tmp_path, monkeypatch):
     )
     monkeypatch.syspath_prepend(tmp_path)
     script = (
-        "import sys; from tapdist.config import own_code; own_code.adopt(sys.stdin.buffer.read());"
+        "import sys; from tapdist.config import own_code; from tapdist.training import sent_code;"
+        "sent_code.adopt(sys.stdin.buffer.read());"
         "print(own_code.load('reward', 'shop:score')())"
     )
-    sent = own_code.for_workers({"reward": "shop:score"})
+    sent = sent_code.for_workers({"reward": "shop:score"})
     assert subprocess.check_output([sys.executable, "-c", script], input=sent, cwd="/") == b"42\n"

@@ -13,7 +13,7 @@ import numpy as np
 
 from tapdist.kernels.compiled import hot
 from tapdist.kernels.dtypes import dtype_of
-from tapdist.kernels.excess import excess_after, excess_cost, is_open_ended, limits_load
+from tapdist.kernels.excess import excess_after, excess_cost, limits_load
 from tapdist.kernels.hooks import allows_place
 from tapdist.kernels.landing import land, shared_area
 from tapdist.kernels.placement.envelope import is_clear
@@ -133,7 +133,7 @@ def sifter(
                 trial, cost = Trial(turn, body, landing), 0.0
                 if is_limited:
                     excess = excess_after(site, kind, turn, body, landing)
-                    if excess > 0 and is_open_ended(setting):
+                    if excess > 0 and setting.is_strict:
                         continue
                     cost = excess_cost(site, turn, excess)
                 rank, place = ranks(site, context, kind, trial, cost), len(spots)

@@ -8,10 +8,11 @@ import numpy as np
 
 from tapdist.kernels.compiled import as_int, helper, hot, kernel
 from tapdist.kernels.dtypes import BIN, MOVE, TOP, TURN
+from tapdist.kernels.enumeration import enumerator, suits
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.hooks import goes_first, rank, reset_bin
 from tapdist.kernels.kept import Kept
-from tapdist.kernels.moves import emit, open_another, suits
+from tapdist.kernels.moves import emit
 from tapdist.kernels.objective import box_units
 from tapdist.kernels.placement.envelope import room_in
 from tapdist.kernels.placement.sifting import (
@@ -23,7 +24,6 @@ from tapdist.kernels.placement.sifting import (
     sifter,
     starts_in,
 )
-from tapdist.kernels.precedence import list_turns
 from tapdist.kernels.records import (
     NO_LIMIT,
     Array,
@@ -36,7 +36,6 @@ from tapdist.kernels.records import (
     Top,
 )
 from tapdist.kernels.surface import survey
-from tapdist.kernels.transition import site_of
 from tapdist.kernels.unseen.maximal import Lists, find_spaces, new_lists, overlap
 from tapdist.kernels.unseen.promise import MODEL_WEIGHTS, must_rest, promise, weights_row
 from tapdist.kernels.unseen.sight import MOST_SEEN, Mix, list_seen, mix_of
@@ -56,6 +55,7 @@ class _Scratch(NamedTuple):
     spots: Array  # SPOT: the best of one box
     passing: Array
     weights: Array
+    empty: Array  # BIN [1], with nothing in it
 
 
 class _Search(NamedTuple):
@@ -141,7 +141,7 @@ def _urgency(site: Site, kind: Kind) -> int:
 
 @helper
 def _bin_moves(
-    site: Site, scratch: _Scratch, legal: Array, kinds: Array, seen: Array, length: int,
+    site: Site, scratch: _Scratch, legal: Array, kinds: Array, remaining: Array, length: int,
     moves: Array,
 ) -> int:  # fmt: skip
     """The moves into one container, of the most urgent boxes that have any."""
@@ -153,6 +153,7 @@ def _bin_moves(
     floor = Rect(as_int(0), as_int(0), site.slot.width, site.slot.depth)
     door = site.slot.width * site.slot.door  # a box gets in only through a space that reaches it
     found = find_spaces(site.tops[: site.bin.tops], floor, (width, depth), door, scratch.lists)
+    seen = scratch.seen[: list_seen(site.setting, remaining, scratch.seen)]
     spaces, mix = scratch.lists.spaces[:found], mix_of(site, kinds, seen)
     each = min(max(-(-2 * length // (boxes + 1)), _FEWEST_A_BOX), length)
     count, tried = 0, NO_LIMIT
@@ -176,25 +177,7 @@ def _bin_moves(
     return count
 
 
-@helper
-def _state_moves(
-    problems: Problems, states: States, state: int, scratch: _Scratch, length: int, empty: Array,
-    moves: Array,
-) -> int:  # fmt: skip
-    problem, remaining = states.runs[state].problem, states.remaining[state]
-    setting, kinds = problems.settings[problem], problems.kinds[problem]
-    legal = scratch.legal[: list_turns(setting, kinds, remaining, scratch.legal)]
-    seen, count = scratch.seen[: list_seen(setting, remaining, scratch.seen)], 0
-    while True:
-        for slot in range(setting.slots):
-            site = site_of(problems, states, state, slot, scratch.passing)
-            if site.bin.open:
-                more = _bin_moves(site, scratch, legal, kinds, seen, length, moves[count:])
-                for move in moves[count : count + more]:
-                    move.state, move.slot = state, slot
-                count += more
-        if count or not open_another(problems, states, state, legal, scratch.passing, empty[0]):
-            return count
+_enumerate = enumerator(_bin_moves)
 
 
 @kernel
@@ -202,24 +185,16 @@ def _fill_shortlists(
     problems: Problems, states: States, length: int, weights: Array, moves: Array, starts: Array,
     first: int,
 ) -> int:  # fmt: skip
-    """As `fill_moves` does."""
+    """As `enumerator` says."""
     room, empty = states.tops.shape[2], np.zeros(1, BIN)
     reset_bin(empty[0])
     scratch = _Scratch(
         np.empty(6 * problems.kinds.shape[1], TURN), np.empty(MOST_SEEN, np.int64),
         new_lists(room), np.empty(room, TOP), np.zeros(1, MOVE), np.empty(length, SPOT),
-        np.zeros(states.carriers.shape[1]), weights,
+        np.zeros(states.carriers.shape[1]), weights, empty,
     )  # fmt: skip
     most = (2 * length + _FEWEST_A_BOX * (_MOST_BOXES + 1)) * problems.slots.shape[1]
-    for state in range(first, len(states.runs)):
-        count = 0
-        if states.runs[state].left:
-            if starts[state] + most > len(moves):
-                return state
-            own = moves[starts[state] :]
-            count = _state_moves(problems, states, state, scratch, length, empty, own)
-        starts[state + 1] = starts[state] + count
-    return len(states.runs)
+    return _enumerate(problems, states, scratch, length, most, moves, starts, first)
 
 
 class Shortlists(Episodes):

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tapdist.kernels.episodes import Episodes
+from tapdist.kernels.excess import LOAD_LIMITS
 from tapdist.kernels.placement.envelope import spaced
 from tapdist.kernels.proposals import first_turns
 from tapdist.kernels.records import Array, Problems
@@ -50,6 +51,16 @@ class Attempt:
         self.results.offer(episodes)
         starts = np.array(episodes.listings)[:-1]
         self.moves, self.seconds = starts[:, 1:] - starts[:, :-1], time.perf_counter() - started
+        if (self.problems.settings["constraints"] & LOAD_LIMITS).any():
+            self._strict_pass(deadline)
+
+    def _strict_pass(self, deadline: float) -> None:
+        """It never has to be cut back, which would also lose every container after a bad one."""
+        settings = self.problems.settings.copy()
+        settings["is_strict"] = True
+        episodes = self.player.placement(Problems(settings, *self.problems[1:]))
+        rollout(self.player.policy, episodes, deadline=deadline)
+        self.results.offer(episodes)
 
     def envelopes(self) -> tuple[Array, Array]:
         """The SLOTs and first TURNs of a batch of one, for setting boxes side by side."""
@@ -60,12 +71,13 @@ class Attempt:
     def propose(self, steps: Array, deadline: float, is_bonded: bool = False) -> bool:
         """Make those STEPs that keep every limit, and let the policy add what else it can.
 
-        For a batch of one, and steps with the sizes of `envelopes`. Returns whether all were made.
+        For a batch of one, and steps with the sizes of `envelopes`. Returns whether all are kept.
         """
         episodes = self.start()
         is_whole = episodes.follow(spaced(self.problems, steps, -1)) == len(steps)
         with suppress(OutOfTime):
             rollout(self.player.policy, episodes, deadline=deadline)
+        is_whole = is_whole and not episodes.outcomes()["excess"][0]
         if is_bonded and is_whole:
             self.results.offer_bonded(episodes)
         else:

@@ -40,7 +40,7 @@ def follow_if_it_bears_tilt(problems: Problems, steps: Array) -> Episodes | None
     settings["tilt"], settings["stands"] = 0.0, True
     switch_on(settings, *problems[1:4])
     episodes = Episodes(Problems(settings, *problems[1:]), "lb")
-    if episodes.follow(steps) < len(steps):
+    if episodes.follow(steps) < len(steps) or episodes.outcomes()["excess"][0]:
         return None
     needed = problems.settings["tilt"][0] + _MARGIN
     bears = all(_tilt_borne(problems.slots[0, 0], load) >= needed for load in loads)

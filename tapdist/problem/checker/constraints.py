@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from tapdist.problem.decimals import show, show_size
-from tapdist.problem.instance import Box, Number
+from tapdist.problem.instance import Box
 from tapdist.problem.plan import Step
 
 if TYPE_CHECKING:
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 # Exact shares of a load gain digits with every layer, so they are rounded down to these grains.
 _GRAINS = 10**18
 _LOAD_TOLERANCE = _GRAINS // 10**6
-_BALANCE_TOLERANCE = Fraction(1, 10**8)
 
 
 def _target(box: Box, step: Step) -> str | None:
@@ -112,27 +111,21 @@ def _max_load(hold: Hold) -> str | None:
     return None
 
 
-def _off_balance(hold: Hold, boxes: int, limit: Number) -> Number:
-    """By how much the first boxes are too far off the middle, as shares of the floor's sides."""
-    weights, beyond = [one.box.weight for one in hold.packed[:boxes]], Fraction(0)
-    for axis, side in enumerate(hold.ruler.floor(hold.container.floor) if any(weights) else ()):
-        pairs = zip(weights, hold.cuboids, strict=False)
-        moment = Fraction(sum(weight * (at[axis] + at[axis + 2] - side) for weight, at in pairs))
-        beyond += max(abs(moment) / (2 * side * sum(weights)) - limit, 0)
-    return beyond
-
-
 def _balance(hold: Hold) -> str | None:
-    """A load that was off balance before the plan may stay so, but may not get worse."""
-    if (limit := hold.container.balance) is None:
+    """A container that the plan leaves alone stays as it was."""
+    limit = hold.container.balance
+    if limit is None or len(hold.packed) == hold.given:
         return None
-    after, before = (_off_balance(hold, boxes, limit) for boxes in (len(hold.packed), hold.given))
-    if after <= before + (_BALANCE_TOLERANCE if before else 0):
-        return None
-    return (
-        f"the centre of gravity is {float(after):.2%} of the floor further from its middle than "
-        f"the balance of {show(limit)} allows"
-    )
+    weights = [one.box.weight for one in hold.packed]
+    for axis, side in enumerate(hold.ruler.floor(hold.container.floor) if any(weights) else ()):
+        pairs = zip(weights, hold.cuboids, strict=True)
+        moment = Fraction(sum(weight * (at[axis] + at[axis + 2] - side) for weight, at in pairs))
+        if (off := abs(moment) / (2 * side * sum(weights))) > limit:
+            return (
+                f"the centre of gravity is {float(off):.2%} of the floor's side from its middle "
+                f"along {'xy'[axis]}, over the balance of {show(limit)}"
+            )
+    return None
 
 
 # Asked of each step before the box is taken; of each box once it has come to rest; and of each

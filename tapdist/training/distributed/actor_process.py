@@ -12,9 +12,9 @@ from typing import Protocol
 import ray
 from redis import RedisError
 
-from tapdist.config import own_code
 from tapdist.services.connect import redis_client
 from tapdist.services.endpoints import Endpoints
+from tapdist.training import sent_code
 from tapdist.training.distributed.refusals import RETRY_SECONDS, trouble_with
 from tapdist.training.distributed.reply_queue import Message, ReplyQueue, encode
 from tapdist.training.distributed.weight_store import NoWeightsError, WeightStore
@@ -60,7 +60,7 @@ class ActorProcess:
         endpoints: Endpoints,
         run_id: str,
     ) -> None:
-        own_code.adopt(code)
+        sent_code.adopt(code)
         # Arrays from the object store are read-only, and Numba would compile again for those.
         self._player, self._number = copy.deepcopy(make_player)(), number
         become_worker()

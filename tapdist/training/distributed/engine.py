@@ -20,13 +20,13 @@ import ray
 from ray.exceptions import RayError
 from redis import RedisError
 
-from tapdist.config import own_code
 from tapdist.config.recipe import Recipe
 from tapdist.config.schema import TrainConfig
 from tapdist.errors import TapdistError
 from tapdist.services.connect import redis_client
 from tapdist.services.endpoints import Endpoints
 from tapdist.services.health import ray_answers
+from tapdist.training import sent_code
 from tapdist.training.budget import Budget
 from tapdist.training.distributed.actor_process import Player, RemoteActor
 from tapdist.training.distributed.layout import (
@@ -68,7 +68,7 @@ class RayEngine:
         report_seconds: float = TICK_SECONDS,
         player: Callable[[Recipe, Sampler, int], Player] = Replier,
     ) -> None:
-        code = own_code.for_workers(config.own_code)
+        code = sent_code.for_workers(config.own_code)
 
         def spawn(number: int, node: Node) -> Any:
             seed = actor_seed(config.seed, start.spent, number)

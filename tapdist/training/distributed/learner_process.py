@@ -11,10 +11,10 @@ import ray
 import torch
 from redis import RedisError
 
-from tapdist.config import own_code
 from tapdist.config.schema import TrainConfig
 from tapdist.services.connect import redis_client
 from tapdist.services.endpoints import Endpoints
+from tapdist.training import sent_code
 from tapdist.training.budgeted import BudgetedLearner
 from tapdist.training.device import choose_device
 from tapdist.training.distributed.refusals import RETRY_SECONDS, trouble_with
@@ -60,7 +60,7 @@ class LearnerProcess:
 
     def begin(self) -> LearnerPlace:
         """Apart from the constructor, whose errors Ray would report as a death."""
-        own_code.adopt(self._code)
+        sent_code.adopt(self._code)
         device = choose_device(self._config.learner_device)
         self._budgeted = BudgetedLearner(self._config, device.name, self._start)
         gpu = ", holds a GPU of Ray's" if ray.get_gpu_ids() else ""

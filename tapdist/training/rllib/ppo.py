@@ -17,12 +17,12 @@ from ray.rllib.core.rl_module import RLModuleSpec
 from ray.rllib.env.env_context import EnvContext
 from ray.rllib.utils.schedules.scheduler import Scheduler
 
-from tapdist.config import own_code
 from tapdist.config.schema import TrainConfig
 from tapdist.data.sampler import Sampler
 from tapdist.policies.build import load_weights, weights_of
 from tapdist.policies.protocol import Arrays
 from tapdist.problem.plan import SCORE_NAMES
+from tapdist.training import sent_code
 from tapdist.training.device import local_device
 from tapdist.training.engine import Snapshot
 from tapdist.training.learning.optimisers import (
@@ -97,7 +97,7 @@ class RunnerEnv(PackEnv):
     """The environment as RLlib's runners make it."""
 
     def __init__(self, context: EnvContext) -> None:
-        own_code.adopt(context["code"])
+        sent_code.adopt(context["code"])
         super().__init__(context["sampler"])
         self._runner = context.worker_index
         self.reset()  # loads the kernels, which the training clock should not be charged for
@@ -128,7 +128,7 @@ def build_ppo(config: TrainConfig, sampler: Sampler, seed: int) -> PPO:
     device = local_device(config.device)
     steps = config.piles * config.rollouts * config.boxes
     module = RLModuleSpec(LookaheadModule, model_config={"recipe": config.recipe()})
-    env_config = {"sampler": sampler, "code": own_code.for_workers(config.own_code)}
+    env_config = {"sampler": sampler, "code": sent_code.for_workers(config.own_code)}
     settings = (
         PPOConfig(TidyPPO)
         .environment(RunnerEnv, env_config=env_config, disable_env_checking=True)

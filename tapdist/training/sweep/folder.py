@@ -33,6 +33,7 @@ class Sweep:
     name: str
     directory: str  # where it was started: paths in the search may be relative to it
     search: Search
+    trust_code: bool = False  # for the model that its trials start from
 
     @property
     def folder(self) -> Path:
@@ -120,4 +121,10 @@ def _read(path: Path) -> Sweep:
         raise InputError(f"{path} is damaged: remove that sweep's folder") from None
     check_format(path, content, FORMAT_VERSION)
     search = Search(**content["search"])
-    return Sweep(content["run_id"], content["name"], content["directory"], search)
+    return Sweep(
+        content["run_id"],
+        content["name"],
+        content["directory"],
+        search,
+        content.get("trust_code", False),
+    )

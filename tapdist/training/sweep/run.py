@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from tapdist.config import own_code
 from tapdist.errors import TapdistError
+from tapdist.registry.uris import resolve_model
 from tapdist.services.cluster import ensure_up
 from tapdist.services.connect import connect_ray, mlflow_client
 from tapdist.training.sweep.folder import Sweep
@@ -45,19 +46,20 @@ class Outcome:
     failed: int
 
 
-def new_sweep(search: Search) -> Sweep:
+def new_sweep(search: Search, trust_code: bool = False) -> Sweep:
     """Open the MLflow run that the trials will be children of."""
     from tapdist.data.sampler import make_sampler
     from tapdist.tracking.runs import experiment_id
 
     config = search.config({})
     make_sampler(config.recipe())  # a bad data file would fail every trial
-    own_code.folders_of(config.own_code)  # and so would code that is not found
+    own_code.folders_of(config.own_code)  # and so would code or a model that is not found
+    resolve_model(config.init, trust_code or config.own_code.values())
     client = mlflow_client(ensure_up(("mlflow",)))
     run_id = client.create_run(
         experiment_id(client, config.experiment), run_name="sweep"
     ).info.run_id
-    sweep = Sweep(run_id, config.name, str(Path.cwd()), search)
+    sweep = Sweep(run_id, config.name, str(Path.cwd()), search, trust_code)
     for key, text in (search.fixed | {f"space.{k}": v for k, v in search.space.items()}).items():
         client.log_param(run_id, key, text)
     sweep.save()

@@ -97,5 +97,6 @@ def _train(sweep: Sweep, trial: optuna.Trial) -> dict[str, Any]:
         register=False,
         rolling=False,
         quiet=True,
+        trust=sweep.trust_code,
     )
     return {"reward": result.reward, "stopped_early": early_stop.stopped}
