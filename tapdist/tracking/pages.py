@@ -17,9 +17,11 @@ if TYPE_CHECKING:
     from mlflow.entities import Experiment
 
 _TRAINING_VIEW = "workflowType=machine_learning"
-# The table of runs shows no metric unless it is asked to.
-_COLUMNS = "selectedColumns=" + quote(
-    "metrics.`reward/best`,metrics.`episodes_per_second`", safe=","
+# The table of runs shows no metric unless a saved view, which is an experiment's tag, names it.
+_VIEW = "tapdist"
+_VIEW_TAG = f"mlflow.sharedViewState.{_VIEW}"
+_COLUMNS = json.dumps(
+    {"selectedColumns": ["metrics.`reward/best`", "metrics.`episodes_per_second`"]}
 )
 _FIRST_EXPERIMENTS = ("tap-2d", "tap-3d", "tap-multi")
 _MOST_EXPERIMENTS = 10  # that the UI shows together
@@ -37,6 +39,7 @@ def runs_page(client: MlflowClient, address: str, is_ours: bool) -> str:
     A server that `is_ours` gets those of the main presets now, so that the page shows a first run.
     """
     found: list[Experiment] = []
+    view = ""
     with suppress(MlflowException):
         for name in _FIRST_EXPERIMENTS if is_ours else ():
             with suppress(TapdistError):  # the user deleted it
@@ -44,7 +47,11 @@ def runs_page(client: MlflowClient, address: str, is_ours: bool) -> str:
         found = client.search_experiments(
             filter_string="name LIKE 'tap-%'", max_results=_MOST_EXPERIMENTS
         )
+        for one in found:
+            if _VIEW_TAG not in one.tags:
+                client.set_experiment_tag(one.experiment_id, _VIEW_TAG, _COLUMNS)
+        view = f"&viewStateShareKey={_VIEW}"
     if not found:
         return f"{address}/#/experiments?{_TRAINING_VIEW}"
     ids = quote(json.dumps([one.experiment_id for one in found], separators=(",", ":")), safe=",")
-    return f"{address}/#/compare-experiments/s?experiments={ids}&{_TRAINING_VIEW}&{_COLUMNS}"
+    return f"{address}/#/compare-experiments/s?experiments={ids}&{_TRAINING_VIEW}{view}"

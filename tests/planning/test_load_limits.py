@@ -87,7 +87,9 @@ def test_a_plan_made_again_halfway_must_still_end_within_it():
 
 
 def test_a_container_that_ends_off_balance_does_not_lose_those_after_it():
-    assert not tapdist.pack(load(3, 60, height=6, count="any", balance=TIGHT / 2), beam=1).unpacked
+    instance = load(3, 60, height=6, count="any", balance=TIGHT / 2)
+    assert len(tapdist.pack(instance, beam=1).steps) >= 50
+    assert not tapdist.pack(instance).unpacked
 
 
 def test_an_actor_loses_reward_by_the_excess_and_the_kernels_agree_with_the_checker():

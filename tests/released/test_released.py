@@ -131,7 +131,7 @@ def test_mlflow_loads_a_stored_model_by_the_module_that_it_names(release, old_ho
     assert rewards == pytest.approx([plan.metrics["reward"] for plan in old])
 
 
-def test_a_stored_model_answers_a_request_and_ignores_a_later_param(release, old_home):
+def test_a_stored_model_answers_a_request_with_the_params_of_its_release(release, old_home):
     import mlflow.pyfunc
     from mlflow.pyfunc.scoring_server import invocations
 
@@ -140,7 +140,8 @@ def test_a_stored_model_answers_a_request_and_ignores_a_later_param(release, old
     body = json.dumps({"inputs": pile, "params": {"next_step": True}})
     answer = invocations(body, "application/json", mlflow.pyfunc.load_model(folder), None)
     (plan,) = json.loads(answer.response)["predictions"]
-    assert tapdist.check(pile, plan)["unpacked"] == 0
+    has_next_step = release.name != "7f1a8af"
+    assert len(plan["steps"]) == (1 if has_next_step else len(pile["boxes"]))
 
 
 @pytest.mark.slow

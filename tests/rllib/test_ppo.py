@@ -17,6 +17,7 @@ from tapdist.policies.model import Model
 from tapdist.problem.checker import check
 from tapdist.registry.lookup import fetch
 from tapdist.services.connect import connect_ray, mlflow_client
+from tapdist.training import sent_code
 from tapdist.training.rllib.engine import start_engine
 from tapdist.training.rllib.module import LookaheadModule
 from tapdist.training.rllib.ppo import RunnerEnv, TidyPPO
@@ -26,7 +27,8 @@ SMALL = ["conf=smoke", "policy=lookahead", "trainer=rllib", "piles=8", "rollouts
 
 
 def first_observation(sampler, runner, seed):
-    return RunnerEnv(EnvContext({"sampler": sampler}, worker_index=runner)).reset(seed=seed)[0]
+    given = {"sampler": sampler, "code": sent_code.for_workers({})}
+    return RunnerEnv(EnvContext(given, worker_index=runner)).reset(seed=seed)[0]
 
 
 def test_the_module_scores_moves_as_the_planner_does_and_never_picks_padding():

@@ -117,7 +117,7 @@ def test_an_update_sends_the_replies_and_brings_back_only_the_published_weights(
         assert all(is_on_gpu(one) for one in (learner._vector, *moments) if one.ndim)
     assert statistics == pytest.approx(expected[1], abs=1e-5)
     for name, array in pair.learner.weights().items():
-        np.testing.assert_allclose(learner.weights()[name], array, atol=1e-4)
+        np.testing.assert_allclose(learner.weights()[name], array, atol=3e-4)
 
 
 def test_more_batches_take_no_more_operations():

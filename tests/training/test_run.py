@@ -104,7 +104,9 @@ def test_the_printed_addresses_open_on_the_runs_and_on_the_learning_curves(
         expect(page.locator(f'a[href*="{trained.run_id}"]').first).to_be_visible()
         row = page.get_by_role("row").filter(has_text=f"{trained.reward:.3f}"[:-1])
         expect(row.first).to_be_visible()
-        expect(page.get_by_role("columnheader").filter(has_text="reward/best")).to_be_visible()
+        expect(
+            page.get_by_role("columnheader").filter(has_text="reward/best").first
+        ).to_be_visible()
         page.goto(run_page(mlflow_client(cluster), cluster.mlflow, trained.run_id))
         charts = page.get_by_test_id("experiment-view-compare-runs-card")
         for number, title in enumerate(("validation reward", "over Greedy", "over Random")):

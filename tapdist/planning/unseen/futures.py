@@ -51,7 +51,7 @@ def effort_for(view: Instance, width: int) -> Effort:
 def _like_those_placed(view: Instance) -> list[Box]:
     """How a placed box could be turned is not recorded, so it is taken from the next box."""
     may_tip = len(view.boxes[0].up_axes) > 1
-    latest = sorted(view.placed, key=lambda box: box.position[::-1])[-_MOST_DRAWN_FROM:]
+    latest = view.placed[-_MOST_DRAWN_FROM:]
     return [Box(id="", size=box.size, weight=box.weight, upright=not may_tip) for box in latest]
 
 
@@ -111,7 +111,10 @@ def _play_on(policy: Surface | Promising, episodes: Episodes, worths: Array, dep
 def best_by_futures(
     player: Player, view: Instance, home: tuple[int, int], width: int, seed: int
 ) -> tuple[Key, Array, Array]:
-    """The best move into one copy of a container: its key, SLOT [1] and STEP [1]."""
+    """The best move into one copy of a container: its key, SLOT [1] and STEP [1].
+
+    The view lists its placed boxes lowest first.
+    """
     policy, effort = player.policy, effort_for(view, width)
     assert isinstance(policy, Surface | Promising)
     problems, key = _futures(_one_container(view, *home), effort, seed)

@@ -22,7 +22,7 @@ from tapdist.planning.unseen.futures import best_by_futures
 from tapdist.planning.unseen.one_carton import in_pattern
 from tapdist.planning.unseen.players import can_search, player_for_unseen, player_that_suits
 from tapdist.planning.unseen.surfaces import Surfaces
-from tapdist.planning.unseen.views import Walk
+from tapdist.planning.unseen.views import Walk, lowest_first
 from tapdist.planning.unseen.weights import equally_dense, missing_weight, stands
 from tapdist.planning.unseen.width import width_for_time
 from tapdist.policies import choice
@@ -159,13 +159,13 @@ class Stepper:
             self._warn_once("Random has no score to search with, so it makes one pass.")
             return step
         home = step.container, step.copy
-        found = _first(*best_by_futures(player, view, home, width, self._seed))
+        found = _first(*best_by_futures(player, lowest_first(view), home, width, self._seed))
         return replace(found or step, container=step.container, copy=step.copy)
 
     def _as_if_all(self, model: Model, view: Instance) -> Step | None:
         """For a model that expects to see every box: it plans those in reach as a whole load."""
         if view.arrival:
             view = replace(view, boxes=view.boxes[: view.arrival.reach])
-        problems, (key,) = encode([view], merge=False)
+        problems, (key,) = encode([lowest_first(view)], merge=False)
         results = Planner(model, self._seed).solve_in_order(problems, Width(self._width(view)))
         return _first(key, results.slots[0], results.steps[0])

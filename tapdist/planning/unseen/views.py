@@ -60,6 +60,11 @@ class _Pile:
         return tuple(boxes)
 
 
+def lowest_first(view: Instance) -> Instance:
+    """For whatever builds its surface anew, so that it owes nothing to the order of `placed`."""
+    return replace(view, placed=tuple(sorted(view.placed, key=lambda box: box.position[::-1])))
+
+
 def _traits(box: PlacedBox) -> tuple[object, ...]:
     """All that a placed box can change about how the rest of a view is encoded."""
     numbers = (*box.size, *box.position), (box.weight,)
