@@ -60,9 +60,10 @@ bench: $(if $(NEEDS_NOTHING),,$(INSTALLED))
 reproduce: $(INSTALLED)
 	@exec $(BIN)/tapdist $@ $(call AS_FLAGS,$(filter table,$(KEYS))) $(call AS_WORDS,$(filter-out table,$(KEYS)))
 
-# The tests also use a second build of the kernels, which checks every index. Both compile at once.
+# With a build of the kernels that checks every index.
+test: export NUMBA_BOUNDSCHECK = 1
 test: $(INSTALLED)
-	@NUMBA_BOUNDSCHECK=1 $(BIN)/tapdist compile & $(BIN)/tapdist compile && wait $$!
+	@$(BIN)/tapdist compile
 	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder
 
 test-quick: setup

@@ -73,7 +73,6 @@ class Table:
     note: str
     rows: list[Row]
     claims: list[Claim]
-    findings: tuple[str, ...] = ()  # what the default preset shows about claims that fail
 
     def label(self, cell: Cell) -> str:
         return next(row.label for row in self.rows if row.cell == cell)

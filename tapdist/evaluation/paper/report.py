@@ -32,57 +32,13 @@ These are the terms that the tables use most:
   from the surface (L, local), from the whole sequence of boxes (G, global) or from both (LG).
 - Rolling lets a network that sees 10 boxes work through a larger pile."""
 
-_DIFFERENCES = """\
-## Where this differs from the paper
-
-- **The budget is smaller.** The authors' script trains for 25 million episodes with widths 128 and
-  256, Adam at 5e-4, batches of 128 and a critic. `conf=paper` sets those. The learning rate here
-  always decays over the budget, and every episode draws a new pile, where the paper reuses 120,000.
-- **Box sides are 1 to 4.** The paper says 1 to 5, but the authors' code draws 1 to 4, and that is
-  what reproduces the paper's Random and Greedy in 2D.
-- **The published figures are above those of the authors' own released models.**
-  [Benchmarks](benchmarks.md#the-authors-piles) sets the two side by side.
-- **The P-Nets are our design.** The paper outlines them and leaves the details to its supplement.
-- **Baselines place by LB** unless a row names another placement. In 3D the paper's baselines come
-  from other placement code, so they are not expected to match.
-- **Tolerances are ours.** Where the paper says "similar" or "stable", the claim states the number
-  that we take it to mean."""
-
-_RUNNING = """\
-## Running it
-
-```sh
-make reproduce                                # every table
-tapdist reproduce --table 4 -o table-4.md     # 1 to 10, 20 (the figure), mix or seeds
-tapdist reproduce conf=paper jobs=32          # the authors' budget and widths
-```
-
-| Key | Meaning |
-| --- | --- |
-| `conf` | `default`, `paper`, `tiny`, or a YAML file of these keys |
-| `episodes` | the budget of each model |
-| `longer` | how many times that budget table 4 and figure 20 get |
-| `test_piles` | held-out piles for each cell |
-| `jobs` | trainings side by side, one thread each; by default one for each core |
-| `width`, `decoder_width`, `estimator`, `piles`, `rollouts`, `optimiser`, `learning_rate`, \
-`entropy`, `clip`, `seed`, `validation_piles`, `device` | as in [training](training.md) |
-
-Each model is the `2d`, `3d` or `multi` preset with its row's keys. Models, tables and cells are
-nested runs in the MLflow experiment `tap-reproduce`. A model that several tables share is trained
-once. After an interruption, the same command goes on from each model's last checkpoint. Models are
-recognised by their config, so use a new `TAPDIST_HOME` after changing the code.
-
-A run repeats exactly only on the same kind of processor, because rounding steers training. On
-another kind, a trained model's R can differ by about 0.004 on 10 boxes and 0.01 on larger piles,
-so a verdict that rests on less may differ too."""
-
 
 def report(tables: list[Table], measured: Measured, settings: Settings, command: str) -> str:
     parts = ["# The paper's tables, reproduced", *_introduction(settings, command), _TERMS]
     parts += _claims(tables, measured)
     for table in tables:
         parts += _table(table, measured)
-    return "\n\n".join([*parts, _DIFFERENCES, _RUNNING]) + "\n"
+    return "\n\n".join(parts) + "\n"
 
 
 def _paragraph(text: str) -> str:
@@ -166,7 +122,7 @@ def _table(table: Table, measured: Measured) -> list[str]:
     grid = _grid([header[i] for i in filled], ([line[i] for i in filled] for line in lines))
     timing = " Our times are CPU time for one pile within a batch; the paper's are on its hardware."
     note = (table.note + timed * timing).strip()
-    parts = [f"## {table.title}", _paragraph(note), grid, *map(_paragraph, table.findings)]
+    parts = [f"## {table.title}", _paragraph(note), grid]
     return [part for part in parts if part]
 
 

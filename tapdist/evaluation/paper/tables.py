@@ -156,20 +156,8 @@ def _encoders() -> Table:
         Row("Dynamic precedence, TAP-Net, short", Cell(RAND)),
         Row("Lookahead, short", _variant(RAND, _LOOKAHEAD)),
     ]
-    findings = (
-        "**Why the paper's gaps do not appear.** With the default keys, ten times the episodes "
-        "raise TAP-Net by about 0.01 with precedence and without it alike, so a short budget was "
-        "not hiding a gap. The difference from the paper is mostly in the rows that should be "
-        "weak: all four are above their published R, Ptr-Net's by almost 0.04. Here every network "
-        "is offered only legal moves, which already tells it which boxes are free now, and it "
-        "learns from the known gain of each of those moves. Precedence could add only what a move "
-        "frees for later, and these networks get nothing measurable from that. We did not test "
-        "the authors' way of training, so that explanation is likely and not shown.",
-        "Nor is 0.958 the most that these piles and this placement allow. Lookahead, which sees "
-        "the surface that each move would leave, passes it with a tenth of the episodes.",
-    )
     rows = [*rows, dynamic, *short]
-    return Table("4", "Table 4: encoder inputs, on RAND", note, rows, claims, findings)
+    return Table("4", "Table 4: encoder inputs, on RAND", note, rows, claims)
 
 
 def _decoders() -> Table:
@@ -290,18 +278,7 @@ def _resolutions() -> Table:
         Row(f"Resolution {width}, TAP-Net, short", _variant(PPSG, words)),
         Row(f"Resolution {width}, lookahead, short", _variant(PPSG, f"{words} {_LOOKAHEAD}")),
     ]
-    findings = (
-        "**Why both claims fail at resolution 50.** Part of it is the budget. With the default "
-        "keys, ten times the episodes close about four fifths of TAP-Net's gap to Greedy there, "
-        "and TAP-Net leads at the three coarser resolutions. Part of the fall is in the piles: "
-        "Greedy, which learns nothing, also loses 0.028 from resolution 5 to 50.",
-        "The rest points to what the network is told. TAP-Net gets sizes and 49 height differences "
-        "as numbers, and must work out where a box fits. Lookahead is shown the result of each "
-        "move, and with the same piles, placement and loss it is 0.05 ahead after a tenth of the "
-        "episodes. We did not train for long enough to see whether TAP-Net reaches the paper's "
-        "0.94.",
-    )
-    return Table("20", "Figure 20: resolution", note, rows, claims, findings)
+    return Table("20", "Figure 20: resolution", note, rows, claims)
 
 
 def _mixed_data() -> Table:
