@@ -31,6 +31,8 @@ _SURFACE_KEYS: Layer = {
     "optimiser": "soap", "learning_rate": 1.2e-3, "piles": 16, "rollouts": 1, "ramp": 200,
     "init": None, "validation_piles": 256,
 }  # fmt: skip
+# The one shipped model whose shape is not that of the preset with which it is fine-tuned.
+_TAPNET_2D: Layer = {"pooling": True, "depth": 3, "decoder_width": 32}
 
 
 def preset_folder() -> Path:
@@ -61,7 +63,11 @@ def load_config(words: Iterable[str]) -> TrainConfig:
         given["policy"] = "lookahead"
     policy: str = (chosen | given)["policy"]
     overlaid = [layer for keys, overlays in files for layer in (keys, overlays.get(policy, {}))]
-    config = _build(_flatten([_SURFACE_KEYS if policy == "surface" else {}, *overlaid, given]))
+    merged = _flatten([_SURFACE_KEYS if policy == "surface" else {}, *overlaid, given])
+    if policy == "tapnet" and merged.get("init") == "tapnet-2d":
+        log.info("init=tapnet-2d sets %s.", " ".join(words_of(_TAPNET_2D)))
+        merged |= _TAPNET_2D
+    config = _build(merged)
     if "data" not in config.own_code:
         _check_data(config.data)
     if config.network and (unused := sorted(given.keys() & {"width", "depth"})):

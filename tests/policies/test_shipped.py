@@ -3,6 +3,7 @@
 import shlex
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from tapdist.config.loader import load_config
@@ -10,6 +11,7 @@ from tapdist.data.held_out import held_out
 from tapdist.data.sampler import make_sampler
 from tapdist.planning.scoring import mean_scores
 from tapdist.policies.model import SHIPPED, open_model
+from tapdist.training.run import first_snapshot
 
 FOR_PILES = ["tapnet-2d", "tapnet-3d", "lookahead-2d", "lookahead-3d"]
 SURFACE = ["conveyor", "conveyor-stable", "covered-pile", "overfull-pile"]
@@ -22,6 +24,13 @@ def test_it_is_small_and_its_command_gives_its_recipe(name):
     words = [word for word in shlex.split(model.about["command"])[2:] if "data=" not in word]
     assert replace(load_config(words).recipe(), data=model.recipe.data) == model.recipe
     assert model.about["budget"]["episodes"] >= model.about["best_at_episodes"] > 0
+
+
+@pytest.mark.parametrize("name", FOR_PILES)
+def test_the_preset_of_its_dimensions_can_start_from_it(name):
+    policy, conf = name.split("-")
+    first = first_snapshot(load_config([f"conf={conf}", f"policy={policy}", f"init={name}"]))
+    np.testing.assert_equal(first.model.weights, open_model(name).weights)
 
 
 @pytest.mark.slow
