@@ -26,10 +26,10 @@ def sent(reply):
 @pytest.mark.parametrize("keys", [*NETWORKS, MIXED], ids=str)
 def test_the_two_modes_give_the_same_update_from_the_same_episodes(keys):
     """An actor's compiled backward pass, batch by batch, against torch on all of them at once."""
-    here, there = Pair(True, **keys, learning_rate=0.5), Pair(False, **keys, learning_rate=0.5)
+    here, there = Pair(True, **keys, learning_rate=0.5), Pair(True, **keys, learning_rate=0.5)
     here.train(2)  # no weight is zero any more, and the optimiser has a memory
     there.train(2)
-    there.learner.restore(here.learner.state())
+    there.wants_gradients = False
     before = here.learner.broadcast(0.3, 1, True).vector
     gradients, batches = ([sent(pair.reply(0.3)) for _ in range(4)] for pair in (here, there))
     assert [one.scores for one in gradients] == [one.scores for one in batches]
