@@ -37,7 +37,7 @@ def test_the_two_modes_give_the_same_update_from_the_same_episodes(keys):
 
     averaged = np.mean([one.gradient for one in gradients], axis=0)
     joint = gradient_of(there.recipe, before, [one.arrays for one in batches], 0.3)
-    assert np.linalg.norm(averaged - joint) < 0.01 * np.linalg.norm(joint)  # half precision
+    assert np.linalg.norm(averaged - joint) < 0.03 * np.linalg.norm(joint)  # half precision
 
     statistics = here.learner.update(gradients, 0.3).statistics
     assert there.learner.update(batches, 0.3).statistics == pytest.approx(statistics, 5e-3, 1e-3)

@@ -13,6 +13,7 @@ import torch
 from tapdist.config.recipe import Recipe
 from tapdist.data.sampler import make_sampler
 from tapdist.errors import TapdistError
+from tapdist.kernels.records import Array
 from tapdist.training.device import local_device
 from tapdist.training.learning.batch import Broadcast, Reply
 from tapdist.training.learning.learner import Learner
@@ -24,7 +25,7 @@ Row = dict[str, Any]
 SECONDS = 10
 SIZES = ((64, 1), (256, 2), (1024, 3))  # width and depth
 ROUND = 4  # replies in an update
-TOLERANCE = 0.02  # of the update's length. Trajectories travel in half precision.
+TOLERANCE = 0.02
 _RECIPE = Recipe(
     dims=3, policy="lookahead", placement="learned", positions=2, estimator="gae", optimiser="soap",
     piles=16, rollouts=1,
@@ -47,20 +48,25 @@ def _warmed(recipe: Recipe) -> Learner:
     return learner
 
 
-def _updated(learner: Learner, replies: list[Reply]) -> Broadcast:
-    learner.update([replace(reply, version=learner.version) for reply in replies], 0)
-    return learner.broadcast(0, ROUND, False)
+def _updated(learner: Learner, replies: list[Reply]) -> tuple[Array, float]:
+    """The published weights, and the length of the gradient that led to them."""
+    learned = learner.update([replace(reply, version=learner.version) for reply in replies], 0)
+    length = learned.statistics["gradient_norm"] if learned else np.nan
+    return learner.broadcast(0, ROUND, False).vector, length
 
 
 def bench_size(recipe: Recipe, device: str, seconds: float) -> Row:
-    """The device learns from trajectories, and the CPU from the actor's gradients of the same."""
+    """Its update is checked against the CPU's, and its gradient's length against the actor's."""
     on_cpu, on_device = _warmed(recipe), Learner(recipe, device)
     on_device.restore(on_cpu.state())
     start = on_cpu.broadcast(0, ROUND, False)
     trajectories = _replies(recipe, start, ROUND)
     gradients = _replies(recipe, replace(start, wants_gradients=True), ROUND)
-    expected, found = _updated(on_cpu, gradients).vector, _updated(on_device, trajectories).vector
-    difference = float(np.linalg.norm(found - expected) / np.linalg.norm(expected - start.vector))
+    length = np.linalg.norm(np.mean([one.arrays["gradient"] for one in gradients], axis=0))
+    expected, _ = _updated(on_cpu, trajectories)
+    found, found_length = _updated(on_device, trajectories)
+    of_update = np.linalg.norm(found - expected) / np.linalg.norm(expected - start.vector)
+    difference = float(np.max([of_update, abs(found_length / length - 1)]))
     if not difference < TOLERANCE:
         raise TapdistError(
             f"an update on {device} differs from the CPU's by {difference:.1%} of its length, with "
