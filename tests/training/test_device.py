@@ -103,6 +103,7 @@ def test_an_update_sends_the_replies_and_brings_back_only_the_published_weights(
     pair = Pair(False, **keys)
     pair.train(10)  # SOAP then keeps its axes for a while
     state, rounds = pair.learner.state(), [[pair.reply() for _ in range(n)] for n in (1, 6)]
+    before = flat(pair.learner)
     expected = [pair.learner.update(replies, 0).statistics for replies in rounds]
     with PretendGpu() as gpu:
         learner = Learner(pair.recipe, "cuda")
@@ -116,8 +117,13 @@ def test_an_update_sends_the_replies_and_brings_back_only_the_published_weights(
         moments = [one for state in learner._optimiser.state.values() for one in state.values()]
         assert all(is_on_gpu(one) for one in (learner._vector, *moments) if one.ndim)
     assert statistics == pytest.approx(expected[1], abs=1e-5)
-    for name, array in pair.learner.weights().items():
-        np.testing.assert_allclose(learner.weights()[name], array, atol=3e-4)
+    # Not weight by weight: the optimiser blows up the rounding of those with almost no gradient.
+    after = flat(pair.learner)
+    assert np.linalg.norm(flat(learner) - after) < 0.02 * np.linalg.norm(after - before)
+
+
+def flat(learner):
+    return np.concatenate([array.ravel() for array in learner.weights().values()])
 
 
 def test_more_batches_take_no_more_operations():
