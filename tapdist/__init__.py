@@ -9,16 +9,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from tapdist.errors import IllegalPlanError, InputError, TapdistError
-from tapdist.problem.instance import Arrival, Box, Container, Instance, PlacedBox, Rules, Source
+from tapdist.problem.answer import Answer
+from tapdist.problem.instance import (
+    Arrival,
+    Box,
+    Container,
+    Gripper,
+    Instance,
+    PlacedBox,
+    Rules,
+    Source,
+)
 from tapdist.problem.plan import Plan, Step, Unpacked
 
 if TYPE_CHECKING:
-    from tapdist._api import after, check, load, next_step, pack, save, train
+    from tapdist._api import after, ask, check, load, next_step, pack, save, train
 
 __all__ = [
-    "Arrival", "Box", "Container", "IllegalPlanError", "InputError", "Instance", "PlacedBox",
-    "Plan", "Rules", "Source", "Step", "TapdistError", "Unpacked",
-    "after", "check", "load", "next_step", "pack", "save", "train",
+    "Answer", "Arrival", "Box", "Container", "Gripper", "IllegalPlanError", "InputError",
+    "Instance", "PlacedBox", "Plan", "Rules", "Source", "Step", "TapdistError", "Unpacked",
+    "after", "ask", "check", "load", "next_step", "pack", "save", "train",
 ]  # fmt: skip
 
 

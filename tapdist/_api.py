@@ -15,6 +15,7 @@ from tapdist.files.load import load
 from tapdist.files.write import write_plans
 from tapdist.installs import explaining_what_is_missing
 from tapdist.problem import checker
+from tapdist.problem.answer import Answer
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan, Step, placed_by
 from tapdist.problem.validation import validate
@@ -22,7 +23,7 @@ from tapdist.problem.validation import validate
 if TYPE_CHECKING:
     from tapdist.training.trainer import Result
 
-__all__ = ["after", "check", "load", "next_step", "pack", "save", "train"]
+__all__ = ["after", "ask", "check", "load", "next_step", "pack", "save", "train"]
 
 
 def _instance(given: Instance | Mapping[str, Any]) -> Instance:
@@ -75,6 +76,23 @@ def next_step(
     from tapdist.registry.uris import resolve_model
 
     return first_step(_instance(instance), resolve_model(model, bool(trust_code)), beam, time, seed)
+
+
+@explaining_what_is_missing()
+def ask(
+    instance: Instance | Mapping[str, Any],
+    model: str | os.PathLike[str] | None = None,
+    beam: int | None = None,
+    time: float | None = None,
+    seed: int = 0,
+    *,
+    trust_code: bool = False,
+) -> Answer:
+    """`next_step`'s step; or why there is none; and which container to send off."""
+    from tapdist.planning.cell.answers import answer
+    from tapdist.registry.uris import resolve_model
+
+    return answer(_instance(instance), resolve_model(model, bool(trust_code)), beam, time, seed)
 
 
 def check(

@@ -24,11 +24,19 @@ _TAKING = {
     "sight": ("top|all", "with top, a box in a pile is seen only once nothing lies over it"),
     "grip": ("face|centre", "what must be clear of a side that is gripped (default: centre)"),
 }
+_CELL = {
+    "gap": ("LENGTH", "that each box keeps from its neighbours as it comes down, such as 15mm"),
+    "level": ("LENGTH", "tops that differ by no more count as equally high, such as 8mm"),
+    "gripper": ("SIZE", "the plate that holds a box by its top, such as 300x200mm"),
+    "overhang": ("LENGTH", "how far a box may stick out on each side of a pallet"),
+    "open": ("N", "how many pallets a conveyor fills at once (default: 1)"),
+}
 # Each has a --no- form, and is None when neither is given.
 _SWITCHES = {
     "stands": "the whole load stands after every step (default: planned so wherever boxes must be "
     "stable, as in a table)",
     "door": "load through a door at the far end of the length (default: for 20ft, 40ft, 40ft-hc)",
+    "walls": "boxes and the gripper keep the gap from the container's sides (default: for the same)",
 }
 _READING = {
     "unit": ("LENGTH[,WEIGHT]", "for numbers that have no unit, such as mm or cm,kg"),
@@ -42,6 +50,7 @@ _READING = {
 def add_load_options(parser: argparse.ArgumentParser) -> None:
     limits = parser.add_argument_group("the container and limits (they override a JSON instance)")
     taking = parser.add_argument_group("what is seen and can be taken (these override it too)")
+    cell = parser.add_argument_group("a robot cell (and so do these)")
     reading = parser.add_argument_group("reading a table")
     limits.add_argument(
         "--container",
@@ -50,7 +59,7 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
         help="1200x800[x1800][mm], or euro-pallet, half-pallet, industrial-pallet, us-pallet, "
         "20ft, 40ft or 40ft-hc; euro-pallet:1800 sets a height; repeat it to offer several kinds",
     )
-    for group, flags in ((limits, _LIMITS), (taking, _TAKING), (reading, _READING)):
+    for group, flags in ((limits, _LIMITS), (taking, _TAKING), (cell, _CELL), (reading, _READING)):
         for name, (metavar, text) in flags.items():
             group.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
     for name, text in _SWITCHES.items():
@@ -69,7 +78,7 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
 
 def load_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for files.load.load, of the flags that were given."""
-    names = ("container", *_LIMITS, *_TAKING, *_SWITCHES, *_READING, "columns")
+    names = ("container", *_LIMITS, *_TAKING, *_CELL, *_SWITCHES, *_READING, "columns")
     given = {name: value for name in names if (value := getattr(args, name)) is not None}
     return given | ({"upright": True} if args.upright else {})
 

@@ -11,6 +11,7 @@ from tapdist.errors import InputError
 PILE_GENERATORS = ("rand", "ppsg", "mix", "classical")
 GENERATORS = (*PILE_GENERATORS, "cartons", "uniform")
 PLACEMENT_NETS = ("local-pnet", "global-pnet", "local-global-pnet")
+CELL_KEYS = ("gap", "level", "gripper", "walls", "overhang", "open", "scan_error")
 _CODE = re.compile(r"[^\W\d][\w.]*:[^\W\d][\w.]*")
 
 
@@ -33,6 +34,7 @@ class Recipe:
     sight: Literal["all", "top"] = "all"
     reach: int | None = None  # with this or `preview`, the boxes come on a conveyor
     preview: int | None = None
+    open: int = 1  # containers that a conveyor fills at once
     # Each batch draws one entry, such as "boxes=30 containers=2", over the keys above.
     variety: list[str] = field(default_factory=list)
 
@@ -46,6 +48,14 @@ class Recipe:
     min_support: float = 0.0
     tilt: float = 0.0
     upright: bool = False
+
+    # A robot cell, in the unit of the loads
+    gap: float = 0.0
+    level: float = 0.0
+    gripper: str | None = None  # the plate's sides, such as 300x200
+    walls: bool = False
+    overhang: float = 0.0
+    scan_error: int = 0  # the most by which each side of a box is measured wrongly
 
     # The policy
     policy: Literal["tapnet", "ptrnet", "lookahead", "surface", "random", "greedy"] = "tapnet"
@@ -108,6 +118,11 @@ class Recipe:
     def hides_boxes(self) -> bool:
         return self.has_conveyor or self.sight == "top"
 
+    @property
+    def has_cell(self) -> bool:
+        """Whether any key of a robot cell is set."""
+        return any(getattr(self, key) != getattr(Recipe, key) for key in CELL_KEYS)
+
     def validate(self) -> None:
         """Raise InputError for a value out of range or keys that do not go together."""
         for one in fields(Recipe):
@@ -116,12 +131,13 @@ class Recipe:
                 raise InputError(f"{one.name}={value} is none of {', '.join(choices)}")
         counts = ("boxes", "containers", "source_width", "target_width", "max_side", "arm", "count")
         sizes = ("positions", "width", "depth", "decoder_width", "capacity", "piles", "rollouts")
-        streams = ("min_side", "height_step", "reach", "preview")
+        streams = ("min_side", "height_step", "reach", "preview", "open")
         for key in (*counts, *sizes, *streams, "learning_rate", "clip", "height", "max_weight"):
             value = getattr(self, key)
             if value is not None and not 0 < value < float("inf"):
                 raise InputError(f"{key}={value}: it must be above 0")
-        for key in ("ramp", "entropy", "guidance", "max_lag", "seed"):
+        cell = ("gap", "level", "overhang", "scan_error")
+        for key in ("ramp", "entropy", "guidance", "max_lag", "seed", *cell):
             if not 0 <= getattr(self, key) < float("inf"):
                 raise InputError(f"{key}={getattr(self, key)}: it must be 0 or more")
         for key in ("min_support", "trace"):
@@ -138,7 +154,8 @@ class Recipe:
 
     def _conflicts(self) -> list[tuple[bool, str]]:
         placer = self.has_placer
-        limited = any((self.stable, self.min_support, self.tilt, self.height, self.max_weight))
+        limits = self.stable, self.min_support, self.tilt, self.height, self.max_weight
+        limited = any(limits) or self.has_cell
         return [
             (self.dims not in (2, 3), f"dims={self.dims}: use 2 or 3"),
             (
@@ -208,6 +225,10 @@ class Recipe:
             (
                 self.preview is not None and self.preview < (self.reach or 1),
                 f"preview={self.preview} is under reach={self.reach}: all in reach are seen",
+            ),
+            (
+                self.open > 1 and not self.has_conveyor,
+                f"open={self.open} is for a conveyor: add reach=1, or leave it out",
             ),
             (
                 has_no_pile and (self.sight != "all" or self.grip != "centre"),

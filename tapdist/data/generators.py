@@ -59,13 +59,13 @@ def _find_place(stacker: _Stacker, box: Kind) -> bool:
     steps = find_steps(site, stacker.corners.steps)
     box.x, box.y = best_corner(site, stacker.corners, steps, box, turn, as_int(LB))
     if box.x >= 0:
-        box.z = land(site.tops[: site.bin.tops], footprint(box)).z
+        box.z = land(site.tops[: site.bin.tops], footprint(box), as_int(0)).z
     return box.x >= 0
 
 
 @helper
 def _stack(site: Site, box: Kind) -> None:
-    landing = land(site.tops[: site.bin.tops], footprint(box))
+    landing = land(site.tops[: site.bin.tops], footprint(box), as_int(0))
     one = Grid(as_int(1), as_int(1), as_int(1))
     settle(site, footprint(box), landing, as_int(box.size[Z]), box, one)
 

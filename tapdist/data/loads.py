@@ -103,7 +103,10 @@ def with_shared_keys(load: Instance, recipe: Recipe) -> Instance:
         source = replace(source, sight=recipe.sight)
     if recipe.grip != Recipe.grip:
         source = replace(source, grip=recipe.grip)
-    changed = replace(load, rules=rules, source=source, arrival=load.arrival or arrival_of(recipe))
+    arrival = load.arrival or arrival_of(recipe)
+    if arrival and recipe.open > 1:
+        arrival = replace(arrival, open=recipe.open)
+    changed = replace(load, rules=rules, source=source, arrival=arrival)
     if changed.hides_boxes and not recipe.can.expects_unseen:
         raise InputError(
             f"data={recipe.data} has boxes that are not seen at first: use policy=surface"

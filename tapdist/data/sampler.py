@@ -11,9 +11,10 @@ from functools import partial
 
 import numpy as np
 
-from tapdist.config.recipe import GENERATORS, PILE_GENERATORS, Recipe
+from tapdist.config.recipe import CELL_KEYS, GENERATORS, PILE_GENERATORS, Recipe
 from tapdist.config.values import split_words, typed
 from tapdist.data.cartons import draw_order
+from tapdist.data.cells import in_a_cell
 from tapdist.data.loads import LoadFiles, limits_of, resample
 from tapdist.data.own_source import draw_own
 from tapdist.data.piles import PileSpec, draw
@@ -24,6 +25,7 @@ from tapdist.kernels.decoding import key_of, to_instance
 from tapdist.kernels.encoding import Key, encode
 from tapdist.kernels.records import Problems
 from tapdist.problem.instance import Box, Container, Instance, Rules
+from tapdist.problem.validation import validate
 
 log = logging.getLogger(__name__)
 _HELD_OUT_EVERY = 8  # of the user's loads, one in so many is kept from training
@@ -82,9 +84,16 @@ Source = Callable[[Recipe, np.random.Generator], Instance]
 _SOURCES: dict[str, Source] = {"cartons": _order, "uniform": _uniform}
 
 
-def _source(recipe: Recipe, loads: tuple[Instance, ...]) -> Source:
-    """For all data but the paper's piles, which a kernel draws a batch at a time."""
-    return _SOURCES.get(recipe.data) or (partial(_from_loads, loads) if loads else draw_own)
+def _instances(
+    recipe: Recipe, count: int, rng: np.random.Generator, loads: tuple[Instance, ...]
+) -> list[Instance]:
+    if recipe.data in PILE_GENERATORS:
+        piles = draw(pile_spec(recipe), count, rng)[0]
+        drawn = [to_instance(piles, index) for index in range(count)]
+    else:
+        source = _SOURCES.get(recipe.data) or (partial(_from_loads, loads) if loads else draw_own)
+        drawn = [source(recipe, rng) for _ in range(count)]
+    return [in_a_cell(one, recipe, rng) for one in drawn]
 
 
 @dataclass(frozen=True)
@@ -118,23 +127,19 @@ class Sampler:
 
     def instances(self, count: int, rng: np.random.Generator) -> list[Instance]:
         """The same as `problems`, as instances."""
-        if self.recipe.data in PILE_GENERATORS:
-            problems = self.problems(count, rng)
-            return [to_instance(problems, index) for index in range(count)]
-        source = _source(self.recipe, self.held_out)
-        return [source(self.recipe, rng) for _ in range(count)]
+        return _instances(self.recipe, count, rng, self.held_out)
 
 
 def _draw(
     recipe: Recipe, count: int, rng: np.random.Generator, loads: tuple[Instance, ...]
 ) -> Drawn:
-    if recipe.data in PILE_GENERATORS:
+    if recipe.data in PILE_GENERATORS and not recipe.has_cell:  # a kernel draws a whole batch
         drawn = Drawn(draw(pile_spec(recipe), count, rng)[0])
     else:
-        source = _source(recipe, loads)
-        instances = [source(recipe, rng) for _ in range(count)]
+        instances = _instances(recipe, count, rng, loads)
         drawn = Drawn(*encode(instances, merge=recipe.merges_equal_boxes))
-    # On a conveyor each copy of a container is the same problem again, so one is enough.
+    # On a conveyor each copy of a container is the same problem again, so one for each that
+    # is open is enough.
     copies, on_conveyor = drawn.problems.slots["copies"], drawn.problems.settings["reach"] > 0
     copies[on_conveyor] = np.minimum(copies[on_conveyor], 1)
     return drawn
@@ -142,7 +147,13 @@ def _draw(
 
 def _variant(recipe: Recipe, entry: str) -> Recipe:
     changes = typed(split_words(entry.split()))
-    allowed = {"piles", "container", "height_step", *(key.name for key in fields(PileSpec))}
+    allowed = {
+        "piles",
+        "container",
+        "height_step",
+        *CELL_KEYS,
+        *(key.name for key in fields(PileSpec)),
+    }
     if recipe.can.has_window or recipe.has_placer:
         allowed -= {"dims", "containers"}
     if wrong := changes.keys() - allowed:
@@ -182,6 +193,9 @@ def make_sampler(recipe: Recipe) -> Sampler:
             "Warning: there is only one load, so validation uses the one that is trained on."
         )
     each = [loads_of(one) for one in variants] if recipe.variety else [own]
+    for one, loads in zip((recipe, *variants), (own, *each), strict=True):
+        if one.has_cell:  # keys that do not suit the loads show before anything is started
+            validate(_instances(one, 1, np.random.default_rng(0), loads)[0])
     return Sampler(recipe, variants, tuple(map(_for_training, each)), own[::_HELD_OUT_EVERY])
 
 

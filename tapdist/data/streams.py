@@ -17,12 +17,15 @@ _SURPLUS, _SPARE_BOXES = 1.25, 10  # so that a container is full before its stre
 def arrival_of(recipe: Recipe) -> Arrival | None:
     if recipe.reach is None and recipe.preview is None:
         return None
-    return Arrival(reach=recipe.reach or 1, preview=recipe.preview)
+    return Arrival(reach=recipe.reach or 1, preview=recipe.preview, open=recipe.open)
 
 
-def stream_length(boxes: int, container: Container, mean_volume: float, seen: int) -> int:
-    """`boxes`, or as many more as it takes to fill one copy of the container."""
-    room = float(math.prod(container.floor) * (container.height or 0))
+def stream_length(boxes: int, container: Container, mean_volume: float, arrival: Arrival) -> int:
+    """`boxes`, or as many more as it takes to fill the copies of the container that are open."""
+    room, seen = (
+        float(math.prod(container.floor) * (container.height or 0) * arrival.open),
+        arrival.seen,
+    )
     return min(max(boxes, int(_SURPLUS * room / mean_volume) + seen + _SPARE_BOXES), MAX_BOXES)
 
 
@@ -33,7 +36,7 @@ def uniform_boxes(
     low, high, step, dims = recipe.min_side, recipe.max_side, recipe.height_step, recipe.dims
     count = recipe.boxes
     if arrival := arrival_of(recipe):
-        count = stream_length(count, container, ((low + high) / 2) ** dims, arrival.seen)
+        count = stream_length(count, container, ((low + high) / 2) ** dims, arrival)
     sizes = rng.integers(low, high + 1, (count, dims))
     sizes[:, -1] = step * rng.integers(-(-low // step), high // step + 1, count)
     return tuple(
@@ -46,7 +49,7 @@ def stream_of(load: Instance, boxes: int, rng: np.random.Generator) -> Instance:
     """A new stream of the load's boxes, each as likely to come as it is common there."""
     assert load.arrival
     mean_volume = fmean(float(math.prod(box.size)) for box in load.boxes)
-    count = stream_length(boxes, load.containers[0], mean_volume, load.arrival.seen)
+    count = stream_length(boxes, load.containers[0], mean_volume, load.arrival)
     picks = rng.integers(len(load.boxes), size=count).tolist()
     drawn = (replace(load.boxes[pick], id=str(number)) for number, pick in enumerate(picks))
     return replace(load, boxes=tuple(drawn), placed=())

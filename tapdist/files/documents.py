@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, is_dataclass
 from decimal import Decimal
 from difflib import get_close_matches
 from fractions import Fraction
@@ -13,18 +13,20 @@ from typing import Any, NoReturn
 
 from tapdist.errors import InputError
 from tapdist.files.json_layouts import EXAMPLES, other_layout
+from tapdist.problem.answer import Answer
 from tapdist.problem.decimals import exact, show
 from tapdist.problem.instance import (
     Arrival,
     Box,
     Container,
+    Gripper,
     Instance,
     Number,
     PlacedBox,
     Rules,
     Source,
 )
-from tapdist.problem.plan import Plan, Step, Unpacked
+from tapdist.problem.plan import Plan, Plate, Pose, Step, Unpacked
 from tapdist.problem.require import refuse
 from tapdist.problem.validation import validate
 
@@ -33,9 +35,13 @@ FORMAT_VERSION = 1  # a document without `version` has this one
 _LISTS = {
     "boxes": Box, "placed": PlacedBox, "containers": Container, "steps": Step, "unpacked": Unpacked
 }  # fmt: skip
-_OBJECTS = {"source": Source, "arrival": Arrival, "rules": Rules}
-_SPECIAL = {*_LISTS, *_OBJECTS, "id", "box", "metrics", "meta"}  # the rest hold plain values
-_LENGTHS = {"size", "position", "floor", "height", "arm"}
+_OBJECTS = {"source": Source, "arrival": Arrival, "rules": Rules, "gripper": Gripper}
+_OF_A_STEP = {"gripper": Plate, "pose": Pose}
+_SPECIAL = {*_LISTS, *_OBJECTS, *_OF_A_STEP, "id", "box", "metrics", "meta"}  # the rest are plain
+_LENGTHS = {
+    "size", "position", "floor", "height", "arm", "gap", "level", "overhang", "centre",
+    "clear_height",
+}  # fmt: skip
 
 
 def instance_from_json(document: Any) -> Instance:
@@ -71,12 +77,20 @@ def plan_from_json(document: Any) -> Plan:
 
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     """A value for json.dumps, without the keys that have their default."""
-    return _dump(instance, first=("id", "unit", "source", "arrival", "rules", "containers"))
+    return _dump(
+        instance, first=("id", "unit", "source", "arrival", "rules", "gripper", "containers")
+    )
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
     """A value for json.dumps."""
     return _dump(plan, first=("id", "unit"))
+
+
+def answer_to_json(answer: Answer) -> dict[str, Any]:
+    """`step` is there even when it is null, and so is a step's `copy` when it is 0."""
+    step = answer.step and _dump(answer.step) | {"copy": answer.step.copy}
+    return _dump(answer) | {"step": step}
 
 
 def nearest(word: str, names: Iterable[str]) -> str:
@@ -114,7 +128,7 @@ def _build(kind: Any, document: Any) -> Any:
         if key not in known:
             _refuse_key(str(key), kind, document)
         if value is not None:
-            values[key] = _parse(key, value)
+            values[key] = _parse(kind, key, value)
     if not values.keys() >= _required(kind):
         missing = _required(kind) - values.keys()
         raise InputError(f"the key {min(missing)!r} is missing: add it")
@@ -143,10 +157,12 @@ def _mend(key: str, kind: type) -> str:
     return nearest(key, _defaults(kind))
 
 
-def _parse(key: str, value: Any) -> Any:
+def _parse(kind: type, key: str, value: Any) -> Any:
     value = value if key == "meta" else _from_numpy(value)
     if key not in _SPECIAL:
         if isinstance(value, (list, tuple)):
+            if key == "quaternion":
+                return tuple(float(part) if type(part) is Fraction else part for part in value)
             return tuple(
                 [part if type(part) is int else _number(_from_numpy(part)) for part in value]
             )
@@ -157,8 +173,8 @@ def _parse(key: str, value: Any) -> Any:
         if not isinstance(value, list | tuple):
             refuse(key, value, "a list in [ ]")
         return tuple(_part(_LISTS[key], part, key, index) for index, part in enumerate(value))
-    if key in _OBJECTS:
-        return _part(_OBJECTS[key], value, key)
+    if inner := (_OF_A_STEP if kind is Step else _OBJECTS).get(key):
+        return _part(inner, value, key)
     return _metrics(value) if key == "metrics" else value
 
 
@@ -203,10 +219,22 @@ def _metrics(value: Any) -> dict[str, float]:
 def _check_step(step: Step, where: str) -> None:
     if not isinstance(step.box, str):
         refuse(f"{where}.box", step.box, "the id of a box")
-    for key, vector in (("size", step.size), ("position", step.position)):
+    vectors = {"size": step.size, "position": step.position}
+    if step.gripper:
+        vectors |= {"gripper.size": step.gripper.size, "gripper.position": step.gripper.position}
+    if step.pose:
+        vectors["pose.centre"], turn = step.pose.centre, step.pose.quaternion
+        if type(turn) is not tuple or not all(
+            type(one) in (int, float) and abs(one) < 2 for one in turn
+        ):
+            refuse(f"{where}.pose.quaternion", turn, "a list of numbers from -1 to 1")
+    if type(step.clear_height or 0) not in (int, Fraction):
+        refuse(f"{where}.clear_height", step.clear_height, "a number")
+    for key, vector in vectors.items():
         if type(vector) is not tuple or not {int, Fraction}.issuperset(map(type, vector)):
             refuse(f"{where}.{key}", vector, "a list of numbers")
-    for key, index in (("container", step.container), ("copy", step.copy)):
+    indices = {"container": step.container, "copy": step.copy, "closes": step.closes or 0}
+    for key, index in indices.items():
         if type(index) is not int:
             refuse(f"{where}.{key}", index, "a whole number")
 
@@ -222,7 +250,11 @@ def _dump(record: Any, first: tuple[str, ...] = ()) -> dict[str, Any]:
         if key in _LISTS:
             document[key] = [_dump(part) for part in value]
         else:
-            document[key] = _dump(value) if key in _OBJECTS else _plain(value, key in _LENGTHS)
+            document[key] = (
+                _dump(value)
+                if key != "meta" and is_dataclass(value)
+                else _plain(value, key in _LENGTHS)
+            )
     return document
 
 

@@ -17,8 +17,9 @@ from tapdist.files.options import Options, parse_options
 from tapdist.files.overrides import apply_options, replaces_containers
 from tapdist.files.text import format_of
 from tapdist.problem.instance import Instance, Source
+from tapdist.problem.layout import BoxError
 from tapdist.problem.plan import Plan
-from tapdist.problem.validation import BoxError, has_weights, validate
+from tapdist.problem.validation import has_weights, validate
 
 TABLE_FORMATS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -29,9 +30,9 @@ def load(path: str | Path, **options: Any) -> list[Instance]:
     """The valid instances in a file; a table of boxes gives one, or one for each order.
 
     The keywords are the load options of the command line: container, containers, count,
-    max_weight, door, min_support, stands, tilt, upright, arm, reach, preview, sight, grip, unit,
-    columns, header_row, decimal, sheet and encoding. They override what a JSON instance says. Bad
-    input raises InputError.
+    max_weight, door, min_support, stands, tilt, upright, arm, reach, preview, sight, grip, gap,
+    level, gripper, walls, overhang, open, unit, columns, header_row, decimal, sheet and encoding.
+    They override what a JSON instance says. Bad input raises InputError.
     """
     path, parsed = Path(path), _with_container_table(parse_options(**options))
     with _naming(path):

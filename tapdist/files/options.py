@@ -5,19 +5,21 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal
 
 from tapdist.errors import InputError
-from tapdist.files.containers import Offer, parse_offer
+from tapdist.files.containers import Offer, parse_container, parse_offer
 from tapdist.files.units import KILOGRAMS, MILLIMETRES, convert, unit_named
 from tapdist.problem.decimals import exact, show, simplest
-from tapdist.problem.instance import MAX_TILT, Number
+from tapdist.problem.instance import MAX_OPEN, MAX_TILT, Number, Vector
 from tapdist.problem.validation import GRIPS, SIGHTS
 
 Amount = str | float | Fraction
+Length = tuple[Number, str | None]  # with its unit, if one was given
 HeaderRow = int | Literal["none"]
 _AMOUNT = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*([^\d\s.,]*)\s*")
 _DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
@@ -36,11 +38,17 @@ class Options:
     stands: bool | None
     tilt: Number | None
     upright: bool
-    arm: tuple[Number, str | None] | None
+    arm: Length | None
     reach: int | None
     preview: int | None
     sight: str | None
     grip: str | None
+    open: int | None
+    gap: Length | None
+    level: Length | None
+    overhang: Length | None
+    gripper: tuple[Vector, str | None] | None
+    walls: bool | None
     length_unit: str | None
     weight_unit: str | None
     columns: tuple[tuple[str, str], ...]
@@ -52,7 +60,8 @@ class Options:
     @property
     def conveyor_flag(self) -> str | None:
         """The flag that asks for a conveyor, if one does."""
-        return "--reach" if self.reach else "--preview" if self.preview else None
+        flags = {"--reach": self.reach, "--preview": self.preview, "--open": self.open}
+        return next((flag for flag, value in flags.items() if value), None)
 
 
 def parse_options(
@@ -77,12 +86,18 @@ def parse_options(
     preview: int | str | None = None,
     sight: str | None = None,
     grip: str | None = None,
+    open: int | str | None = None,
+    gap: Amount | None = None,
+    level: Amount | None = None,
+    overhang: Amount | None = None,
+    gripper: str | None = None,
+    walls: bool | None = None,
 ) -> Options:
     """Options from their text on the command line, or from plain Python values."""
     length_unit, weight_unit = _units(unit)
     if decimal is not None and decimal not in _DECIMAL_MARKS:
         raise InputError(f"--decimal {decimal}: use point or comma")
-    for name, flag in (("door", door), ("stands", stands)):
+    for name, flag in (("door", door), ("stands", stands), ("walls", walls)):
         if flag is not None and type(flag) is not bool:
             raise InputError(f"{name}={flag!r}: give True or False")
     if not isinstance(containers, str | os.PathLike | None):
@@ -102,6 +117,12 @@ def parse_options(
         preview=None if preview is None else _boxes("--preview", preview),
         sight=None if sight is None else _word("--sight", sight, SIGHTS),
         grip=None if grip is None else _word("--grip", grip, GRIPS),
+        open=None if open is None else _open(open),
+        gap=None if gap is None else _tolerance("--gap", gap, "15mm"),
+        level=None if level is None else _tolerance("--level", level, "8mm"),
+        overhang=None if overhang is None else _tolerance("--overhang", overhang, "20mm"),
+        gripper=None if gripper is None else parse_gripper(gripper),
+        walls=walls,
         length_unit=length_unit,
         weight_unit=weight_unit,
         columns=_pairs(columns or ()),
@@ -131,6 +152,31 @@ def _boxes(flag: str, given: int | str) -> int:
     if not re.fullmatch("[1-9][0-9]{0,8}", str(given).strip()):
         raise InputError(f"{flag} {given}: give a whole number of boxes, 1 or more")
     return int(given)
+
+
+def _open(given: int | str) -> int:
+    if str(given).strip() not in map(str, range(1, MAX_OPEN + 1)):
+        raise InputError(f"--open {given}: give a whole number of pallets from 1 to {MAX_OPEN}")
+    return int(given)
+
+
+def _tolerance(flag: str, given: Amount, example: str) -> Length:
+    """A length that may be 0, to switch off what an instance says."""
+    if isinstance(given, Fraction) and given >= 0:
+        return simplest(given), None
+    match = _AMOUNT.fullmatch(str(given)[:100])
+    if not match or (match[2] and unit_named(match[2]) not in MILLIMETRES):
+        raise InputError(f"{flag} {given}: give a length of 0 or more, such as {example}")
+    return exact(match[1]), unit_named(match[2])
+
+
+def parse_gripper(given: str, name: str = "--gripper ") -> tuple[Vector, str | None]:
+    """The plate's two sides, and their unit if the text gives one."""
+    with suppress(InputError):
+        plate, unit = parse_container(str(given))
+        if len(plate.floor) == 2 and plate.height is None and str(given).strip()[0].isdigit():
+            return plate.floor, unit
+    raise InputError(f"{name}{given}: give the plate's two sides, such as 300x200mm")
 
 
 def _word(flag: str, given: str, words: tuple[str, ...]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -11,7 +12,7 @@ from tapdist.files.containers import Offer
 from tapdist.files.options import Options
 from tapdist.files.units import MILLIMETRES, convert, unit_named
 from tapdist.problem.decimals import simplest
-from tapdist.problem.instance import Arrival, Box, Container, Instance, Number
+from tapdist.problem.instance import Arrival, Box, Container, Gripper, Instance, Number
 from tapdist.problem.validation import has_weights
 
 
@@ -19,6 +20,9 @@ def apply_options(instance: Instance, options: Options) -> Instance:
     """A valid instance with the options in place of its own values. Validate the result."""
     unit = instance.unit or options.length_unit
     rules = {key: getattr(options, key) for key in ("min_support", "stands", "tilt")}
+    for key in ("gap", "level"):
+        given = getattr(options, key)
+        rules[key] = given and _length(f"--{key}", given[0], given[1], unit, up=key == "gap")
     arm = options.arm and _length("--arm", *options.arm, unit)
     source = {"arm": arm, "sight": options.sight, "grip": options.grip}
     changes: dict[str, Any] = {
@@ -28,6 +32,10 @@ def apply_options(instance: Instance, options: Options) -> Instance:
         "source": replace(instance.source, **_given(source)),
         "arrival": _arrival(instance, options),
     }
+    if options.gripper:
+        sides, own_unit = options.gripper
+        size = tuple(_length("--gripper", side, own_unit, unit, up=True) for side in sides)
+        changes["gripper"] = Gripper(size=size)
     if options.upright:
         changes["boxes"] = tuple(map(_upright, instance.boxes))
     is_same = all(value == getattr(instance, key) for key, value in changes.items())
@@ -44,7 +52,7 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _arrival(instance: Instance, options: Options) -> Arrival | None:
-    """Each of the two options leaves the instance's other value as it is, where it can."""
+    """Each option leaves the instance's other values as they are, where it can."""
     if options.conveyor_flag is None:
         return instance.arrival
     if any(box.position is not None for box in instance.boxes):
@@ -60,7 +68,7 @@ def _arrival(instance: Instance, options: Options) -> Arrival | None:
             f"add --reach {options.preview}, or give {reach} or more"
         )
     kept = None if own.preview is None else max(own.preview, reach)
-    return Arrival(reach=reach, preview=options.preview or kept)
+    return Arrival(reach=reach, preview=options.preview or kept, open=options.open or own.open)
 
 
 def _containers(instance: Instance, options: Options, unit: str | None) -> tuple[Container, ...]:
@@ -73,6 +81,8 @@ def _containers(instance: Instance, options: Options, unit: str | None) -> tuple
     asks_for_door = replaces_containers(options) and any(
         kind.door is True for kind in instance.containers
     )
+    overhang = options.overhang and _length("--overhang", *options.overhang, unit)
+    has_robot = bool(options.gap or options.gripper or instance.is_for_a_robot)
     kinds = []
     for kind, offer in pairs:
         changes = _given({"count": options.count, "max_weight": options.max_weight})
@@ -80,13 +90,15 @@ def _containers(instance: Instance, options: Options, unit: str | None) -> tuple
             changes |= _shape(offer, instance.dims, unit)
             if offer.container.door == "assumed":
                 changes["door"] = True if asks_for_door else kind.door or "assumed"
+                changes["walls"] = has_robot or kind.walls
             if offer.is_listed:
                 changes["count"] = kind.count
             # A named container's payload is only typical, so --max-weight may also raise it.
             if is_weighed and offer.payload and (offer.is_listed or options.max_weight is None):
                 other = options.max_weight or kind.max_weight
                 changes["max_weight"] = min(offer.payload, other or offer.payload)
-        kinds.append(replace(kind, **changes | _given({"door": options.door})))
+        changes |= _given({"door": options.door, "walls": options.walls, "overhang": overhang})
+        kinds.append(replace(kind, **changes))
     return tuple(kinds)
 
 
@@ -105,7 +117,9 @@ def _shape(offer: Offer, dims: int, unit: str | None) -> dict[str, Any]:
     return {"floor": tuple(sides[:across]), "height": height}
 
 
-def _length(flag: str, value: Number, unit: str | None, wanted: str | None) -> Number:
+def _length(
+    flag: str, value: Number, unit: str | None, wanted: str | None, *, up: bool = False
+) -> Number:
     if unit is None:
         return value
     symbol = unit_named(wanted or "")
@@ -114,8 +128,9 @@ def _length(flag: str, value: Number, unit: str | None, wanted: str | None) -> N
         raise InputError(
             f"{flag} is in {unit}, but the load's lengths are in no known unit; {mend}"
         )
-    # Inches rarely come out even. Rounding down never overstates the room in a container.
-    return simplest(Fraction(convert(value, unit, symbol) * 10**4 // 1, 10**4))
+    # Inches rarely come out even. Room is rounded down, and what takes room `up`.
+    steps = convert(value, unit, symbol) * 10**4
+    return simplest(Fraction(math.ceil(steps) if up else math.floor(steps), 10**4))
 
 
 def _upright(box: Box) -> Box:

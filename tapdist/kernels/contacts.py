@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from tapdist.kernels.bodies import floor_of, highest_under, home_of, is_under
 from tapdist.kernels.compiled import as_int, helper, hot
 from tapdist.kernels.landing import area_of, shared_area
 from tapdist.kernels.records import (
     GROUND,
+    NO_LIMIT,
     Carrier,
     Contact,
     Grid,
@@ -25,13 +27,7 @@ def contact_room(carriers: int, boxes: int) -> int:
 
 
 @hot
-def home_of(site: Site) -> int:
-    """A number for the container that is being filled, which no other copy of any kind has."""
-    return (site.slot.index << 32) + site.slot.first_copy + site.bin.copy
-
-
-@hot
-def _touch(contact: Contact, upper: Carrier, lower: Carrier, index: int) -> None:
+def _touch(contact: Contact, upper: Carrier, lower: Carrier | Rect, index: int) -> None:
     contact.lower = index
     contact.x0, contact.x1 = max(upper.x0, lower.x0), min(upper.x1, lower.x1)
     contact.y0, contact.y1 = max(upper.y0, lower.y0), min(upper.y1, lower.y1)
@@ -39,20 +35,27 @@ def _touch(contact: Contact, upper: Carrier, lower: Carrier, index: int) -> None
 
 @hot
 def _find_contacts(site: Site, upper: Carrier, area: int, end: int) -> bool:
-    """List what `upper` rests on, which is `area` in all. False if that would pass `end`."""
+    """List what `upper` rests on, which is at most `area`. False if that would pass `end`."""
     count, found, index = upper.first, 0, site.run.carriers - 1
-    while upper.z and found < area and index >= site.bin.first_carrier:  # the newest are likeliest
+    level = site.setting.level
+    lowest, highest = upper.z, upper.z + level
+    if level:  # a box that was measured in its place may be above what carries it, or into it
+        lowest = min(highest_under(site, upper, highest), upper.z) - level
+    # The newest are the likeliest.
+    while upper.z > 0 and found < area and index >= site.bin.first_carrier:
         lower = site.carriers[index]
-        if lower.top == upper.z and lower.home == upper.home and shared_area(lower, upper):
+        if lowest <= lower.top <= highest and lower.z < upper.z and is_under(site, lower, upper):
             if count == end:
                 return False
             _touch(site.contacts[count], upper, lower, index)
             found += shared_area(lower, upper)
             count += 1
         index -= 1
-    if not found:  # it is on the floor, or was placed in mid-air
+    if not found:  # it is on the floor, or was placed beside that or in mid-air
         _touch(site.contacts[count], upper, upper, as_int(GROUND))
-        found, count = area_of(upper), count + 1
+        if shared_area(upper, floor_of(site)):
+            _touch(site.contacts[count], upper, floor_of(site), as_int(GROUND))
+        found, count = area_of(site.contacts[count]), count + 1
     upper.last = count
     for contact in site.contacts[upper.first : count]:
         contact.share = area_of(contact) / found
@@ -70,6 +73,7 @@ def draft_carriers(site: Site, base: Rect, landing: Landing, height: int, grid: 
     width, depth = (base.x1 - base.x0) // grid.along, (base.y1 - base.y0) // grid.across
     first, end = run.contacts, run.contacts + contact_room(run.carriers, columns) - 1
     area = landing.contact if columns == 1 else width * depth
+    area = NO_LIMIT if site.setting.is_loose else area
     for column in range(columns):
         carrier = site.carriers[run.carriers + column]
         carrier.x0 = base.x0 + column // grid.across * width

@@ -54,13 +54,15 @@ def to_steps(key: Key, slots: Array, steps: Array) -> tuple[list[Step], list[lis
     scale, dims = key.scale.lengths, key.instance.dims
     waiting = [iter(boxes) for boxes in key.boxes]
     homes = [slot[:2] for slot in slots.tolist()]  # index and first copy
-    doors, made = slots["door"].tolist(), []
+    doors, leeways, made = slots["door"].tolist(), slots["leeway"].tolist(), []
+    gap = key.scale.length(key.instance.rules.gap)
     for row in steps.tolist():
         kind, _, along, across, high, width, depth, height, _, slot, copy, x, y, z = row
         if kind < 0:
             continue
         width, depth, height = width // along, depth // across, height // high
-        size, (index, first_copy) = _vector(width, depth, height, dims, scale), homes[slot]
+        size = _vector(width - gap, depth - gap, height, dims, scale)
+        x, y, (index, first_copy) = x - leeways[slot], y - leeways[slot], homes[slot]
         for layer, column, line in _order(along, across, high, doors[slot]):
             at = _vector(x + column * width, y + line * depth, z + layer * height, dims, scale)
             box = next(waiting[kind]).id
@@ -71,11 +73,14 @@ def to_steps(key: Key, slots: Array, steps: Array) -> tuple[list[Step], list[lis
 
 
 def to_plan(key: Key, slots: Array, steps: Array, outcome: Array) -> Plan:
+    """With a gap or an overhang it has no scores, since the kernels' are those of envelopes."""
     instance, (made, left) = key.instance, to_steps(key, slots, steps)
+    rules, scores = instance.rules, {name: float(outcome[name]) for name in SCORE_NAMES}
+    is_loose = rules.gap or rules.level or slots["leeway"].any()
     return Plan(
         steps=tuple(made),
         unpacked=explain(instance, left, made) if left else (),
-        metrics={name: float(outcome[name]) for name in SCORE_NAMES},
+        metrics=None if is_loose else scores,
         id=instance.id,
         unit=instance.unit,
     )

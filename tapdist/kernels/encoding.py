@@ -28,7 +28,7 @@ from tapdist.kernels.records import (
     Y,
 )
 from tapdist.kernels.units import Scale, scale_of, sides_of
-from tapdist.problem.instance import MAX_BOXES, Box, Instance
+from tapdist.problem.instance import MAX_BOXES, Box, Instance, Vector
 
 Row = tuple[Any, ...]
 
@@ -56,10 +56,10 @@ class _Columns:
 _SETTINGS = _Columns(
     Setting,
     "dims kinds slots placed arm unit source_width source_depth is_weighed "
-    "reach preview sees_top grips_face",
+    "reach preview sees_top grips_face plate_length plate_width",
 )
 _KINDS = _Columns(Kind, "count in_pile z y x size weight")
-_SLOTS = _Columns(Slot, "index first_copy copies width depth cost")
+_SLOTS = _Columns(Slot, "index first_copy copies width depth cost walls leeway")
 _PLACED = _Columns(Kind, "slot x y z size weight", placed=True)
 
 
@@ -79,14 +79,31 @@ def possible_heights(settings: Array, kinds: Array) -> Array:
     return heights
 
 
+def _envelope_volumes(settings: Array, kinds: Array) -> Array:
+    """[P, N]: the least for any way up."""
+    gaps = np.repeat(settings["gap"][:, None, None], 3, axis=2)
+    gaps[settings["dims"] == 2, :, Y] = 0
+    heights, grown = possible_heights(settings, kinds), 1.0 * kinds["size"] + gaps
+    volumes = grown.prod(axis=-1, keepdims=True) * heights / np.maximum(grown, 1)
+    bodies = kinds["size"].prod(axis=-1, dtype=np.float64)
+    least = volumes.min(axis=-1, where=heights > 0, initial=np.inf)
+    return np.where((gaps[..., 0] > 0) & (bodies > 0), least, bodies)
+
+
 def assemble(settings: Array, kinds: Array, slots: Array, placed: Array | None = None) -> Problems:
     """Complete a batch: its totals, its constraints and its precedence. The objective is R."""
     placed = blank(Kind, len(settings), 0) if placed is None else placed
-    kinds["volume"] = kinds["size"].prod(axis=-1, dtype=np.float64)
+    bodies = kinds["size"].prod(axis=-1, dtype=np.float64)
+    kinds["volume"] = _envelope_volumes(settings, kinds) if settings["gap"].any() else bodies
     settings["boxes"] = kinds["count"].sum(axis=1)
     # Summed in order, since the rounding of a plain sum would depend on the batch's padding.
     volumes, weights = kinds["volume"] * kinds["count"], kinds["weight"] * (1.0 * kinds["count"])
     settings["volume"] = np.maximum(volumes.cumsum(axis=1)[:, -1], 1)
+    settings["body_volume"] = np.maximum((bodies * kinds["count"]).cumsum(axis=1)[:, -1], 1)
+    import os
+
+    for name, value in zip(("k1", "k2", "k3", "k4"), os.environ.get("KK", "0.5 3 0 0.25").split()):
+        settings[name] = float(value) * (settings["gap"] > 0)
     settings["density"] = weights.cumsum(axis=1)[:, -1] / settings["volume"]
     mean_volume = settings["volume"] / np.maximum(settings["boxes"], 1)
     # Snapped to the floor, so that all problems of one family have their features on one scale.
@@ -97,6 +114,7 @@ def assemble(settings: Array, kinds: Array, slots: Array, placed: Array | None =
     settings["has_pile"] = kinds["in_pile"].any(axis=1)
     settings["pyramid_weight"] = 1.0
     settings["is_strict"] = (settings["reach"] > 0) | settings["sees_top"]
+    settings["is_loose"] = settings["gap"] | settings["level"] | slots["leeway"].any(axis=1)
     switch_on(settings, kinds, slots, placed)
     return Problems(settings, kinds, slots, placed, *link(settings, kinds))
 
@@ -165,13 +183,14 @@ def _slots(instance: Instance, scale: Scale) -> list[Row]:
     """Copies that hold boxes already, then the unused ones from the largest down."""
     started: list[Row] = []
     unused: list[Row] = []
-    rooms = []
+    rooms, gap = [], instance.rules.gap
     for index, container in enumerate(instance.containers):
-        floor = scale.floor(container.floor)
+        floor = scale.floor(tuple(side + gap for side in container.usable_floor(gap)))
         height = NO_LIMIT if container.height is None else scale.length(container.height)
         rooms.append(math.prod(floor) * height)
         limits = [read(container, scale) for read in _SLOTS.readers]
-        rest = (*floor, float(container.cost), *limits)
+        leeway = scale.length(container.leeway(gap))
+        rest = (*floor, float(container.cost), container.walls, leeway, *limits)
         copies = sorted({box.copy for box in instance.placed if box.container == index})
         started += [(index, copy, 1, *rest) for copy in copies]
         end = (
@@ -180,9 +199,21 @@ def _slots(instance: Instance, scale: Scale) -> list[Row]:
         for before, after in zip([-1, *copies], [*copies, end], strict=True):
             is_closed = instance.arrival and after != end  # on a conveyor, copies go in turn
             if after - before > 1 and not is_closed:
-                unused.append((index, before + 1, min(after - before - 1, MAX_BOXES), *rest))
+                # One slot has one copy open, so each that may be open beside it gets its own.
+                last = min(before + (instance.arrival.open if instance.arrival else 1), after - 1)
+                unused += [(index, copy, 1, *rest) for copy in range(before + 1, last)]
+                unused.append((index, last, min(after - last, MAX_BOXES), *rest))
     unused.sort(key=lambda slot: -rooms[slot[0]])
     return [*started, *unused]
+
+
+def corner_in_slot(
+    instance: Instance, scale: Scale, container: int, position: Vector
+) -> tuple[int, int, int]:
+    """A slot starts where a box may start, which with walls or an overhang is not at 0."""
+    x, y, z = scale.vector(position, 0)
+    leeway = scale.length(instance.containers[container].leeway(instance.rules.gap))
+    return x + leeway, y + leeway * (len(position) == 3), z
 
 
 def _placed(instance: Instance, scale: Scale, slots: list[Row]) -> list[Row]:
@@ -194,7 +225,7 @@ def _placed(instance: Instance, scale: Scale, slots: list[Row]) -> list[Row]:
     return [
         (
             slot_of[box.container, box.copy],
-            *scale.vector(box.position, 0),
+            *corner_in_slot(instance, scale, box.container, box.position),
             scale.vector(box.size, 1),
             scale.weight(box.weight),
             *[read(box, scale) for read in _PLACED.readers],
@@ -227,7 +258,8 @@ def encode(instances: Sequence[Instance], merge: bool = True) -> tuple[Problems,
         lengths = scale.length(source.arm), scale.lengths, *walls
         belt = (instance.arrival.reach, instance.arrival.seen) if instance.arrival else (0, 0)
         access = *belt, source.sight == "top", source.grip == "face"
-        settings.append((*counts, *lengths, instance.is_weighed, *access, *limits))
+        plate = scale.floor(instance.gripper.size) if instance.gripper else (0, 0)
+        settings.append((*counts, *lengths, instance.is_weighed, *access, *plate, *limits))
     arrays = _KINDS.array(kinds, 1), _SLOTS.array(slots), _PLACED.array(placed)
     for instance, own in zip(instances, arrays[-1], strict=True):
         if instance.hides_boxes and len(instance.placed) > 1:

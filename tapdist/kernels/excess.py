@@ -8,6 +8,7 @@ such a problem is *strict*.
 from __future__ import annotations
 
 from tapdist.kernels import hooks
+from tapdist.kernels.bodies import body_in
 from tapdist.kernels.compiled import hot
 from tapdist.kernels.constraints import bits_with
 from tapdist.kernels.objective import EXCESS_COST
@@ -22,9 +23,9 @@ def limits_load(setting: Setting) -> bool:
 
 
 @hot
-def excess_after(site: Site, kind: Kind, block: Block, body: Rect, landing: Landing) -> float:
+def excess_after(site: Site, kind: Kind, block: Block, base: Rect, landing: Landing) -> float:
     boxes = block.along * block.across * block.high
-    return hooks.excess(site, kind, boxes, body, landing, 0.0)
+    return hooks.excess(site, kind, boxes, body_in(site.setting, base), landing, 0.0)
 
 
 @hot

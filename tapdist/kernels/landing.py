@@ -29,7 +29,7 @@ def area_of(rect: Footprint) -> int:
 
 
 @hot
-def body_of(move: Move) -> Rect:
+def envelope_of(move: Move) -> Rect:
     return Rect(move.x, move.y, move.x + move.width, move.y + move.depth)
 
 
@@ -50,7 +50,7 @@ def _contact_on_both_sides(tops: Array, base: Rect, z: int, x: int, y: int) -> b
     """Whether there is contact on each side of the line from the centre in direction (x, y)."""
     most = least = 0
     for top in tops:
-        if top.z == z and shared_area(top, base):
+        if top.z >= z and shared_area(top, base):
             part = _from_centre(top, base)
             most = max(most, max(x * part.y0, x * part.y1) - min(y * part.x0, y * part.x1))
             least = min(least, min(x * part.y0, x * part.y1) - max(y * part.x0, y * part.x1))
@@ -59,13 +59,13 @@ def _contact_on_both_sides(tops: Array, base: Rect, z: int, x: int, y: int) -> b
 
 @helper
 def is_balanced(tops: Array, base: Rect, z: int) -> bool:
-    """Whether the centre is strictly inside the hull of the contacts at height `z`.
+    """Whether the centre is strictly inside the hull of the contacts from height `z` up.
 
     If it is not, the box tips over some line through its centre and a corner of a contact.
     """
     touching = False
     for top in tops:
-        if top.z == z and shared_area(top, base):
+        if top.z >= z and shared_area(top, base):
             touching = True
             part = _from_centre(top, base)
             if part.x0 < 0 < part.x1 and part.y0 < 0 < part.y1:
@@ -78,8 +78,8 @@ def is_balanced(tops: Array, base: Rect, z: int) -> bool:
 
 
 @hot
-def land(tops: Array, base: Rect) -> Landing:
-    """Drop a footprint onto the surface."""
+def land(tops: Array, base: Rect, level: int) -> Landing:
+    """Drop a footprint onto the surface. It touches the tops that are up to `level` below it."""
     z, contact = -1, 0
     under = squares = 0.0
     for top in tops:
@@ -92,7 +92,9 @@ def land(tops: Array, base: Rect) -> Landing:
             elif top.z == z:
                 contact += area
     whole = area_of(base)
+    for top in tops[: len(tops) * (level > 0)]:
+        contact += shared_area(top, base) * (z - level <= top.z < z)
     # More than half of the base cannot lie on one side of its centre.
-    stable = 2 * contact > whole or is_balanced(tops, base, z)
+    stable = 2 * contact > whole or is_balanced(tops, base, z - level)
     sealed = 0.0 if contact == whole else float(whole) * z - under
     return Landing(z, contact, sealed, squares, stable)

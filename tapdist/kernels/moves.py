@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tapdist.kernels.bodies import rest_body
 from tapdist.kernels.compiled import as_flag, as_int, helper, hot, kernel
 from tapdist.kernels.dtypes import BIN, TURN
 from tapdist.kernels.enumeration import enumerator, suits
 from tapdist.kernels.excess import excess_after, excess_cost, limits_load
 from tapdist.kernels.hooks import goes_first, rank, reset_bin
-from tapdist.kernels.landing import body_of, land
+from tapdist.kernels.landing import envelope_of, land
 from tapdist.kernels.objective import reward
 from tapdist.kernels.placement.corners import MUL, Corners, best_corner, find_steps, new_corners
 from tapdist.kernels.placement.reserve import release_floor, reserve_floor
@@ -51,9 +52,12 @@ class _Scratch(NamedTuple):
 @helper
 def describe(site: Site, kind: Kind, move: Move) -> None:
     """Fill in what a turn at (x, y) would leave. `reward` and `bound` are this container's."""
-    base = body_of(move)
-    landing = land(site.tops[: site.bin.tops], base)
-    move.z, move.contact, move.sealed = landing.z, landing.contact, landing.sealed
+    base = envelope_of(move)
+    landing = land(site.tops[: site.bin.tops], base, site.setting.level)
+    move.contact = landing.contact  # the envelope's, since policies compare it with that
+    if site.setting.is_loose:
+        landing = rest_body(site, base, landing)
+    move.z, move.sealed = landing.z, landing.sealed
     move.squares, move.stable = landing.squares, landing.stable
     move.volume = float(move.width) * move.depth * move.height
     lid, boxes = move.z + move.height, move.along * move.across * move.high

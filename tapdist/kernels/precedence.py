@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from tapdist.kernels.bodies import gaps_of
 from tapdist.kernels.compiled import as_int, helper, hot, kernel
 from tapdist.kernels.dtypes import EDGE
 from tapdist.kernels.hooks import allows_turn, contact_needed
@@ -179,7 +180,8 @@ def turned(kind: Kind, up: int, swap: int) -> tuple[int, int, int]:
 
 @hot
 def set_turn(turn: Turn, setting: Setting, size: tuple[int, int, int]) -> None:
-    turn.width, turn.depth, turn.height = size
+    along, across = gaps_of(setting)
+    turn.width, turn.depth, turn.height = size[X] + along, size[Y] + across, size[Z]
     turn.along = turn.across = turn.high = 1
     turn.need = contact_needed(setting, size[0] * size[1], as_int(1))
 
@@ -200,9 +202,9 @@ def list_turns(setting: Setting, kinds: Array, remaining: Array, turns: Array) -
                 size = turned(kind, up, swap)
                 if not allows_turn(setting, kind, up, size):
                     continue
-                is_new = can_grip(setting, remaining[index], up)
+                is_new, width = can_grip(setting, remaining[index], up), size[X] + setting.gap
                 for earlier in range(first, count):
-                    is_new &= turns[earlier].height != size[Z] or turns[earlier].width != size[X]
+                    is_new &= turns[earlier].height != size[Z] or turns[earlier].width != width
                 if is_new:
                     turns[count].kind, turns[count].up = index, up
                     set_turn(turns[count], setting, size)

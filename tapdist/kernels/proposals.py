@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from tapdist.kernels.bodies import body_in
 from tapdist.kernels.compiled import as_int, helper, kernel
 from tapdist.kernels.dtypes import MOVE, STEP, TURN
 from tapdist.kernels.enumeration import suits
 from tapdist.kernels.hooks import contact_needed
+from tapdist.kernels.landing import area_of
 from tapdist.kernels.moves import emit
 from tapdist.kernels.placement.sifting import SPOT, empty_spots, sifter
 from tapdist.kernels.precedence import list_turns
@@ -16,6 +18,7 @@ from tapdist.kernels.records import (
     BlockStep,
     Kind,
     Problems,
+    Rect,
     Site,
     States,
     Turn,
@@ -31,12 +34,15 @@ def _is_allowed(site: Site, kind: Kind, step: BlockStep, turn: Turn, spots: Arra
     turn.kind, turn.up = step.kind, step.up
     turn.along, turn.across, turn.high = step.along, step.across, step.high
     turn.width, turn.depth, turn.height = step.width, step.depth, step.height
-    turn.need = contact_needed(site.setting, step.width * step.depth, as_int(1))
+    body = body_in(site.setting, Rect(step.x, step.y, step.x + step.width, step.y + step.depth))
+    turn.need = contact_needed(site.setting, area_of(body), as_int(1))
     tops = site.tops[: site.bin.tops]
     empty_spots(spots)
-    return suits(site, site.bin, kind, turn) and _sift(
-        site, 0, tops, kind, turn, (step.x,), (step.y,), spots, True
-    )
+    is_inside = 0 <= step.x <= site.slot.width - step.width
+    is_inside &= 0 <= step.y <= site.slot.depth - step.depth
+    if not (is_inside and suits(site, site.bin, kind, turn)):
+        return False
+    return _sift(site, 0, tops, kind, turn, (step.x,), (step.y,), spots, True)
 
 
 @kernel

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import permutations
+from operator import le
 
 from tapdist.kernels.constraints import CONSTRAINTS
 from tapdist.kernels.constraints.protocol import Leftover
@@ -11,14 +13,16 @@ from tapdist.problem.decimals import show
 from tapdist.problem.instance import Box, Container, Instance, Number, Vector
 from tapdist.problem.plan import Step, Unpacked
 
-
-def _overhangs(box: Box, index: int, container: Container, size: Vector) -> str | None:
-    fits = all(side <= room for side, room in zip(size, container.floor, strict=False))
-    return None if fits else "it is larger than the container"
-
-
-_TESTS = (_overhangs, *(one.rules_out for one in CONSTRAINTS if one.rules_out))
+_TESTS = tuple(one.rules_out for one in CONSTRAINTS if one.rules_out)
 _EXPLANATIONS = tuple(one.explain for one in CONSTRAINTS if one.explain)
+
+
+def _too_wide(gap: Number, box: Box, index: int, container: Container, size: Vector) -> str | None:
+    if all(map(le, size, container.usable_floor(gap))):
+        return None
+    if all(map(le, size, container.floor)):
+        return "it is too large to keep the gap from the container's walls"
+    return "it is larger than the container"
 
 
 def _covers(upper: Box, lower: Box) -> bool:
@@ -33,7 +37,7 @@ def _covers(upper: Box, lower: Box) -> bool:
 def _reason(instance: Instance, box: Box, piled: list[Box], lightest: dict[int, Number]) -> str:
     sizes = set(permutations(box.size))
     options = [(*place, size) for place in enumerate(instance.containers) for size in sizes]
-    for test in _TESTS:
+    for test in (partial(_too_wide, instance.rules.gap), *_TESTS):
         reasons = [test(box, *option) for option in options]
         options = [option for option, reason in zip(options, reasons, strict=True) if not reason]
         if not options:
@@ -52,6 +56,8 @@ def _reason(instance: Instance, box: Box, piled: list[Box], lightest: dict[int, 
         return (
             f"no place was found for it that keeps every limit and bears a tilt of {show(tilt)} g"
         )
+    if instance.gripper:
+        return "no place was found for it that keeps every limit and has room for the gripper"
     standing = " and leaves the load standing" * instance.rules.should_stand
     return f"no place was found for it that keeps every limit{standing}"
 

@@ -50,7 +50,6 @@ class Setting(OpenRecord):
     placed: int  # and for Problems.placed
     boxes: int  # that are to be packed
     arm: int  # the gripper's thickness
-    clearance: int  # that a box's envelope has beyond its body, on every side
     unit: int  # the length that the user calls 1
     source_width: int  # 0 if the pile has no walls
     source_depth: int
@@ -59,8 +58,13 @@ class Setting(OpenRecord):
     grain: int  # the greatest length that divides every height that a box can have
     constraints: int  # bit i is set if CONSTRAINTS[i] is on
     symmetries: int  # the reflections that all of those constraints allow
-    volume: float  # of all the boxes
+    volume: float  # of all the boxes' envelopes
+    body_volume: float  # of the boxes themselves
     side: float  # roughly that of a cube of the mean box's volume
+    k1: float
+    k2: float
+    k3: float
+    k4: float
     density: float  # the boxes' weight over their volume
     pyramid_weight: float  # the objective: see objective.merit
     has_pile: bool
@@ -71,6 +75,7 @@ class Setting(OpenRecord):
     has_ranks: bool  # whether some boxes are offered before others: see Constraint.rank
     is_weighed: bool  # whether statics uses the boxes' weights, and not their volumes
     tracks_contacts: bool  # whether states record which box rests on which
+    is_loose: bool  # whether the surface is only a guide to where a box rests: see bodies.py
 
 
 class Kind(OpenRecord):
@@ -84,7 +89,7 @@ class Kind(OpenRecord):
     x: int  # the lowest corner, in the pile or in that slot
     y: int
     z: int
-    volume: float  # of one
+    volume: float  # of one's smallest envelope
     size: Annotated[Array, np.int32, 3]
     in_pile: bool
 
@@ -102,9 +107,10 @@ class Slot(OpenRecord):
     index: int  # in the instance's list
     first_copy: int
     copies: int
-    width: int
+    width: int  # of the room for envelopes
     depth: int
     cost: float  # of one copy
+    walls: bool
 
 
 class Top(OpenRecord):
@@ -177,7 +183,7 @@ class Run(OpenRecord):
 
 
 class Carrier(OpenRecord):
-    """A packed column of equal boxes, as something that rests on others and may carry more."""
+    """The body of a packed column of equal boxes, which rests on others and may carry more."""
 
     top: int
     home: int  # the container that it is in
@@ -210,7 +216,7 @@ class Block(Record):
     along: int  # boxes along x
     across: int  # along y
     high: int  # along z
-    width: int  # of the whole block
+    width: int  # of the whole block's envelope
     depth: int
     height: int
 

@@ -82,7 +82,9 @@ def outcomes(problems: Problems, states: States) -> Array:
             copies = bin.copy + (bin.boxes > 0)
             outcome.excess += bin.excess
             outcome.cost += copies * slot.cost
-            outcome.room += copies * floor_area(slot) * slot.height * (slot.height < NO_LIMIT)
+            more = setting.gap + 2 * slot.leeway
+            floor = float(slot.width - more) * (slot.depth - more * (setting.dims == 3))
+            outcome.room += copies * floor * slot.height * (slot.height < NO_LIMIT)
             if bin.boxes:
                 scores = bin_scores(slot, bin)
                 used += 1
@@ -95,7 +97,7 @@ def outcomes(problems: Problems, states: States) -> Array:
         outcome.reward = reward(compactness, pyramidality, stability) / used
         outcome.merit = merit(setting.pyramid_weight, compactness, pyramidality, stability) / used
         for kind in range(setting.kinds if run.left else 0):
-            left = states.remaining[state, kind].left
-            outcome.unpacked += left * problems.kinds[run.problem, kind].volume
-        outcome.unpacked /= setting.volume
+            left, size = states.remaining[state, kind].left, problems.kinds[run.problem, kind].size
+            outcome.unpacked += left * (float(size[0]) * size[1] * size[2])
+        outcome.unpacked /= setting.body_volume
     return result

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from tapdist.kernels.bodies import body_in, gaps_of
 from tapdist.kernels.compiled import as_int, helper, hot, inlined, kernel
 from tapdist.kernels.constraints.target import ANY_TARGET
 from tapdist.kernels.contacts import add_carriers, contact_room
@@ -13,7 +14,7 @@ from tapdist.kernels.dtypes import STEP
 from tapdist.kernels.excess import limits_load
 from tapdist.kernels.hashing import scramble
 from tapdist.kernels.hooks import accepts, excess, place, reset_bin
-from tapdist.kernels.landing import area_of, body_of, is_balanced, land
+from tapdist.kernels.landing import area_of, envelope_of, is_balanced, land
 from tapdist.kernels.records import (
     NO_LIMIT,
     Array,
@@ -100,18 +101,22 @@ def _note_size(site: Site, base: Rect, height: int, grid: Grid) -> None:
 
 @helper
 def settle(site: Site, base: Rect, landing: Landing, height: int, kind: Kind, grid: Grid) -> None:
-    """Put down boxes of a kind, as one block of the given base and height."""
-    boxes = grid.along * grid.across * grid.high
+    """Put down boxes of a kind, as one block of the given envelope and height."""
+    boxes, slot, level = grid.along * grid.across * grid.high, site.slot, site.setting.level
+    body = body_in(site.setting, base)
+    base = Rect(
+        max(base.x0, 0), max(base.y0, 0), min(base.x1, slot.width), min(base.y1, slot.depth)
+    )
     bin, lid, area = site.bin, landing.z + height, float(area_of(base))
     top = site.tops[NEW_TOP]
     set_top(top, base, lid)
     if site.setting.tracks_contacts:
-        add_carriers(site, base, landing, height, grid)
-    bin.excess = excess(site, kind, boxes, base, landing, 0.0)
-    place(site, kind, boxes, base, landing, top)
-    old_seams, old_relief = roughness(site.tops[: bin.tops], base)
+        add_carriers(site, body, landing, height, grid)
+    bin.excess = excess(site, kind, boxes, body, landing, 0.0)
+    place(site, kind, boxes, body, landing, top)
+    old_seams, old_relief = roughness(site.tops[: bin.tops], base, level)
     bin.tops = cover(site.tops, bin.tops)
-    seams, relief = roughness(site.tops[: bin.tops], base)
+    seams, relief = roughness(site.tops[: bin.tops], base, level)
     bin.seams += seams - old_seams
     bin.relief += relief - old_relief
     bin.peak = max(bin.peak, lid)
@@ -150,11 +155,13 @@ def room_needed(states: States) -> tuple[int, int]:
 @helper
 def _restore(site: Site, box: Kind) -> None:
     """Put in a box that was there before the plan. It stays where it is, even in mid-air."""
-    base = Rect(box.x, box.y, box.x + box.size[X], box.y + box.size[Y])
+    (along, across), level = gaps_of(site.setting), site.setting.level
+    base = Rect(box.x, box.y, box.x + box.size[X] + along, box.y + box.size[Y] + across)
     tops = site.tops[: site.bin.tops]
-    fall = land(tops, base)
-    sealed = fall.sealed + float(area_of(base)) * (box.z - fall.z)
-    landing = Landing(box.z, fall.contact, sealed, fall.squares, is_balanced(tops, base, box.z))
+    fall = land(tops, base, level)
+    sealed = fall.sealed + float(area_of(base)) * max(box.z - fall.z, 0)
+    stable = is_balanced(tops, base, box.z - level)
+    landing = Landing(box.z, fall.contact, sealed, fall.squares, stable)
     settle(site, base, landing, as_int(box.size[Z]), box, Grid(as_int(1), as_int(1), as_int(1)))
     site.bin.open, site.bin.excess = True, 0.0  # a plan answers only for what it adds to
 
@@ -231,7 +238,7 @@ def make_move(problems: Problems, states: States, state: int, move: Move, passin
     kind, boxes = problems.kinds[run.problem, move.kind], move.along * move.across * move.high
     landing = Landing(move.z, move.contact, move.sealed, move.squares, move.stable)
     grid = Grid(move.along, move.across, move.high)
-    settle(site, body_of(move), landing, move.height, kind, grid)
+    settle(site, envelope_of(move), landing, move.height, kind, grid)
     run.left -= boxes
     run.taken += boxes * scramble(move.kind)
     run.bound = move.bound

@@ -41,7 +41,9 @@ class Scale(NamedTuple):
 
 
 def _lengths(instance: Instance) -> list[Number]:
-    lengths = [instance.source.arm, *(instance.source.floor or ())]
+    lengths = [instance.source.arm, *(instance.source.floor or ()), *instance.cell_lengths]
+    if instance.gripper and 1 in instance.gripper.size:  # or it could not cover every middle
+        lengths.append(Fraction(1, 2))
     for container in instance.containers:
         lengths += (*container.floor, container.height or 0)
     for box in instance.boxes + instance.placed:

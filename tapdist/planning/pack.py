@@ -14,9 +14,14 @@ from tapdist.errors import InputError
 from tapdist.kernels.decoding import to_plan
 from tapdist.kernels.encoding import encode
 from tapdist.planning.cautions import cautions
+from tapdist.planning.cell.alike import real_steps, with_kinds
+from tapdist.planning.cell.directions import directed
 from tapdist.planning.limits import as_planned
 from tapdist.planning.planner import Planner
+from tapdist.planning.rollout import rollout
+from tapdist.planning.search.plain import PLAIN_ON_LOADS
 from tapdist.planning.stopping import DEFAULT_WIDTH, Deadline, MoveCount, Stop, Width, widest_beam
+from tapdist.planning.strategy import with_objectives
 from tapdist.planning.unseen.stepwise import Stepper
 from tapdist.policies.model import Model, open_model
 from tapdist.problem.checker import check, check_steps
@@ -29,6 +34,7 @@ ModelChoice = Model | str | os.PathLike[str] | None
 _BATCH_BOXES = 1500  # boxes × beam planned together: more would only spill out of the cache
 _FINISH_SECONDS, _FINISH_SECONDS_A_BOX = 2e-4, 2.5e-5  # to write out and check a plan
 _STATICS_SECONDS_A_BOX = 1e-4  # and to check that it stands
+_ROBOT_SECONDS_A_BOX = 3e-4  # and to find its plates and poses
 
 
 def _check_effort(beam: int | None, time: float | None, seed: int) -> None:
@@ -42,13 +48,11 @@ def _check_effort(beam: int | None, time: float | None, seed: int) -> None:
         raise InputError(f"seed is {seed!r}: it must be a whole number, 0 or more")
 
 
-def _batches(instances: Sequence[Instance], width: int) -> Iterator[list[int]]:
-    """Indices of the wholly known instances, in groups whose arrays have about one shape."""
+def _batches(instances: dict[int, Instance], width: int) -> Iterator[list[int]]:
+    """Their keys, in groups whose arrays have about one shape."""
     groups = defaultdict(list)
-    for index, one in enumerate(instances):
-        shape = one.dims, len(one.boxes), len(one.containers), len(one.placed)
-        if not one.hides_boxes:
-            groups[shape].append(index)
+    for index, one in instances.items():
+        groups[one.dims, len(one.boxes), len(one.containers), len(one.placed)].append(index)
     for group in groups.values():
         first = instances[group[0]]
         size = max(_BATCH_BOXES // (width * (len(first.boxes) + len(first.placed))), 1)
@@ -69,6 +73,7 @@ class Packer:
             model = open_model(model)
         self._planner, self._time = Planner(model, seed), time
         self._expects_conveyor = model is not None and model.recipe.has_conveyor
+        self._is_default = model is None
         self._own_reward = model and model.recipe.reward
         self.stepper = Stepper(model, beam, time, seed)
         self.search_seconds = 0.0  # so far, less the time to convert instances and plans
@@ -96,11 +101,12 @@ class Packer:
                 self._own_reward,
             )  # fmt: skip
 
-    def _stop(self, started: float, instance: Instance) -> Stop:
+    def _stop(self, started: float, instance: Instance, share: float = 1.0) -> Stop:
         boxes = len(instance.boxes)
         if self._time is not None:
             each = _FINISH_SECONDS_A_BOX + _STATICS_SECONDS_A_BOX * instance.rules.should_stand
-            return Deadline(started + self._time - _FINISH_SECONDS - each * boxes)
+            each += _ROBOT_SECONDS_A_BOX * instance.is_for_a_robot
+            return Deadline(started + share * self._time - _FINISH_SECONDS - each * boxes)
         if self._beam is None:
             return MoveCount()
         if self._beam > widest_beam(boxes):
@@ -119,18 +125,46 @@ class Packer:
         found = zip(keys, results.slots, results.steps, results.outcomes, strict=True)
         return [to_plan(*one) for one in found]
 
+    def _plan_by_kinds(self, instance: Instance, evened: Instance) -> Plan:
+        """The better of its own plan and one that follows the plan of `evened`."""
+        started, merge = clock.perf_counter(), self._planner.merges_equal_boxes
+        alike, (key,) = encode([evened], merge)
+        found = self._planner.solve(alike, self._stop(started, instance, 0.5))
+        guide = to_plan(key, found.slots[0], found.steps[0], found.outcomes[0])
+        problems, (key,) = encode([instance], merge)
+        followed = PLAIN_ON_LOADS.placement(with_objectives(problems))
+        followed.follow(real_steps(key, problems.slots[0], evened, guide))
+        rollout(PLAIN_ON_LOADS.policy, followed)
+        results = self._planner.solve(problems, self._stop(started, instance))
+        results.offer(followed)
+        self.search_seconds += clock.perf_counter() - started
+        return to_plan(key, results.slots[0], results.steps[0], results.outcomes[0])
+
     def plan(self, instances: Sequence[Instance]) -> list[Plan]:
-        """Plans that have not been through the checker. Where boxes are unseen, with no scores."""
+        """Plans that have not been through the checker. Some have no scores yet."""
         started = clock.perf_counter()
         hiding = {index: one for index, one in enumerate(instances) if one.hides_boxes}
         plans = dict(zip(hiding, self.stepper.plan(list(hiding.values())), strict=True))
         self.search_seconds += clock.perf_counter() - started
         width = _BATCH_BOXES if self._time else self._beam or DEFAULT_WIDTH  # timed: one by one
-        for batch in _batches(instances, width):
+        for index, one in enumerate(instances):
+            if index not in plans and self._is_default and (evened := with_kinds(one)):
+                plans[index] = self._plan_by_kinds(one, evened)
+        rest = {index: one for index, one in enumerate(instances) if index not in plans}
+        for batch in _batches(rest, width):
             plans.update(
                 zip(batch, self._plan_batch([instances[index] for index in batch]), strict=True)
             )
-        return [plans[index] for index in range(len(instances))]
+        return [
+            plans[index] if index in hiding else directed(one, plans[index])
+            for index, one in enumerate(instances)
+        ]
+
+    def first_steps(self, instance: Instance) -> Sequence[Step]:
+        """The start of its plan, unchecked. It is empty only if the plan is."""
+        if instance.hides_boxes:
+            return next(self.stepper.walk([instance], 1)).steps
+        return self.plan([instance])[0].steps
 
 
 _warmed: set[tuple[object, ...]] = set()
@@ -186,7 +220,7 @@ def first_step(
     packer = _ready_packer([instance], model, beam, time, seed)
     if not instance.hides_boxes:
         return next(iter(_checked(instance, packer.plan([instance])[0]).steps), None)
-    [walk] = packer.stepper.walk([instance], 1)
-    check_steps(as_planned(instance), walk.steps)
-    _caution(instance, Plan(steps=tuple(walk.steps)))
-    return next(iter(walk.steps), None)
+    steps = tuple(packer.first_steps(instance))
+    check_steps(as_planned(instance), steps)
+    _caution(instance, Plan(steps=steps))
+    return next(iter(steps), None)

@@ -35,7 +35,7 @@ def scores_of(problems: Problems, outcomes: Array, which: Array | None = None) -
     scores = {name: outcomes[name].copy() for name in SCORE_NAMES}
     settings = problems.settings if which is None else problems.settings[which]
     if is_by_fill(problems):
-        packed = settings["volume"] * (1 - outcomes["unpacked"])
+        packed = settings["body_volume"] * (1 - outcomes["unpacked"])
         scores["reward"] = scores["fill"] = packed / np.maximum(outcomes["room"], 1)
     return scores
 

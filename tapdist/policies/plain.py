@@ -52,7 +52,7 @@ def _narrowest(setting: Setting, kinds: Array, remaining: Array) -> int:
         for axis in (X, Y, Z):
             lies = kinds[index].up != 1 << axis and (axis != Y or setting.dims == 3)
             if lies and remaining[index].left:
-                narrowest = min(narrowest, kinds[index].size[axis])
+                narrowest = min(narrowest, kinds[index].size[axis] + setting.gap)
     return narrowest
 
 

@@ -20,6 +20,9 @@ MAX_WEIGHT = 10**8
 MAX_COST = 10**12
 MAX_STOP = 10**9
 MAX_TILT = Fraction(1, 2)  # in g: beyond it, boxes slide however they are stacked
+MAX_OPEN = 16
+# A box's faces, in pairs: at the least and at the greatest x, then y, then z.
+FACES = ("left", "right", "front", "back", "bottom", "top")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -38,6 +41,7 @@ class Box:
     floor_only: bool = False
     fixed: bool = False
     stop: int | None = None
+    label: str | None = None  # one of FACES
 
     @property
     def up_axes(self) -> tuple[int, ...]:
@@ -81,6 +85,15 @@ class Container:
     name: str | None = None
     # The share of each side of the floor by which the centre of gravity may be off its middle.
     balance: Number | None = None
+    walls: bool = False  # whether boxes and the gripper keep the gap from its sides
+    overhang: Number = 0  # how far a box may stick out on each side
+
+    def leeway(self, gap: Number) -> Number:
+        """How far past each edge of the floor a box may reach. Walls make it negative."""
+        return self.overhang - gap * self.walls
+
+    def usable_floor(self, gap: Number) -> Vector:
+        return tuple(side + 2 * self.leeway(gap) for side in self.floor)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -99,10 +112,18 @@ class Arrival:
 
     reach: int = 1
     preview: int | None = None  # None sees those in reach
+    open: int = 1  # copies of a container that may be filled at once
 
     @property
     def seen(self) -> int:
         return self.reach if self.preview is None else self.preview
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Gripper:
+    """A plate that holds a box by its top, either way round."""
+
+    size: Vector
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -114,6 +135,8 @@ class Rules:
     # With None, planning keeps it wherever `stable` is on, while the checker only warns about it.
     stands: bool | None = None
     tilt: Number = 0
+    gap: Number = 0  # that a box keeps from those beside it as it comes down
+    level: Number = 0  # tops that differ by no more count as equally high
 
     @property
     def should_stand(self) -> bool:
@@ -133,6 +156,7 @@ class Instance:
     arrival: Arrival | None = None
     rules: Rules = Rules()
     placed: tuple[PlacedBox, ...] = ()
+    gripper: Gripper | None = None
     meta: Any = field(default=None, compare=False)
 
     @property
@@ -143,6 +167,17 @@ class Instance:
     def hides_boxes(self) -> bool:
         """Whether a step may depend only on the boxes that have been seen by then."""
         return self.arrival is not None or self.source.sight == "top"
+
+    @property
+    def is_for_a_robot(self) -> bool:
+        return bool(self.gripper or self.rules.gap or self.rules.level)
+
+    @property
+    def cell_lengths(self) -> Vector:
+        """The tolerances, the overhangs and the gripper's sides."""
+        overhangs = (container.overhang for container in self.containers)
+        plate = self.gripper.size if self.gripper else ()
+        return self.rules.gap, self.rules.level, *overhangs, *plate
 
     @property
     def is_weighed(self) -> bool:

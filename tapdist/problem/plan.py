@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields
 
-from tapdist.problem.instance import Box, PlacedBox, Vector
+from tapdist.problem.instance import Box, Number, PlacedBox, Vector
 
 SCORE_NAMES = ("compactness", "pyramidality", "stability", "reward")
 _KEPT_WHEN_PLACED = tuple(
@@ -12,6 +12,22 @@ _KEPT_WHEN_PLACED = tuple(
     for key in fields(PlacedBox)
     if key.name not in ("size", "position", "container", "copy")
 )
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Plate:
+    """The gripper's lowest corner and its size, seen from above, as it lets a box go."""
+
+    position: Vector
+    size: Vector
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Pose:
+    """A box's centre, and the rotation (x, y, z, w) from how it is written to how it is placed."""
+
+    centre: Vector
+    quaternion: tuple[float, ...]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -23,6 +39,10 @@ class Step:
     position: Vector
     container: int = 0
     copy: int = 0
+    gripper: Plate | None = None
+    pose: Pose | None = None
+    clear_height: Number | None = None  # a box's base passes over the load at this height
+    closes: int | None = None  # where several copies are open, the one that leaves first
 
 
 def placed_by(step: Step, box: Box) -> PlacedBox:

@@ -46,6 +46,13 @@ def vector(key: str, value: Any, count: int, *, zero: bool = False) -> None:
             number(f"a number in {key}", length, MAX_LENGTH, zero=zero)
 
 
+def position(key: str, value: Any, count: int) -> None:
+    """As `vector`, but its numbers may be negative."""
+    if type(value) is tuple:
+        value = tuple([abs(one) if type(one) in (int, Fraction) else one for one in value])
+    vector(key, value, count, zero=True)
+
+
 def flag(key: str, value: Any) -> None:
     if type(value) is not bool:
         refuse(key, value, "true or false")

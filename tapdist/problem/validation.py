@@ -2,32 +2,33 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Sequence
 from fractions import Fraction
-from operator import add, gt
 
 from tapdist.errors import InputError
 from tapdist.problem import require
-from tapdist.problem.checker.geometry import Ruler, first_overlap
+from tapdist.problem.checker.geometry import Ruler
 from tapdist.problem.checker.replay import lengths
-from tapdist.problem.decimals import show, show_position, show_size
+from tapdist.problem.decimals import show
 from tapdist.problem.instance import (
     BOX_FLAGS,
+    FACES,
     MAX_BOXES,
     MAX_COST,
     MAX_LENGTH,
+    MAX_OPEN,
     MAX_STOP,
     MAX_TILT,
     Arrival,
     Box,
     Container,
+    Gripper,
     Instance,
+    Number,
     PlacedBox,
     Rules,
     Source,
-    Vector,
 )
+from tapdist.problem.layout import BoxError, check_pile, check_placed
 
 MAX_CONTAINER_KINDS = 1_000
 MAX_COPIES = 10**9
@@ -36,35 +37,20 @@ GRIPS = ("centre", "face")
 SIGHTS = ("all", "top")
 
 
-class BoxError(InputError):
-    """A fault in particular boxes. A reader uses their ids to name the rows."""
-
-    def __init__(self, message: str, *ids: str) -> None:
-        super().__init__(message)
-        self.ids = ids
-
-
 def validate(instance: Instance) -> None:
     """Raise InputError, naming the box or key and the mend, unless `instance` can be planned."""
     _check_outline(instance)
     for index, container in enumerate(instance.containers):
         try:
-            _check_container(container, instance.dims)
+            _check_container(container, instance.dims, instance.rules.gap)
         except InputError as error:
             raise InputError(f"container {index}: {error}") from None
     _check_boxes(instance)
     _check_arrival(instance)
     _check_weight_limits(instance)
     ruler = _ruler(instance)
-    pile = [box for box in instance.boxes if box.position is not None]
-    _check_layout(pile, "the source", instance.source.floor or (), ruler)
-    holds = defaultdict(list)
-    for box in instance.placed:
-        holds[box.container, box.copy].append(box)
-    for (index, _), boxes in holds.items():
-        container = instance.containers[index]
-        inside = container.floor + (() if container.height is None else (container.height,))
-        _check_layout(boxes, f"container {index}", inside, ruler)
+    check_pile(instance, ruler)
+    check_placed(instance, ruler)
 
 
 def has_weights(instance: Instance) -> bool:
@@ -72,9 +58,9 @@ def has_weights(instance: Instance) -> bool:
     return any(box.weight for box in instance.boxes + instance.placed)
 
 
-def fits(box: Box, container: Container) -> bool:
+def fits(box: Box, container: Container, gap: Number = 0) -> bool:
     """Whether some orientation that the box allows is no larger than the empty container."""
-    floor = sorted(container.floor)
+    floor = sorted(container.usable_floor(gap))
     for axis in box.up_axes:
         base = sorted(box.size[:axis] + box.size[axis + 1 :])
         low_enough = container.height is None or box.size[axis] <= container.height
@@ -114,6 +100,12 @@ def _check_outline(instance: Instance) -> None:
     require.choice("source.grip", instance.source.grip, GRIPS)
     require.choice("source.sight", instance.source.sight, SIGHTS)
     _check_rules(instance.rules)
+    if (gripper := instance.gripper) is not None:
+        if not isinstance(gripper, Gripper):
+            require.refuse("gripper", gripper, "of type Gripper, or None")
+        if len(floor) != 2:
+            raise InputError("a gripper's plate is for 3D boxes: leave it out")
+        require.vector("gripper.size", gripper.size, 2)
 
 
 def _check_rules(rules: Rules) -> None:
@@ -122,6 +114,8 @@ def _check_rules(rules: Rules) -> None:
     if rules.stands is not None:
         require.flag("rules.stands", rules.stands)
     require.number("rules.tilt", rules.tilt, MAX_LENGTH, zero=True)
+    require.number("rules.gap", rules.gap, MAX_LENGTH, zero=True)
+    require.number("rules.level", rules.level, MAX_LENGTH, zero=True)
     if rules.tilt > MAX_TILT:
         wanted = f"in g, and at most {show(MAX_TILT)}, beyond which boxes slide"
         require.refuse("rules.tilt", rules.tilt, wanted)
@@ -129,7 +123,7 @@ def _check_rules(rules: Rules) -> None:
         raise InputError("a load that bears a tilt must stand: keep either tilt or stands=false")
 
 
-def _check_container(container: Container, dims: int) -> None:
+def _check_container(container: Container, dims: int, gap: Number) -> None:
     require.vector("floor", container.floor, dims - 1)
     if container.height is not None:
         require.number("height", container.height, MAX_LENGTH)
@@ -145,6 +139,14 @@ def _check_container(container: Container, dims: int) -> None:
         require.number("balance", container.balance, 1)
     if container.name is not None:
         require.text("name", container.name)
+    require.flag("walls", container.walls)
+    require.number("overhang", container.overhang, MAX_LENGTH, zero=True)
+    if container.walls and container.overhang:
+        raise InputError("no box can overhang through walls: keep either walls or overhang")
+    if min(container.usable_floor(gap)) <= 0:
+        raise InputError(f"a gap of {show(gap)} from each wall leaves no room: is its unit right?")
+    if max(container.usable_floor(gap)) + gap > MAX_LENGTH:
+        raise InputError(f"with the gap and the overhang, its floor is over {MAX_LENGTH:,}")
 
 
 def _check_boxes(instance: Instance) -> None:
@@ -156,7 +158,9 @@ def _check_boxes(instance: Instance) -> None:
                 raise InputError("this id is used twice: give each box its own")
             seen.add(box.id)
             require.vector("size", box.size, dims)
-            if box.position is not None or isinstance(box, PlacedBox):
+            if isinstance(box, PlacedBox):
+                require.position("position", box.position, dims)
+            elif box.position is not None:
                 require.vector("position", box.position, dims, zero=True)
             require.weight("weight", box.weight)
             if box.max_load is not None:
@@ -182,6 +186,10 @@ def _check_handling(box: Box, kinds: int) -> None:
             require.flag(key, value)
     if box.target is not None:
         require.index("target", box.target, kinds)
+    if box.label is not None:
+        require.choice("label", box.label, FACES)
+        if len(box.size) != 3:
+            raise InputError("a label is for a 3D box: leave it out")
     if box.up is None:
         return
     if type(box.up) is not tuple or not box.up:
@@ -202,6 +210,7 @@ def _check_arrival(instance: Instance) -> None:
     require.whole("arrival.reach", arrival.reach, MAX_PREVIEW)
     if arrival.preview is not None:
         require.whole("arrival.preview", arrival.preview, MAX_PREVIEW)
+    require.whole("arrival.open", arrival.open, MAX_OPEN)
     if arrival.seen < arrival.reach:
         wanted = f"at least arrival.reach, {arrival.reach}, since it counts the boxes in reach too"
         require.refuse("arrival.preview", arrival.preview, wanted)
@@ -247,27 +256,3 @@ def _ruler(instance: Instance) -> Ruler:
         f"would be over {MAX_LENGTH:,} steps of {show(Fraction(1, ruler.scale))}: round it",
         *owners,
     )
-
-
-def _check_layout(
-    boxes: Sequence[Box | PlacedBox], place: str, bounds: Vector, ruler: Ruler
-) -> None:
-    """Boxes that stand in one place are within its `bounds` and do not overlap."""
-    cuboids = []
-    for box in boxes:
-        assert box.position is not None
-        if any(map(gt, map(add, box.position, box.size), bounds)):
-            raise BoxError(
-                f"box {box.id!r}: {show_size(box.size)} at {show_position(box.position)} is "
-                f"not inside {place} ({show_size(bounds)}); a position is the lowest corner",
-                box.id,
-            )
-        cuboids.append(ruler.cuboid(box.position, box.size))
-    if pair := first_overlap(cuboids):
-        lower, upper = (boxes[index].id for index in pair)
-        raise BoxError(
-            f"boxes {lower!r} and {upper!r} overlap in {place}: correct a size or a position, "
-            "which is the lowest corner",
-            lower,
-            upper,
-        )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import threading
 from pathlib import Path
 from typing import Any
@@ -58,33 +57,14 @@ class PackingModel:
             raise BadRequest(str(error)) from None
 
 
-class _Warnings(logging.Handler):
-    """Collects those of one thread."""
-
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self._thread, self.said = threading.get_ident(), list[str]()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self._thread:
-            self.said.append(record.getMessage())
-
-
 def _next_step(
     instance: Instance, model: Model | None, beam: int | None, time: float | None, seed: int
 ) -> dict[str, Any]:
-    """A plan's shape, so that a client reads both alike. It says nothing of the other boxes.
+    """A plan's shape, so that a client reads both alike. It says nothing of the other boxes."""
+    from tapdist.planning.cell.answers import answer
 
-    A cell cannot read the server's log, so the warnings go with the step.
-    """
-    from tapdist.planning.pack import first_step
-
-    logger, warnings = logging.getLogger("tapdist"), _Warnings()
-    logger.addHandler(warnings)
-    try:
-        step = first_step(instance, model, beam, time, seed)
-    finally:
-        logger.removeHandler(warnings)
-    answer = plan_to_json(Plan(steps=(step,) if step else (), id=instance.id, unit=instance.unit))
-    del answer["unpacked"]
-    return answer | ({"warnings": warnings.said} if warnings.said else {})
+    said = answer(instance, model, beam, time, seed)
+    steps = (said.step,) if said.step else ()
+    plan = plan_to_json(Plan(steps=steps, id=instance.id, unit=instance.unit))
+    del plan["unpacked"]
+    return plan | ({"warnings": list(said.warnings)} if said.warnings else {})

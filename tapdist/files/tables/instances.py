@@ -17,7 +17,8 @@ from tapdist.files.text import first_few
 from tapdist.files.units import convert
 from tapdist.problem.decimals import show, simplest
 from tapdist.problem.instance import Box, Container, Instance, Number, Rules, Vector
-from tapdist.problem.validation import BoxError, validate
+from tapdist.problem.layout import BoxError
+from tapdist.problem.validation import validate
 
 # About a micrometre. A spreadsheet's 100/3, or millimetres as inches, would never end.
 DECIMALS = {"mm": 3, "cm": 4, "m": 6, "in": 4, "ft": 6}

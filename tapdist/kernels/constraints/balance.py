@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from tapdist.kernels.bodies import floor_of
 from tapdist.kernels.compiled import hot
 from tapdist.kernels.constraints.protocol import Constraint, Field, Leftover
 from tapdist.kernels.hashing import scramble
@@ -18,17 +19,18 @@ def _read(container: Container, scale: Scale) -> float:
 
 
 @hot
-def _offsets(slot: Slot, base: Rect) -> tuple[float, float]:
+def _offsets(site: Site, base: Rect) -> tuple[float, float]:
     """From the middle of the floor, as shares of its sides."""
-    x, y = base.x0 + base.x1 - slot.width, base.y0 + base.y1 - slot.depth
-    return x / (2 * slot.width), y / (2 * slot.depth)
+    x0, y0, x1, y1 = floor_of(site)
+    x, y = base.x0 + base.x1 - x0 - x1, base.y0 + base.y1 - y0 - y1
+    return x / (2 * (x1 - x0)), y / (2 * (y1 - y0))
 
 
 @hot
 def _excess(
     site: Site, kind: Kind, boxes: int, base: Rect, landing: Landing, so_far: float
 ) -> float:
-    bin, weight, (x, y) = site.bin, float(boxes * kind.weight), _offsets(site.slot, base)
+    bin, weight, (x, y) = site.bin, float(boxes * kind.weight), _offsets(site, base)
     if bin.mass + weight > 0:
         for moment in (bin.moment_x + weight * x, bin.moment_y + weight * y):
             so_far += max(abs(moment) / (bin.mass + weight) - site.slot.balance + _ROUNDING, 0.0)
@@ -37,7 +39,7 @@ def _excess(
 
 @hot
 def _place(site: Site, kind: Kind, boxes: int, base: Rect, landing: Landing, top: Top) -> None:
-    bin, weight, (x, y) = site.bin, float(boxes * kind.weight), _offsets(site.slot, base)
+    bin, weight, (x, y) = site.bin, float(boxes * kind.weight), _offsets(site, base)
     bin.mass += weight
     bin.moment_x += weight * x
     bin.moment_y += weight * y

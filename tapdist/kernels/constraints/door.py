@@ -5,6 +5,7 @@ The test is cautious. It looks at the surface, and so never passes a box under a
 
 from __future__ import annotations
 
+from tapdist.kernels.bodies import highest_under
 from tapdist.kernels.compiled import hot
 from tapdist.kernels.constraints.protocol import Constraint, Field
 from tapdist.kernels.records import MIRROR_Y, Array, Kind, Landing, Rect, Site, Slot, Turn
@@ -14,6 +15,9 @@ from tapdist.kernels.records import MIRROR_Y, Array, Kind, Landing, Rect, Site, 
 def _allows_place(
     site: Site, kind: Kind, turn: Turn, tops: Array, base: Rect, landing: Landing
 ) -> bool:
+    if site.slot.door and site.setting.is_loose:
+        way = Rect(base.x1, base.y0, 2 * site.slot.width, base.y1)
+        return highest_under(site, way, site.bin.peak) <= landing.z
     index = site.bin.tops - 1 if site.slot.door else -1
     while index >= 0 and site.tops[index].z > landing.z:
         top = site.tops[index]

@@ -82,7 +82,8 @@ class Constraint:
     has_room: HasRoom | None = None
     # (setting, area of a base, least contact area so far): that least area, raised if need be.
     contact_needed: ContactNeeded | None = None
-    # (site, kind, turn, tops, base, landing): whether it may rest there. `tops` has all under it.
+    # (site, kind, turn, tops, base, landing): whether it may rest there. `base` is its body, and
+    # `tops` has all under it. In a loose problem only the carriers are exact: see bodies.py.
     allows_place: AllowsPlace | None = None
     # (site, kind, boxes, base, landing, excess so far): that excess, plus by how much the load
     # would break this limit if it ended with this move, as a share. It is for a limit that only the

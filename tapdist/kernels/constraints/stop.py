@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from tapdist.kernels.bodies import home_of, may_be_inside
 from tapdist.kernels.compiled import helper, hot
 from tapdist.kernels.constraints.protocol import Constraint, Field
-from tapdist.kernels.contacts import home_of
 from tapdist.kernels.hashing import scramble
 from tapdist.kernels.records import (
     MOST_HURRY,
@@ -33,7 +33,7 @@ def _read(box: Box, scale: Scale) -> int:
 @helper
 def _blocks_earlier(site: Site, stop: int, base: Rect, z: int, lid: int) -> bool:
     home = home_of(site)
-    for other in site.carriers[site.bin.first_carrier : site.run.carriers]:
+    for other in may_be_inside(site):
         is_in_line = other.y0 < base.y1 and base.y0 < other.y1 and other.x0 < base.x1
         if NO_STOP < other.stop < stop and other.home == home and is_in_line:
             is_behind = site.slot.door and other.z < lid and z < other.top

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from tapdist.kernels.bodies import gaps_of
 from tapdist.kernels.compiled import as_flag, as_int, helper, hot
 from tapdist.kernels.hooks import contact_needed, limit_block
 from tapdist.kernels.records import (
@@ -28,7 +29,7 @@ def block_limits(
     """For up to `boxes` boxes on a level area of `width` × `depth`, at height `z`."""
     ceiling = min(site.slot.height, best_in_reach(site, z, 0.0, as_flag(True))[1])
     along, across, high = width // turn.width, depth // turn.depth, (ceiling - z) // turn.height
-    if site.setting.clearance:  # the boxes of a block touch
+    if site.setting.is_loose:  # each column finds its own height
         along = across = 1
     return limit_block(site, kind, BlockLimits(max(along, 1), max(across, 1), max(high, 1), boxes))
 
@@ -47,7 +48,8 @@ def shape_block(setting: Setting, block: Turn, limits: BlockLimits, shape: int) 
             block.across, block.depth = count, block.depth * count
         else:
             block.high, block.height = count, block.height * count
-    area = block.width * block.depth
+    along, across = gaps_of(setting)
+    area = (block.width - along) * (block.depth - across)
     # Only full support makes every box of a wider block as safe as the block.
     block.need = (
         area if block.along * block.across > 1 else contact_needed(setting, area, as_int(1))

@@ -9,7 +9,6 @@ from numba.extending import register_jitable
 
 from tapdist.kernels.compiled import as_flag, as_int, helper, hot
 from tapdist.kernels.dtypes import TOP
-from tapdist.kernels.placement.envelope import envelope_of
 from tapdist.kernels.placement.sifting import SPOT, Spot, Trial, empty_spots, sifter
 from tapdist.kernels.records import (
     Array,
@@ -78,24 +77,26 @@ def _insert(starts: Array, count: int, start: int, last: int) -> int:
 def _starts(
     site: Site, steps: Array, along_x: bool, side: int, floor: int, both: bool, starts: Array
 ) -> int:
-    last, clearance = floor - side, site.setting.clearance
+    last, inset = floor - side, max(site.slot.leeway, 0)
     count = _insert(starts, as_int(0), as_int(0), last)
     if both:
         count = _insert(starts, count, last, last)
+    for start in range(1 + both if inset else 0):  # flush with the floor's own edges
+        count = _insert(starts, count, last - inset if start else inset, last)
     for step in steps:
         if (step.x0 == step.x1) == along_x:
             at = step.x0 if along_x else step.y0
-            for apart in range(2 if clearance else 1):
-                count = _insert(starts, count, at + apart * clearance, last)
-                if both:
-                    count = _insert(starts, count, at - side - apart * clearance, last)
+            count = _insert(starts, count, at, last)
+            if both:
+                count = _insert(starts, count, at - side, last)
     return count
 
 
 @hot
 def _edges_met(slot: Slot, steps: Array, base: Rect, both: bool) -> tuple[bool, bool]:
-    in_x = base.x0 == 0 or (both and base.x1 == slot.width)
-    in_y = base.y0 == 0 or (both and base.y1 == slot.depth)
+    inset = max(slot.leeway, 0)
+    in_x = base.x0 <= inset or (both and base.x1 >= slot.width - inset)
+    in_y = base.y0 <= inset or (both and base.y1 >= slot.depth - inset)
     for step in steps:
         if in_x and in_y:
             break
@@ -147,13 +148,9 @@ class _Search(NamedTuple):
 
 
 @hot
-def _admits(site: Site, search: _Search, body: Rect) -> bool:
-    """Whether walls or steps run along an x edge and a y edge, of the body or its envelope."""
-    both = search.rule != LB
-    in_x, in_y = _edges_met(site.slot, search.steps, body, both)
-    if site.setting.clearance:
-        off_x, off_y = _edges_met(site.slot, search.steps, envelope_of(site, body), both)
-        return (in_x or off_x) and (in_y or off_y)
+def _admits(site: Site, search: _Search, base: Rect) -> bool:
+    """Whether walls or steps run along an x edge and a y edge."""
+    in_x, in_y = _edges_met(site.slot, search.steps, base, search.rule != LB)
     return in_x and in_y
 
 
@@ -167,14 +164,14 @@ def _ranks(site: Site, search: _Search, kind: Kind, trial: Trial, cost: float) -
 @hot
 def _beats(site: Site, search: _Search, trial: Trial, rank: float, spot: Spot) -> bool:
     """By R, then for MACS by the space that is left, and then by height."""
-    turn, body, landing = trial
+    turn, base, landing = trial
     if abs(rank - spot.rank) > _TIE:
         return rank > spot.rank
     if search.rule == MACS:
         if np.isnan(spot.tiebreak):
             other = Rect(spot.x, spot.y, spot.x + turn.width, spot.y + turn.depth)
             spot.tiebreak = _convex_space(site, search.trial, other, spot.z + turn.height)
-        space = _convex_space(site, search.trial, body, landing.z + turn.height)
+        space = _convex_space(site, search.trial, base, landing.z + turn.height)
         if space != spot.tiebreak:
             return space > spot.tiebreak
     return landing.z < spot.z

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tapdist.kernels.bodies import body_in, floor_of, rest_body
 from tapdist.kernels.compiled import hot
 from tapdist.kernels.dtypes import dtype_of
 from tapdist.kernels.excess import excess_after, excess_cost, limits_load
 from tapdist.kernels.hooks import allows_place
 from tapdist.kernels.landing import land, shared_area
-from tapdist.kernels.placement.envelope import is_clear
 from tapdist.kernels.placement.reserve import is_reserved
 from tapdist.kernels.records import (
     MIRRORS,
@@ -53,7 +53,7 @@ class Trial(NamedTuple):
     """A turn at one position, where it has landed."""
 
     turn: Turn
-    body: Rect
+    base: Rect  # of its envelope
     landing: Landing
 
 
@@ -65,9 +65,9 @@ def empty_spots(spots: Array) -> None:
 
 @hot
 def _is_listed(spots: Array, trial: Trial) -> bool:
-    turn, body, is_listed = trial.turn, trial.body, False
+    turn, base, is_listed = trial.turn, trial.base, False
     for spot in spots:
-        is_here = (spot.rank > NOWHERE) & (spot.x == body.x0) & (spot.y == body.y0)
+        is_here = (spot.rank > NOWHERE) & (spot.x == base.x0) & (spot.y == base.y0)
         is_listed |= is_here & (spot.width == turn.width) & (spot.height == turn.height)
     return is_listed
 
@@ -77,13 +77,22 @@ def _insert(spots: Array, place: int, trial: Trial, rank: float) -> None:
     for index in range(len(spots) - 1, place, -1):
         spots[index] = spots[index - 1]
     spot = spots[place]
-    spot.x, spot.y, spot.z = trial.body.x0, trial.body.y0, trial.landing.z
+    spot.x, spot.y, spot.z = trial.base.x0, trial.base.y0, trial.landing.z
     spot.width, spot.height = trial.turn.width, trial.turn.height
     spot.rank, spot.tiebreak = rank, np.nan
 
 
 @hot
-def _anywhere(site: Site, context: Any, body: Rect) -> bool:
+def is_legal(site: Site, kind: Kind, turn: Turn, tops: Array, base: Rect, landing: Landing) -> bool:
+    """Whether the constraints let a body rest where its envelope has landed."""
+    if site.setting.is_loose:
+        landing = rest_body(site, base, landing)
+    body = body_in(site.setting, base)
+    return landing.contact >= turn.need and allows_place(site, kind, turn, tops, body, landing)
+
+
+@hot
+def _anywhere(site: Site, context: Any, base: Rect) -> bool:
     return True
 
 
@@ -123,16 +132,16 @@ def sifter(
         wants_one = site.bin.boxes == 0 and setting.symmetries & MIRRORS == MIRRORS
         for y in ys:
             for x in xs:
-                body = Rect(x, y, x + turn.width, y + turn.depth)
-                if min(x, y) == NO_START or not admits(site, context, body):
+                base = Rect(x, y, x + turn.width, y + turn.depth)
+                if min(x, y) == NO_START or not admits(site, context, base):
                     continue
-                landing = land(tops, body)
+                landing = land(tops, base, setting.level)
                 is_held = landing.contact >= turn.need and (landing.stable or not setting.stable)
-                if not is_held or is_reserved(site, body):
+                if not is_held or is_reserved(site, base):
                     continue
-                trial, cost = Trial(turn, body, landing), 0.0
+                trial, cost = Trial(turn, base, landing), 0.0
                 if is_limited:
-                    excess = excess_after(site, kind, turn, body, landing)
+                    excess = excess_after(site, kind, turn, base, landing)
                     if excess > 0 and setting.is_strict:
                         continue
                     cost = excess_cost(site, turn, excess)
@@ -145,9 +154,7 @@ def sifter(
                 if _is_listed(spots, trial):
                     found = True
                 # The constraints can be dear to ask, so they come last.
-                elif is_clear(site, body, landing.z) and allows_place(
-                    site, kind, turn, tops, body, landing
-                ):
+                elif is_legal(site, kind, turn, tops, base, landing):
                     found = True
                     if place < len(spots):
                         _insert(spots, place, trial, rank)
@@ -162,9 +169,9 @@ def sifter(
 
 
 @hot
-def rests_on(site: Site, context: Any, body: Rect) -> bool:
-    """For a context with a `top`, and the `least` area of it that the body must cover."""
-    return shared_area(context.top, body) >= context.least
+def rests_on(site: Site, context: Any, base: Rect) -> bool:
+    """For a context with a `top`, and the `least` area of it that the base must cover."""
+    return shared_area(context.top, base) >= context.least
 
 
 @hot
@@ -193,12 +200,15 @@ def starts_in(
     """Along x and along y: against each end of the room, and flush with each end of the top.
 
     With `centres`, a box that is longer than the top is also centred on it. Under a limit on the
-    whole load, the middle of the floor is offered too.
+    whole load, the middle of the floor is offered too. The floor ends where an overhang begins.
     """
-    width, depth, slot = turn.width, turn.depth, site.slot
-    x = _middle(site, slot.width, top.x0, top.x1, width, centres)
-    y = _middle(site, slot.depth, top.y0, top.y1, depth, centres)
+    width, depth, slot, floor = turn.width, turn.depth, site.slot, floor_of(site)
+    x_inset, y_inset = max(floor.x0, 0) * (top.z == 0), max(floor.y0, 0) * (top.z == 0)
+    x0, x1 = max(top.x0, x_inset), min(top.x1, slot.width - x_inset)
+    y0, y1 = max(top.y0, y_inset), min(top.y1, slot.depth - y_inset)
+    x = _middle(site, slot.width, x0, x1, width, centres)
+    y = _middle(site, slot.depth, y0, y1, depth, centres)
     return (
-        _starts(room.x0, room.x1 - width, top.x0, top.x1 - width, x),
-        _starts(room.y0, room.y1 - depth, top.y0, top.y1 - depth, y),
+        _starts(room.x0, room.x1 - width, x0, x1 - width, x),
+        _starts(room.y0, room.y1 - depth, y0, y1 - depth, y),
     )

@@ -16,7 +16,6 @@ from tapdist.kernels.dtypes import TOP, TURN
 from tapdist.kernels.landing import area_of, shared_area
 from tapdist.kernels.objective import box_units
 from tapdist.kernels.placement.blocks import BLOCK_SHAPES, block_limits, is_new_block, shape_block
-from tapdist.kernels.placement.envelope import room_in
 from tapdist.kernels.placement.sifting import (
     SPOT,
     Spot,
@@ -107,12 +106,12 @@ class _Search(NamedTuple):
 @hot
 def _ranks(site: Site, search: _Search, kind: Kind, trial: Trial, cost: float) -> float:
     """The higher, the less it is likely to waste, in boxes."""
-    setting, slot, room, (turn, body, landing) = site.setting, site.slot, search.room, trial
-    snug = (body.x0 == room.x0 or body.x1 == room.x1) + (body.y0 == room.y0 or body.y1 == room.y1)
-    walls = (body.x0 == 0 or body.x1 == slot.width) + (body.y0 == 0 or body.y1 == slot.depth)
+    setting, slot, room, (turn, base, landing) = site.setting, site.slot, search.room, trial
+    snug = (base.x0 == room.x0 or base.x1 == room.x1) + (base.y0 == room.y0 or base.y1 == room.y1)
+    walls = (base.x0 == 0 or base.x1 == slot.width) + (base.y0 == 0 or base.y1 == slot.depth)
     seal_cost = setting.pyramid_weight * setting.boxes / setting.volume
     waste = seal_cost * landing.sealed + (not landing.stable)
-    waste += slot.door * _FORWARD_COST * (body.x0 - room.x0) / turn.width
+    waste += slot.door * _FORWARD_COST * (base.x0 - room.x0) / turn.width
     waste += box_units(setting.boxes) * cost
     return 0.05 * snug + 0.01 * walls - waste - 0.2 * search.top.z / setting.side
 
@@ -179,7 +178,7 @@ def _offer_space(
         if area:
             offers.near[count] = other
             count += 1
-            level += area * (other.z == top.z)
+            level += area * (other.z >= top.z - site.setting.level)
     near = offers.near[:count]
     space = _Space(rect.x0, rect.y0, rect.x1, rect.y1, level)
     width, depth, height = space.x1 - space.x0, space.y1 - space.y0, site.slot.height - top.z
@@ -243,14 +242,14 @@ def offer_positions(
     for index in offers.queue[: _queue_tops(slot, tops, offers.queue)]:
         top, above, fitting = tops[index], index, 0
         if not top.dead:
-            while above < len(tops) and tops[above].z <= top.z:
+            while above < len(tops) and tops[above].z <= top.z + site.setting.level:
                 above += 1
             lower, higher, rect = tops[:above], tops[above:], Rect(top.x0, top.y0, top.x1, top.y1)
             wide = _deepen(slot, higher, _widen(slot, higher, rect))
             deep = _widen(slot, higher, _deepen(slot, higher, rect))
             for space in (wide, deep):
                 rows, more = _offer_space(
-                    site, offers, rows, lower, top, room_in(site, space), turns, kinds, remaining
+                    site, offers, rows, lower, top, space, turns, kinds, remaining
                 )
                 fitting += more
                 if wide == deep:

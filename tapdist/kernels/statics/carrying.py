@@ -6,9 +6,10 @@ from typing import Annotated
 
 import numpy as np
 
+from tapdist.kernels.bodies import home_of
 from tapdist.kernels.compiled import as_flag, as_int, helper, hot
 from tapdist.kernels.constraints.protocol import Field
-from tapdist.kernels.contacts import draft_carriers, home_of
+from tapdist.kernels.contacts import draft_carriers
 from tapdist.kernels.records import (
     GROUND,
     Array,
@@ -46,6 +47,7 @@ def _scratch(record: type, kind: type, names: str) -> list[Field]:
 
 FIELDS = (
     Field(Contact, "forces", Annotated[Array, np.float64, (_CASES, 3)], 0.0),
+    Field(Contact, "margin", float, 0.0),  # see `_margin`
     Field(Carrier, "mass", float, 0.0),  # of one box
     Field(Carrier, "foot_x", float, 0.0),  # the middle of what it rests on
     Field(Carrier, "foot_y", float, 0.0),
@@ -60,6 +62,21 @@ FIELDS = (
     *_scratch(Contact, int, "next_changed"),
     *_scratch(Run, int, "first_due first_changed"),
 )
+
+
+@hot
+def _margin(site: Site, carrier: Carrier, drop: int) -> float:
+    """How far inside a contact a force stays, so that the load survives being built.
+
+    The gap says how far a box may be off its place. A contact that lies `drop` below the box's base
+    carries it only once it has tipped, which does less harm the longer the lever is.
+    """
+    side = carrier.x1 - carrier.x0
+    side = min(side, carrier.y1 - carrier.y0) if site.setting.dims == 3 else side
+    return min(
+        site.setting.k1 * site.setting.gap + site.setting.k2 * drop + site.setting.k3 * side,
+        side * site.setting.k4,
+    )
 
 
 @hot
@@ -117,12 +134,13 @@ def _weight_of_top(carrier: Carrier, boxes: int, lean: Lean) -> Force:
 
 
 @hot
-def _column_holds(carrier: Carrier, total: Force, lean: Lean) -> bool:
+def _column_holds(carrier: Carrier, total: Force, margin: float, lean: Lean) -> bool:
     """Whether no box of a column tips on the one below. The highest and the lowest tip first."""
     load, holds = minus(total, _weight_of_top(carrier, carrier.boxes, lean)), True
     for boxes in (as_int(1), carrier.boxes - 1):
         z = carrier.top - boxes * (carrier.top - carrier.z) / carrier.boxes
-        holds &= offset(plus(load, _weight_of_top(carrier, boxes, lean)), carrier, z, lean) <= FIRM
+        force = plus(load, _weight_of_top(carrier, boxes, lean))
+        holds &= offset(force, carrier, margin, z, lean) <= FIRM
     return holds
 
 
@@ -134,10 +152,13 @@ def _pass_on(site: Site, carrier: Carrier, lean: Lean, widely: bool) -> bool:
     for index in range(carrier.first, carrier.last):
         contact = site.contacts[index]
         force = force_at(contact, lean)
-        total, away = plus(total, force), offset(plus(force, more), contact, float(carrier.z), lean)
+        total = plus(total, force)
+        away = offset(plus(force, more), contact, contact.margin, float(carrier.z), lean)
         if away <= least:
             best, least = index, away
-    if carrier.boxes > 1 and not _column_holds(carrier, total, lean):
+    if carrier.boxes > 1 and not _column_holds(
+        carrier, total, _margin(site, carrier, as_int(0)), lean
+    ):
         return False
     is_single = carrier.last - carrier.first == 1
     if best >= 0 and (is_single or not widely):
@@ -180,8 +201,10 @@ def _prepare(site: Site, carrier: Carrier, mass: float) -> None:
         carrier.foot_x += contact.share * (contact.x0 + contact.x1) / 2
         carrier.foot_y += contact.share * (contact.y0 + contact.y1) / 2
         contact.next_changed = _UNLISTED
+        drop = 0 if contact.lower == GROUND else carrier.z - site.carriers[contact.lower].top
+        contact.margin = _margin(site, carrier, max(drop, 0))
         for case in range(_CASES):
-            _set_force(contact, Lean(case, 0.0, 0.0), Force(0.0, 0.0, 0.0))
+            _set_force(contact, Lean(case, 0.0, 0.0, 0.0, 0.0), Force(0.0, 0.0, 0.0))
 
 
 @helper
@@ -197,10 +220,14 @@ def _prove(site: Site, kind: Kind, first: int, last: int, tilt: float, keep: boo
     across = tilt / setting.unit if setting.dims == 2 else tilt
     for case in range(_CASES if tilt else 1):
         sign, stands = 1 - 2 * (case & 1), False
-        lean = Lean(case, sign * tilt * (case < 2), sign * across * (case >= 2))
-        for attempt in range(2):  # the first is quick, and the second spares the boxes below
+        x, y = sign * tilt * (case < 2), sign * across * (case >= 2)
+        # The first attempt is quick, and the second spares the boxes below. A box that is in its
+        # place already gets two more, with no margins.
+        for attempt in range(4 if keep and setting.is_loose else 2):
             if not stands:
-                stands = _carry(site, first, last, lean, attempt == 1)
+                wary = 1.0 * (attempt < 2)
+                lean = Lean(case, x, y, wary, wary * (setting.dims == 3))
+                stands = _carry(site, first, last, lean, attempt % 2 == 1)
                 _end_trial(site, lean, keep and stands)
         if not stands:
             return False
@@ -212,7 +239,7 @@ def would_stand(
     site: Site, kind: Kind, turn: Turn, base: Rect, landing: Landing, tilt: float
 ) -> bool:
     """Whether a proof is found for the load with this block on it."""
-    if landing.z == 0 and tilt == 0:
+    if landing.z == 0 and tilt == 0 and site.slot.leeway <= 0:
         return True
     grid, first = Grid(turn.along, turn.across, turn.high), site.run.carriers
     columns = draft_carriers(site, base, landing, turn.height, grid)

@@ -26,6 +26,8 @@ class Lean(NamedTuple):
     case: int  # which of a contact's forces are those for this direction
     x: float
     y: float
+    wary_x: float  # 1 if the forces keep each contact's `margin` from its edges
+    wary_y: float
 
 
 class _Area(NamedTuple):
@@ -57,20 +59,29 @@ def middle(rect: Carrier | Contact, z: float, lean: Lean) -> tuple[float, float]
 
 
 @hot
+def _sides(rect: Carrier | Contact, margin: float, lean: Lean) -> tuple[float, float]:
+    return (
+        rect.x1 - rect.x0 - 2 * lean.wary_x * margin,
+        rect.y1 - rect.y0 - 2 * lean.wary_y * margin,
+    )
+
+
+@hot
 def _firm_area(contact: Contact, z: int, lean: Lean) -> _Area:
-    x, y = middle(contact, float(z), lean)
-    across, deep = FIRM / 2 * (contact.x1 - contact.x0), FIRM / 2 * (contact.y1 - contact.y0)
+    (x, y), (width, depth) = middle(contact, float(z), lean), _sides(contact, contact.margin, lean)
+    across, deep = FIRM / 2 * width, FIRM / 2 * depth
     return _Area(x - across, y - deep, x + across, y + deep)
 
 
 @hot
-def offset(force: Force, rect: Carrier | Contact, z: float, lean: Lean) -> float:
+def offset(force: Force, rect: Carrier | Contact, margin: float, z: float, lean: Lean) -> float:
     """How far from the middle of `rect` a force acts: up to FIRM is in its firm part."""
-    if force.weight <= 0:
+    width, depth = _sides(rect, margin, lean)
+    if min(force.weight, width, depth) <= 0:
         return 2.0
     x, y = middle(rect, z, lean)
-    along_x = abs(force.x - force.weight * x) / (force.weight * (rect.x1 - rect.x0))
-    return 2 * max(along_x, abs(force.y - force.weight * y) / (force.weight * (rect.y1 - rect.y0)))
+    along_x = abs(force.x - force.weight * x) / (force.weight * width)
+    return 2 * max(along_x, abs(force.y - force.weight * y) / (force.weight * depth))
 
 
 @hot
@@ -138,15 +149,20 @@ def share_out(site: Site, carrier: Carrier, lean: Lean, x: float, y: float, at_f
     Each contact gets its `part` of the force, and its point as `aim_x` and `aim_y` from (x, y).
     False if none were found, which does not prove that there are none.
     """
-    reach = _Area(x + 1, y + 1, x - 1, y - 1)
+    reach, usable = _Area(x + 1, y + 1, x - 1, y - 1), 1.0
     for contact in site.contacts[carrier.first : carrier.last]:
         area, contact.part = _firm_area(contact, carrier.z, lean), contact.share
+        if area.x0 >= area.x1 or area.y0 >= area.y1:  # its margins leave nothing of it
+            contact.part, usable = 0.0, usable - contact.share
+            continue
         reach = _Area(
             min(reach.x0, area.x0), min(reach.y0, area.y0),
             max(reach.x1, area.x1), max(reach.y1, area.y1),
         )  # fmt: skip
     if not (reach.x0 <= x <= reach.x1 and reach.y0 <= y <= reach.y1):
         return False
+    for contact in site.contacts[carrier.first : carrier.last]:
+        contact.part /= usable
     for attempt in range(_ROUNDS):
         if attempt == 0 or (attempt == 2 and at_feet):
             _aim(site, carrier, lean, x, y, at_feet and attempt == 0)

@@ -2,7 +2,8 @@
 
 A *space* is a rectangle with nothing above its height, which cannot grow without meeting something
 higher. Every place where a box can land lies in one. A *plateau* is a level rectangle of the
-surface that cannot grow either.
+surface that cannot grow either. Tops that differ by no more than `level` are taken together, at the
+height of the lowest.
 """
 
 from __future__ import annotations
@@ -102,9 +103,9 @@ def _cut_out(lists: Lists, count: int, top: Top, least: tuple[int, int], door: i
 
 
 @hot
-def _level_start(tops: Array, end: int) -> int:
+def _level_start(tops: Array, end: int, level: int) -> int:
     start = end - 1
-    while start and tops[start - 1].z == tops[start].z:
+    while start and tops[start - 1].z >= tops[end - 1].z - level:
         start -= 1
     return start
 
@@ -124,7 +125,9 @@ def _rest_on(space: Space, rect: Rect, level: Array) -> None:
 
 
 @helper
-def find_spaces(tops: Array, floor: Rect, least: tuple[int, int], door: int, lists: Lists) -> int:
+def find_spaces(
+    tops: Array, floor: Rect, least: tuple[int, int], door: int, level: int, lists: Lists
+) -> int:
     """Write the spaces of at least this width and depth that reach the x of `door`, highest first.
 
     Returns how many.
@@ -132,7 +135,7 @@ def find_spaces(tops: Array, floor: Rect, least: tuple[int, int], door: int, lis
     _put(lists.rects, as_int(0), floor)
     free, found, end = 1, 0, len(tops)
     while end and free:
-        start = _level_start(tops, end)
+        start = _level_start(tops, end, level)
         for row in range(min(free, len(lists.spaces) - found)):
             _rest_on(lists.spaces[found], _get(lists.rects, row), tops[start:end])
             found += lists.spaces[found].level > 0
@@ -143,11 +146,11 @@ def find_spaces(tops: Array, floor: Rect, least: tuple[int, int], door: int, lis
 
 
 @helper
-def find_plateaus(tops: Array, least: tuple[int, int], lists: Lists) -> int:
+def find_plateaus(tops: Array, least: tuple[int, int], level: int, lists: Lists) -> int:
     """The same for the plateaus."""
     found, end = 0, len(tops)
     while end:
-        start = _level_start(tops, end)
+        start = _level_start(tops, end, level)
         first = tops[start]
         x0, y0, x1, y1 = first.x0, first.y0, first.x1, first.y1
         for top in tops[start + 1 : end]:
@@ -156,7 +159,7 @@ def find_plateaus(tops: Array, least: tuple[int, int], lists: Lists) -> int:
         _put(lists.rects, as_int(0), bounds)
         count = int(x1 - x0 >= least[0] and y1 - y0 >= least[1])
         for top in tops[: len(tops) * (end - start > 1)]:
-            if top.z != first.z and overlap(top, bounds):
+            if not first.z <= top.z <= tops[end - 1].z and overlap(top, bounds):
                 count = _cut_out(lists, count, top, least, as_int(0))
         for row in range(min(count, len(lists.plateaus) - found)):
             plateau = lists.plateaus[found]

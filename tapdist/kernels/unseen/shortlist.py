@@ -14,7 +14,6 @@ from tapdist.kernels.hooks import goes_first, rank, reset_bin
 from tapdist.kernels.kept import Kept
 from tapdist.kernels.moves import emit
 from tapdist.kernels.objective import box_units
-from tapdist.kernels.placement.envelope import room_in
 from tapdist.kernels.placement.sifting import (
     NOWHERE,
     SPOT,
@@ -69,8 +68,8 @@ class _Search(NamedTuple):
 
 @hot
 def _ranks(site: Site, search: _Search, kind: Kind, trial: Trial, cost: float) -> float:
-    move, (turn, body, landing) = search.move, trial
-    move.x, move.y, move.z = body.x0, body.y0, landing.z
+    move, (turn, base, landing) = search.move, trial
+    move.x, move.y, move.z = base.x0, base.y0, landing.z
     move.width, move.depth, move.height = turn.width, turn.depth, turn.height
     move.contact, move.sealed, move.stable = landing.contact, landing.sealed, landing.stable
     survey(site, search.near, move)
@@ -90,7 +89,7 @@ def _try_spaces(
     weights = scratch.weights[weights_row(site, mix)]
     for index in range(len(spaces) - 1, -1, -1):
         space, under = spaces[index], -1
-        room = room_in(site, space)
+        room = Rect(space.x0, space.y0, space.x1, space.y1)
         for turn in turns:
             fits = turn.width <= room.x1 - room.x0 and turn.depth <= room.y1 - room.y0
             if not fits or turn.height > site.slot.height - space.z or turn.need > space.level:
@@ -106,7 +105,7 @@ def _try_spaces(
                         under += 1
             near, least = scratch.near[:under], max(int(share * turn.width * turn.depth), 1)
             for top in near:
-                if top.z == space.z and overlap(top, space):
+                if top.z >= space.z and overlap(top, space):
                     xs, ys = starts_in(site, room, top, turn, True)
                     search = _Search(top, least, near, mix, weights, scratch.trial[0])
                     _sift(site, search, near, kind, turn, xs, ys, spots, False)
@@ -152,7 +151,8 @@ def _bin_moves(
         boxes += index == 0 or legal[index].kind != legal[index - 1].kind
     floor = Rect(as_int(0), as_int(0), site.slot.width, site.slot.depth)
     door = site.slot.width * site.slot.door  # a box gets in only through a space that reaches it
-    found = find_spaces(site.tops[: site.bin.tops], floor, (width, depth), door, scratch.lists)
+    tops = site.tops[: site.bin.tops]
+    found = find_spaces(tops, floor, (width, depth), door, site.setting.level, scratch.lists)
     seen = scratch.seen[: list_seen(site.setting, remaining, scratch.seen)]
     spaces, mix = scratch.lists.spaces[:found], mix_of(site, kinds, seen)
     each = min(max(-(-2 * length // (boxes + 1)), _FEWEST_A_BOX), length)

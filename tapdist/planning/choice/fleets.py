@@ -33,7 +33,8 @@ class Stock:
         self._spaces = room_of(slots)
         self._rooms = self._spaces * (slots["height"] < NO_LIMIT)  # as Outcome counts them
         heights = possible_heights(problems.settings[:1], kinds[None])[0]
-        floors = np.sort(np.c_[slots["width"], slots["depth"]])
+        gap = setting["gap"]
+        floors = np.sort(np.c_[slots["width"] - gap, slots["depth"] - gap * (setting["dims"] == 3)])
         self.fits = np.zeros((len(slots), len(kinds)), bool)
         for up in range(3):
             base = np.sort(np.delete(kinds["size"], up, axis=1))
@@ -46,7 +47,8 @@ class Stock:
         """The slots in which boxes are no better off than in this one."""
         slots, own = self.slots, self.slots[slot]
         within = [slots[name] <= own[name] for name in ("width", "depth", "height", "max_weight")]
-        return np.flatnonzero(np.all([*within, slots["door"] >= own["door"]], axis=0)).tolist()
+        within += [slots[name] >= own[name] for name in ("door", "walls")]
+        return np.flatnonzero(np.all(within, axis=0)).tolist()
 
     def openings(self) -> list[Fleet]:
         """Orders in which to use up whole slots: the started ones, a lead, then the largest."""

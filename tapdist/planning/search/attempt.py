@@ -11,7 +11,6 @@ import numpy as np
 
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.excess import LOAD_LIMITS
-from tapdist.kernels.placement.envelope import spaced
 from tapdist.kernels.proposals import first_turns
 from tapdist.kernels.records import Array, Problems
 from tapdist.planning.ranking import Results
@@ -66,7 +65,7 @@ class Attempt:
         """The SLOTs and first TURNs of a batch of one, for setting boxes side by side."""
         problems = self.problems
         slots = problems.slots[0, : problems.settings["slots"][0]]
-        return spaced(problems, slots), spaced(problems, first_turns(problems, self.start().states))
+        return slots, first_turns(problems, self.start().states)
 
     def propose(self, steps: Array, deadline: float, is_bonded: bool = False) -> bool:
         """Make those STEPs that keep every limit, and let the policy add what else it can.
@@ -74,7 +73,7 @@ class Attempt:
         For a batch of one, and steps with the sizes of `envelopes`. Returns whether all are kept.
         """
         episodes = self.start()
-        is_whole = episodes.follow(spaced(self.problems, steps, -1)) == len(steps)
+        is_whole = episodes.follow(steps) == len(steps)
         with suppress(OutOfTime):
             rollout(self.player.policy, episodes, deadline=deadline)
         is_whole = is_whole and not episodes.outcomes()["excess"][0]

@@ -18,12 +18,16 @@ _MOST_BOXES = 150  # in a container: with more, the exact tilt takes too long
 _MARGIN = 1e-4  # in g, for the solver's rounding
 
 
-def _tilt_borne(slot: Array, steps: Array) -> float:
-    rows = steps[["width", "depth", "height", "x", "y", "z"]].tolist()
-    made = tuple(Step(box=str(n), size=row[:3], position=row[3:]) for n, row in enumerate(rows))
+def _tilt_borne(slot: Array, gap: int, steps: Array) -> float:
+    leeway, rows = int(slot["leeway"]), steps[["width", "depth", "height", "x", "y", "z"]].tolist()
+    made = tuple(
+        Step(box=str(n), size=(a - gap, b - gap, height), position=(x - leeway, y - leeway, z))
+        for n, (a, b, height, x, y, z) in enumerate(rows)
+    )
+    floor = tuple(int(slot[side]) - gap - 2 * leeway for side in ("width", "depth"))
     instance = Instance(
         boxes=tuple(Box(id=step.box, size=step.size) for step in made),
-        containers=(Container(floor=(int(slot["width"]), int(slot["depth"]))),),
+        containers=(Container(floor=floor, overhang=max(leeway, 0)),),
     )
     return tilts_borne(instance, Plan(steps=made))[0, 0].g
 
@@ -42,6 +46,9 @@ def follow_if_it_bears_tilt(problems: Problems, steps: Array) -> Episodes | None
     episodes = Episodes(Problems(settings, *problems[1:]), "lb")
     if episodes.follow(steps) < len(steps) or episodes.outcomes()["excess"][0]:
         return None
-    needed = problems.settings["tilt"][0] + _MARGIN
-    bears = all(_tilt_borne(problems.slots[0, 0], load) >= needed for load in loads)
+    needed, gap = problems.settings["tilt"][0] + _MARGIN, int(settings["gap"][0])
+    made = episodes.trace(np.zeros(1, np.int64))[0]
+    if (made["z"] != steps["z"]).any():  # a box has found a lower rest between two others
+        return None
+    bears = all(_tilt_borne(problems.slots[0, 0], gap, load) >= needed for load in loads)
     return episodes if bears else None

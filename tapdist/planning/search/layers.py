@@ -13,7 +13,6 @@ import numpy as np
 from tapdist.kernels.patterns.five_blocks import five_block_pattern
 from tapdist.kernels.patterns.l_shapes import l_pattern
 from tapdist.kernels.patterns.marks import marks_at, most_possible, sums_of
-from tapdist.kernels.placement.envelope import spaced
 from tapdist.kernels.proposals import single_boxes
 from tapdist.kernels.records import MILLION, NO_LIMIT, Array
 from tapdist.planning.search.attempt import Attempt
@@ -116,7 +115,7 @@ def _is_accepted(attempt: Attempt, steps: Array, deadline: float) -> bool:
         return True
     if not attempt.problems.settings["tilt"][0] or time.perf_counter() > deadline:
         return False
-    if episodes := follow_if_it_bears_tilt(attempt.problems, spaced(attempt.problems, steps, -1)):
+    if episodes := follow_if_it_bears_tilt(attempt.problems, steps):
         attempt.results.offer_bonded(episodes)
     return episodes is not None
 

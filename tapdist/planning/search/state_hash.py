@@ -15,7 +15,7 @@ from tapdist.kernels.constraints import bits_with
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.hashing import scramble
 from tapdist.kernels.hooks import hash_boxes
-from tapdist.kernels.landing import body_of
+from tapdist.kernels.landing import envelope_of
 from tapdist.kernels.records import (
     ALL_SYMMETRIES,
     MIRRORS,
@@ -91,7 +91,7 @@ def hash_contents(problems: Problems, states: States, move: Move, added: Array) 
         added[view] = 0
     if setting.constraints & _SEE_CONTENTS:
         heights = _height(move.z + _height(move.height))
-        _add_patch(added, problems.slots[problem, move.slot], body_of(move), heights)
+        _add_patch(added, problems.slots[problem, move.slot], envelope_of(move), heights)
         copy = scramble(states.bins[move.state, move.slot].copy) | 1  # earlier copies stay counted
         boxes = move.along * move.across * move.high
         for view in range(VIEWS):

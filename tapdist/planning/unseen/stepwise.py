@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import partial
 
 from tapdist.kernels.decoding import to_steps
-from tapdist.kernels.encoding import Key, encode
+from tapdist.kernels.encoding import Key, corner_in_slot, encode
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.records import Array
 from tapdist.planning.planner import Planner
@@ -41,9 +41,9 @@ def _first(key: Key, slots: Array, steps: Array) -> Step | None:
 
 def _allows(episodes: Episodes, key: Key, like: Array, step: Step) -> bool:
     """Whether the kernels pass a 3D step. STEP [1] `like` has the same box and container."""
-    moved = like.copy()
-    moved[["x", "y", "z"]] = key.scale.vector(step.position, 0)
-    moved[["width", "depth", "height"]] = key.scale.vector(step.size, 1)
+    moved, gap, (width, depth, height) = like.copy(), key.instance.rules.gap, step.size
+    moved[["x", "y", "z"]] = corner_in_slot(key.instance, key.scale, step.container, step.position)
+    moved[["width", "depth", "height"]] = key.scale.vector((width + gap, depth + gap, height), 1)
     return episodes.allows(moved)
 
 

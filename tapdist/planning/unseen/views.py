@@ -18,6 +18,8 @@ from tapdist.kernels.encoding import encode
 from tapdist.kernels.reasons import explain
 from tapdist.kernels.records import TOP_FACE
 from tapdist.kernels.unseen.sight import MOST_SEEN
+from tapdist.planning.cell.directions import Director
+from tapdist.problem.checker.conveyor import open_copies
 from tapdist.problem.instance import Box, Instance, Number, PlacedBox
 from tapdist.problem.plan import Plan, Step, Unpacked, placed_by
 
@@ -81,6 +83,7 @@ class Walk:
         self._pile = None if instance.arrival else _Pile(instance)
         self._start_with(list(instance.placed))
         self._seen = self._look()
+        self._director = Director(instance)
 
     def _start_with(self, placed: list[PlacedBox]) -> None:
         self.placed: list[PlacedBox] = []  # in the containers that are still open
@@ -105,10 +108,16 @@ class Walk:
     def _still_open(self, placed: list[PlacedBox]) -> list[PlacedBox]:
         if self._pile:
             return placed
-        newest: dict[int, int] = {}
-        for box in placed:
-            newest[box.container] = max(box.copy, newest.get(box.container, 0))
-        return [box for box in placed if box.copy == newest[box.container]]
+        copies = open_copies(replace(self.instance, placed=tuple(placed)))
+        return [box for box in placed if box.copy in copies[box.container]]
+
+    def to_close(self, container: int) -> int | None:
+        """The copy that must leave before another is begun on a conveyor: the oldest."""
+        if self._pile:
+            return None
+        assert self.instance.arrival
+        copies = open_copies(self.view()).get(container, [])
+        return copies[0] if len(copies) == self.instance.arrival.open else None
 
     def _look(self) -> tuple[Box, ...]:
         if self._pile:
@@ -127,9 +136,13 @@ class Walk:
         return replace(self.instance, boxes=self._seen, placed=(*samples, *self.placed[known:]))
 
     def make(self, step: Step) -> None:
-        self.steps.append(step)
-        box = placed_by(step, self._waiting.pop(step.box))
-        if (step.container, step.copy) in self._homes:
+        taken, arrival = self._waiting.pop(step.box), self.instance.arrival
+        is_begun = (step.container, step.copy) in self._homes
+        if not is_begun and arrival and arrival.open > 1:
+            step = replace(step, closes=self.to_close(step.container))
+        self.steps.append(self._director.direct(step, taken, self._seen))
+        box = placed_by(step, taken)
+        if is_begun:
             self._place(box)
         else:
             self._start_with([*self.placed, box])

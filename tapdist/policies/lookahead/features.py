@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from tapdist.kernels.compiled import approximate, as_int, helper, kernel
-from tapdist.kernels.landing import area_of, body_of, shared_area
+from tapdist.kernels.landing import area_of, envelope_of, shared_area
 from tapdist.kernels.objective import box_units
 from tapdist.kernels.records import (
     MILLION,
@@ -162,7 +162,7 @@ def _describe_surface(site: Site, move: Move) -> Surface:
 def _write_room(site: Site, move: Move, row: Array, start: int) -> int:
     """The share of the floor at each depth below the ceiling, and the largest flat top."""
     setting, per_area = site.setting, 2 / floor_area(site.slot)
-    base = body_of(move)
+    base = envelope_of(move)
     largest, its_z, its_width = area_of(base), move.z + move.height, min(move.width, move.depth)
     for index in range(DEPTH_CLASSES):
         row[start + index] = 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from tapdist.kernels.compiled import approximate, as_int, helper, kernel
 from tapdist.kernels.dtypes import TOP
-from tapdist.kernels.landing import body_of
+from tapdist.kernels.landing import envelope_of
 from tapdist.kernels.records import MILLION, NO_LIMIT, Array, Move, Problems, Rect, Site, States
 from tapdist.kernels.scores import floor_area
 from tapdist.kernels.surface import NEW_TOP, cover, set_top
@@ -79,13 +79,13 @@ def _room_after(site: Site, move: Move, step: float, scratch: _Scratch) -> Room:
     for index in range(count):
         scratch.tops[index] = site.tops[index]
     if move.width:
-        set_top(scratch.tops[NEW_TOP], body_of(move), move.z + move.height)
+        set_top(scratch.tops[NEW_TOP], envelope_of(move), move.z + move.height)
         count = cover(scratch.tops, count)
     tops, lists, narrow = scratch.tops[:count], scratch.lists, max(int(0.75 * step), 1)
     least = narrow, (narrow if site.setting.dims == 3 else as_int(1))
     floor = Rect(as_int(0), as_int(0), slot.width, slot.depth)
-    spaces = find_spaces(tops, floor, least, as_int(0), lists)
-    plateaus = find_plateaus(tops, least, lists)
+    spaces = find_spaces(tops, floor, least, as_int(0), site.setting.level, lists)
+    plateaus = find_plateaus(tops, least, site.setting.level, lists)
     return Room(tops, lists.spaces[:spaces], lists.plateaus[:plateaus])
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from tapdist.kernels.bodies import gaps_of
 from tapdist.kernels.compiled import approximate, as_int, helper
 from tapdist.kernels.dtypes import dtype_of
 from tapdist.kernels.hooks import accepts, allows_turn
@@ -32,7 +33,7 @@ POSE = dtype_of(Pose)
 @helper
 def list_poses(site: Site, kinds: Array, remaining: Array, seen: Array, poses: Array) -> int:
     """Write those of the boxes that may go into this container. Returns how many."""
-    setting, count = site.setting, 0
+    setting, count, (along, across) = site.setting, 0, gaps_of(site.setting)
     for index in seen:
         kind, first = kinds[index], count
         for up in (Z, X, Y):
@@ -47,7 +48,8 @@ def list_poses(site: Site, kinds: Array, remaining: Array, seen: Array, poses: A
             if is_new:
                 pose = poses[count]
                 pose.kind, pose.height = index, size[Z]
-                pose.short, pose.long = min(size[X], size[Y]), max(size[X], size[Y])
+                width, depth = size[X] + along, size[Y] + across
+                pose.short, pose.long = min(width, depth), max(width, depth)
                 count += 1
     return count
 
@@ -77,7 +79,7 @@ def _prospect(site: Site, gauge: Gauge, room: Room, kind: Kind, poses: Array) ->
                 flat, snugness = min(flat, top), max(snugness, base / area_of(plateau))
                 is_flush = top == lid
                 for other in room.plateaus:
-                    is_flush |= other.z == top
+                    is_flush |= abs(other.z - top) <= site.setting.level
                 exact = (pose.long == width) | (pose.long == depth)
                 matches = max(matches, 1.0 * is_flush + exact + (pose.short == min(width, depth)))
     above_peak = min(max(resting - gauge.peak, 0) * gauge.per_step, _NO_REST)

@@ -138,7 +138,9 @@ def _write_places(site: Site, gauge: Gauge, room: Room, tables: Array, row: Arra
 
 
 @approximate
-def _write_steps(gauge: Gauge, tops: Array, per_length: float, row: Array) -> tuple[float, float]:
+def _write_steps(
+    gauge: Gauge, tops: Array, level: int, per_length: float, row: Array
+) -> tuple[float, float]:
     """Returns the steps' length, and their area."""
     seams = relief = 0.0
     for index in range(len(tops)):
@@ -146,7 +148,7 @@ def _write_steps(gauge: Gauge, tops: Array, per_length: float, row: Array) -> tu
         for lower in tops[:index]:
             along = min(upper.x1, lower.x1) - max(upper.x0, lower.x0)
             across = min(upper.y1, lower.y1) - max(upper.y0, lower.y0)
-            if (min(along, across) == 0) & (upper.z > lower.z):
+            if (min(along, across) == 0) & (upper.z > lower.z + level):
                 length, rise = (along + across) * per_length, (upper.z - lower.z) * gauge.per_step
                 _share_out(row, as_int(layout.RISES), as_int(SIDES), rise, 3 * length)
                 seams += length
@@ -172,7 +174,8 @@ def describe_room(
         ends, sides = (top.x0 == 0) + (top.x1 == slot.width), (top.y0 == 0) + (top.y1 == slot.depth)
         walls += headroom * (ends * (top.y1 - top.y0) + sides * (top.x1 - top.x0))
         corners += headroom * ends * sides
-    seams, relief = _write_steps(gauge, room.tops, per_area / gauge.per_step, row)
+    per_length = per_area / gauge.per_step
+    seams, relief = _write_steps(gauge, room.tops, site.setting.level, per_length, row)
     whole = Whole(
         headroom=mean / 5,
         least_headroom=headroom_at(gauge, gauge.peak) / 5,

@@ -158,7 +158,7 @@ def box_states(
     for state in range(len(seats)):
         problem = states.runs[state].problem
         dims, slots = problems.settings[problem].dims, problems.slots[problem]
-        turns = 2 if dims == 2 else 6
+        turns, gap = 2 if dims == 2 else 6, problems.settings[problem].gap
         for seat in range(capacity if starts[state + 1] > starts[state] else 0):
             box = seats[state, seat]
             for turn in range(turns if box != EMPTY else 0):
@@ -175,7 +175,7 @@ def box_states(
                 places[count] = (state * capacity + seat) * turns + turn
                 for index in range(starts[state], starts[state + 1]):
                     move = moves[index]
-                    if move.kind == box and move.up == up and move.width == size[0]:
+                    if move.kind == box and move.up == up and move.width == size[0] + gap:
                         row_of[index] = count
                 count += 1
     return places[:count], row_of

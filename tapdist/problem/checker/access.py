@@ -26,14 +26,14 @@ class _View:
 class Access:
     """What the boxes in one container would block, or be blocked by."""
 
-    def __init__(self, *, has_door: bool) -> None:
-        self.has_door = has_door
+    def __init__(self, *, has_door: bool, least_x: int) -> None:
+        self.has_door, self._origin = has_door, least_x - 1
         self._from_door = _View()  # ranked by nearness to the door
         self._stops_from_door, self._stops_from_above = _View(), _View()  # ranked by earliness
 
     def add(self, box: Box | PlacedBox, cuboid: Cuboid) -> None:
         if self.has_door:
-            self._from_door.add(box, _end_face(cuboid), cuboid[0] + 1)
+            self._from_door.add(box, _end_face(cuboid), cuboid[0] - self._origin)
         if box.stop is not None:
             self._stops_from_above.add(box, cuboid[:4], _earliness(box.stop))
             if self.has_door:
@@ -50,7 +50,7 @@ class Access:
         if not self.has_door:
             return None
         face = _end_face(cuboid)
-        if other := self._from_door.outranking(face, cuboid[0] + 1):
+        if other := self._from_door.outranking(face, cuboid[0] - self._origin):
             return f"box {other.id!r} is between it and the door"
         if box.stop is None:
             return None

@@ -49,6 +49,7 @@ class Contact:
     y: float
     lower_x: float  # the same, from the lower body's
     lower_y: float
+    lower_z: float  # and from that one's base, which `level` may make more than its height
 
 
 def bodies_of(hold: Hold, numbers: Iterable[int], *, is_weighed: bool) -> Iterator[Body]:
@@ -66,9 +67,11 @@ def bodies_of(hold: Hold, numbers: Iterable[int], *, is_weighed: bool) -> Iterat
         weight = packed.box.weight if is_weighed else packed.base / (unit * unit_y) * height
         x, y = (left + right) / unit, (front + back) / unit_y
         body = Body(number, x, y, max(float(weight), _LEAST_WEIGHT), height, (0.0, 0.0, height / 2))
-        for other in packed.contacts if bottom else [number]:  # on the floor, all of its own base
-            x0, y0, x1, y1, _, _ = cuboids[other]
-            lower, lower_x, lower_y = bodies.get(other), x0 + x1, y0 + y1
+        under = [(bodies.get(other), cuboids[other]) for other in packed.contacts]
+        if packed.on_floor:
+            under.append((None, (*packed.on_floor, bottom, bottom)))
+        for lower, (x0, y0, x1, y1, lower_z, _) in under:
+            lower_x, lower_y = x0 + x1, y0 + y1
             x0, y0 = x0 if x0 > left else left, y0 if y0 > front else front
             x1, y1 = x1 if x1 < right else right, y1 if y1 < back else back
             contact = Contact(
@@ -80,6 +83,7 @@ def bodies_of(hold: Hold, numbers: Iterable[int], *, is_weighed: bool) -> Iterat
                 (y0 + y1 - front - back) / unit_y,
                 (x0 + x1 - lower_x) / unit,
                 (y0 + y1 - lower_y) / unit_y,
+                2 * (bottom - lower_z) / unit,
             )
             body.below.append(contact)
             if lower:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from tapdist.problem.decimals import show, show_size
+from tapdist.problem.decimals import show, show_position, show_size
 from tapdist.problem.instance import Box
 from tapdist.problem.plan import Step
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 # Exact shares of a load gain digits with every layer, so they are rounded down to these grains.
 _GRAINS = 10**18
 _LOAD_TOLERANCE = _GRAINS // 10**6
+_POSE_TOLERANCE = 1e-3  # a quaternion may be rounded to four decimals
 
 
 def _target(box: Box, step: Step) -> str | None:
@@ -36,6 +37,29 @@ def _upright(box: Box, step: Step) -> str | None:
     if step.size[-1] in [box.size[axis] for axis in box.up_axes]:
         return None
     return f"as {show_size(step.size)} it is the wrong side up"
+
+
+def _pose(box: Box, step: Step) -> str | None:
+    if step.pose is None:
+        return None
+    middle = tuple(
+        low + Fraction(side, 2) for low, side in zip(step.position, step.size, strict=True)
+    )
+    if tuple(step.pose.centre) != middle:
+        return f"its centre is at {show_position(middle)}, not where its pose says"
+    if len(box.size) != 3 or len(step.pose.quaternion) != 4:
+        return "a pose is for a 3D box, and its quaternion has 4 numbers"
+    x, y, z, w = step.pose.quaternion
+    rows = (
+        (w * w + x * x - y * y - z * z, 2 * (x * y - w * z), 2 * (x * z + w * y)),
+        (2 * (x * y + w * z), w * w - x * x + y * y - z * z, 2 * (y * z - w * x)),
+        (2 * (x * z - w * y), 2 * (y * z + w * x), w * w - x * x - y * y + z * z),
+    )
+    for row, side in zip(rows, step.size, strict=True):
+        extent = sum(abs(part) * float(own) for part, own in zip(row, box.size, strict=True))
+        if abs(extent - float(side)) > _POSE_TOLERANCE * float(max(box.size)):
+            return f"its quaternion does not turn {show_size(box.size)} into {show_size(step.size)}"
+    return None
 
 
 def _height(hold: Hold, box: Box, new: Packed) -> str | None:
@@ -65,9 +89,10 @@ def _stable(hold: Hold, box: Box, new: Packed) -> str | None:
 
 def _min_support(hold: Hold, box: Box, new: Packed) -> str | None:
     needed = hold.rules.min_support
-    if not (new.contacts and needed):
+    if not needed:
         return None
-    touching = sum(new.contacts.values())
+    left, front, right, back = new.on_floor or (0, 0, 0, 0)
+    touching = sum(new.contacts.values()) + (right - left) * (back - front)
     if touching * needed.denominator >= new.base * needed.numerator:
         return None
     return f"{touching / new.base:.2%} of its base is supported; min_support is {show(needed)}"
@@ -130,7 +155,7 @@ def _balance(hold: Hold) -> str | None:
 
 # Asked of each step before the box is taken; of each box once it has come to rest; and of each
 # container at the end.
-ON_STEP: tuple[Callable[[Box, Step], str | None], ...] = (_target, _fixed, _upright)
+ON_STEP: tuple[Callable[[Box, Step], str | None], ...] = (_target, _fixed, _upright, _pose)
 ON_LANDING: tuple[Callable[[Hold, Box, Packed], str | None], ...] = (
     _height,
     _floor_only,

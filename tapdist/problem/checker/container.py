@@ -8,7 +8,8 @@ from fractions import Fraction
 from tapdist.errors import IllegalPlanError
 from tapdist.problem.checker.access import Access
 from tapdist.problem.checker.constraints import ON_FINISH, ON_LANDING
-from tapdist.problem.checker.geometry import Cuboid, Ruler, Stack, is_balanced
+from tapdist.problem.checker.geometry import Cuboid, Rectangle, Ruler, Stack, is_balanced, shared
+from tapdist.problem.checker.room import Room, check_grip
 from tapdist.problem.decimals import show
 from tapdist.problem.instance import Box, Container, Number, PlacedBox, Rules
 
@@ -22,6 +23,7 @@ class Packed:
     top: int
     base: int  # area
     contacts: dict[int, int]  # the area that it touches of each box beneath, by that box's number
+    on_floor: Rectangle | None  # the part of its base that the floor carries
     is_stable: bool
 
 
@@ -37,31 +39,43 @@ class Hold:
         self.given = 0  # how many of those were there before the plan
         self.volume = 0
         self.weight: Number = 0  # summed only under a limit, since fractions add slowly
-        self._width, self._depth = ruler.floor(container.floor)
+        self._room = Room(container, rules, ruler)
         self._stack = Stack()
         self.cuboids = self._stack.cuboids
         has_door = bool(container.door)
-        self._access = Access(has_door=has_door) if has_door or has_stops else None
+        least_x = self._room.outline[0] - self._room.gap
+        self._access = Access(has_door=has_door, least_x=least_x) if has_door or has_stops else None
         self.door_fault: tuple[str, str] | None = None  # a box's id, and why an assumed door fails
 
     def record(self, box: PlacedBox, cuboid: Cuboid) -> None:
         """Take note of a box that is already there. Call it from the lowest box upward."""
-        self._rest(box, cuboid, self._stack.touching(cuboid))
+        self._rest(box, cuboid, self._stack.carrying(cuboid, self._room.level))
         self.given += 1
 
-    def lower(self, box: Box, cuboid: Cuboid) -> None:
+    def lower(self, box: Box, cuboid: Cuboid, plate: Rectangle | None = None) -> None:
         """Let a box down from above, or raise IllegalPlanError."""
-        left, front, right, back, bottom, _ = cuboid
-        if left < 0 or front < 0 or right > self._width or back > self._depth:
-            raise IllegalPlanError("it reaches past the edge of the floor")
+        room, (left, front, right, back, bottom, _) = self._room, cuboid
+        x0, y0, x1, y1 = room.outline
+        if left < x0 or front < y0 or right > x1 or back > y1:
+            more = " by more than the overhang" * bool(self.container.overhang)
+            raise IllegalPlanError(f"it reaches past the edge of the floor{more}")
         level, beneath = self._stack.highest(left, front, right, back)
         if level != bottom:
             raise IllegalPlanError(
                 f"lowered there it stops at height {self.show(level)}, not {self.show(bottom)}"
             )
+        if room.gap:
+            self._check_room(cuboid[:4], bottom, "it")
+        if plate:
+            check_grip(cuboid, plate)
+            self._check_room(plate, cuboid[5], "the gripper")
         if self._access:
             self._check_access(self._access, box, cuboid)
+        if room.level:
+            beneath = self._stack.carrying(cuboid, room.level)
         new = self._rest(box, cuboid, beneath)
+        if not (beneath or new.on_floor):
+            raise IllegalPlanError("it is wholly beside the floor")
         for constraint in ON_LANDING:
             if fault := constraint(self, box, new):
                 raise IllegalPlanError(fault)
@@ -74,15 +88,22 @@ class Hold:
 
     def scores(self) -> tuple[float, float, float]:
         """Compactness, pyramidality and stability."""
-        height = max([one.top for one in self.packed])
+        height, room = max([one.top for one in self.packed]), self._room
         return (
-            self.volume / (self._width * self._depth * height),
-            self.volume / self._stack.covered_volume(self._width, self._depth),
+            self.volume / (room.floor[2] * room.floor[3] * height),
+            self.volume / self._stack.covered_volume(room.around(room.outline, room.gap)),
             sum([one.is_stable for one in self.packed]) / len(self.packed),
         )
 
     def show(self, steps: int) -> str:
         return show(Fraction(steps, self.ruler.scale))
+
+    def _check_room(self, area: Rectangle, height: int, what: str) -> None:
+        self._room.check_walls(area, what)
+        if (number := self._room.in_the_way(self._stack, area, height)) is not None:
+            other = self.packed[number].box.id
+            gap = f"within the gap of {show(self.rules.gap)} of" if self.rules.gap else "onto"
+            raise IllegalPlanError(f"{what} comes down {gap} box {other!r}")
 
     def _check_access(self, access: Access, box: Box, cuboid: Cuboid) -> None:
         if fault := access.fault_from_door(box, cuboid):
@@ -105,7 +126,10 @@ class Hold:
             contacts.append((x0, y0, x1, y1))
             areas[number] = (x1 - x0) * (y1 - y0)
         base = (right - left) * (back - front)
-        new = Packed(box, bottom, top, base, areas, bottom == 0 or is_balanced(cuboid, contacts))
+        is_down = not beneath and bottom <= self._room.level
+        on_floor = shared(cuboid, self._room.floor) if is_down else None
+        is_stable = is_balanced(cuboid, [on_floor] if on_floor else contacts)
+        new = Packed(box, bottom, top, base, areas, on_floor, is_stable)
         self._stack.add(cuboid)
         if self._access:
             self._access.add(box, cuboid)

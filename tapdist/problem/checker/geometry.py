@@ -90,27 +90,38 @@ class Stack:
                 reaching.append(number)
         return level, reaching
 
-    def touching(self, cuboid: Cuboid) -> list[int]:
-        """The cuboids that it would rest on, if none that it lies over reaches above its base."""
-        left, front, right, back, bottom, _ = cuboid
+    def meeting(self, left: int, front: int, right: int, back: int) -> list[int]:
+        """The cuboids that are over or under the rectangle."""
         if self._columns is not None:
-            level, reaching = self.highest(left, front, right, back)
-            return reaching if level == bottom else []
+            return self._meeting(left, front, right, back, len(self.cuboids)).tolist()
         return [
             number
             for number, one in enumerate(self.cuboids)
-            if one[5] == bottom
-            and one[0] < right and left < one[2] and one[1] < back and front < one[3]
-        ]  # fmt: skip
+            if one[0] < right and left < one[2] and one[1] < back and front < one[3]
+        ]
 
-    def covered_volume(self, width: int, depth: int) -> int:
+    def carrying(self, cuboid: Cuboid, level: int) -> list[int]:
+        """The cuboids that carry one that has come to rest.
+
+        With a `level`, it may have been measured up to that much into them, or somewhat above.
+        """
+        bottom, cuboids = cuboid[4], self.cuboids
+        under = [
+            number
+            for number in (self.meeting(*cuboid[:4]) if bottom > 0 else ())
+            if cuboids[number][5] <= bottom + level and cuboids[number][4] < bottom
+        ]
+        highest = max([cuboids[number][5] for number in under], default=0) if level else bottom
+        return [number for number in under if cuboids[number][5] >= min(highest, bottom) - level]
+
+    def covered_volume(self, area: Rectangle) -> int:
         """The volume under the height map, for cuboids that were added from above.
 
         The last cuboid to meet a region is in plain view there. What it leaves of the region is
         at most four smaller ones, which only earlier cuboids can cover.
         """
         volume = 0
-        regions = [(0, 0, width, depth, len(self.cuboids))]
+        regions = [(*area, len(self.cuboids))]
         while regions:
             left, front, right, back, before = regions.pop()
             number = self._last_meeting(left, front, right, back, before)
@@ -152,6 +163,17 @@ class Stack:
         count = len(self.cuboids)
         self._columns = np.zeros((6, 2 * count), np.int64 if fits else object)
         self._columns[:, :count] = np.array(self.cuboids, self._columns.dtype).T
+
+
+def grown(area: Rectangle | Cuboid, along: int, across: int) -> Rectangle:
+    return area[0] - along, area[1] - across, area[2] + along, area[3] + across
+
+
+def shared(one: Rectangle | Cuboid, other: Rectangle | Cuboid) -> Rectangle | None:
+    """Where two overlap, seen from above."""
+    left, front = max(one[0], other[0]), max(one[1], other[1])
+    right, back = min(one[2], other[2]), min(one[3], other[3])
+    return (left, front, right, back) if left < right and front < back else None
 
 
 def first_overlap(cuboids: Sequence[Cuboid]) -> tuple[int, int] | None:

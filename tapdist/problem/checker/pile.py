@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from itertools import compress
+
 from tapdist.errors import IllegalPlanError
 from tapdist.problem.checker.geometry import Cuboid, Ruler, Stack
 from tapdist.problem.decimals import show_size
-from tapdist.problem.instance import Box, Instance, Vector
+from tapdist.problem.instance import FACES, Box, Instance, Vector
 
 SIDES = ("left and right", "front and back")
 
@@ -41,15 +44,20 @@ class Pile:
         if len(size) - 1 in axes:
             return
         for axis in axes:
-            if self._can_grip(cuboid, axis):
+            if any(self._are_free(cuboid, axis)):
                 return
         raise IllegalPlanError(
             f"to stand as {show_size(size)} it must be gripped from the side, "
             f"but its {SIDES[axes[0]]} are blocked"
         )
 
-    def _can_grip(self, cuboid: Cuboid, axis: int) -> bool:
-        """Whether the gripper can come down beside either of the two faces across `axis`."""
+    def free_sides(self, box: Box) -> list[str]:
+        """Those of a 3D box that the gripper can reach now."""
+        cuboid = self._stack.cuboids[self._numbers[box.id]]
+        return list(compress(FACES, [*self._are_free(cuboid, 0), *self._are_free(cuboid, 1)]))
+
+    def _are_free(self, cuboid: Cuboid, axis: int) -> Iterator[bool]:
+        """Whether the gripper can come down beside each of the two faces across `axis`."""
         arm = self._arm
         start, end, grip = cuboid[1 - axis], cuboid[3 - axis], cuboid[4]
         if not self._grips_whole_face:
@@ -58,12 +66,9 @@ class Pile:
             grip += self._inset(cuboid[5] - cuboid[4])
         for near in (cuboid[axis] - arm, cuboid[axis + 2]):
             far = near + arm
-            if self._walls and (near < 0 or far > self._walls[axis]):
-                continue
+            is_walled = self._walls and (near < 0 or far > self._walls[axis])
             shaft = (start, near, end, far) if axis else (near, start, far, end)
-            if self._stack.highest(*shaft)[0] <= grip:
-                return True
-        return False
+            yield not is_walled and self._stack.highest(*shaft)[0] <= grip
 
     def _inset(self, side: int) -> int:
         """How far along a side the gripper starts: centred, then down to a whole unit."""

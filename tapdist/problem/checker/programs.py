@@ -36,9 +36,11 @@ class _Contacts:
         ends = [(places.get(c.upper, -1), places.get(c.lower, -1)) for c in self.list]
         self.ends = np.array(ends)
         table = np.array(
-            [(c.half_x, c.half_y, c.x, c.y, 0.0, c.lower_x, c.lower_y, 0.0) for c in self.list]
+            [
+                (c.half_x, c.half_y, c.x, c.y, 0.0, c.lower_x, c.lower_y, c.lower_z)
+                for c in self.list
+            ]
         )
-        table[:, 7] = [contact.lower.height if contact.lower else 0.0 for contact in self.list]
         self.corners = table[:, None, :2] * CORNERS  # contact, corner, axis
         self.middles = table[:, 2:].reshape(-1, 2, 3)  # contact, upper or lower body, axis
 

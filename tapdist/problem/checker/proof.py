@@ -100,12 +100,12 @@ class Proof:
         (x, y, z), (push_x, push_y), weight = body.centre, self._push, body.weight
         return weight, weight * (x + push_x * z), weight * (y + push_y * z)
 
-    def _on_lower(self, contact: Contact, lower: Body, force: float, x: float, y: float) -> Force:
+    def _on_lower(self, contact: Contact, force: float, x: float, y: float) -> Force:
         """A force at a contact, taken about the base of the body beneath."""
         return (
             force,
-            x + force * (contact.lower_x + self._push[0] * lower.height),
-            y + force * (contact.lower_y + self._push[1] * lower.height),
+            x + force * (contact.lower_x + self._push[0] * contact.lower_z),
+            y + force * (contact.lower_y + self._push[1] * contact.lower_z),
         )
 
     def _load(self, body: Body, force: float, x: float, y: float) -> None:
@@ -120,7 +120,7 @@ class Proof:
         old, old_x, old_y = self._forces.get(contact, _NONE)
         self._forces[contact] = old + force, old_x + x, old_y + y
         if lower := contact.lower:
-            self._load(lower, *self._on_lower(contact, lower, force, x, y))
+            self._load(lower, *self._on_lower(contact, force, x, y))
 
     def _replace(self, contact: Contact, new: Force) -> None:
         old = self._forces.get(contact, _NONE)
@@ -178,7 +178,7 @@ class Proof:
         force, x, y = self._weight(body)
         for contact in body.above:
             if contact.upper not in inside:
-                more = self._on_lower(contact, body, *self._forces.get(contact, _NONE))
+                more = self._on_lower(contact, *self._forces.get(contact, _NONE))
                 force, x, y = force + more[0], x + more[1], y + more[2]
         return force, x, y
 

@@ -12,7 +12,7 @@ from tapdist.errors import IllegalPlanError
 from tapdist.problem.checker.constraints import ON_STEP
 from tapdist.problem.checker.container import Hold
 from tapdist.problem.checker.conveyor import Conveyor
-from tapdist.problem.checker.geometry import Ruler
+from tapdist.problem.checker.geometry import Rectangle, Ruler
 from tapdist.problem.checker.pile import Pile
 from tapdist.problem.decimals import show, show_size
 from tapdist.problem.instance import Box, Instance, Vector
@@ -81,9 +81,11 @@ class _Replay:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self._instance, self._dims = instance, instance.dims
         moves = [vector for step in plan.steps for vector in (step.size, step.position)]
+        plates = [step.gripper for step in plan.steps if step.gripper]
+        moves += [vector for plate in plates for vector in (plate.size, plate.position)]
         self._ruler = Ruler(lengths(instance) + moves)
         self._pile = Pile(instance, self._ruler)
-        self._conveyor = instance.arrival and Conveyor(instance, instance.arrival.reach)
+        self._conveyor = instance.arrival and Conveyor(instance, instance.arrival, plan.steps)
         self._steps = plan.steps
         self._has_stops = any(box.stop is not None for box in instance.boxes)
         self.waiting = {box.id: box for box in instance.boxes}
@@ -119,7 +121,19 @@ class _Replay:
         hold = self._hold(step.container, step.copy)
         if self._conveyor:
             self._conveyor.take(step)
-        hold.lower(box, cuboid)
+        hold.lower(box, cuboid, self._plate(step))
+
+    def _plate(self, step: Step) -> Rectangle | None:
+        gripper, plate = self._instance.gripper, step.gripper
+        if gripper is None:
+            return None
+        if plate is None or len(plate.position) != 2:
+            raise IllegalPlanError("the step does not say where the gripper is: plan it again")
+        if sorted(plate.size) != sorted(gripper.size):
+            raise IllegalPlanError(
+                f"the gripper measures {show_size(gripper.size)}, not {show_size(plate.size)}"
+            )
+        return self._ruler.cuboid((*plate.position, 0), (*plate.size, 0))[:4]
 
     def scores(self) -> dict[str, float]:
         each = [hold.scores() for hold in self.holds.values()]
@@ -157,7 +171,7 @@ class _Replay:
 
 def lengths(instance: Instance) -> list[Vector]:
     """Every length in an instance."""
-    vectors = [(instance.source.arm,), instance.source.floor or ()]
+    vectors = [(instance.source.arm,), instance.source.floor or (), instance.cell_lengths]
     for container in instance.containers:
         vectors += container.floor, (container.height or 0,)
     for box in instance.boxes + instance.placed:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from operator import attrgetter
 
 from tapdist.problem.checker.bodies import Body, Push, around, connected_parts
 from tapdist.problem.checker.programs import DIRECTIONS, most_tilt
@@ -15,6 +16,7 @@ EXACT = 160  # bodies in all that get the program with friction, which is exact 
 _RESERVE = 6000  # bodies in all the linear programs that look for parallel forces
 # After each failed attempt at a lower bound, the share of its g to try next.
 _RETREATS = (0.95, 0.85, 0.8, 0.8, 0.8, 0.75, 0.7, 0.5, 0.2, 0.0)
+_geometry_of = attrgetter("half_x", "half_y", "x", "y", "lower_x", "lower_y", "lower_z")
 
 
 def tilt_borne(bodies: list[Body], known: float = 0.0) -> tuple[float, bool]:
@@ -148,7 +150,7 @@ def _simplified(bodies: list[Body]) -> tuple[float, list[list[Body]]]:
             lower.centre = (
                 old_x + share * (x + contact.lower_x - old_x),
                 old_y + share * (y + contact.lower_y - old_y),
-                old_z + share * (z + lower.height - old_z),
+                old_z + share * (z + contact.lower_z - old_z),
             )
     return most, list({_shape(part): part for part in connected_parts(remaining)}.values())
 
@@ -157,7 +159,7 @@ def _shape(part: list[Body]) -> Hashable:
     """Equal for parts that differ only in where they are."""
     places: dict[Body | None, int] = {body: place for place, body in enumerate(part)}
     contacts = [
-        (places[c.upper], places.get(c.lower), c.half_x, c.half_y, c.x, c.y, c.lower_x, c.lower_y)
+        (places[c.upper], places.get(c.lower), *_geometry_of(c))
         for body in part
         for c in body.below
     ]

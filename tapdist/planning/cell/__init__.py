@@ -1,0 +1,1 @@
+"""What a robot cell needs beyond a position: plates, poses, kinds of carton and answers."""
