@@ -18,7 +18,12 @@ def explaining_what_is_missing() -> Iterator[None]:
     try:
         yield
     except ModuleNotFoundError as error:
-        if (library := str(error.name).partition(".")[0]) not in _ONLY_IN_FULL:
+        if (library := str(error.name).partition(".")[0]) == "mujoco":
+            raise TapdistError(
+                "this needs the MuJoCo physics engine, which is an extra: in tapdist's folder, run "
+                "`pip install -c constraints.txt './planner[simulate]'`, or `make setup` for all"
+            ) from error
+        if library not in _ONLY_IN_FULL:
             raise
         raise TapdistError(
             f"this needs {library}, which the planner's install leaves out. For training, the "

@@ -5,10 +5,14 @@ from __future__ import annotations
 import argparse
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tapdist.cli.load_options import add_load_options, load_options, weight_unit
 from tapdist.errors import IllegalPlanError
+
+if TYPE_CHECKING:
+    from tapdist.problem.instance import Instance
+    from tapdist.problem.plan import Plan
 
 
 def register(commands: Any) -> None:
@@ -24,26 +28,34 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=run)
 
 
-def run(args: argparse.Namespace) -> None:
-    from tapdist.files.load import load, load_plans
-    from tapdist.files.summary import describe_all
+def checked_plans(args: argparse.Namespace, instances: list[Instance]) -> list[Plan]:
+    """Those in `args.plan`, with the checker's scores."""
+    from tapdist.files.load import load_plans
     from tapdist.problem.checker import check
-    from tapdist.problem.figures import Figures
 
-    instances, plans = load(args.input, **load_options(args)), load_plans(args.plan)
+    plans, checked = load_plans(args.plan), []
     if len(instances) != len(plans):
         raise IllegalPlanError(
             f"{args.plan} has {len(plans):,} plans, but {args.input} has {len(instances):,} loads: "
             "there must be one plan for each, in the same order"
         )
-    loads = []
     for number, (instance, plan) in enumerate(zip(instances, plans, strict=True), 1):
         where = f"{args.plan}, plan {number}" if len(plans) > 1 else str(args.plan)
         where += f" ({instance.id!r})" if instance.id else ""
         try:
-            scored = replace(plan, metrics=check(instance, plan))
+            checked.append(replace(plan, metrics=check(instance, plan)))
         except IllegalPlanError as error:
             raise IllegalPlanError(f"{where} is illegal: {error}") from None
-        loads.append(Figures(instance, scored, weight_unit(args)))
+    return checked
+
+
+def run(args: argparse.Namespace) -> None:
+    from tapdist.files.load import load
+    from tapdist.files.summary import describe_all
+    from tapdist.problem.figures import Figures
+
+    instances = load(args.input, **load_options(args))
+    plans = checked_plans(args, instances)
+    loads = [Figures(*pair, weight_unit(args)) for pair in zip(instances, plans, strict=True)]
     print("The plan is legal." if len(plans) == 1 else f"All {len(plans):,} plans are legal.")
     print(describe_all(loads))

@@ -36,7 +36,7 @@ _SWITCHES = {
     "stands": "the whole load stands after every step (default: planned so wherever boxes must be "
     "stable, as in a table)",
     "door": "load through a door at the far end of the length (default: for 20ft, 40ft, 40ft-hc)",
-    "walls": "boxes and the gripper keep the gap from the container's sides (default: for the same)",
+    "walls": "boxes and the gripper keep the gap from the sides too (default: for the same)",
 }
 _READING = {
     "unit": ("LENGTH[,WEIGHT]", "for numbers that have no unit, such as mm or cm,kg"),

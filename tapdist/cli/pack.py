@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tapdist.cli.load_options import add_load_options, load_options, weight_unit
-from tapdist.cli.model_options import Once, add_trust_option
+from tapdist.cli.model_options import add_planning_options, check_effort
 from tapdist.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -32,17 +32,7 @@ def register(commands: Any) -> None:
         metavar="OUT",
         help=".json, .jsonl[.gz], .csv, .xlsx, .png or .html (default: print the steps)",
     )
-    parser.add_argument(
-        "--model",
-        action=Once,
-        metavar="M",
-        help="a folder, an MLflow URI, a shipped model, random or greedy (default: one that suits)",
-    )
-    add_trust_option(parser)
-    effort = parser.add_mutually_exclusive_group()
-    effort.add_argument("--beam", type=int, metavar="K", help="the search width; 1 is one pass")
-    effort.add_argument("--time", type=float, metavar="SECONDS", help="the budget for each load")
-    parser.add_argument("--seed", type=int, default=0, metavar="S", help="(default: 0)")
+    add_planning_options(parser)
     add_load_options(parser)
     parser.set_defaults(run=run)
 
@@ -53,7 +43,7 @@ def run(args: argparse.Namespace) -> None:
     from tapdist.files.write import check_output, write_plans
     from tapdist.problem.figures import Figures
 
-    _check_effort(args)
+    check_effort(args)
     if args.output:
         check_output(args.output, 1)
     instances = load(args.input, **load_options(args))
@@ -81,12 +71,3 @@ def run(args: argparse.Namespace) -> None:
     write_plans(args.output, titled, plans, loads)
     print(describe_all(loads), flush=True)
     logger.info("Wrote %s", args.output)
-
-
-def _check_effort(args: argparse.Namespace) -> None:
-    if args.beam is not None and args.beam < 1:
-        raise InputError(f"--beam {args.beam}: give 1 or more")
-    if args.time is not None and not 0 < args.time < float("inf"):
-        raise InputError(f"--time {args.time:g}: give a number of seconds above 0")
-    if args.seed < 0:
-        raise InputError(f"--seed {args.seed}: give 0 or more")

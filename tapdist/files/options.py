@@ -118,9 +118,9 @@ def parse_options(
         sight=None if sight is None else _word("--sight", sight, SIGHTS),
         grip=None if grip is None else _word("--grip", grip, GRIPS),
         open=None if open is None else _open(open),
-        gap=None if gap is None else _tolerance("--gap", gap, "15mm"),
-        level=None if level is None else _tolerance("--level", level, "8mm"),
-        overhang=None if overhang is None else _tolerance("--overhang", overhang, "20mm"),
+        gap=None if gap is None else parse_length("--gap", gap, "15mm"),
+        level=None if level is None else parse_length("--level", level, "8mm"),
+        overhang=None if overhang is None else parse_length("--overhang", overhang, "20mm"),
         gripper=None if gripper is None else parse_gripper(gripper),
         walls=walls,
         length_unit=length_unit,
@@ -160,7 +160,7 @@ def _open(given: int | str) -> int:
     return int(given)
 
 
-def _tolerance(flag: str, given: Amount, example: str) -> Length:
+def parse_length(flag: str, given: Amount, example: str) -> Length:
     """A length that may be 0, to switch off what an instance says."""
     if isinstance(given, Fraction) and given >= 0:
         return simplest(given), None

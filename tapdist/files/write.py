@@ -54,7 +54,7 @@ def check_output(
 
 def write_instances(path: str | Path, instances: Sequence[Instance]) -> None:
     kind = check_output(path, len(instances), INSTANCE_FORMATS)
-    with _replacing(Path(path), kind) as draft:
+    with replacing(Path(path), kind) as draft:
         draft.write_bytes(_encode([instance_to_json(instance) for instance in instances], kind))
 
 
@@ -67,7 +67,7 @@ def write_plans(
     """A caller that also shows the plans' figures gives them as `loads`, to save working twice."""
     loads = loads or list(map(Figures, instances, plans))
     kind = check_output(path, len(plans), orders=True)
-    with _replacing(Path(path), kind) as draft:
+    with replacing(Path(path), kind) as draft:
         if kind in INSTANCE_FORMATS:
             draft.write_bytes(_encode([plan_to_json(plan) for plan in plans], kind))
         elif kind == ".png":
@@ -89,7 +89,7 @@ def write_plans(
 def write_rows(path: Path, rows: list[dict[str, Any]]) -> None:
     """Rows that all have the same keys."""
     kind = check_output(path, len(rows), ROW_FORMATS)
-    with _replacing(path, kind) as draft:
+    with replacing(path, kind) as draft:
         if kind != ".csv":
             draft.write_bytes(_encode(rows, kind))
             return
@@ -102,7 +102,7 @@ def _rounded(value: Any) -> Any:
 
 
 @contextmanager
-def _replacing(path: Path, kind: str) -> Iterator[Path]:
+def replacing(path: Path, kind: str) -> Iterator[Path]:
     """A path to write to, whose content takes the place of `path` once it is complete."""
     target = path.resolve()  # through a link, so that the link stays one
     draft = target.with_name(f".tapdist-{os.urandom(6).hex()}{kind}")

@@ -100,10 +100,6 @@ def assemble(settings: Array, kinds: Array, slots: Array, placed: Array | None =
     volumes, weights = kinds["volume"] * kinds["count"], kinds["weight"] * (1.0 * kinds["count"])
     settings["volume"] = np.maximum(volumes.cumsum(axis=1)[:, -1], 1)
     settings["body_volume"] = np.maximum((bodies * kinds["count"]).cumsum(axis=1)[:, -1], 1)
-    import os
-
-    for name, value in zip(("k1", "k2", "k3", "k4"), os.environ.get("KK", "0.5 3 0 0.25").split()):
-        settings[name] = float(value) * (settings["gap"] > 0)
     settings["density"] = weights.cumsum(axis=1)[:, -1] / settings["volume"]
     mean_volume = settings["volume"] / np.maximum(settings["boxes"], 1)
     # Snapped to the floor, so that all problems of one family have their features on one scale.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import permutations
 from operator import le
@@ -37,7 +37,8 @@ def _covers(upper: Box, lower: Box) -> bool:
 def _reason(instance: Instance, box: Box, piled: list[Box], lightest: dict[int, Number]) -> str:
     sizes = set(permutations(box.size))
     options = [(*place, size) for place in enumerate(instance.containers) for size in sizes]
-    for test in (partial(_too_wide, instance.rules.gap), *_TESTS):
+    tests: tuple[Callable[..., str | None], ...] = (partial(_too_wide, instance.rules.gap), *_TESTS)
+    for test in tests:
         reasons = [test(box, *option) for option in options]
         options = [option for option, reason in zip(options, reasons, strict=True) if not reason]
         if not options:

@@ -61,10 +61,6 @@ class Setting(OpenRecord):
     volume: float  # of all the boxes' envelopes
     body_volume: float  # of the boxes themselves
     side: float  # roughly that of a cube of the mean box's volume
-    k1: float
-    k2: float
-    k3: float
-    k4: float
     density: float  # the boxes' weight over their volume
     pyramid_weight: float  # the objective: see objective.merit
     has_pile: bool

@@ -24,6 +24,7 @@ from tapdist.kernels.records import (
     Site,
     Turn,
 )
+from tapdist.kernels.statics.margins import margin_for
 from tapdist.kernels.statics.sharing import (
     FIRM,
     Force,
@@ -47,7 +48,7 @@ def _scratch(record: type, kind: type, names: str) -> list[Field]:
 
 FIELDS = (
     Field(Contact, "forces", Annotated[Array, np.float64, (_CASES, 3)], 0.0),
-    Field(Contact, "margin", float, 0.0),  # see `_margin`
+    Field(Contact, "margin", float, 0.0),  # see margins.py
     Field(Carrier, "mass", float, 0.0),  # of one box
     Field(Carrier, "foot_x", float, 0.0),  # the middle of what it rests on
     Field(Carrier, "foot_y", float, 0.0),
@@ -62,21 +63,6 @@ FIELDS = (
     *_scratch(Contact, int, "next_changed"),
     *_scratch(Run, int, "first_due first_changed"),
 )
-
-
-@hot
-def _margin(site: Site, carrier: Carrier, drop: int) -> float:
-    """How far inside a contact a force stays, so that the load survives being built.
-
-    The gap says how far a box may be off its place. A contact that lies `drop` below the box's base
-    carries it only once it has tipped, which does less harm the longer the lever is.
-    """
-    side = carrier.x1 - carrier.x0
-    side = min(side, carrier.y1 - carrier.y0) if site.setting.dims == 3 else side
-    return min(
-        site.setting.k1 * site.setting.gap + site.setting.k2 * drop + site.setting.k3 * side,
-        side * site.setting.k4,
-    )
 
 
 @hot
@@ -157,7 +143,7 @@ def _pass_on(site: Site, carrier: Carrier, lean: Lean, widely: bool) -> bool:
         if away <= least:
             best, least = index, away
     if carrier.boxes > 1 and not _column_holds(
-        carrier, total, _margin(site, carrier, as_int(0)), lean
+        carrier, total, margin_for(site, carrier, as_int(0)), lean
     ):
         return False
     is_single = carrier.last - carrier.first == 1
@@ -202,7 +188,7 @@ def _prepare(site: Site, carrier: Carrier, mass: float) -> None:
         carrier.foot_y += contact.share * (contact.y0 + contact.y1) / 2
         contact.next_changed = _UNLISTED
         drop = 0 if contact.lower == GROUND else carrier.z - site.carriers[contact.lower].top
-        contact.margin = _margin(site, carrier, max(drop, 0))
+        contact.margin = margin_for(site, carrier, drop)
         for case in range(_CASES):
             _set_force(contact, Lean(case, 0.0, 0.0, 0.0, 0.0), Force(0.0, 0.0, 0.0))
 

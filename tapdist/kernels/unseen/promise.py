@@ -33,11 +33,6 @@ class Terms(NamedTuple):
     flush: float = 0.0  # the share of its outline that is level with its top
     moment: float = 0.0  # its volume times `base`
     closes: float = 0.0  # its footprint, if its top is at the lid
-    # These are worked out only for a robot cell.
-    outward: float = 0.0  # how far it is from the first corner of the floor
-    offcut: float = 0.0  # the volume beside it that more boxes of its kind would leave empty
-    top_offcut: float = 0.0  # the same above it
-    exposed: float = 0.0  # the share of its outline that is level with its base
 
 
 # evaluation/tune_plain.py fitted them on generated boxes. In each pair, the second row is for boxes
@@ -56,12 +51,9 @@ WEIGHTS = np.array(
               1.8, 0.05, -0.19, 0.77),
         Terms(-1, -0.47, 0.41, -0.4, -0.13, -0.2, 0.73, -0.65, 0, 0.26, -0.18,
               0.13, 0.33, -0.38, 1.2),
-        # A lid and a gap, for boxes that must rest firmly
-        Terms(-1, -0.45, 0.53, -0.48, -1.23, 0.07, 0.65, -0.49, 0, 0.21, 0.03, closes=1),
     ],
     float,
 )  # fmt: skip
-CELL_ROW = len(WEIGHTS) - 1
 # Under a lid and off a grid, the best score for boxes that need not rest mostly stands them on end.
 # A model does better with a choice of ways up, so its shortlist is made by a plainer score.
 MODEL_WEIGHTS = WEIGHTS.copy()
@@ -75,8 +67,6 @@ def must_rest(setting: Setting) -> bool:
 
 @hot
 def weights_row(site: Site, mix: Mix) -> int:
-    if site.setting.gap and site.slot.height != NO_LIMIT and must_rest(site.setting):
-        return CELL_ROW
     is_coarse = _COARSE * mix.side_grain >= mix.side
     return 2 * (site.slot.height != NO_LIMIT) * (1 + is_coarse) + must_rest(site.setting)
 
@@ -87,15 +77,6 @@ def spoiled(site: Site, kind: Kind, move: Move, side: float) -> float:
     lid = move.z + move.height
     above = 4 * side if site.slot.height == NO_LIMIT else float(site.slot.height - lid)
     return move.sealed + (not kind.stackable) * above * move.width * move.depth
-
-
-@hot
-def _offcut(move: Move, length: int) -> int:
-    """What is left of a length by a row of such boxes, of which the last may be turned."""
-    least = length
-    for side, last in ((move.width, move.depth), (move.depth, move.width)):
-        least = min(least, length % side, (length - last) % side if length >= last else least)
-    return least
 
 
 @hot
@@ -112,12 +93,6 @@ def promise(site: Site, mix: Mix, kind: Kind, move: Move, weights: Array) -> flo
     sliver += base * headroom * (headroom < mix.shortest)
     outline = 2.0 * (move.depth + move.width * (site.setting.dims == 3))
     above_mean = (move.z - bin.under / floor_area(site.slot)) / side
-    offcut = top_offcut = 0.0
-    if site.setting.gap:
-        along = _offcut(move, move.left) + _offcut(move, move.right)
-        across = _offcut(move, move.front) + _offcut(move, move.back)
-        offcut = (float(along) * move.depth + float(across) * move.width) * move.height
-        top_offcut = base * ((headroom + site.setting.level) % move.height)
     terms = Terms(
         sealed=spoiled(site, kind, move, side) / box,
         relief=move.relief / face,
@@ -134,10 +109,6 @@ def promise(site: Site, mix: Mix, kind: Kind, move: Move, weights: Array) -> flo
         flush=move.flush / outline,
         moment=above_mean * base * move.height / box,
         closes=(headroom == 0) * base / face,
-        outward=(move.x + move.y) / side,
-        offcut=offcut / box,
-        top_offcut=top_offcut / box,
-        exposed=move.level / outline,
     )
     score = -_DOOR_COST * site.slot.door * move.x / side
     for index in range(len(terms)):

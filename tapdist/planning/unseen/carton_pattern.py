@@ -37,7 +37,8 @@ class Pattern:
         """The cell in which a carton stands, given its x, y, width and depth."""
         if footprint not in self._found:
             misses = [
-                max(abs(a - b) for a, b in zip(cell, footprint, strict=True)) for cell in self.cells
+                max(max(a - b, b - a) for a, b in zip(cell, footprint, strict=True))
+                for cell in self.cells
             ]
             least = min(misses, default=math.inf)
             self._found[footprint] = misses.index(least) if least <= 2 * self._gap else None

@@ -30,8 +30,12 @@ def _stood(size: Vector, axis: int) -> Vector:
     return *sorted(size[:axis] + size[axis + 1 :], reverse=True), size[axis]
 
 
+def _apart(one: Number, other: Number) -> Number:
+    return max(one - other, other - one)
+
+
 def _agree(one: Vector, other: Vector, rules: Rules) -> bool:
-    long, short, height = (abs(a - b) for a, b in zip(one, other, strict=True))
+    long, short, height = (_apart(a, b) for a, b in zip(one, other, strict=True))
     return max(long, short) <= rules.gap and height <= rules.level
 
 
@@ -91,8 +95,8 @@ def _in_cell(
         middle, ends = cell[axis] + spare, (-leeway, container.floor[axis] + leeway - size[axis])
         beside = [box.position[axis] + box.size[axis] + gap for box in near]
         beside += [box.position[axis] - gap - size[axis] for box in near]
-        shifts = {start - middle for start in (middle, *ends, *beside)}
-        starts.append([(abs(one), middle + one) for one in shifts if abs(one) <= gap])
+        shifts = {(_apart(start, middle), start) for start in (middle, *ends, *beside)}
+        starts.append([(shift, start) for shift, start in shifts if shift <= gap])
     for (_, x), (_, y) in sorted(product(*starts), key=lambda at: (at[0][0] + at[1][0], at)):
         tops = [
             box.position[2] + box.size[2]
@@ -126,7 +130,7 @@ def in_pattern(view: Instance, step: Step, allows: Callable[[Step], bool]) -> St
     ways_up = sorted((_stood(box.size, axis) for axis in box.up_axes), key=lambda way: way[2])
     if inside:
         first = _stood(inside[0].size, 2)
-        carton = min(ways_up, key=lambda way: abs(way[2] - first[2]))
+        carton = min(ways_up, key=lambda way: _apart(way[2], first[2]))
     else:
         first = carton = max(ways_up, key=lambda way: _capacity(container, rules.gap, way))
     for one in view.boxes:

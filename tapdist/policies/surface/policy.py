@@ -15,6 +15,23 @@ from tapdist.policies.surface.features import observe
 from tapdist.policies.surface.guidance import BOXES_A_LAYER, leanings
 from tapdist.policies.surface.waste import final_wastes, move_wastes
 
+_YOUTH_COST = 1.2  # in layers, fitted on generated streams
+
+
+def _youth(episodes: Episodes, moves: Array) -> Array:
+    """float32 [M]: what a move on a conveyor pays for each older copy of its container.
+
+    The oldest leaves first, so room that is not used there is lost, while a newer one can wait.
+    """
+    problems = episodes.problems
+    if problems.slots.shape[1] == 1:
+        return np.zeros(len(moves), np.float32)
+    which = episodes.states.runs["problem"][moves["state"]]
+    kinds, slots = problems.slots["index"][which], moves["slot"][:, None]
+    is_older = (kinds == np.take_along_axis(kinds, slots, 1)) & (np.arange(kinds.shape[1]) < slots)
+    older = is_older.sum(axis=1) * (problems.settings["reach"][which] > 0)
+    return (_YOUTH_COST * older).astype(np.float32)
+
 
 class Surface:
     """Takes the move that wastes the least: at once, and in all that it expects afterwards.
@@ -41,7 +58,7 @@ class Surface:
         logits = self._values(rows, moves.counts) - now
         values = logits - before
         if problems.slots.shape[1] > 1:
-            logits = logits - self._as_they_are(episodes, records)
+            logits = logits - self._as_they_are(episodes, records) - _youth(episodes, records)
         if self._guidance:
             logits = logits + self._guidance * leanings(problems, states, records)
         return MoveScores(logits, values, observation={"moves": rows, "gains": -now})
@@ -83,7 +100,8 @@ class Promising:
 
     def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
         promise = moves.records["promise"].astype(np.float32)
-        return MoveScores(promise, observation={"gains": promise})
+        logits = promise - np.float32(BOXES_A_LAYER) * _youth(episodes, moves.records)
+        return MoveScores(logits, observation={"gains": promise})
 
     def worth_if_stuck(self, episodes: Episodes) -> Array:
         return -BOXES_A_LAYER * final_wastes(episodes.problems, episodes.states)

@@ -1,0 +1,1 @@
+"""`tapdist serve`: an HTTP server that tells robot cells their next steps."""

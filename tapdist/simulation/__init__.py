@@ -1,0 +1,1 @@
+"""`tapdist simulate`: plans built in the MuJoCo physics engine, with a real cell's errors."""
