@@ -53,6 +53,7 @@ def run_with_only(requirements, script, folder):
 def test_the_planner_is_the_same_package_with_fewer_libraries():
     assert set(PLANNER["dependencies"]) < set(FULL["dependencies"])
     assert all(PLANNER[key] == FULL[key] for key in ("version", "requires-python", "scripts"))
+    assert PLANNER["optional-dependencies"]["simulate"] == FULL["optional-dependencies"]["simulate"]
     assert with_all_they_need(PLANNER["dependencies"]).isdisjoint({"torch", "ray", "mlflow"})
 
 
@@ -72,10 +73,12 @@ for output in ("plan.html", "plan.png", "plan.xlsx"):
 assert tapdist.next_step(tapdist.after(stream, tapdist.pack(stream), 5), beam=4)
 assert main(["eval", "conf=3d", "--count=2", "--model=tapnet-3d", "--against=greedy"]) == 0
 assert loaded() == before
+import tapdist.serving.server
+assert main(["simulate", f"{examples}/cell.json"]) == 1
 assert main(["train", "conf=smoke"]) == main(["models", "list"]) == main(["cluster", "up"]) == 1
 """
     said = run_with_only(PLANNER["dependencies"], script, tmp_path).stderr
-    assert said.count("install all of tapdist") == 3
+    assert said.count("install all of tapdist") == 3 and "planner[simulate]" in said
 
 
 @pytest.mark.slow

@@ -12,13 +12,14 @@ from tapdist.errors import InputError
 
 log = logging.getLogger(__name__)
 USUAL_PARTS = ("quality", "training", "race")
-PARTS = (*USUAL_PARTS, "scaling", "unseen", "learner")
+PARTS = (*USUAL_PARTS, "scaling", "unseen", "cell", "learner")
 DEVICES = ("auto", "cpu", "cuda", "mps")
 KEYS = """\
 keys:
   parts=quality,training,race   what to measure (these three: about 5 minutes in all)
   parts=scaling                 what more actors bring (about 15 minutes, and 8 GB of memory)
   parts=unseen                  conveyors, covered piles and overfull piles
+  parts=cell                    plans built in a physics engine, and the time of tapdist serve
   parts=learner device=auto     the learner alone, which needs only torch, NumPy and Numba
   effort=1                      scales the number of piles and the length of the runs
   plot=FILE                     the plot of quality against time (TAPDIST_HOME/quality.png)"""
@@ -100,6 +101,11 @@ def run(args: argparse.Namespace) -> None:
 
         _show({"conveyors and piles": unseen.bench_fill(effort)})
         _show({"time for the next step": unseen.bench_next_step(next_step, effort)})
+    if "cell" in parts:
+        from tapdist.evaluation.bench import cell
+
+        _show({"a server's steps with 100 boxes placed": cell.bench_server(effort)})
+        _show({"plans that are built with errors": cell.bench_builds(effort)})
     if "learner" in parts:
         from tapdist.evaluation.bench import learner
 

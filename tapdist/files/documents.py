@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 from tapdist.errors import InputError
 from tapdist.files.json_layouts import EXAMPLES, other_layout
+from tapdist.files.measured import with_rounded_measurements
 from tapdist.problem.answer import Answer
 from tapdist.problem.decimals import exact, show
 from tapdist.problem.instance import (
@@ -57,7 +58,7 @@ def unvalidated_instance(document: Any) -> Instance:
         raise InputError("this is a plan, where an instance with boxes and containers is wanted")
     if isinstance(document, list):
         raise InputError(other_layout(document))
-    return _build(Instance, _unversioned(document))
+    return with_rounded_measurements(_build(Instance, _unversioned(document)))
 
 
 def plan_from_json(document: Any) -> Plan:

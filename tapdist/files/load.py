@@ -11,15 +11,16 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from tapdist.errors import InputError, UnsettledError
-from tapdist.files.documents import instance_from_json, plan_from_json
+from tapdist.files.documents import plan_from_json, unvalidated_instance
 from tapdist.files.json_files import JSON_FORMATS, read_json
+from tapdist.files.measured import with_rounded_measurements
 from tapdist.files.options import Options, parse_options
 from tapdist.files.overrides import apply_options, replaces_containers
 from tapdist.files.text import format_of
 from tapdist.problem.instance import Instance, Source
 from tapdist.problem.layout import BoxError
 from tapdist.problem.plan import Plan
-from tapdist.problem.validation import has_weights, validate
+from tapdist.problem.validation import check_places, check_values, has_weights
 
 TABLE_FORMATS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -140,11 +141,12 @@ def _with_container_table(options: Options) -> Options:
 
 
 def _instance(document: Any, options: Options) -> Instance:
-    given = instance_from_json(document)
+    check_values(given := unvalidated_instance(document))
     instance = apply_options(given, options)
     try:
         if instance is not given:
-            validate(instance)
+            check_values(instance := with_rounded_measurements(instance))
+        check_places(instance)
     except BoxError as error:
         if not replaces_containers(options):
             raise

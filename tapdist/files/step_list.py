@@ -7,16 +7,18 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from tapdist.files.text import printable
-from tapdist.problem.decimals import show
+from tapdist.problem.decimals import exact, show
 from tapdist.problem.instance import Instance, Number, Vector
-from tapdist.problem.plan import Plan
+from tapdist.problem.plan import Plan, Step
 
 Value = str | Number | None
 
 _POSITION_AND_SIZE = ("x", "y", "z", "size_x", "size_y", "size_z")
 _COLUMNS = ("load", "step", "box", "container", "copy", *_POSITION_AND_SIZE, "unit", "weight")
 # These come last, so that a program that counts columns finds the others where they always are.
-_OPTIONAL = ("stop", "container_name")
+_PLATE = ("gripper_x", "gripper_y", "gripper_size_x", "gripper_size_y")
+_POSE = ("centre_x", "centre_y", "centre_z", "qx", "qy", "qz", "qw")
+_OPTIONAL = ("stop", "container_name", *_POSE, *_PLATE, "clear_height", "closes")
 # Wherever a spreadsheet might start a cell. Quotes do not help there, since one that splits on
 # semicolons takes a quote after a comma for an ordinary character.
 _BEFORE_A_FORMULA = re.compile(r'(?:^|(?<=[;|]))(?=[\s"]*[=+@-])')
@@ -69,9 +71,19 @@ def _records(instance: Instance, plan: Plan) -> Iterator[dict[str, Value]]:
             "copy": step.copy,
             "unit": instance.unit,
             "container_name": instance.containers[step.container].name,
+            **_for_a_robot(step),
         }
     for entry in plan.unpacked:  # in a workbook, one may stand for many boxes
         yield {**boxes.get(entry.box, {"box": entry.box}), "unpacked": entry.reason}
+
+
+def _for_a_robot(step: Step) -> dict[str, Value]:
+    cells: dict[str, Value] = {"clear_height": step.clear_height, "closes": step.closes}
+    if pose := step.pose:
+        cells |= zip(_POSE, (*pose.centre, *map(exact, pose.quaternion)), strict=True)
+    if plate := step.gripper:
+        cells |= zip(_PLATE, (*plate.position, *plate.size), strict=True)
+    return cells
 
 
 def _xyz(vector: Vector) -> tuple[Value, ...]:

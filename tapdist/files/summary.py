@@ -13,6 +13,7 @@ from tapdist.problem.figures import Contents, Figures, least_tilt, totals
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import SCORE_NAMES, Plan
 from tapdist.render.wording import (
+    cell_words,
     container_facts,
     cost_text,
     counted,
@@ -42,6 +43,8 @@ def describe(figures: Figures, *, steps: bool) -> str:
     lines = [printable(f"{instance.id}: {heading}" if instance.id else heading)]
     if figures.is_shipment and (count := len(figures.contents)) > 1:
         lines.append(printable(f"{count:,} containers: {', '.join(phrases(load_facts(figures)))}"))
+    if cell := cell_words(instance):
+        lines.append(printable(f"Planned with {cell}"))
     lines += _shortened([_container(figures, one) for one in figures.contents], steps)
     if plan.metrics:
         lines.append(_scores(plan.metrics))
@@ -147,6 +150,16 @@ def _steps(instance: Instance, plan: Plan) -> list[str]:
     if stops:
         column = ["Stop", *(stops.get(step.box, "") for step in plan.steps)]
         rows = [[*row, stop] for row, stop in zip(rows, column, strict=True)]
+    if instance.gripper:
+        plates = (step.gripper for step in plan.steps)
+        column = [
+            f"{show_size(one.size)} at {show_position(one.position)}" if one else ""
+            for one in plates
+        ]
+        rows = [[*row, plate] for row, plate in zip(rows, ["Gripper", *column], strict=True)]
+    if any(step.closes is not None for step in plan.steps):
+        column = ["" if step.closes is None else f"copy {step.closes}" for step in plan.steps]
+        rows = [[*row, copy] for row, copy in zip(rows, ["First close", *column], strict=True)]
     if len(instance.containers) == 1 and instance.containers[0].count == 1:
         rows = [row[:2] + row[3:] for row in rows]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))

@@ -12,17 +12,15 @@ from tapdist.kernels.constraints.protocol import Leftover
 from tapdist.problem.decimals import show
 from tapdist.problem.instance import Box, Container, Instance, Number, Vector
 from tapdist.problem.plan import Step, Unpacked
+from tapdist.problem.validation import fits
 
 _TESTS = tuple(one.rules_out for one in CONSTRAINTS if one.rules_out)
 _EXPLANATIONS = tuple(one.explain for one in CONSTRAINTS if one.explain)
 
 
 def _too_wide(gap: Number, box: Box, index: int, container: Container, size: Vector) -> str | None:
-    if all(map(le, size, container.usable_floor(gap))):
-        return None
-    if all(map(le, size, container.floor)):
-        return "it is too large to keep the gap from the container's walls"
-    return "it is larger than the container"
+    is_inside = all(map(le, size, container.usable_floor(gap)))
+    return None if is_inside else "it is larger than the container"
 
 
 def _covers(upper: Box, lower: Box) -> bool:
@@ -35,9 +33,13 @@ def _covers(upper: Box, lower: Box) -> bool:
 
 
 def _reason(instance: Instance, box: Box, piled: list[Box], lightest: dict[int, Number]) -> str:
-    sizes = set(permutations(box.size))
+    sizes, gap = set(permutations(box.size)), instance.rules.gap
+    if (roomy := [one for one in instance.containers if fits(box, one)]) and not any(
+        fits(box, one, gap) for one in roomy
+    ):
+        return "it is too large to keep the gap from the container's walls"
     options = [(*place, size) for place in enumerate(instance.containers) for size in sizes]
-    tests: tuple[Callable[..., str | None], ...] = (partial(_too_wide, instance.rules.gap), *_TESTS)
+    tests: tuple[Callable[..., str | None], ...] = (partial(_too_wide, gap), *_TESTS)
     for test in tests:
         reasons = [test(box, *option) for option in options]
         options = [option for option, reason in zip(options, reasons, strict=True) if not reason]

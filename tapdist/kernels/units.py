@@ -20,14 +20,12 @@ class Scale(NamedTuple):
     weights: int = MILLION
 
     def length(self, length: Number) -> int:
-        return int(length * self.lengths)
+        return length.numerator * self.lengths // length.denominator  # quicker than a Fraction's *
 
     def vector(self, vector: Vector, y: int) -> tuple[int, int, int]:
         """In three dimensions, with the given `y` if it has two."""
-        scale = self.lengths
-        if len(vector) == 2:
-            return int(vector[0] * scale), y, int(vector[1] * scale)
-        return int(vector[0] * scale), int(vector[1] * scale), int(vector[2] * scale)
+        length = self.length
+        return length(vector[0]), length(vector[1]) if len(vector) == 3 else y, length(vector[-1])
 
     def floor(self, floor: Vector) -> tuple[int, int]:
         return self.length(floor[0]), self.length(floor[1]) if len(floor) == 2 else 1

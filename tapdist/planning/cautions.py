@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 from tapdist.files.units import MILLIMETRES, convert, unit_named
 from tapdist.planning.unseen.weights import missing_weight
 from tapdist.problem.decimals import show, show_size
 from tapdist.problem.instance import Instance, Number
+from tapdist.problem.layout import in_mid_air
 from tapdist.problem.plan import Plan
 
 _TALLEST_MM = 2700  # the inside of a high-cube container or of a trailer
@@ -95,8 +97,31 @@ def _stops_out_of_order(instance: Instance) -> Iterator[str]:
             return
 
 
+def _in_mid_air(instance: Instance) -> Iterator[str]:
+    for box, drop in islice(in_mid_air(instance), 1):
+        yield (
+            f"placed box {box.id} is {show(drop)} above what is beneath it, so nothing carries it "
+            "and no limit below counts its weight. If it was measured, give a level."
+        )
+
+
+def _too_few_to_open(instance: Instance) -> Iterator[str]:
+    wanted = instance.arrival.open if instance.arrival else 1
+    if all(one.count != "any" and one.count < wanted for one in instance.containers):
+        yield (
+            f"{wanted} pallets may be open at once, but there are not so many. Add --count any, or "
+            '"count" in JSON.'
+        )
+
+
 def cautions(instance: Instance, plan: Plan) -> list[str]:
-    of_instance = _partly_weighed, _uncounted_weight, _stops_out_of_order
+    of_instance = (
+        _partly_weighed,
+        _uncounted_weight,
+        _stops_out_of_order,
+        _in_mid_air,
+        _too_few_to_open,
+    )
     return [
         *_overweight(instance, plan),
         *_towers(instance, plan),

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from tapdist.errors import InputError
-from tapdist.problem.checker.geometry import Cuboid, Ruler, Stack, first_overlap, grown
+from tapdist.problem.checker.geometry import Cuboid, Ruler, Stack, first_overlap, shared
+from tapdist.problem.checker.room import Room
 from tapdist.problem.decimals import show, show_position, show_size
 from tapdist.problem.instance import Box, Container, Instance, Number, PlacedBox, Rules, Vector
 
@@ -36,36 +37,57 @@ def check_pile(instance: Instance, ruler: Ruler) -> None:
 def check_placed(instance: Instance, ruler: Ruler) -> None:
     """They were measured, so each may be off by the gap sideways and by the level in height."""
     rules = instance.rules
-    for (index, _), boxes in _by_container(instance).items():
-        container, place = instance.containers[index], f"container {index}"
-        _check_within(boxes, container, place, rules)
-        stack = Stack()
-        for box, cuboid in zip(boxes, _cuboids(boxes, ruler), strict=True):
-            _check_neighbours(box, cuboid, boxes, stack, ruler, rules, place)
-            if rules.level and (drop := _drop(cuboid, stack, ruler, rules)) > rules.level:
+    for (index, _), (boxes, cuboids) in _by_container(instance, ruler).items():
+        container, place, lower = instance.containers[index], f"container {index}", Stack()
+        room = Room(container, rules, ruler)
+        allowed, lid = room.around(room.outline, room.gap), ruler.steps(container.height or 0)
+        for box, cuboid in zip(boxes, cuboids, strict=True):
+            is_low = cuboid[4] >= -room.level and not (lid and cuboid[5] > lid + room.level)
+            if not is_low or shared(cuboid, allowed) != cuboid[:4]:
+                _check_within(box, container, place, rules)
+            near = lower.meeting(*room.around(cuboid, room.gap))
+            for number in near:
+                if fault := _overlap(cuboid, lower.cuboids[number], room, ruler):
+                    raise BoxError(
+                        f"boxes {boxes[number].id!r} and {box.id!r} overlap in {place}, {fault}, "
+                        f"where gap allows {show(rules.gap)} and level {show(rules.level)}: "
+                        "correct a size or a position, which is the lowest corner",
+                        boxes[number].id,
+                        box.id,
+                    )
+            if room.level and (drop := _drop(cuboid, lower, near, room.level)) > room.level:
                 raise BoxError(
-                    f"box {box.id!r} is {show(drop)} above what carries it in {place}, and level "
-                    f"allows {show(rules.level)}: correct its position, or list the box beneath",
+                    f"box {box.id!r} is {show(Fraction(drop, ruler.scale))} above what carries it "
+                    f"in {place}, and level allows {show(rules.level)}: correct its position, or "
+                    "list the box beneath",
                     box.id,
                 )
-            stack.add(cuboid)
+            lower.add(cuboid)
 
 
-def in_mid_air(instance: Instance, ruler: Ruler) -> Iterator[tuple[PlacedBox, Number]]:
+def in_mid_air(instance: Instance) -> Iterator[tuple[PlacedBox, Number]]:
     """With no level, placed boxes that touch nothing beneath, and how far above it they are."""
-    for boxes in _by_container(instance).values() if not instance.rules.level else ():
-        stack = Stack()
-        for box, cuboid in zip(boxes, _cuboids(boxes, ruler), strict=True):
-            if drop := _drop(cuboid, stack, ruler, Rules()):
-                yield box, drop
-            stack.add(cuboid)
+    if instance.rules.level:
+        return
+    ruler = Ruler(one for box in instance.placed for one in (box.size, box.position))
+    for boxes, cuboids in _by_container(instance, ruler).values():
+        lower = Stack()
+        for box, cuboid in zip(boxes, cuboids, strict=True):
+            if drop := _drop(cuboid, lower, lower.meeting(*cuboid[:4]), 0):
+                yield box, Fraction(drop, ruler.scale)
+            lower.add(cuboid)
 
 
-def _by_container(instance: Instance) -> dict[tuple[int, int], list[PlacedBox]]:
+def _by_container(
+    instance: Instance, ruler: Ruler
+) -> dict[tuple[int, int], tuple[list[PlacedBox], list[Cuboid]]]:
     """Lowest first."""
-    holds: dict[tuple[int, int], list[PlacedBox]] = {}
-    for box in sorted(instance.placed, key=lambda box: box.position[-1]):
-        holds.setdefault((box.container, box.copy), []).append(box)
+    holds: dict[tuple[int, int], tuple[list[PlacedBox], list[Cuboid]]] = {}
+    pairs = zip(instance.placed, _cuboids(instance.placed, ruler), strict=True)
+    for box, cuboid in sorted(pairs, key=lambda pair: pair[1][4]):
+        boxes, cuboids = holds.setdefault((box.container, box.copy), ([], []))
+        boxes.append(box)
+        cuboids.append(cuboid)
     return holds
 
 
@@ -73,11 +95,10 @@ def _cuboids(boxes: Sequence[Box | PlacedBox], ruler: Ruler) -> list[Cuboid]:
     return [ruler.cuboid(box.position or (), box.size) for box in boxes]
 
 
-def _check_within(boxes: list[PlacedBox], container: Container, place: str, rules: Rules) -> None:
+def _check_within(box: PlacedBox, container: Container, place: str, rules: Rules) -> None:
     inside = container.floor + (() if container.height is None else (container.height,))
     slack = (*[rules.gap + container.overhang] * len(container.floor), rules.level)
-    for box in boxes:
-        _check_inside(box, place, inside, slack, ", and gap and level allow for measuring")
+    _check_inside(box, place, inside, slack, ", and gap and level allow for measuring")
 
 
 def _check_inside(
@@ -97,38 +118,19 @@ def _check_inside(
             )
 
 
-def _check_neighbours(
-    box: PlacedBox, cuboid: Cuboid, boxes: list[PlacedBox], lower: Stack, ruler: Ruler,
-    rules: Rules, place: str,
-) -> None:  # fmt: skip
-    gap, level, (x0, y0, x1, y1, bottom, _) = (
-        ruler.steps(rules.gap),
-        ruler.steps(rules.level),
-        cuboid,
-    )
-    for number in lower.meeting(x0, y0, x1, y1):
-        left, front, right, back, _, top = lower.cuboids[number]
-        if top - bottom <= level:
-            continue
-        sideways = min(x1 - left, right - x0)
-        if len(box.size) == 3:
-            sideways = min(sideways, y1 - front, back - y0)
-        if sideways > gap:
-            other = boxes[number].id
-            across, up = (show(Fraction(one, ruler.scale)) for one in (sideways, top - bottom))
-            raise BoxError(
-                f"boxes {other!r} and {box.id!r} overlap in {place}, by {across} sideways and {up} "
-                f"in height, where gap allows {show(rules.gap)} and level {show(rules.level)}: "
-                "correct a size or a position, which is the lowest corner",
-                other,
-                box.id,
-            )
+def _overlap(upper: Cuboid, lower: Cuboid, room: Room, ruler: Ruler) -> str | None:
+    """In words, if it is beyond the tolerances."""
+    if (height := lower[5] - upper[4]) <= room.level:
+        return None
+    axes = (0, 1) if room.is_3d else (0,)
+    sideways = min(min(upper[n + 2] - lower[n], lower[n + 2] - upper[n]) for n in axes)
+    if sideways <= room.gap:
+        return None
+    across, up = (show(Fraction(steps, ruler.scale)) for steps in (sideways, height))
+    return f"by {across} sideways and {up} in height"
 
 
-def _drop(cuboid: Cuboid, lower: Stack, ruler: Ruler, rules: Rules) -> Number:
-    """How far it is above the highest top that it could be resting on, within the gap."""
-    gap, bottom = ruler.steps(rules.gap), cuboid[4]
-    most = bottom + ruler.steps(rules.level)
-    tops = [lower.cuboids[number][5] for number in lower.meeting(*grown(cuboid, gap, gap))]
-    steps = bottom - max([top for top in tops if top <= most], default=0)
-    return steps if ruler.scale == 1 else Fraction(steps, ruler.scale)
+def _drop(cuboid: Cuboid, lower: Stack, near: list[int], level: int) -> int:
+    """How far it is above the highest of those tops that it could be resting on."""
+    tops = [lower.cuboids[number][5] for number in near]
+    return cuboid[4] - max([top for top in tops if top <= cuboid[4] + level], default=0)

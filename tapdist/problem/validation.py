@@ -39,6 +39,18 @@ SIGHTS = ("all", "top")
 
 def validate(instance: Instance) -> None:
     """Raise InputError, naming the box or key and the mend, unless `instance` can be planned."""
+    check_values(instance)
+    check_places(instance)
+
+
+def check_places(instance: Instance) -> None:
+    ruler = _ruler(instance)
+    check_pile(instance, ruler)
+    check_placed(instance, ruler)
+
+
+def check_values(instance: Instance) -> None:
+    """All but where the boxes are, which a load option such as a gap may yet make right."""
     _check_outline(instance)
     for index, container in enumerate(instance.containers):
         try:
@@ -48,9 +60,6 @@ def validate(instance: Instance) -> None:
     _check_boxes(instance)
     _check_arrival(instance)
     _check_weight_limits(instance)
-    ruler = _ruler(instance)
-    check_pile(instance, ruler)
-    check_placed(instance, ruler)
 
 
 def has_weights(instance: Instance) -> bool:

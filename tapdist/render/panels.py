@@ -57,7 +57,13 @@ def _draw_flat(axes: Axes, bay: Bay) -> list[Spot]:
     axes.add_collection(PolyCollection(outlines, fc=colours, ec=INK, linewidths=line))
 
     top = bay.drawn_height * (1 if bay.height else 1.05)
-    axes.set(xlim=(0, bay.floor[0]), ylim=(0, top), aspect="equal", facecolor=WALL, anchor="S")
+    axes.set(
+        xlim=(-bay.overhang, bay.floor[0] + bay.overhang),
+        ylim=(0, top),
+        aspect="equal",
+        facecolor=WALL,
+        anchor="S",
+    )
     axes.spines[:].set(linewidth=1.6, color=INK)
     axes.spines["top"].set_visible(bay.height is not None)
     axes.spines[["left", "right"]].set_visible(bay.walled)

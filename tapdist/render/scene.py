@@ -55,6 +55,7 @@ class Bay:
     pallet: list[Block] = field(default_factory=list)
     door: list[Block] = field(default_factory=list)  # its frame, if there is one
     name: str | None = None
+    overhang: float = 0.0
 
     @property
     def full_title(self) -> str:
@@ -168,7 +169,11 @@ def _empty_bay(instance: Instance, index: int, copy: int) -> Bay:
     numbers += [copy + 1] if container.count != 1 else []
     title = f"{'Pallet' if pallet else 'Container'} {'.'.join(map(str, numbers))}".strip()
     height = None if container.height is None else float(container.height)
-    return Bay(title, floor, height, walled=not pallet, pallet=pallet, name=container.name)
+    is_open_sided = bool(pallet or container.overhang or instance.is_for_a_robot)
+    return Bay(
+        title, floor, height, walled=container.walls or not is_open_sided, pallet=pallet,
+        name=container.name, overhang=float(container.overhang),
+    )  # fmt: skip
 
 
 def _pallet(floor: tuple[float, float], unit: str | None) -> list[Block]:

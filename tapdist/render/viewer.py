@@ -24,7 +24,7 @@ from tapdist.render.scene import (
     steps_until_seen,
     stop_colours,
 )
-from tapdist.render.wording import container_facts, left_briefly, load_facts, phrases
+from tapdist.render.wording import cell_words, container_facts, left_briefly, load_facts, phrases
 
 # In order: they become one script, in which each may use what those before it define.
 _SCRIPTS = (
@@ -87,6 +87,7 @@ def _load(figures: Figures) -> dict[str, Any]:
         "conveyor": _conveyor(instance, plan),
         "isReal": figures.is_shipment,
         "facts": load_facts(figures) if figures.is_shipment else {},
+        "cell": cell_words(instance),
         "bays": _bays(figures),
         "stops": list(stop_colours(instance).items()),
         "noStop": ALREADY_THERE,
@@ -137,7 +138,17 @@ def _handling(box: Box, step: Step) -> dict[str, Any]:
         notes.append("on the floor")
     if not box.stackable:
         notes.append("nothing on top")
-    return {"from": box.position and _floats(box.position), "notes": notes}
+    if step.closes is not None:
+        notes.append(f"first send off number {step.closes + 1}")
+    return {"from": box.position and _floats(box.position), "notes": notes, "plate": _plate(step)}
+
+
+def _plate(step: Step) -> dict[str, Any] | None:
+    """As a thin block on the box."""
+    if (plate := step.gripper) is None:
+        return None
+    top, thickness = step.position[2] + step.size[2], float(min(plate.size)) / 12
+    return {"position": _floats((*plate.position, top)), "size": [*_floats(plate.size), thickness]}
 
 
 def _floats(vector: Vector) -> list[float]:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from tapdist.problem.checker import Tilt
-from tapdist.problem.decimals import exact, show
+from tapdist.problem.decimals import exact, show, show_size
 from tapdist.problem.figures import Contents, Figures, least_tilt, totals
 from tapdist.problem.instance import Instance, Number
 from tapdist.problem.plan import Plan, Unpacked
@@ -58,6 +58,16 @@ def load_facts(figures: Figures) -> Facts:
     if figures.has_costs:
         facts["total cost"] = cost_text(whole.cost)
     return facts
+
+
+def cell_words(instance: Instance) -> str:
+    """The room that a plan leaves for a robot; or nothing, if it leaves none."""
+    rules, gripper = instance.rules, instance.gripper
+    overhang = max(one.overhang for one in instance.containers)
+    lengths = {"gap": rules.gap, "level": rules.level, "overhang": overhang}
+    parts = [f"{name} {show(value)}" for name, value in lengths.items() if value]
+    parts += [f"gripper {show_size(gripper.size)}"] if gripper else []
+    return ", ".join(with_unit(part, instance.unit) for part in parts)
 
 
 def left_words(*, on_conveyor: bool) -> str:

@@ -152,7 +152,8 @@ def builds(
             if mishap:
                 break
         boxes = [box for box in instance.placed if (box.container, box.copy) == home]
-        bodies = [(box.size, box.position) for box in (*boxes, *(step for _, step in steps))]
+        bodies = [(box.size, box.position) for box in boxes]
+        bodies += [(step.size, step.position) for _, step in steps]
         container = instance.containers[home[0]]
         height = container.height or max(size[2] + at[2] for size, at in bodies)
         fills = [float(math.prod(size) / math.prod(container.floor) / height) for size, _ in bodies]

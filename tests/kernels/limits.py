@@ -6,6 +6,8 @@ test_constraints.py fails for a constraint that has no entry here.
 from dataclasses import replace
 from fractions import Fraction
 
+from tapdist import Gripper
+
 
 def _boxes(key, *values):
     def turn_on(load, rng):
@@ -41,6 +43,22 @@ def _tall(turn_on):
     return with_tall_boxes
 
 
+def _gap(load, rng):
+    sides = rng.choice([{}, {"walls": True}, {"overhang": 1}])
+    more = 3 if "walls" in sides else 1
+    containers = (
+        replace(one, floor=tuple(side + more for side in one.floor), **sides)
+        for one in load.containers
+    )
+    rules = replace(load.rules, gap=1, level=rng.choice([0, 1]))
+    return replace(load, containers=tuple(containers), rules=rules)
+
+
+def _gripper(load, rng):
+    plate = Gripper(size=rng.choice([(2, 2), (3, 2)]))
+    return replace(load, gripper=plate if load.dims == 3 else None)
+
+
 TURN_ON = {
     "target": _target,
     "height": _containers("height", 2, 3),
@@ -53,6 +71,8 @@ TURN_ON = {
     "fixed": _boxes("fixed", True, True, False),
     "max_load": _boxes("max_load", None, 0, 1, 3, 4),
     "balance": _containers("balance", Fraction(1, 10), Fraction(1, 5)),
+    "gap": _gap,
+    "gripper": _gripper,
     "door": _containers("door", True),
     "stop": _boxes("stop", None, 1, 2, 3),
     "stands": lambda load, rng: _rules("stands", True)(_boxes("weight", 1, 9)(load, rng), rng),

@@ -14,6 +14,7 @@ from kernels.naive import lift
 import tapdist
 from tapdist import Box, Container, IllegalPlanError, Instance, PlacedBox, Step, Unpacked
 from tapdist.kernels import constraints
+from tapdist.kernels.bodies import rest_body
 from tapdist.kernels.compiled import kernel
 from tapdist.kernels.constraints import CONSTRAINTS
 from tapdist.kernels.decoding import to_plan
@@ -21,11 +22,12 @@ from tapdist.kernels.dtypes import TURN
 from tapdist.kernels.encoding import encode
 from tapdist.kernels.enumeration import suits
 from tapdist.kernels.episodes import Episodes
-from tapdist.kernels.hooks import allows_place
 from tapdist.kernels.landing import land
+from tapdist.kernels.placement import sifting
 from tapdist.kernels.precedence import list_turns
 from tapdist.kernels.records import Rect
 from tapdist.kernels.transition import site_of
+from tapdist.planning.cell.directions import directed
 from tapdist.planning.search.selection import select
 from tapdist.planning.search.state_hash import first_contents
 from tapdist.problem.checker import check
@@ -76,10 +78,10 @@ def _allowed(problems, states, state, turns, found):
             for x in range(site.slot.width - turn.width + 1):
                 for y in range(site.slot.depth - turn.depth + 1):
                     base = Rect(x, y, x + turn.width, y + turn.depth)
-                    landing = land(tops, base)
-                    if landing.contact >= turn.need and allows_place(
-                        site, kinds[turn.kind], turn, tops, base, landing
-                    ):
+                    landing = land(tops, base, site.setting.level)
+                    if sifting.is_legal(site, kinds[turn.kind], turn, tops, base, landing):
+                        if site.setting.is_loose:
+                            landing = rest_body(site, base, landing)
                         row = slot, turn.kind, x, y, landing.z, turn.width, turn.depth, turn.height
                         for column in range(8):
                             found[count, column] = row[column]
@@ -103,7 +105,7 @@ def is_legal(load, steps):
     packed = {step.box for step in steps}
     left = tuple(Unpacked(box=box.id, reason="") for box in load.boxes if box.id not in packed)
     try:
-        check(load, tapdist.Plan(steps=tuple(steps), unpacked=left))
+        check(load, directed(load, tapdist.Plan(steps=tuple(steps), unpacked=left)))
     except IllegalPlanError:
         return False
     return True
@@ -116,20 +118,27 @@ def candidates(episodes, key, made):
     for number, (slot, bin) in enumerate(bins):
         home = int(slot["index"]), int(slot["first_copy"] + bin["copy"])
         heights = np.zeros((slot["width"], slot["depth"]), int)
+        gap, leeway = load.rules.gap, int(slot["leeway"])
+        gap_y, leeway_y = gap * (load.dims == 3), leeway * (load.dims == 3)
         for one in (*load.placed, *made):
             (x, y, z), (width, depth, height) = lift(one.position, 0), lift(one.size, 1)
             if (one.container, one.copy) == home:
-                heights[x : x + width, y : y + depth] = z + height
+                x, y = x + leeway, y + leeway_y
+                heights[max(x, 0) : x + width, max(y, 0) : y + depth] = z + height
         for kind, boxes in enumerate(key.boxes if bin["open"] else ()):
             box = next((box for box in boxes if box.id not in packed), None)
             for size in set(permutations(box.size)) if box else ():
                 width, depth, height = lift(size, 1)
-                xs, ys = range(slot["width"] - width + 1), range(slot["depth"] - depth + 1)
+                envelope = width + gap, depth + gap_y, height
+                xs, ys = (
+                    range(slot["width"] - envelope[0] + 1),
+                    range(slot["depth"] - envelope[1] + 1),
+                )
                 for x, y in product(xs, ys):
                     z = int(heights[x : x + width, y : y + depth].max())
-                    at = (x, y, z) if load.dims == 3 else (x, z)
+                    at = (x - leeway, y - leeway, z) if load.dims == 3 else (x - leeway, z)
                     step = Step(box=box.id, size=size, position=at, container=home[0], copy=home[1])
-                    yield (number, kind, x, y, z, width, depth, height), step
+                    yield (number, kind, x, y, z, *envelope), step
 
 
 def unranked(load):

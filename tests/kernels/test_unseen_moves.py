@@ -39,8 +39,8 @@ def cluttered(seed, rules=None, box=(3, 2, 2)):
 def _both(tops):
     lists, least = new_lists(64), (as_int(1), as_int(1))
     floor = Rect(as_int(0), as_int(0), as_int(SIDE), as_int(SIDE))
-    spaces = find_spaces(tops, floor, least, as_int(0), lists)
-    return lists.spaces[:spaces], lists.plateaus[: find_plateaus(tops, least, lists)]
+    spaces = find_spaces(tops, floor, least, as_int(0), as_int(0), lists)
+    return lists.spaces[:spaces], lists.plateaus[: find_plateaus(tops, least, as_int(0), lists)]
 
 
 def maximal(heights, admits):

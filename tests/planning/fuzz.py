@@ -5,8 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from tapdist import Arrival, Box, Container, Instance, PlacedBox, Rules, Source
+from tapdist import Arrival, Box, Container, Gripper, Instance, PlacedBox, Rules, Source
 from tapdist.config.recipe import Recipe
+from tapdist.problem.instance import FACES
 
 
 @cache
@@ -126,6 +127,30 @@ def on_a_conveyor(load, seed):
     reach = rng.choice([1, 1, 2, 3])
     arrival = Arrival(reach=reach, preview=reach + rng.choice([0, 0, 2]))
     return replace(load, boxes=tuple(boxes), arrival=arrival, source=Source())
+
+
+def in_a_cell(load, seed):
+    """Ten times as large, with a scanner's error on the free boxes, and any of a cell's rules."""
+    rng, load = random.Random(seed), scaled(load, 10)
+    gap, level = rng.choice([(0, 2), (2, 0), (3, 2), (3, 2), (Fraction(5, 2), 3), (4, 12)])
+    sides = rng.choice([{}, {}, {"walls": True}, {"overhang": 4}])
+    plate = Gripper(size=rng.choice([(15, 8), (25, 20)]))
+    return replace(
+        load,
+        boxes=tuple(
+            replace(
+                box,
+                size=tuple(side + (0 if box.position else rng.randint(-1, 1)) for side in box.size),
+                label=_sometimes(rng, 0.2 * (load.dims == 3), rng.choice(FACES)),
+            )
+            for box in load.boxes
+        ),
+        placed=tuple(box for box in load.placed if not (level and box.position[-1])),
+        containers=tuple(replace(one, **sides) for one in load.containers),
+        rules=replace(load.rules, gap=gap, level=level),
+        gripper=_sometimes(rng, 0.6 * (load.dims == 3), plate),
+        arrival=load.arrival and replace(load.arrival, open=rng.choice([1, 2, 3])),
+    )
 
 
 def covered(load, seed):

@@ -6,12 +6,15 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 from browsing import DEADLINE, chromium
+from cell.cells import PALLET, carton, cell
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 from playwright.sync_api import expect
 from render import loads
 
+import tapdist
 from tapdist.cli.main import main
+from tapdist.files.documents import instance_from_json
 from tapdist.problem.plan import Plan
 from tapdist.render import viewer
 from tapdist.render.scene import ALREADY_THERE, DOOR, PALETTE, UNSEEN
@@ -260,3 +263,17 @@ def test_a_page_of_several_loads_shows_the_one_that_is_picked(browser, tmp_path)
         expect(page.locator("h1")).to_have_text("Load plan: 8")
         expect(page.locator("body")).to_contain_text("rice#3")
         expect(page.locator("body")).not_to_contain_text("soap")
+
+
+def test_a_cell_shows_its_gripper_its_tolerances_and_which_pallet_to_close(opened):
+    boxes = [carton(str(n), (1220, 700, 900)) for n in range(3)]
+    pallet, keys = PALLET | {"overhang": 20, "count": 3}, {"gripper": {"size": [300, 200]}}
+    instance = instance_from_json(cell(boxes, pallet=pallet, arrival={"open": 2}, **keys))
+    with opened(instance, tapdist.pack(instance)) as page:
+        expect(page.locator("#instruction")).to_contain_text("The gripper is 300 × 200 at")
+        expect(page.locator("#instruction")).to_contain_text("first send off number 1")
+        expect(page.locator("#notes")).to_contain_text("gap 15 mm, level 8 mm, overhang 20 mm")
+        assert len(pixels_of(picture(page, "container"), "#1c3f94")) > 20
+        page.keyboard.press("Home")
+        expect(page.locator("#counter")).to_have_text("Step 0 of 3")
+        assert not len(pixels_of(picture(page, "container"), "#1c3f94"))

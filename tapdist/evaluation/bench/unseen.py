@@ -50,7 +50,7 @@ PLACED, TIMED_STREAMS = 50, 100
 TIMED_SETS = {"grid": "height=40", "grid-stable": "height=40", "warehouse": "height=6000"}
 
 
-def _instances(keys: str, count: float) -> list[Instance]:
+def held_out_instances(keys: str, count: float) -> list[Instance]:
     sampler = make_sampler(load_config(keys.split()).recipe())
     return sampler.instances(max(round(count), 2), held_out_rng("test"))
 
@@ -65,7 +65,7 @@ def bench_fill(share: float = 1.0) -> list[Row]:
     with one_thread():
         for name, (keys, size, score, published) in SETS.items():
             log.info("Planning %s", name)
-            instances = _instances(keys, share * size)
+            instances = held_out_instances(keys, share * size)
             searched = instances[: max(round(SEARCHED_SHARE * len(instances)), 1)]
             row = {
                 "set": name,
@@ -93,7 +93,9 @@ def bench_next_step(next_step: Callable[[dict[str, Any]], object], share: float 
     with one_thread():
         for name, lid in TIMED_SETS.items():
             log.info("Timing %s", name)
-            requests = _requests(_instances(f"{SETS[name].keys} {lid}", share * TIMED_STREAMS))
+            requests = _requests(
+                held_out_instances(f"{SETS[name].keys} {lid}", share * TIMED_STREAMS)
+            )
             milliseconds = []
             for request in requests[:1] + requests:  # the first call only warms up
                 started = perf_counter()

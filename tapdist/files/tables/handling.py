@@ -18,6 +18,7 @@ from tapdist.files.tables.headers.limits import (
     UNKEPT,
     WORDED,
     has_other_meanings,
+    option_named,
 )
 from tapdist.files.tables.headers.vocabulary import TICKS
 from tapdist.files.tables.layout import Column
@@ -181,6 +182,13 @@ class _Reader:
         for column in self._listing.columns.of(UNKEPT):
             if holds_anything(column, self._rows):
                 self._warn_unkept(column)
+        for column in self._listing.columns:
+            flag = column.meaning.field is None and option_named(column.header)
+            if flag and holds_anything(column, self._rows):
+                self._doubts.warn(
+                    f"column {column} is NOT kept box by box. {flag} LENGTH sets one figure for "
+                    f"the whole load, and {column.flag('ignore')} ends this warning"
+                )
         pairs = zip(self._listing.entries, self.handlings, strict=True)
         if rows := [entry.row.number for entry, one in pairs if one.bears_though_fragile]:
             self._doubts.warn(

@@ -24,7 +24,7 @@ from tapdist.kernels.records import (
     Site,
     Turn,
 )
-from tapdist.kernels.statics.margins import margin_for
+from tapdist.kernels.statics.margins import margin_of, set_margins
 from tapdist.kernels.statics.sharing import (
     FIRM,
     Force,
@@ -142,9 +142,7 @@ def _pass_on(site: Site, carrier: Carrier, lean: Lean, widely: bool) -> bool:
         away = offset(plus(force, more), contact, contact.margin, float(carrier.z), lean)
         if away <= least:
             best, least = index, away
-    if carrier.boxes > 1 and not _column_holds(
-        carrier, total, margin_for(site, carrier, as_int(0)), lean
-    ):
+    if carrier.boxes > 1 and not _column_holds(carrier, total, margin_of(site, carrier), lean):
         return False
     is_single = carrier.last - carrier.first == 1
     if best >= 0 and (is_single or not widely):
@@ -183,12 +181,11 @@ def _carry(site: Site, first: int, last: int, lean: Lean, widely: bool) -> bool:
 @hot
 def _prepare(site: Site, carrier: Carrier, mass: float) -> None:
     carrier.mass, carrier.next_due, carrier.foot_x, carrier.foot_y = mass, _UNLISTED, 0.0, 0.0
+    set_margins(site, carrier)
     for contact in site.contacts[carrier.first : carrier.last]:
         carrier.foot_x += contact.share * (contact.x0 + contact.x1) / 2
         carrier.foot_y += contact.share * (contact.y0 + contact.y1) / 2
         contact.next_changed = _UNLISTED
-        drop = 0 if contact.lower == GROUND else carrier.z - site.carriers[contact.lower].top
-        contact.margin = margin_for(site, carrier, drop)
         for case in range(_CASES):
             _set_force(contact, Lean(case, 0.0, 0.0, 0.0, 0.0), Force(0.0, 0.0, 0.0))
 

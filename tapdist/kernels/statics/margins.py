@@ -6,27 +6,49 @@ The rules ask for less. These were set by building generated loads in a physics 
 from __future__ import annotations
 
 from tapdist.kernels.compiled import hot
-from tapdist.kernels.records import Carrier, Site
+from tapdist.kernels.records import GROUND, Carrier, Contact, Site
 
 _OFF_PLACE = 0.5  # of the gap: how far a box may be from where it was planned
 _MOST_OFF_PLACE = 0.25  # of its shorter side, or a small box could rest nowhere
-_SWAY = 2.0  # tolerances, by which the top of the load may move if a box tips over the margin
+_SWAY = 1.0  # tolerances, by which the top of the load may move when a box tips
 _TALLEST = 2.0  # of the floor's shorter side: what a load with no lid is taken to grow by
+_UNUSABLE = 1e10  # wider than any contact
 
 
 @hot
-def margin_for(site: Site, carrier: Carrier, drop: int) -> float:
-    """For a contact that lies `drop` below the carrier's base.
+def margin_of(site: Site, carrier: Carrier) -> float:
+    side = carrier.x1 - carrier.x0
+    side = min(side, carrier.y1 - carrier.y0) if site.setting.dims == 3 else side
+    return min(_OFF_PLACE * site.setting.gap, _MOST_OFF_PLACE * side)
 
-    Such a contact carries only once the box has tipped onto it, and all that is then built on the
-    box leans towards its neighbours. So it counts only if it is wide, or the lid is near.
+
+@hot
+def _height(site: Site, carrier: Carrier, contact: Contact) -> int:
+    return 0 if contact.lower == GROUND else min(site.carriers[contact.lower].top, carrier.z)
+
+
+@hot
+def set_margins(site: Site, carrier: Carrier) -> None:
+    """Give each of its contacts a `margin`.
+
+    A contact that is lower than another carries only once the box has tipped onto it, and all that
+    is then built on the box leans towards its neighbours. So it counts only if that lean is slight.
     """
-    setting, slot = site.setting, site.slot
-    side, floor = carrier.x1 - carrier.x0, slot.width
-    if setting.dims == 3:
-        side, floor = min(side, carrier.y1 - carrier.y0), min(floor, slot.depth)
-    margin = min(_OFF_PLACE * setting.gap, _MOST_OFF_PLACE * side)
-    if drop > 0:
-        above = min(float(slot.height - carrier.z), _TALLEST * floor)
-        margin += drop * above / (_SWAY * max(setting.gap, setting.level))
-    return margin
+    setting, slot, contacts = site.setting, site.slot, site.contacts[carrier.first : carrier.last]
+    highest, x0, y0, x1, y1 = 0, carrier.x1, carrier.y1, carrier.x0, carrier.y0
+    for contact in contacts:
+        contact.margin = margin_of(site, carrier)
+        highest = max(highest, _height(site, carrier, contact))
+    if not setting.level:
+        return
+    for contact in contacts:
+        if _height(site, carrier, contact) == highest:
+            x0, y0 = min(x0, contact.x0), min(y0, contact.y0)
+            x1, y1 = max(x1, contact.x1), max(y1, contact.y1)
+    floor = min(slot.width, slot.depth) if setting.dims == 3 else slot.width
+    above = max(min(float(slot.height - carrier.z), _TALLEST * floor), 1.0)
+    steepest = _SWAY * max(setting.gap, setting.level) / above
+    for contact in contacts:
+        lever = max(contact.x1 - x1, x0 - contact.x0, contact.y1 - y1, y0 - contact.y0, 0)
+        if highest - _height(site, carrier, contact) > steepest * lever:
+            contact.margin = _UNUSABLE

@@ -65,7 +65,8 @@ class Director:
         room = Room(instance.containers[step.container], instance.rules, ruler)
         load = self._loads[step.container, step.copy]
         plate = best_plate(room, load, cuboid, ruler.floor(instance.gripper.size))
-        assert plate, "the kernels have found a place for it"
+        if plate is None:  # the checker then refuses the step
+            return None
         left, front, right, back = map(self._length, plate)
         return Plate(position=(left, front), size=(simplest(right - left), simplest(back - front)))
 

@@ -83,7 +83,7 @@ class Chooser:
         """Steps that are each legal. Returns whether they are the best so far."""
         settings, gains = self._problems.settings.copy(), self._results.gains
         settings["constraints"] &= LOAD_LIMITS
-        settings["tracks_contacts"] &= settings["constraints"] > 0
+        settings["tracks_contacts"] &= (settings["constraints"] > 0) | settings["is_loose"]
         episodes = Episodes(Problems(settings, *self._problems[1:]), "lb")
         episodes.follow(_renumbered(steps))
         self._results.offer(episodes)

@@ -40,8 +40,8 @@ class Pattern:
                 max(max(a - b, b - a) for a, b in zip(cell, footprint, strict=True))
                 for cell in self.cells
             ]
-            least = min(misses, default=math.inf)
-            self._found[footprint] = misses.index(least) if least <= 2 * self._gap else None
+            is_in_one = bool(misses) and min(misses) <= 2 * self._gap
+            self._found[footprint] = misses.index(min(misses)) if is_in_one else None
         return self._found[footprint]
 
 

@@ -35,6 +35,8 @@ class Ruler:
         self.scale = math.lcm(*{int(value.denominator) for value in others})
 
     def steps(self, length: Number) -> int:
+        if type(length) is int:
+            return length * self.scale
         return int(length.numerator) * (self.scale // int(length.denominator))
 
     def cuboid(self, position: Sequence, size: Sequence) -> Cuboid:

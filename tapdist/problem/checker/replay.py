@@ -90,8 +90,8 @@ class _Replay:
         self._has_stops = any(box.stop is not None for box in instance.boxes)
         self.waiting = {box.id: box for box in instance.boxes}
         self.holds: dict[tuple[int, int], Hold] = {}
-        for box in sorted(instance.placed, key=lambda box: box.position[-1]):
-            cuboid = self._ruler.cuboid(box.position, box.size)
+        placed = [(self._ruler.cuboid(box.position, box.size), box) for box in instance.placed]
+        for cuboid, box in sorted(placed, key=lambda pair: pair[0][4]):
             self._hold(box.container, box.copy).record(box, cuboid)
         for number, step in enumerate(plan.steps, 1):
             try:

@@ -13,11 +13,11 @@ class Room:
     def __init__(self, container: Container, rules: Rules, ruler: Ruler) -> None:
         self.gap, self.level = ruler.steps(rules.gap), ruler.steps(rules.level)
         self.floor: Rectangle = (0, 0, *ruler.floor(container.floor))
-        self._is_3d, self.has_walls = len(container.floor) == 2, container.walls
+        self.is_3d, self.has_walls = len(container.floor) == 2, container.walls
         self.outline = self.around(self.floor, ruler.steps(container.overhang))
 
     def around(self, area: Rectangle | Cuboid, by: int) -> Rectangle:
-        return grown(area, by, by * self._is_3d)
+        return grown(area, by, by * self.is_3d)
 
     def check_walls(self, area: Rectangle, what: str) -> None:
         needed = self.around(area, self.gap)

@@ -48,7 +48,8 @@ function showContainer(bay, number) {
   const inside = bay.blocks.filter(({ step }) => step === null || step <= number);
   const current = inside.at(-1)?.step === number ? inside.length - 1 : null;
   if (stages.container) {
-    stages.container.show(bay, bay.blocks, inside.length, current, centreOfGravity(inside));
+    const plate = current === null ? null : steps[number - 1].plate;
+    stages.container.show(bay, bay.blocks, inside.length, current, centreOfGravity(inside), plate);
   } else {
     const before = current ?? inside.length;
     viewOf("container").replaceChildren(drawing(bay, before, inside.slice(before)));
@@ -60,13 +61,14 @@ function showContainer(bay, number) {
   byId("bay").selectedIndex = load.bays.indexOf(bay);
 }
 
-function instruction({ block, bay, from, notes }) {
+function instruction({ block, bay, from, notes, plate }) {
   const source = from ? ` from ${pointText(from)}` : "";
   const where = `Set it down as ${withUnit(sizeText(block.size))} at ${pointText(block.position)}`;
   const which = load.bays.length > 1 ? ` (${bay.title})` : "";
   const handling = notes.length ? ` (${notes.join(", ")})` : "";
   const stop = block.stop === null ? "" : ` for stop ${block.stop}`;
-  return ["Take ", element("strong", block.id), `${stop}${source}${handling}. ${where}${which}.`];
+  const grip = plate ? ` The gripper is ${plateText(plate)}.` : "";
+  return ["Take ", element("strong", block.id), `${stop}${source}${handling}. ${where}${which}.${grip}`];
 }
 
 function goTo(wanted, bay = null) {
@@ -152,6 +154,7 @@ function start() {
 
   byId("pile").hidden = !stages.pile;
   byId("unseen-hint").hidden = !stepsUntilSeen.size;
+  byId("plate-hint").hidden = !steps.some(({ plate }) => plate);
   byId("conveyor").hidden = !load.conveyor?.boxes.length;
   byId("steps").hidden = byId("controls").hidden = !steps.length;
   byId("bay").disabled = load.bays.length === 1;

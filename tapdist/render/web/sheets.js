@@ -27,7 +27,9 @@ function uncovered(bay, count) {
   const cells = 96;
   const taken = new Uint8Array(cells * cells);
   const span = ({ position, size }, axis) =>
-    [position[axis], position[axis] + size[axis]].map((at) => Math.round((at / bay.floor[axis]) * cells));
+    [position[axis], position[axis] + size[axis]].map((at) =>
+      Math.round(Math.min(Math.max(at / bay.floor[axis], 0), 1) * cells),
+    );
   const highestFirst = bay.blocks.slice(0, count).sort((a, b) => b.position[2] - a.position[2]);
   const showing = highestFirst.filter((block) => {
     const [[left, right], [front, back]] = [span(block, 0), span(block, 1)];
@@ -62,13 +64,14 @@ function drawing(bay, before, blocks) {
   }
   const scale = DRAWING_SIDE / Math.max(width, far - near);
   const place = ({ position, size }) => {
-    const bottom = Math.max(near, position[PAGE_AXIS]);
-    const top = Math.min(far, position[PAGE_AXIS] + size[PAGE_AXIS]);
+    const bottom = Math.max(near - bay.overhang * !flat, position[PAGE_AXIS]);
+    const top = Math.min(far + bay.overhang * !flat, position[PAGE_AXIS] + size[PAGE_AXIS]);
     return { x: position[0] * scale, y: (far - top) * scale, width: size[0] * scale, height: (top - bottom) * scale };
   };
   const floor = { x: 0, y: 0, width: width * scale, height: (far - near) * scale };
-  const doorRoom = bay.door.length ? 70 : 0;
-  const svg = shape("svg", { viewBox: `-10 -10 ${floor.width + 20 + doorRoom} ${floor.height + 80}`, role: "img" });
+  const [doorRoom, out] = [bay.door.length ? 70 : 0, bay.overhang * scale];
+  const frame = [-10 - out, -10 - out, floor.width + 20 + 2 * out + doorRoom, floor.height + 80 + 2 * out];
+  const svg = shape("svg", { viewBox: frame.join(" "), role: "img" });
   svg.append(shape("title", {}, bay.title), shape("rect", { ...floor, class: "floor" }));
   for (const block of flat ? bay.blocks.slice(0, before) : uncovered(bay, before)) {
     if (place(block).height > 0) svg.append(shape("rect", { ...place(block), class: "earlier" }));
@@ -81,7 +84,7 @@ function drawing(bay, before, blocks) {
     svg.append(shape("rect", { ...box, class: "box", style }), shape("text", middle, block.step));
   }
   const caption = flat ? (near ? `from z = ${roughly(near)}` : "floor") : "front";
-  svg.append(shape("text", { x: floor.width / 2, y: floor.height + 38, "font-size": 42 }, caption));
+  svg.append(shape("text", { x: floor.width / 2, y: floor.height + out + 38, "font-size": 42 }, caption));
   if (doorRoom) {
     const transform = `translate(${floor.width + 48} ${floor.height / 2}) rotate(90)`;
     svg.append(shape("rect", { ...floor, x: floor.width + 4, width: 14, class: "door" }));
@@ -97,6 +100,7 @@ const STEP_COLUMNS = [
   load.pile && { title: "From", cell: ({ from }) => (from ? pointText(from) : ""), style: "figures" },
   { title: unitTitle("Size as placed"), cell: ({ block }) => sizeText(block.size), style: "figures" },
   { title: unitTitle("Position"), cell: ({ block }) => pointText(block.position), style: "figures" },
+  steps.some(({ plate }) => plate) && { title: "Gripper", cell: ({ plate }) => plateText(plate), style: "figures" },
   weighed && { title: "kg", cell: ({ block }) => numberText(block.weight), style: "figures" },
   steps.some(({ notes }) => notes.length) && { title: "Handling", cell: ({ notes }) => notes.join(", ") },
 ].filter(Boolean);

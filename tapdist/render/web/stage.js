@@ -2,6 +2,7 @@
 // frame is a handful of draw calls however many there are, and a step only changes how many show.
 
 const ACCENT = "#d6331f";
+const PLATE = "#1c3f94";
 const CUBE = new THREE.BoxGeometry(1, 1, 1).translate(0.5, 0.5, 0.5);
 const CUBE_CORNERS = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => [bits & 1, (bits >> 1) & 1, bits >> 2]);
 const CUBE_EDGE_ENDS = [0, 1, 2, 3, 4, 5, 6, 7, 0, 2, 1, 3, 4, 6, 5, 7, 0, 4, 1, 5, 2, 6, 3, 7];
@@ -46,9 +47,10 @@ class Stage {
     this.contents = new THREE.Group();
     this.current = marker(CUBE, ACCENT, 0.35);
     this.centre = marker(new THREE.SphereGeometry(1), "black", 1);
+    this.plate = solids([{ position: [0, 0, 0], size: [1, 1, 1], colour: PLATE }]);
     const sun = new THREE.DirectionalLight("white", 1.75);
     sun.position.set(0.2, -0.55, 1);
-    this.scene = new THREE.Scene().add(this.contents, this.current, this.centre, sun);
+    this.scene = new THREE.Scene().add(this.contents, this.current, this.centre, this.plate, sun);
     this.scene.add(new THREE.AmbientLight("white", 1.75));
 
     const canvas = this.renderer.domElement;
@@ -61,8 +63,9 @@ class Stage {
     this.listenForPicks(canvas, onPick);
   }
 
-  // Show the first `count` of `blocks`, pick out the one at index `current`, and mark `centre`.
-  show(bay, blocks, count, current = null, centre = null) {
+  // Show the first `count` of `blocks`, pick out the one at index `current`, mark `centre`, and
+  // draw the gripper's `plate`.
+  show(bay, blocks, count, current = null, centre = null, plate = null) {
     if (bay !== this.bay) this.build(bay, blocks);
     this.boxes.count = count;
     this.lines.geometry.setDrawRange(0, count * CUBE_EDGE_ENDS.length);
@@ -75,6 +78,11 @@ class Stage {
       this.current.scale.set(...blocks[current].size);
     }
     if (blocks.length) this.boxes.instanceColor.needsUpdate = true;
+    this.plate.visible = plate !== null;
+    if (plate !== null) {
+      this.plate.position.set(...plate.position);
+      this.plate.scale.set(...plate.size);
+    }
     this.centre.visible = centre !== null;
     if (centre !== null) this.centre.position.set(...centre);
     this.requestFrame();
@@ -98,7 +106,7 @@ class Stage {
     this.recolour();
     if (bay.walled || bay.height !== null) this.contents.add(outlines([space], "#a4abb5"));
     this.centre.scale.setScalar(thick);
-    this.aim([space, ...ground, ...bay.door].flatMap(cornersOf), space.size);
+    this.aim([space, ...ground, ...bay.door, ...(bay.overhang ? blocks : [])].flatMap(cornersOf), space.size);
   }
 
   recolour() {

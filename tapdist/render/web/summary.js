@@ -24,12 +24,13 @@ function writeHeadline() {
     byId("headline").append(element("div", [element("dt", name), element("dd", value)]));
   }
   const notes = [
+    load.cell && `Planned with ${load.cell}.`,
     load.bays.some(({ height }) => height === null) && "With no height limit, fill is up to the top of the load.",
     anyHas("tilt borne") && "Tilt borne is the sideways acceleration that the finished load stands.",
     scores.length && `Scores: ${scores.map((score) => score.join(" ")).join(", ")}.`,
   ];
   byId("notes").textContent = notes.filter(Boolean).join(" ");
-  byId("notes").hidden = !load.isReal;
+  byId("notes").hidden = !(load.isReal || load.cell);
 }
 
 const anyHas = (label) => load.bays.some(({ facts }) => label in facts);

@@ -39,6 +39,7 @@ const roughly = (value) => Number(value.toPrecision(Math.abs(value) < 1e3 ? 3 : 
 const axesOf = (vector) => (flat ? [vector[0], vector.at(-1)] : vector);
 const sizeText = (size) => axesOf(size).map(numberText).join(" × ");
 const pointText = (point) => axesOf(point).map(numberText).join(", ");
+const plateText = ({ size, position }) => `${sizeText(size.slice(0, 2))} at ${pointText(position.slice(0, 2))}`;
 const withUnit = (text) => `${text} ${load.unit}`.trim();
 const unitTitle = (title) => (load.unit ? `${title} (${load.unit})` : title);
 const countText = (count) => `${count} ${count === 1 ? "box" : "boxes"}`;

@@ -16,6 +16,11 @@ PERMISSIONS = {"tiltable": "upright", "rotatable": "fixed", "stackable": "unstac
 WORDED = ("handling", "notes")  # columns of phrases
 UNKEPT = "unkept"  # the field of a limit that there is no rule for
 
+_OPTIONS = {
+    "--gap": "clearance clearances gap gaps spacing separation abstand mindestabstand espacement "
+    "holgura",
+    "--overhang": "overhang uberstand überstand",
+}
 _NAMED = {name: field for field, names in LIMIT_NAMES.items() for name in names.split()}
 _OPPOSITES = PERMISSIONS | {restriction: allowing for allowing, restriction in PERMISSIONS.items()}
 _TOPICS = {"stack", "rotate", "tilt", "upright", "orientation", "fragile", "floor", "top", "bear"}
@@ -58,6 +63,12 @@ def mistyped_limit(header: str) -> str | None:
     names = [name for name in _NAMED if abs(len(name) - len(text)) <= 2]
     close = get_close_matches(text, names, n=1, cutoff=0.82)
     return _NAMED[close[0]] if close else None
+
+
+def option_named(header: str) -> str | None:
+    """The load option that a header speaks of, where a table has no field for it."""
+    words = {*words_of(header)[0]}
+    return next((flag for flag, names in _OPTIONS.items() if words & {*names.split()}), None)
 
 
 def has_other_meanings(header: str) -> bool:
