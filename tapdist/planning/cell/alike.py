@@ -84,7 +84,11 @@ def with_kinds(instance: Instance) -> Instance | None:
     kinds = [kind for boxes in by_handling.values() for kind in _kinds(boxes, instance.rules)]
     if not 0 < _FEWER * len(kinds) <= len(set(map(_sides, instance.boxes))):
         return None
-    return replace(instance, boxes=tuple(box for kind in kinds for box in _evened(kind)))
+    # One carton stands in columns, since bonded layers need heights that agree exactly.
+    rules = replace(instance.rules, min_support=1) if len(kinds) == 1 else instance.rules
+    return replace(
+        instance, boxes=tuple(box for kind in kinds for box in _evened(kind)), rules=rules
+    )
 
 
 def real_steps(key: Key, slots: Array, evened: Instance, plan: Plan) -> Array:

@@ -110,17 +110,20 @@ def _play_on(policy: Surface | Promising, episodes: Episodes, worths: Array, dep
 
 def best_by_futures(
     player: Player, view: Instance, home: tuple[int, int], width: int, seed: int
-) -> tuple[Key, Array, Array]:
+) -> tuple[Key, Array, Array] | None:
     """The best move into one copy of a container: its key, SLOT [1] and STEP [1].
 
-    The view lists its placed boxes lowest first.
+    The view lists its placed boxes lowest first. A surface that is built in that order may offer
+    other moves than the one that was kept, and even none.
     """
     policy, effort = player.policy, effort_for(view, width)
     assert isinstance(policy, Surface | Promising)
     problems, key = _futures(_one_container(view, *home), effort, seed)
     episodes = player.placement(problems)
     moves = episodes.list_moves()  # the same in every future
-    scored, count = policy.score(episodes, moves, {}), int(moves.counts[0])
+    if not (count := int(moves.counts[0])):
+        return None
+    scored = policy.score(episodes, moves, {})
     tried = np.argsort(-scored.logits[:count], kind="stable")[: effort.moves]
     chosen = (moves.starts[:-1, None] + tried).ravel()
     worths = np.stack([scored.observation["gains"][chosen], scored.logits[chosen]])

@@ -159,7 +159,8 @@ class Stepper:
             self._warn_once("Random has no score to search with, so it makes one pass.")
             return step
         home = step.container, step.copy
-        found = _first(*best_by_futures(player, lowest_first(view), home, width, self._seed))
+        best = best_by_futures(player, lowest_first(view), home, width, self._seed)
+        found = best and _first(*best)
         return replace(found or step, container=step.container, copy=step.copy)
 
     def _as_if_all(self, model: Model, view: Instance) -> Step | None:
