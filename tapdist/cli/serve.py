@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import math
 import os
 from typing import Any
 
@@ -11,7 +10,7 @@ from tapdist.cli.model_options import add_planning_options, check_effort
 from tapdist.errors import InputError
 
 MOST_BYTES = 2**20
-_MOST_WORKERS = 64
+_MOST_WORKERS, _MOST_SECONDS = 64, 86_400
 
 
 def register(commands: Any) -> None:
@@ -40,9 +39,10 @@ def _check(args: argparse.Namespace, token: str | None) -> None:
         raise InputError(f"--port {args.port}: give a number from 0 to 65535")
     if not 1 <= args.workers <= _MOST_WORKERS:
         raise InputError(f"--workers {args.workers}: give a number from 1 to {_MOST_WORKERS}")
-    for flag, value in (("--max-body", args.max_body), ("--timeout", args.timeout)):
-        if not 0 < value < math.inf:
-            raise InputError(f"{flag} {value:g}: give a number above 0")
+    if args.max_body < 1:
+        raise InputError(f"--max-body {args.max_body}: give a number of bytes above 0")
+    if not 0 < args.timeout <= _MOST_SECONDS:
+        raise InputError(f"--timeout {args.timeout:g}: give above 0 and at most {_MOST_SECONDS}")
     if token is not None and not (token and all("!" <= letter <= "~" for letter in token)):
         raise InputError("the token must be ASCII letters, digits or signs, with no spaces")
 

@@ -10,7 +10,7 @@ from tapdist.config.recipe import Recipe
 from tapdist.errors import InputError
 from tapdist.files.options import parse_gripper, parse_options
 from tapdist.files.overrides import apply_options
-from tapdist.problem.instance import Box, Instance
+from tapdist.problem.instance import MAX_OPEN, Box, Instance
 
 
 def _scanned(boxes: tuple[Box, ...], error: int, rng: np.random.Generator) -> tuple[Box, ...]:
@@ -32,6 +32,8 @@ def in_a_cell(load: Instance, recipe: Recipe, rng: np.random.Generator) -> Insta
     """The keys that are set take the place of the load's own values."""
     if not recipe.has_cell:
         return load
+    if recipe.open > MAX_OPEN:
+        raise InputError(f"open={recipe.open}: it must be at most {MAX_OPEN}")
     if recipe.gripper:
         parse_gripper(recipe.gripper, "gripper=")  # so that a message names the key
     keys = {key: getattr(recipe, key) for key in ("gap", "level", "gripper", "walls", "overhang")}

@@ -29,9 +29,13 @@ def with_rounded_measurements(instance: Instance) -> Instance:
         one for box in instance.placed for one in _numbers(box.position) + _numbers(box.size)
     ]
     scale = math.lcm(*{one.denominator for one in lengths})
+    for box in instance.boxes:
+        lengths += _numbers(box.size) + _numbers(box.position)
     for container in instance.containers:
         lengths += _numbers(container.floor) + _numbers((container.height,))
-    if scale == 1 or scale * max(map(math.ceil, lengths)) <= MAX_LENGTH:
+    lengths += _numbers((instance.source.arm, *tolerances)) + _numbers(instance.source.floor)
+    steps = math.lcm(scale, *{one.denominator for one in lengths})
+    if scale == 1 or steps * max(map(math.ceil, lengths)) <= MAX_LENGTH:
         return instance
     decimals = len(str(math.floor(_NEGLIGIBLE / Fraction(min(tolerances)))))
 

@@ -40,8 +40,6 @@ class Scale(NamedTuple):
 
 def _lengths(instance: Instance) -> list[Number]:
     lengths = [instance.source.arm, *(instance.source.floor or ()), *instance.cell_lengths]
-    if instance.gripper and 1 in instance.gripper.size:  # or it could not cover every middle
-        lengths.append(Fraction(1, 2))
     for container in instance.containers:
         lengths += (*container.floor, container.height or 0)
     for box in instance.boxes + instance.placed:
@@ -61,6 +59,8 @@ def _weight_scale(instance: Instance) -> int:
 
 def scale_of(instance: Instance) -> Scale:
     lengths = math.lcm(*[length.denominator for length in set(_lengths(instance))])
+    if instance.gripper and min(instance.gripper.size) * lengths == 1:
+        lengths *= 2  # or the plate could not cover every box's middle
     return Scale(lengths, _weight_scale(instance))
 
 

@@ -55,7 +55,12 @@ def check_placed(instance: Instance, ruler: Ruler) -> None:
                         boxes[number].id,
                         box.id,
                     )
-            if room.level and (drop := _drop(cuboid, lower, near, room.level)) > room.level:
+            if cuboid[4] <= room.level and not shared(cuboid, room.floor):
+                raise BoxError(f"box {box.id!r} is wholly beside the floor of {place}", box.id)
+            if (
+                room.level
+                and (drop := _measured_drop(cuboid, lower, near, room.level)) > room.level
+            ):
                 raise BoxError(
                     f"box {box.id!r} is {show(Fraction(drop, ruler.scale))} above what carries it "
                     f"in {place}, and level allows {show(rules.level)}: correct its position, or "
@@ -120,7 +125,7 @@ def _check_inside(
 
 def _overlap(upper: Cuboid, lower: Cuboid, room: Room, ruler: Ruler) -> str | None:
     """In words, if it is beyond the tolerances."""
-    if (height := lower[5] - upper[4]) <= room.level:
+    if (height := min(lower[5] - upper[4], upper[5] - lower[4])) <= room.level:
         return None
     axes = (0, 1) if room.is_3d else (0,)
     sideways = min(min(upper[n + 2] - lower[n], lower[n + 2] - upper[n]) for n in axes)
@@ -134,3 +139,12 @@ def _drop(cuboid: Cuboid, lower: Stack, near: list[int], level: int) -> int:
     """How far it is above the highest of those tops that it could be resting on."""
     tops = [lower.cuboids[number][5] for number in near]
     return cuboid[4] - max([top for top in tops if top <= cuboid[4] + level], default=0)
+
+
+def _measured_drop(cuboid: Cuboid, lower: Stack, near: list[int], level: int) -> int:
+    """It may seem to have slipped off the highest top that it was put on, but not off the rest.
+
+    Those are up to a level lower, and both they and the box may be measured a level wrongly.
+    """
+    drop = _drop(cuboid, lower, [one for one in near if shared(cuboid, lower.cuboids[one])], level)
+    return _drop(cuboid, lower, near, level) if level < drop <= 3 * level else drop

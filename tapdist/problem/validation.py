@@ -151,7 +151,10 @@ def _check_container(container: Container, dims: int, gap: Number) -> None:
     require.flag("walls", container.walls)
     require.number("overhang", container.overhang, MAX_LENGTH, zero=True)
     if container.walls and container.overhang:
-        raise InputError("no box can overhang through walls: keep either walls or overhang")
+        raise InputError(
+            "no box can overhang through walls: keep either walls or overhang. With a gap or a "
+            "gripper, a named shipping container has walls unless you add --no-walls"
+        )
     if min(container.usable_floor(gap)) <= 0:
         raise InputError(f"a gap of {show(gap)} from each wall leaves no room: is its unit right?")
     if max(container.usable_floor(gap)) + gap > MAX_LENGTH:

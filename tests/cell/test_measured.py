@@ -24,6 +24,12 @@ EGGS = placed("eggs", (0, 0, 0), weight=2, max_load=5)
         [placed("a", (-4, 0, 0))],
         [placed("a", (815, 515, -8))],
         [placed("a", (0, 0, 8))],
+        [placed("a", (0, 0, 1)), placed("sheet", (0, 0, 2), (400, 300, 3))],
+        [
+            placed("a", (0, 0, 0), (400, 300, 207)),
+            placed("b", (415, 0, 0)),
+            placed("c", (402, 0, 209)),
+        ],
         [placed("a", (0, 0, 0)), placed("b", (398, 0, 0))],
         [placed("a", (0, 0, 0)), placed("b", (385, 0, 1))],
         [placed("a", (0, 0, 0)), placed("b", (3, 0, 192))],
@@ -45,6 +51,8 @@ def test_a_box_that_is_off_by_the_tolerances_gets_a_step(inside, tmp_path, capsy
         ([placed("a", (-16, 0, 0))], "box 'a'.* 16 outside, where 15 is allowed"),
         ([placed("a", (0, 517.5, 0))], "box 'a'.* 17.5 outside"),
         ([placed("a", (0, 0, -9))], "box 'a'.* 9 outside, where 8 is allowed"),
+        ([placed("a", (0, 0, 0)), placed("b", (410, 0, 200))], "box 'b' is 200 above"),
+        ([placed("a", (-12, 0, 0), (10, 10, 10))], "box 'a' is wholly beside the floor"),
         ([placed("a", (0, 0, 9))], "box 'a' is 9 above what carries it"),
         ([placed("a", (0, 0, 0)), placed("b", (384, 0, 0))], "'a' and 'b' .* by 16 sideways"),
         ([placed("a", (0, 0, 0)), placed("b", (0, 0, 191))], "'a' and 'b' .* 9 in height"),
@@ -89,6 +97,10 @@ def test_a_camera_may_report_more_decimals_than_are_of_use(tmp_path):
     assert float(tapdist.next_step(load).position[2]) == 400.33
     (path := tmp_path / "cell.json").write_text(json.dumps(load | {"rules": {}}))
     assert float(tapdist.load(path, gap=15, level=8)[0].placed[1].position[0]) == 0.12
+    tall = [carton("new", (300, 290, 1200))]
+    assert tapdist.next_step(
+        cell(tall, placed("a", (0.123457, 0, 0)), pallet={"floor": [800, 600]})
+    )
     fine = cell(NEW, placed("a", (0.1234, 0, 0), weight=1))
     assert float(instance_from_json(fine).placed[0].position[0]) == 0.1234
 

@@ -113,6 +113,7 @@ def test_a_bad_request_is_refused_with_its_cause(server, body, status, words):
 
 def test_with_no_token_it_answers_only_to_loopback(server, capsys):
     assert post(server, EXAMPLE, headers={"Host": "cell.example"}).status_code == 403
+    assert main(["serve", "--timeout=1e10"]) == 2
     assert main(["serve", "--host=0.0.0.0"]) == 2
     assert "TAPDIST_TOKEN" in capsys.readouterr().err
     assert main(["serve", f"--port={server.url.rpartition(':')[2]}"]) == 1
