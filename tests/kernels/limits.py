@@ -44,10 +44,10 @@ def _tall(turn_on):
 
 
 def _gap(load, rng):
-    sides = rng.choice([{}, {"walls": True}, {"overhang": 1}])
-    more = 3 if "walls" in sides else 1
+    walls, overhang = rng.choice([(False, 0), (True, 0), (False, 1)])
+    more = 3 if walls else 1
     containers = (
-        replace(one, floor=tuple(side + more for side in one.floor), **sides)
+        replace(one, floor=tuple(side + more for side in one.floor), walls=walls, overhang=overhang)
         for one in load.containers
     )
     rules = replace(load.rules, gap=1, level=rng.choice([0, 1]))
@@ -55,8 +55,11 @@ def _gap(load, rng):
 
 
 def _gripper(load, rng):
-    plate = Gripper(size=rng.choice([(2, 2), (3, 2)]))
-    return replace(load, gripper=plate if load.dims == 3 else None)
+    """On so small a floor, only walls stop the plate from dodging every box."""
+    if load.dims == 2:
+        return load
+    containers = tuple(replace(one, walls=not one.overhang) for one in load.containers)
+    return replace(load, containers=containers, gripper=Gripper(size=rng.choice([(2, 2), (3, 2)])))
 
 
 TURN_ON = {

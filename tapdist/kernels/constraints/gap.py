@@ -8,6 +8,7 @@ from __future__ import annotations
 from tapdist.kernels.bodies import gaps_of, highest_under
 from tapdist.kernels.compiled import hot
 from tapdist.kernels.constraints.protocol import Constraint, Field
+from tapdist.kernels.hashing import scramble
 from tapdist.kernels.records import Array, Kind, Landing, Rect, Setting, Site, Slot, Turn
 
 
@@ -20,6 +21,12 @@ def _allows_place(
     return highest_under(site, around, site.bin.peak) <= landing.z + site.setting.level
 
 
+@hot
+def _hash_boxes(setting: Setting, kind: Kind, boxes: int, where: int) -> int:
+    """One surface of envelopes can hide different bodies."""
+    return scramble(where + scramble(boxes))
+
+
 CONSTRAINT = Constraint(
     name="gap",
     fields=(
@@ -29,5 +36,6 @@ CONSTRAINT = Constraint(
     ),
     allows_place=_allows_place,
     needs_contacts=True,
+    hash_boxes=_hash_boxes,
     is_cautious=True,
 )
