@@ -101,9 +101,11 @@ def test_a_box_rests_well_inside_its_support_although_the_rules_ask_less():
     )
 
 
-@pytest.mark.parametrize(("height", "is_placed"), [(1500, False), (420, True)])
-def test_a_box_may_tip_onto_a_lower_top_only_near_the_lid(height, is_placed):
-    posts = placed("a", (0, 0, 0), (100, 800, 200)), placed("b", (300, 0, 0), (100, 800, 192))
+@pytest.mark.parametrize(
+    ("height", "lower", "is_placed"), [(1500, 196, False), (420, 196, True), (420, 192, False)]
+)
+def test_a_box_may_tip_onto_a_lower_top_only_slightly_and_near_the_lid(height, lower, is_placed):
+    posts = placed("a", (0, 0, 0), (100, 800, 200)), placed("b", (300, 0, 0), (100, 800, lower))
     posts += (placed("c", (415, 0, 0), (785, 800, 400), stackable=False),)
     box = carton("new", (400, 800, 200))
     load = cell([box], *posts, pallet={"floor": [1200, 800], "height": height})

@@ -8,9 +8,11 @@ from __future__ import annotations
 from tapdist.kernels.compiled import hot
 from tapdist.kernels.records import GROUND, Carrier, Contact, Site
 
-_OFF_PLACE = 0.5  # of the gap: how far a box may be from where it was planned
+_OFF_PLACE = 0.625  # of the gap: how far a box may be from its place on the one below
 _MOST_OFF_PLACE = 0.25  # of its shorter side, or a small box could rest nowhere
 _SWAY = 1.0  # tolerances, by which the top of the load may move when a box tips
+_STEEPEST = 0.02  # radians that a box may tip by, however little is built on it
+_OFF_HEIGHT = 0.125  # of the level: how much lower a low contact may really be
 _TALLEST = 2.0  # of the floor's shorter side: what a load with no lid is taken to grow by
 _UNUSABLE = 1e10  # wider than any contact
 
@@ -47,8 +49,9 @@ def set_margins(site: Site, carrier: Carrier) -> None:
             x1, y1 = max(x1, contact.x1), max(y1, contact.y1)
     floor = min(slot.width, slot.depth) if setting.dims == 3 else slot.width
     above = max(min(float(slot.height - carrier.z), _TALLEST * floor), 1.0)
-    steepest = _SWAY * max(setting.gap, setting.level) / above
+    steepest = min(_SWAY * max(setting.gap, setting.level) / above, _STEEPEST)
     for contact in contacts:
         lever = max(contact.x1 - x1, x0 - contact.x0, contact.y1 - y1, y0 - contact.y0, 0)
-        if highest - _height(site, carrier, contact) > steepest * lever:
+        drop = highest - _height(site, carrier, contact)
+        if drop and drop + _OFF_HEIGHT * setting.level > steepest * lever:
             contact.margin = _UNUSABLE
