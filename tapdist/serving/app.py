@@ -5,6 +5,8 @@ from __future__ import annotations
 import hmac
 import ipaddress
 import json
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +64,13 @@ async def _refusal(request: Request, error: Exception) -> Response:
     return _json(error.status_code, {"message": error.detail + hint}, error.headers)
 
 
+@asynccontextmanager
+async def _warm_threads(app: Starlette) -> AsyncIterator[None]:
+    """The pool loads its code on first use, which the first step would otherwise wait for."""
+    await run_in_threadpool(lambda: None)
+    yield
+
+
 def make_app(planners: Planners, token: str | None, most_bytes: int) -> Starlette:
     api = description(most_bytes, token is not None)
 
@@ -85,4 +94,4 @@ def make_app(planners: Planners, token: str | None, most_bytes: int) -> Starlett
         Mount("/static", StaticFiles(directory=_HERE / "vendor")),
     ]
     handlers: Any = dict.fromkeys((HTTPException, ClientDisconnect), _refusal)
-    return Starlette(routes=routes, exception_handlers=handlers)
+    return Starlette(routes=routes, exception_handlers=handlers, lifespan=_warm_threads)

@@ -38,7 +38,7 @@ def serve(planners: Planners, host: str, port: int, token: str | None, most_byte
     listener = _listen(host, port)
     url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
     config = uvicorn.Config(
-        make_app(planners, token, most_bytes), log_level="warning", lifespan="off", ws="none",
+        make_app(planners, token, most_bytes), log_level="warning", ws="none",
         timeout_keep_alive=_IDLE_SECONDS, timeout_graceful_shutdown=_SECONDS_TO_FINISH,
     )  # fmt: skip
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each planner takes one core
