@@ -48,8 +48,9 @@ class Stage {
     this.current = marker(CUBE, ACCENT, 0.35);
     this.centre = marker(new THREE.SphereGeometry(1), "black", 1);
     this.plate = solids([{ position: [0, 0, 0], size: [1, 1, 1], colour: PLATE }]);
-    this.plate.material.transparent = true; // drawn after the markers, which would tint it
+    this.plate.material.transparent = true; // drawn after the box's marker, which would tint it
     this.plate.renderOrder = 1;
+    this.centre.renderOrder = 2;
     const sun = new THREE.DirectionalLight("white", 1.75);
     sun.position.set(0.2, -0.55, 1);
     this.scene = new THREE.Scene().add(this.contents, this.current, this.centre, this.plate, sun);
