@@ -10,18 +10,26 @@ import psutil
 
 DEADLINE_SECONDS = 240
 
-# The start of a script whose driver rests between batches. A run that only waits for its next fault
-# would otherwise take both cores from the other tests.
-PACED = """
+_IMPORTS = """
 import time
 from tapdist.services.environment import prepare_clients
 prepare_clients()
 from tapdist.training.distributed.engine import RayEngine
 from tapdist.training.distributed.pool import ActorPool
+"""
 
+# The start of a script whose driver rests between batches. A run that only waits for its next fault
+# would otherwise take both cores from the other tests.
+PACED = f"""{_IMPORTS}
 ActorPool._shift = 0  # one batch
 take_reports = RayEngine._take_reports
 RayEngine._take_reports = lambda engine: (time.sleep(0.02), take_reports(engine))
+"""
+
+# The start of a script whose actors wait for the last to start. A short run could end without it.
+TOGETHER = f"""{_IMPORTS}
+ask = ActorPool.ask
+ActorPool.ask = lambda pool: all(one.batches for one in pool.working.values()) and ask(pool)
 """
 
 
@@ -49,12 +57,11 @@ def history(client, run_id, key):
 
 
 class Training:
-    def __init__(self, log_file, *words, paced=False):
+    def __init__(self, log_file, *words, prelude):
         self._log_file = log_file
-        command = ("-c", PACED + "import tapdist.__main__") if paced else ("-m", "tapdist")
         with log_file.open("w") as log:
             self.process = subprocess.Popen(
-                [sys.executable, *command, "train", *words],
+                [sys.executable, "-c", prelude + "import tapdist.__main__", "train", *words],
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,

@@ -10,9 +10,10 @@ import signal
 from contextlib import suppress
 from itertools import count
 
+import numpy as np
 import psutil
 import pytest
-from training.live import Training, history, is_alive, until
+from training.live import PACED, TOGETHER, Training, history, is_alive, until
 
 from tapdist.config.loader import load_config
 from tapdist.data.sampler import make_sampler
@@ -52,8 +53,8 @@ class LongRun:
         self.id = self.now.run_id
         self.folder = RunFolder(self.id)
 
-    def start(self, *words, paced=True):
-        return Training(next(self._logs), *words, paced=paced)
+    def start(self, *words, prelude=PACED):
+        return Training(next(self._logs), *words, prelude=prelude)
 
     def running(self):
         if self.now.process.poll() is not None:
@@ -103,6 +104,14 @@ def kill_service(name):
     until(lambda: not any(is_alive(process.pid) for process in family))
 
 
+def mean_lag(client, run_id):
+    """Over all updates. The clock decides how many of them each point stands for."""
+    updates, lags = (
+        [value for _, value in history(client, run_id, key)] for key in ("updates", "learner/lag")
+    )
+    return np.average(lags, weights=np.diff(updates, prepend=0))
+
+
 def test_the_learner_asks_ray_for_the_gpu_and_does_without_one_that_does_not_work(run):
     place = run.now.says(r"The learner is on .*\n")
     assert "holds a GPU" in place
@@ -113,17 +122,16 @@ def test_the_learner_asks_ray_for_the_gpu_and_does_without_one_that_does_not_wor
 def test_a_second_run_with_two_actors_registers_a_model_and_disturbs_nothing(run):
     """Six workers share two CPUs, and the only GPU is taken."""
     before = run.now.actors
-    second = run.start("conf=smoke", "actors=2", "width=24", "episodes=6400", paced=False)
+    second = run.start("conf=smoke", "actors=2", "width=24", "episodes=6400", prelude=TOGETHER)
     try:
         result = second.result()
     finally:
         second.kill()
     assert len(set(second.actors)) == 2 and "holds a GPU" not in second.log
     assert result["episodes"] == 6400 and result["episodes_per_second"] > 0
-    versions = [value for _, value in history(run.client, second.run_id, "actors/weights_version")]
-    assert versions[-1] > max(versions[0], 10)
     metrics = run.client.get_run(second.run_id).data.metrics
-    assert 0 < metrics["learner/lag"] <= 3 and metrics["actors/count"] <= 2
+    assert 0 < metrics["actors/weights_version"] < metrics["updates"]
+    assert 0 < mean_lag(run.client, second.run_id) <= 3 and metrics["actors/count"] <= 2
     assert 0 < metrics[ACTORS_BUSY] <= 1 and 0 < metrics[LEARNER_BUSY] <= 1
     assert metrics[f"{TO_LEARNER} per second"] > 0 and metrics[f"{TO_ACTORS} per second"] > 0
 

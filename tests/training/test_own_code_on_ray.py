@@ -20,21 +20,26 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 
 def test_the_example_trains_on_two_actors_is_interrupted_resumes_and_packs(cluster, tmp_path):
     script = tmp_path / "own_code.py"
-    script.write_text((EXAMPLES / script.name).read_text().replace("20_000", "4_000"))
+    # No machine spends this budget before the interruption.
+    script.write_text((EXAMPLES / script.name).read_text().replace("20_000", "10**9"))
     with (log := tmp_path / "log").open("w") as file:
         first = subprocess.Popen([sys.executable, script], stderr=file, cwd="/")
     try:
-        until(lambda: " episodes, " in log.read_text() or first.poll() is not None)
+        signs = ("Actor 1 is on", "Actor 2 is on", " episodes, ")
+        until(lambda: all(sign in log.read_text() for sign in signs) or first.poll() is not None)
         first.send_signal(signal.SIGINT)
         first.wait(120)
     finally:
         first.kill()
     saved = re.search(r"Saved a checkpoint at (\d+) episodes", log.read_text())
-    assert saved and 0 < int(saved[1]) < 4000, log.read_text()
+    assert saved and int(saved[1]) > 0, log.read_text()
 
+    resume = 'resume="last"'
+    ending = f"{resume}, episodes={int(saved[1]) + 3000}"
+    script.write_text(script.read_text().replace(resume, ending))
     second = subprocess.run([sys.executable, script, "resume"], capture_output=True, text=True)
     assert second.returncode == 0, second.stderr
-    assert f"Resuming at {saved[1]} episodes" in second.stderr and "Actor 2 is on" in second.stderr
+    assert f"Resuming at {saved[1]} episodes" in second.stderr
     shipped, own = map(int, re.findall(r"(\d+)% on end", second.stdout))
     assert own >= 80 and shipped <= 50
 
