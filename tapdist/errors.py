@@ -19,5 +19,9 @@ class UnsettledError(InputError):
         self.flags = tuple(flags)
 
 
+class TooLongError(InputError):
+    """A table has more boxes than one load may. As a conveyor's log it may still be read."""
+
+
 class IllegalPlanError(TapdistError):
     """A plan breaks a rule. Exit status 1."""

@@ -10,7 +10,7 @@ class Capabilities(NamedTuple):
     # dimensions that it was trained on, and equal boxes stay apart.
     has_window: bool
     has_values: bool  # it predicts the merit that a packing will end in
-    # It reads only the boxes in sight, and learns from its values alone what the rest will bring.
+    # It reads only the boxes in sight, and learns what the rest will bring.
     expects_unseen: bool = False
 
 
@@ -20,6 +20,9 @@ CAPABILITIES = {
     "lookahead": Capabilities(has_network=True, explores=True, has_window=False, has_values=True),
     "surface": Capabilities(
         has_network=True, explores=False, has_window=False, has_values=False, expects_unseen=True
+    ),
+    "stream": Capabilities(
+        has_network=True, explores=True, has_window=False, has_values=True, expects_unseen=True
     ),
     "random": Capabilities(has_network=False, explores=True, has_window=False, has_values=False),
     "greedy": Capabilities(has_network=False, explores=False, has_window=False, has_values=False),

@@ -25,11 +25,18 @@ log = logging.getLogger(__name__)
 
 Layer = dict[str, Any]
 
-# The surface policy learns in its own way, so these replace what a preset gives another policy.
-_SURFACE_KEYS: Layer = {
-    "placement": "learned", "positions": 16, "width": 128, "estimator": "td", "trace": 0.3,
-    "optimiser": "soap", "learning_rate": 1.2e-3, "piles": 16, "rollouts": 1, "ramp": 200,
-    "init": None, "validation_piles": 256,
+# Each of these policies learns in its own way, so its keys replace what a preset gives another.
+_UNSEEN_KEYS: dict[str, Layer] = {
+    "surface": {
+        "placement": "learned", "positions": 16, "width": 128, "estimator": "td", "trace": 0.3,
+        "optimiser": "soap", "learning_rate": 1.2e-3, "piles": 16, "rollouts": 1, "ramp": 200,
+        "init": None, "validation_piles": 256,
+    },
+    "stream": {
+        "placement": "learned", "positions": 8, "width": 128, "estimator": "paired", "trace": 0.9,
+        "optimiser": "soap", "learning_rate": 1.5e-3, "piles": 3, "rollouts": 8, "ramp": 0,
+        "entropy": 0.003, "guidance": 0.0, "init": None, "validation_piles": 512,
+    },
 }  # fmt: skip
 # The one shipped model whose shape is not that of the preset with which it is fine-tuned.
 _TAPNET_2D: Layer = {"pooling": True, "depth": 3, "decoder_width": 32}
@@ -55,7 +62,7 @@ def load_config(words: Iterable[str]) -> TrainConfig:
     chosen = _flatten([{"policy": TrainConfig.policy}, *layers, given])
     if chosen.get("trainer") == "rllib":
         given.setdefault("policy", "lookahead")  # the only one that it trains
-    elif _hides_boxes(chosen) and "policy" not in given and chosen["policy"] != "surface":
+    elif _hides_boxes(chosen) and "policy" not in given and chosen["policy"] not in _UNSEEN_KEYS:
         log.info("Some boxes are unseen, so the policy is surface and not %s.", chosen["policy"])
         given["policy"] = "surface"
     elif chosen.get("network") and "policy" not in given and chosen["policy"] == "tapnet":
@@ -63,10 +70,13 @@ def load_config(words: Iterable[str]) -> TrainConfig:
         given["policy"] = "lookahead"
     policy: str = (chosen | given)["policy"]
     overlaid = [layer for keys, overlays in files for layer in (keys, overlays.get(policy, {}))]
-    merged = _flatten([_SURFACE_KEYS if policy == "surface" else {}, *overlaid, given])
+    merged = _flatten([_UNSEEN_KEYS.get(policy, {}), *overlaid, given])
     if policy == "tapnet" and merged.get("init") == "tapnet-2d":
         log.info("init=tapnet-2d sets %s.", " ".join(words_of(_TAPNET_2D)))
         merged |= _TAPNET_2D
+    if _tunes_cell(merged, [*layers, given]):
+        log.info("It starts from the shipped model cell. For new weights, add init=none.")
+        merged["init"] = "cell"
     config = _build(merged)
     if "data" not in config.own_code:
         _check_data(config.data)
@@ -87,6 +97,13 @@ def words_of(keys: Mapping[str, Any]) -> list[str]:
             value = ",".join(map(str, value))
         words.append(f"{key}={value}")
     return words
+
+
+def _tunes_cell(merged: Layer, layers: list[Layer]) -> bool:
+    """On the user's own cartons, unless they name a start or a network of another shape."""
+    named = {key for layer in layers for key in layer}
+    is_own = merged.get("policy") == "stream" and merged.get("data", "rand") not in GENERATORS
+    return is_own and not named & {"init", "network", "width", "depth"}
 
 
 def _hides_boxes(keys: Layer) -> bool:
@@ -126,8 +143,9 @@ def _read_chain(path: Path, seen: tuple[Path, ...] = ()) -> list[tuple[Layer, di
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     chain = [*(_read_chain(base_path, (*seen, path.resolve())) if base_path else []), own]
-    if path.parent == preset_folder() and all(k.get("policy") != "surface" for k, _ in chain):
-        overlays["surface"] = _SURFACE_KEYS | overlays.get("surface", {})
+    for policy, keys in _UNSEEN_KEYS.items() if path.parent == preset_folder() else ():
+        if all(layer.get("policy") != policy for layer, _ in chain):
+            overlays[policy] = keys | overlays.get(policy, {})
     return chain
 
 

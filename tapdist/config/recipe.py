@@ -9,9 +9,10 @@ from tapdist.config.capabilities import CAPABILITIES, Capabilities
 from tapdist.errors import InputError
 
 PILE_GENERATORS = ("rand", "ppsg", "mix", "classical")
-GENERATORS = (*PILE_GENERATORS, "cartons", "uniform")
+GENERATORS = (*PILE_GENERATORS, "cartons", "uniform", "warehouses")
 PLACEMENT_NETS = ("local-pnet", "global-pnet", "local-global-pnet")
 CELL_KEYS = ("gap", "level", "gripper", "walls", "overhang", "open", "scan_error")
+_OWN_POLICIES = ("lookahead", "surface", "stream")
 _CODE = re.compile(r"[^\W\d][\w.]*:[^\W\d][\w.]*")
 
 
@@ -35,6 +36,8 @@ class Recipe:
     reach: int | None = None  # with this or `preview`, the boxes come on a conveyor
     preview: int | None = None
     open: int = 1  # containers that a conveyor fills at once
+    order: Literal["shuffle", "keep"] = "shuffle"  # of the cartons in the user's log
+    holdout: float = 0.0  # the share at the end of each log that is kept from training
     # Each batch draws one entry, such as "boxes=30 containers=2", over the keys above.
     variety: list[str] = field(default_factory=list)
 
@@ -58,11 +61,13 @@ class Recipe:
     scan_error: int = 0  # the most by which each side of a box is measured wrongly
 
     # The policy
-    policy: Literal["tapnet", "ptrnet", "lookahead", "surface", "random", "greedy"] = "tapnet"
+    policy: Literal["tapnet", "ptrnet", "lookahead", "surface", "stream", "random", "greedy"] = (
+        "tapnet"
+    )
     placement: Literal[
         "lb", "mul", "macs", "local-pnet", "global-pnet", "local-global-pnet", "learned"
     ] = "lb"
-    # Offered by placement=learned for each box and orientation; to policy=surface, for each box.
+    # Offered by placement=learned for each box and orientation; where boxes are unseen, for each box.
     positions: int = 4
     guidance: float = 0.0  # the weight of the hand-written score in the choices of policy=surface
     network: str | None = None  # `module:name`, in place of the policy's own
@@ -77,7 +82,7 @@ class Recipe:
 
     # Learning
     reward: str | None = None  # `module:name`, in place of R or the fill
-    estimator: Literal["shared", "critic", "gae", "td"] = "shared"
+    estimator: Literal["shared", "critic", "gae", "td", "paired"] = "shared"
     optimiser: Literal["adam", "soap"] = "adam"
     piles: int = 16  # instances in a batch
     rollouts: int = 8  # of each instance
@@ -143,6 +148,8 @@ class Recipe:
         for key in ("min_support", "trace"):
             if not 0 <= getattr(self, key) <= 1:
                 raise InputError(f"{key}={getattr(self, key)}: it must be from 0 to 1")
+        if not 0 <= self.holdout < 1:
+            raise InputError(f"holdout={self.holdout}: give a share under 1, such as 0.2")
         for key, name in self.own_code.items():
             if not _CODE.fullmatch(name):
                 raise InputError(f"{key}={name}: write module:name, as mine:Net for Net in mine.py")
@@ -172,12 +179,12 @@ class Recipe:
                 "policy=lookahead learns positions with placement=learned, not with a P-Net",
             ),
             (
-                self.placement == "learned" and self.policy not in ("lookahead", "surface"),
-                "placement=learned needs policy=lookahead or policy=surface",
+                self.placement == "learned" and self.policy not in _OWN_POLICIES,
+                "placement=learned needs policy=lookahead or policy=surface or policy=stream",
             ),
             (
-                self.network is not None and self.policy not in ("lookahead", "surface"),
-                f"network={self.network} needs policy=lookahead or policy=surface",
+                self.network is not None and self.policy not in _OWN_POLICIES,
+                f"network={self.network} needs policy=lookahead or policy=surface or policy=stream",
             ),
             (
                 self.pooling and self.policy != "tapnet",
@@ -196,8 +203,9 @@ class Recipe:
                 "estimator=gae needs the value head of policy=lookahead",
             ),
             (
-                self.estimator == "shared" and self.rollouts < 2,
-                "estimator=shared compares rollouts of one pile: set rollouts to 2 or more",
+                self.estimator in ("shared", "paired") and self.rollouts < 2,
+                f"estimator={self.estimator} compares rollouts of one pile: set rollouts to 2 or "
+                "more",
             ),
             (
                 self.data in ("ppsg", "mix") and self.containers != 1,
@@ -205,7 +213,7 @@ class Recipe:
             ),
             (self.min_side > self.max_side, f"min_side={self.min_side} is over max_side: lower it"),
             (
-                self.min_side > 1 and self.data in ("ppsg", "mix", "cartons"),
+                self.min_side > 1 and self.data in ("ppsg", "mix", "cartons", "warehouses"),
                 f"data={self.data} has no min_side: leave it out",
             ),
             (
@@ -219,7 +227,7 @@ class Recipe:
         ]
 
     def _unseen_conflicts(self) -> list[tuple[bool, str]]:
-        is_surface = self.can.expects_unseen
+        is_surface, expects_unseen = self.policy == "surface", self.can.expects_unseen
         has_no_pile = self.has_conveyor or self.data in ("classical", "cartons", "uniform")
         return [
             (
@@ -235,7 +243,7 @@ class Recipe:
                 "sight and grip are for piles, and these boxes are in none: leave them out",
             ),
             (
-                self.hides_boxes and not is_surface,
+                self.hides_boxes and not expects_unseen,
                 f"policy={self.policy} would see boxes that reach, preview or sight hide: "
                 "use policy=surface",
             ),
@@ -243,6 +251,17 @@ class Recipe:
                 is_surface != (self.estimator == "td"),
                 "policy=surface learns with estimator=td, and no other policy does",
             ),
-            (is_surface and self.placement != "learned", "policy=surface needs placement=learned"),
+            (
+                (self.policy == "stream") != (self.estimator == "paired"),
+                "policy=stream learns with estimator=paired, and no other policy does",
+            ),
+            (
+                expects_unseen and self.placement != "learned",
+                f"policy={self.policy} needs placement=learned",
+            ),
+            (
+                self.data == "warehouses" and not self.has_conveyor,
+                "data=warehouses draws streams for a conveyor: use conf=cell, or add reach=1",
+            ),
             (self.guidance > 0 and not is_surface, "guidance is for policy=surface: leave it out"),
         ]

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,10 @@ from tapdist.config.recipe import Recipe
 from tapdist.data.streams import arrival_of
 from tapdist.errors import InputError
 from tapdist.files.json_files import JSON_FORMATS
-from tapdist.files.load import is_load_file, load
+from tapdist.files.load import is_load_file, load, load_log
 from tapdist.files.text import format_of
 from tapdist.problem.instance import Instance
+from tapdist.problem.log import Log
 from tapdist.problem.validation import validate
 
 log = logging.getLogger(__name__)
@@ -33,19 +35,28 @@ def limits_of(recipe: Recipe) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value != getattr(Recipe, key)}
 
 
-def _read_table(path: Path, limits: dict[str, Any]) -> Instance:
+def _changed(source: Instance | Log, change: Callable[[Instance], Instance]) -> Instance | Log:
+    return replace(source, load=change(source.load)) if isinstance(source, Log) else change(source)
+
+
+def _with_height(height: int, order: Instance) -> Instance:
+    containers = tuple(replace(one, height=height) for one in order.containers)
+    validate(order := replace(order, containers=containers))
+    return order
+
+
+def _read_table(path: Path, limits: dict[str, Any], has_conveyor: bool) -> Instance | Log:
     if "container" not in limits:
         raise InputError(
             f"{path}: a table does not say what to pack into: add container=euro-pallet:1200, "
             "container=1200x800x1800mm or the like"
         )
     # The boxes of a table are always placed stably, and `load` takes a height only with a floor.
-    (order,) = load(path, **{k: v for k, v in limits.items() if k not in ("stable", "height")})
-    if "height" not in limits:
-        return order
-    containers = tuple(replace(one, height=limits["height"]) for one in order.containers)
-    validate(order := replace(order, containers=containers))
-    return order
+    options = {key: value for key, value in limits.items() if key not in ("stable", "height")}
+    order = load_log(path, reach=1, **options) if has_conveyor else load(path, **options)[0]
+    if isinstance(order, Log):  # the recipe says what its conveyor is like
+        order = replace(order, load=replace(order.load, arrival=None))
+    return _changed(order, partial(_with_height, limits["height"])) if "height" in limits else order
 
 
 class LoadFiles:
@@ -54,17 +65,25 @@ class LoadFiles:
     def __init__(self) -> None:
         self._read = cache(_read_files)
 
-    def loads_for(self, recipe: Recipe) -> tuple[Instance, ...]:
+    def loads_for(self, recipe: Recipe) -> tuple[Instance | Log, ...]:
         """A tilt, a sight, a grip and a conveyor apply to tables and instance files alike.
 
         One set of orders can therefore train a model for each use.
         """
         loads = self._read(recipe.data, tuple(limits_of(recipe).items()), recipe.has_conveyor)
-        _warn_of_other_conveyors(loads, recipe)
-        return tuple(with_shared_keys(one, recipe) for one in loads)
+        _warn_of_other_conveyors([one for one in loads if isinstance(one, Instance)], recipe)
+        return tuple(_as_log(_changed(one, lambda x: with_shared_keys(x, recipe))) for one in loads)
 
 
-def _read_files(name: str, keys: tuple[tuple[str, Any], ...], has_conveyor: bool) -> list[Instance]:
+def _as_log(source: Instance | Log) -> Instance | Log:
+    if isinstance(source, Log) or not source.arrival:
+        return source
+    return Log.of(source, source.boxes, range(len(source.boxes)))
+
+
+def _read_files(
+    name: str, keys: tuple[tuple[str, Any], ...], has_conveyor: bool
+) -> list[Instance | Log]:
     """A table gets the limits. An instance file states its own, but for a conveyor's container."""
     data, limits = Path(name).expanduser(), dict(keys)
     paths = sorted(filter(is_load_file, data.rglob("*"))) if data.is_dir() else [data]
@@ -77,9 +96,10 @@ def _read_files(name: str, keys: tuple[tuple[str, Any], ...], has_conveyor: bool
             "Warning: instance files such as %s state their own limits, so these keys do not "
             "apply to them: %s", instance_files[0], ", ".join(ignored),
         )  # fmt: skip
-    loads = []
+    loads: list[Instance | Log] = []
     for path in paths:
-        loads += load(path, **shared) if path in instance_files else [_read_table(path, limits)]
+        is_json = path in instance_files
+        loads += load(path, **shared) if is_json else [_read_table(path, limits, has_conveyor)]
     return loads
 
 

@@ -13,22 +13,26 @@ import numpy as np
 
 from tapdist.config.recipe import CELL_KEYS, GENERATORS, PILE_GENERATORS, Recipe
 from tapdist.config.values import split_words, typed
+from tapdist.data import logs
 from tapdist.data.cartons import draw_order
 from tapdist.data.cells import in_a_cell
 from tapdist.data.loads import LoadFiles, limits_of, resample
 from tapdist.data.own_source import draw_own
 from tapdist.data.piles import PileSpec, draw
 from tapdist.data.streams import arrival_of, stream_of, uniform_boxes
+from tapdist.data.warehouses import draw_warehouse
 from tapdist.errors import InputError
 from tapdist.files.containers import parse_container
 from tapdist.kernels.decoding import key_of, to_instance
 from tapdist.kernels.encoding import Key, encode
 from tapdist.kernels.records import Problems
 from tapdist.problem.instance import Box, Container, Instance, Rules
+from tapdist.problem.log import Log
 from tapdist.problem.validation import validate
 
 log = logging.getLogger(__name__)
 _HELD_OUT_EVERY = 8  # of the user's loads, one in so many is kept from training
+Loads = tuple[Instance | Log, ...]
 
 
 def pile_spec(recipe: Recipe) -> PileSpec:
@@ -75,21 +79,43 @@ def _uniform(recipe: Recipe, rng: np.random.Generator) -> Instance:
     return _load(recipe, uniform_boxes(recipe, container, rng), container, unit)
 
 
-def _from_loads(loads: tuple[Instance, ...], recipe: Recipe, rng: np.random.Generator) -> Instance:
+def _warehouse(recipe: Recipe, rng: np.random.Generator) -> Instance:
+    """Keys that are set take the place of what would be drawn."""
+    given, unit = _container(recipe, "") if recipe.container else (None, None)
+    if given and (unit not in (None, "mm") or len(given.floor) != 2):
+        raise InputError(
+            "data=warehouses draws 3D boxes in mm: give a container such as 1200x800mm"
+        )
+    load = draw_warehouse(rng, given, may_be_flat=not recipe.has_cell)
+    rules, asked = load.rules, arrival_of(recipe)
+    if recipe.min_support:
+        rules = replace(rules, min_support=Fraction(str(recipe.min_support)))
+    if recipe.tilt:
+        rules = replace(rules, tilt=Fraction(str(recipe.tilt)))
+    return replace(load, rules=rules, arrival=asked if asked and asked.seen > 1 else load.arrival)
+
+
+def _from_loads(loads: Loads, recipe: Recipe, rng: np.random.Generator) -> Instance:
     load = loads[rng.integers(len(loads))]
-    return stream_of(load, recipe.boxes, rng) if load.arrival else resample(load, rng)
+    return logs.shuffled(load, recipe.boxes, rng) if isinstance(load, Log) else resample(load, rng)
+
+
+def _logs_in(loads: Loads) -> list[Log]:
+    return [load for load in loads if isinstance(load, Log)]
 
 
 Source = Callable[[Recipe, np.random.Generator], Instance]
-_SOURCES: dict[str, Source] = {"cartons": _order, "uniform": _uniform}
+_SOURCES: dict[str, Source] = {"cartons": _order, "uniform": _uniform, "warehouses": _warehouse}
 
 
 def _instances(
-    recipe: Recipe, count: int, rng: np.random.Generator, loads: tuple[Instance, ...]
+    recipe: Recipe, count: int, rng: np.random.Generator, loads: Loads
 ) -> list[Instance]:
     if recipe.data in PILE_GENERATORS:
         piles = draw(pile_spec(recipe), count, rng)[0]
         drawn = [to_instance(piles, index) for index in range(count)]
+    elif recipe.order == "keep" and loads:
+        drawn = logs.stretches(_logs_in(loads), count, recipe.boxes, rng)
     else:
         source = _SOURCES.get(recipe.data) or (partial(_from_loads, loads) if loads else draw_own)
         drawn = [source(recipe, rng) for _ in range(count)]
@@ -113,8 +139,8 @@ class Sampler:
 
     recipe: Recipe
     variants: tuple[Recipe, ...]
-    loads: tuple[tuple[Instance, ...], ...]  # for each variant, with its limits
-    held_out: tuple[Instance, ...] = ()
+    loads: tuple[Loads, ...]  # for each variant, with its limits
+    held_out: Loads = ()
 
     def training_batch(self, rng: np.random.Generator, share: float = 1.0) -> Drawn:
         index = rng.integers(len(self.variants))
@@ -129,10 +155,15 @@ class Sampler:
         """The same as `problems`, as instances."""
         return _instances(self.recipe, count, rng, self.held_out)
 
+    def independent(self, count: int) -> int:
+        """Into how many groups of neighbours so many `instances` fall that share few boxes."""
+        if self.recipe.order == "keep":
+            return min(logs.separate_stretches(_logs_in(self.held_out), self.recipe.boxes), count)
+        is_redrawn = self.held_out and not _logs_in(self.held_out)
+        return min(len(self.held_out), count) if is_redrawn else count
 
-def _draw(
-    recipe: Recipe, count: int, rng: np.random.Generator, loads: tuple[Instance, ...]
-) -> Drawn:
+
+def _draw(recipe: Recipe, count: int, rng: np.random.Generator, loads: Loads) -> Drawn:
     if recipe.data in PILE_GENERATORS and not recipe.has_cell:  # a kernel draws a whole batch
         drawn = Drawn(draw(pile_spec(recipe), count, rng)[0])
     else:
@@ -169,7 +200,7 @@ def make_sampler(recipe: Recipe) -> Sampler:
     variants = tuple(_variant(recipe, entry) for entry in recipe.variety) or (recipe,)
     files = LoadFiles()
 
-    def loads_of(one: Recipe) -> tuple[Instance, ...]:
+    def loads_of(one: Recipe) -> Loads:
         if "data" in one.own_code:
             if ignored := limits_of(one):
                 log.warning(
@@ -188,16 +219,42 @@ def make_sampler(recipe: Recipe) -> Sampler:
         return ()
 
     own = loads_of(recipe)
-    if len(own) == 1 and not own[0].arrival:  # streams are drawn afresh from it
-        log.warning(
-            "Warning: there is only one load, so validation uses the one that is trained on."
-        )
     each = [loads_of(one) for one in variants] if recipe.variety else [own]
+    _check_logs(recipe, own)
     for one, loads in zip((recipe, *variants), (own, *each), strict=True):
         if one.has_cell:  # keys that do not suit the loads show before anything is started
             validate(_instances(one, 1, np.random.default_rng(0), loads)[0])
-    return Sampler(recipe, variants, tuple(map(_for_training, each)), own[::_HELD_OUT_EVERY])
+    parts = tuple(_split(loads, recipe)[0] for loads in each)
+    return Sampler(recipe, variants, parts, _split(own, recipe)[1])
 
 
-def _for_training(loads: tuple[Instance, ...]) -> tuple[Instance, ...]:
-    return tuple(one for index, one in enumerate(loads) if index % _HELD_OUT_EVERY) or loads
+def _check_logs(recipe: Recipe, loads: Loads) -> None:
+    found, keeps_order = _logs_in(loads), recipe.order == "keep"
+    if (keeps_order or recipe.holdout) and not (found and len(found) == len(loads)):
+        key = "order=keep" if keeps_order else f"holdout={recipe.holdout}"
+        raise InputError(
+            f"{key} is for a conveyor's log: give data=FILE and reach=1, or leave it out"
+        )
+    if len(loads) == 1 and not found:
+        log.warning(
+            "Warning: there is only one load, so validation uses the one that is trained on."
+        )
+    if keeps_order and len(loads) == 1 and not recipe.holdout:
+        log.warning(
+            "Warning: validation uses the stretches that are trained on, so it may flatter the "
+            "model. Add holdout=0.2 to keep the log's last fifth for it."
+        )
+    if keeps_order:
+        for part, name in zip(
+            _split(loads, recipe), ("for training", "for validation"), strict=True
+        ):
+            logs.warn_if_short(_logs_in(part), recipe, name)
+
+
+def _split(loads: Loads, recipe: Recipe) -> tuple[Loads, Loads]:
+    """Those for training, and those that are kept from it."""
+    if recipe.holdout:
+        parts = [logs.split(one, recipe) for one in _logs_in(loads)]
+        return tuple(start for start, _ in parts), tuple(end for _, end in parts)
+    others = tuple(one for index, one in enumerate(loads) if index % _HELD_OUT_EVERY)
+    return others or loads, loads[::_HELD_OUT_EVERY]

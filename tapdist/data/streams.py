@@ -20,12 +20,14 @@ def arrival_of(recipe: Recipe) -> Arrival | None:
     return Arrival(reach=recipe.reach or 1, preview=recipe.preview, open=recipe.open)
 
 
+def room_for_stream(container: Container, arrival: Arrival) -> float:
+    """The volume of the copies that are open at once, or 0 with no lid."""
+    return float(math.prod(container.floor) * (container.height or 0) * arrival.open)
+
+
 def stream_length(boxes: int, container: Container, mean_volume: float, arrival: Arrival) -> int:
     """`boxes`, or as many more as it takes to fill the copies of the container that are open."""
-    room, seen = (
-        float(math.prod(container.floor) * (container.height or 0) * arrival.open),
-        arrival.seen,
-    )
+    room, seen = room_for_stream(container, arrival), arrival.seen
     return min(max(boxes, int(_SURPLUS * room / mean_volume) + seen + _SPARE_BOXES), MAX_BOXES)
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
-from tapdist.errors import InputError, UnsettledError
+from tapdist.errors import InputError, TooLongError, UnsettledError
 from tapdist.files.documents import plan_from_json, unvalidated_instance
 from tapdist.files.json_files import JSON_FORMATS, read_json
 from tapdist.files.measured import with_rounded_measurements
@@ -19,6 +19,7 @@ from tapdist.files.overrides import apply_options, replaces_containers
 from tapdist.files.text import format_of
 from tapdist.problem.instance import Instance, Source
 from tapdist.problem.layout import BoxError
+from tapdist.problem.log import Log
 from tapdist.problem.plan import Plan
 from tapdist.problem.validation import check_places, check_values, has_weights
 
@@ -48,6 +49,17 @@ def load(path: str | Path, **options: Any) -> list[Instance]:
             logger.warning("Warning: %s: its weights are taken to be in kilograms.", path)
     _warn_without_a_pile(path, instances, parsed)
     return [_in_full_sight(one) if _has_no_pile(one) else one for one in instances]
+
+
+def load_log(path: Path, **options: Any) -> Log:
+    """A table of the cartons that come on a conveyor, which the options must ask for."""
+    from tapdist.files.tables.log import read_table_log
+
+    parsed = _with_container_table(parse_options(**options))
+    with _naming(path):
+        log, account = read_table_log(path, parsed)
+    logger.info("%s: %s", path, account)
+    return log
 
 
 def is_table(path: Path) -> bool:
@@ -101,7 +113,8 @@ def _naming(path: Path) -> Iterator[None]:
     except UnsettledError as error:
         raise UnsettledError(f"{path}: {error}", error.flags) from None
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        kind = TooLongError if isinstance(error, TooLongError) else InputError
+        raise kind(f"{path}: {error}") from None
     except MemoryError:
         raise InputError(f"{path}: there is not enough memory to read it: split it") from None
 

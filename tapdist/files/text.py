@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
-from tapdist.errors import InputError
+from tapdist.errors import InputError, TooLongError
 
 MEGABYTE = 10**6
 _ALWAYS_UNZIPPED = 8 * MEGABYTE
@@ -50,7 +50,7 @@ def read_bytes(path: Path, limit: int, most_growth: int | None = None) -> bytes:
     except OSError as error:
         raise InputError(f"cannot read it ({error.strerror}): check the path") from None
     if size > limit or len(data) > limit:
-        raise InputError(f"it is over the limit of {limit // MEGABYTE} MB: split it")
+        raise TooLongError(f"it is over the limit of {limit // MEGABYTE} MB: split it")
     if len(data) > most:
         raise InputError(
             f"it unzips to over {most // MEGABYTE} MB, more than {most_growth} times its size, "

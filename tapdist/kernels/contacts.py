@@ -88,9 +88,13 @@ def draft_carriers(site: Site, base: Rect, landing: Landing, height: int, grid: 
 
 
 @hot
-def add_carriers(site: Site, base: Rect, landing: Landing, height: int, grid: Grid) -> None:
+def add_carriers(
+    site: Site, base: Rect, landing: Landing, height: int, grid: Grid, weight: int
+) -> None:
     """Record a block that is about to join the surface, and what it rests on."""
     run = site.run
     run.newest = run.carriers
     run.carriers += draft_carriers(site, base, landing, height, grid)
     run.contacts = site.carriers[run.carriers - 1].last
+    for carrier in site.carriers[run.newest : run.carriers]:
+        carrier.weight = weight

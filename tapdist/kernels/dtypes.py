@@ -11,7 +11,7 @@ from tapdist.kernels import records
 from tapdist.kernels.constraints import fields_of
 from tapdist.kernels.records import Array, Record
 
-_SCALARS = {int: np.int64, float: np.float64, bool: np.bool_}
+_SCALARS = {int: np.int64, float: np.float64, bool: np.bool_, np.float32: np.float32}
 
 
 def dtype_of(record: type[Record]) -> np.dtype[Any]:

@@ -117,6 +117,7 @@ class Top(OpenRecord):
     x1: int
     y1: int
     z: int
+    carrier: int  # the one under it, or one of them; GROUND on the floor, or with no contacts
     dead: bool  # it has no room for any box that is left
 
 
@@ -189,6 +190,7 @@ class Carrier(OpenRecord):
     y1: int
     z: int
     boxes: int
+    weight: int  # of one
     first: int  # it rests on States.contacts[first:last]
     last: int
 

@@ -6,9 +6,11 @@ Nothing here depends on the size of the numbers, so millimetres cost what a 5 ×
 from __future__ import annotations
 
 from tapdist.kernels.compiled import helper, hot
+from tapdist.kernels.copying import copy_record
 from tapdist.kernels.hooks import reset_top, tops_alike
 from tapdist.kernels.landing import shared_area
 from tapdist.kernels.records import (
+    GROUND,
     Array,
     Move,
     Rect,
@@ -41,9 +43,9 @@ def _add_top(tops: Array, first: int, count: int, rect: Rect, like: Top) -> int:
             x0, y0, x1, y1 = min(x0, top.x0), min(y0, top.y0), max(x1, top.x1), max(y1, top.y1)
             dead = False
             count -= 1
-            tops[index - 1] = tops[count]
+            copy_record(tops[index - 1], tops[count])
             index = first
-    tops[count] = like
+    copy_record(tops[count], like)
     new = tops[count]
     new.x0, new.y0, new.x1, new.y1, new.dead = x0, y0, x1, y1, dead
     return count + 1
@@ -52,7 +54,7 @@ def _add_top(tops: Array, first: int, count: int, rect: Rect, like: Top) -> int:
 @hot
 def set_top(top: Top, base: Rect, z: int) -> None:
     top.x0, top.y0, top.x1, top.y1 = base
-    top.z, top.dead = z, False
+    top.z, top.dead, top.carrier = z, False, GROUND
     reset_top(top)
 
 
@@ -88,7 +90,7 @@ def cover(tops: Array, count: int) -> int:
             count = _add_top(tops, covered, count, under, new)
     count = (count if is_shaded else _add_top(tops, covered, count, base, new)) - covered
     for index in range(count):
-        tops[index] = tops[index + covered]
+        copy_record(tops[index], tops[index + covered])
         while index and tops[index - 1].z > tops[index].z:
             _swap(tops, index - 1, index)
             index -= 1
@@ -98,9 +100,9 @@ def cover(tops: Array, count: int) -> int:
 @hot
 def _swap(tops: Array, one: int, other: int) -> None:
     last = len(tops) - 1
-    tops[last] = tops[one]
-    tops[one] = tops[other]
-    tops[other] = tops[last]
+    copy_record(tops[last], tops[one])
+    copy_record(tops[one], tops[other])
+    copy_record(tops[other], tops[last])
 
 
 @helper

@@ -111,7 +111,8 @@ def settle(site: Site, base: Rect, landing: Landing, height: int, kind: Kind, gr
     top = site.tops[NEW_TOP]
     set_top(top, base, lid)
     if site.setting.tracks_contacts:
-        add_carriers(site, body, landing, height, grid)
+        add_carriers(site, body, landing, height, grid, kind.weight)
+        top.carrier = site.run.newest
     bin.excess = excess(site, kind, boxes, body, landing, 0.0)
     place(site, kind, boxes, body, landing, top)
     old_seams, old_relief = roughness(site.tops[: bin.tops], base, level)

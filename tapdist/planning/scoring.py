@@ -30,13 +30,16 @@ def is_by_fill(problems: Problems) -> bool:
 def scores_of(problems: Problems, outcomes: Array, which: Array | None = None) -> dict[str, Array]:
     """C, P, S and R for each outcome. `which` gives their problems, if they are not one of each.
 
-    Problems that are judged by fill have a `fill` too, and their `reward` is that.
+    Problems that are judged by fill have a `fill` too, and their `reward` is that. For the
+    odd one among them with an open top, it is the compactness, scaled by the share packed.
     """
     scores = {name: outcomes[name].copy() for name in SCORE_NAMES}
     settings = problems.settings if which is None else problems.settings[which]
     if is_by_fill(problems):
         packed = settings["body_volume"] * (1 - outcomes["unpacked"])
-        scores["reward"] = scores["fill"] = packed / np.maximum(outcomes["room"], 1)
+        if_open = outcomes["compactness"] * (1 - outcomes["unpacked"])
+        fill = np.where(outcomes["room"] > 0, packed / np.maximum(outcomes["room"], 1), if_open)
+        scores["reward"] = scores["fill"] = fill
     return scores
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ class Agent:
         self.recipe, self._seed = model.recipe, seed
         self._architecture = architecture_of(self.recipe)
         self._networks: Any = None
+        self._placement: Callable[..., Episodes] | None = None
         if self.recipe.has_placer or (self._architecture and not self._architecture.twin):
             from tapdist.policies.build import build_networks
 
@@ -58,6 +60,8 @@ class Agent:
         else:
             forward = self._networks["policy"].step
         self.policy = part(architecture.policy)(recipe, forward)
+        if architecture.placement:
+            self._placement = part(architecture.placement)(recipe, model.part("policy"))
 
     def episodes(
         self,
@@ -73,6 +77,8 @@ class Agent:
                 f"this {recipe.policy} model packs {recipe.dims}D boxes, and the load is "
                 f"{5 - recipe.dims}D: use another model"
             )
+        if self._placement:
+            return self._placement(problems, which=which, kept=kept)
         if recipe.can.expects_unseen:
             return Shortlists(problems, recipe.positions, which, kept=kept)
         if not recipe.has_placer:

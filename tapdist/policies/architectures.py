@@ -13,10 +13,12 @@ class Architecture(NamedTuple):
     network: str  # (recipe) -> Network, in torch
     twin: str | None = None  # (recipe, weights) -> Forward: the same function, compiled
     tape: str | None = None  # a twin that is also a Tape
+    placement: str | None = None  # (recipe, weights) -> what makes its Episodes, if they learn too
 
 
 _POINTER = "tapnet.policy:PointerPolicy"
 _LOOKAHEAD, _SURFACE = "lookahead.policy:Lookahead", "surface.policy:Surface"
+_STREAM, _SCREENED = "stream.policy:Stream", "stream.forward:screened_episodes"
 _BUILT_IN = {
     "tapnet": Architecture(
         _POINTER, "tapnet.network:TapNet", "tapnet.forward:CompiledTapNet",
@@ -30,10 +32,14 @@ _BUILT_IN = {
     "surface": Architecture(
         _SURFACE, "surface.network:SurfaceNetwork", "surface.forward:CompiledSurface"
     ),
+    "stream": Architecture(
+        _STREAM, "stream.network:StreamNetwork", "stream.forward:CompiledStream", None, _SCREENED
+    ),
 }  # fmt: skip
 _OWN = {
     "lookahead": Architecture(_LOOKAHEAD, "own_network:OwnLookahead"),
     "surface": Architecture(_SURFACE, "own_network:OwnSurface"),
+    "stream": Architecture(_STREAM, "own_network:OwnStream", placement=_SCREENED),
 }
 
 

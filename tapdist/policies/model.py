@@ -35,12 +35,7 @@ class Model:
 
     def part(self, network: str) -> dict[str, np.ndarray[Any, Any]]:
         """The weights of `policy` or of `placer`."""
-        prefix = f"{network}."
-        return {
-            name.removeprefix(prefix): array
-            for name, array in self.weights.items()
-            if name.startswith(prefix)
-        }
+        return weights_under(self.weights, network)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         from safetensors import numpy as safetensors  # the learner's benchmark runs without it
@@ -87,6 +82,13 @@ class Model:
                 "be run. If you trust it, add --trust-code, or trust_code=True in Python"
             )
         return Model(recipe, weights, description.get("about", {}))
+
+
+def weights_under(
+    weights: dict[str, np.ndarray[Any, Any]], part: str
+) -> dict[str, np.ndarray[Any, Any]]:
+    prefix = f"{part}."
+    return {name.removeprefix(prefix): weights[name] for name in weights if name.startswith(prefix)}
 
 
 def check_shapes(

@@ -18,6 +18,7 @@ class Outputs(NamedTuple):
     logits: Tensor  # [M]
     values: Tensor | None = None  # [M]: the merit still to be gained after a move, in box units
     memory: Tensors | None = None  # [S, ...], to go on from
+    screened: Tensor | None = None  # [M]: the logits by which the moves were shortlisted
 
 
 class Network(nn.Module):
@@ -41,7 +42,7 @@ class Network(nn.Module):
     @torch.inference_mode()
     def step(self, observation: Arrays, counts: Array, memory: Arrays) -> Judgement:
         """The `Forward` of this network, on the CPU."""
-        logits, values, kept = self(
+        logits, values, kept, _ = self(
             self.inputs(observation), torch.from_numpy(counts[None]), to_tensors(memory)
         )
         return Judgement(
@@ -65,6 +66,25 @@ class Deeper(nn.ModuleList):
         for layer in self:
             hidden = hidden + layer(hidden).relu()
         return hidden
+
+
+class Perceptron(nn.Module):
+    """One number for each row: that of its layers, plus `gain` times a weighted sum of the row."""
+
+    def __init__(self, recipe: Recipe, inputs: int, gain: float = 1.0) -> None:
+        super().__init__()
+        narrow, self._gain = (recipe.width + 1) // 2, gain
+        self.wide = nn.Linear(inputs, recipe.width)
+        self.narrow = nn.Linear(recipe.width, narrow)
+        self.head = nn.Linear(narrow, 1)
+        self.direct = nn.Linear(inputs, 1, bias=False)
+        nn.init.zeros_(self.head.weight)
+        nn.init.zeros_(self.direct.weight)
+        self.deeper = Deeper(recipe)
+
+    def score(self, rows: Tensor) -> Tensor:
+        hidden = self.narrow(self.deeper(self.wide(rows).relu_())).relu_()
+        return (self.head(hidden) + self._gain * self.direct(rows))[:, 0]
 
 
 def to_tensors(arrays: Arrays, device: torch.device | str = "cpu") -> Tensors:

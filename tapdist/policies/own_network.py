@@ -1,4 +1,4 @@
-"""A user's `Net(features, outputs)` as the network of the lookahead or the surface policy."""
+"""A user's `Net(features, outputs)` as the network of the lookahead, surface or stream policy."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ from tapdist.kernels.records import Array
 from tapdist.policies.lookahead.layout import LOGIT_GAIN, MOVE_FEATURES, STATE_FEATURES
 from tapdist.policies.network import Network, Outputs, Tensors, group_of
 from tapdist.policies.protocol import Arrays, Judgement
+from tapdist.policies.stream import layout as stream
+from tapdist.policies.stream.network import Screen, outputs_of
 from tapdist.policies.surface.layout import FEATURES
 
 _TRIED_ROWS = 3
@@ -58,7 +60,8 @@ class _OwnNetwork(Network):
             return super().step(observation, counts, memory)
         parts, ends = [], counts.cumsum()
         for state in np.flatnonzero(counts):
-            own = {"moves": observation["moves"][ends[state] - counts[state] : ends[state]]}
+            moves = slice(ends[state] - counts[state], ends[state])
+            own = {name: rows[moves] for name, rows in observation.items()}
             if "states" in observation:
                 own["states"] = observation["states"][state : state + 1]
             parts.append(super().step(own, counts[state : state + 1], memory)[:2])
@@ -93,3 +96,17 @@ class OwnSurface(_OwnNetwork):
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
         values = self._apply_to(observation["moves"].clone())[:, 0]  # it may work in place
         return Outputs(torch.zeros_like(values), values)
+
+
+class OwnStream(_OwnNetwork):
+    """It takes the place of the chooser and the critic, and the screen learns to follow it."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        super().__init__(recipe, stream.UNOPENED, 2)
+        self.screen = Screen()
+
+    def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
+        rows = observation["moves"]
+        logits, layers = self._apply_to(rows[:, : stream.UNOPENED].clone()).unbind(1)
+        first = rows[:, : stream.CONTEXT] @ rows.new_tensor(stream.FIRST_SCORE)
+        return outputs_of(observation, first + logits, layers, self.screen(rows))

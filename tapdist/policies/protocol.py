@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -49,6 +49,17 @@ class Policy(Protocol):
 
     def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
         """`memory` is empty at the first step."""
+
+
+@runtime_checkable
+class Expecting(Policy, Protocol):
+    """A policy for unseen boxes that a search can follow. Its observation has each move's `gains`."""
+
+    def worths(self, episodes: Episodes, moves: Moves, scored: MoveScores) -> Array:
+        """[M]: what each move gains, with all that is expected after it."""
+
+    def worth_if_stuck(self, episodes: Episodes) -> Array:
+        """[S]: what a state has left to gain if no box in reach has a place."""
 
 
 class Tape(Protocol):

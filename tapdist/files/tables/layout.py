@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
-from tapdist.errors import InputError
+from tapdist.errors import InputError, TooLongError
 from tapdist.files.options import HeaderRow
 from tapdist.files.tables.cells import has_figure
 from tapdist.files.tables.doubts import Doubts
@@ -61,6 +61,7 @@ class Wanted(NamedTuple):
     meaning_of: MeaningOf
     is_containers: bool = False
     header_row: HeaderRow | None = None
+    most_rows: int = MAX_ROWS
 
 
 class _Start(NamedTuple):
@@ -74,9 +75,10 @@ class _Start(NamedTuple):
 def locate_table(sheets: list[Sheet], wanted: Wanted, doubts: Doubts) -> Table:
     """The table in the one sheet, or the one way of splitting a text, that has size columns."""
     start = _best_start([_find_header(sheet, wanted) for sheet in sheets], wanted, doubts)
-    rows = [*start.rows, *islice(start.sheet.rows, MAX_ROWS + 2 - len(start.rows[start.index_ :]))]
-    if len(rows) - start.index_ > MAX_ROWS + 1:
-        raise InputError(f"it has over {MAX_ROWS:,} rows: split it")
+    most = wanted.most_rows
+    rows = [*start.rows, *islice(start.sheet.rows, most + 2 - len(start.rows[start.index_ :]))]
+    if len(rows) - start.index_ > most + 1:
+        raise TooLongError(f"it has over {most:,} rows: split it")
     if wanted.header_row == "none":
         width = max(len(row.cells) for row in rows)
         return Table(start.sheet, Header(("",) * width), rows, {})

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
-from tapdist.errors import InputError
+from tapdist.errors import InputError, TooLongError
 from tapdist.files.options import Options
 from tapdist.files.tables.columns import meaning_with, read_columns
 from tapdist.files.tables.doubts import Doubts, name_rows
@@ -17,6 +19,7 @@ from tapdist.files.tables.layout import Wanted, locate_table
 from tapdist.files.tables.lines import Line, read_lines
 from tapdist.files.tables.missing_units import ask_for_units
 from tapdist.files.tables.row_reader import RowReader
+from tapdist.files.tables.sheets.grid import OF_A_LOAD, Limits
 from tapdist.files.tables.sheets.read import read_sheets
 from tapdist.files.tables.sizes import SizeReader, choose_sizes
 from tapdist.problem.decimals import show, show_size
@@ -26,13 +29,35 @@ MAX_TABLE_BOXES = 10 * MAX_BOXES  # in all its loads together
 MAX_LOADS = 20_000
 
 
+class Listed(NamedTuple):
+    """A table whose doubts are settled, with the options that go with it."""
+
+    reader: RowReader
+    loads: list[list[Line]]
+    options: Options
+    unit: str
+    is_counted: bool
+
+    def account(self, instances: list[Instance], count: int) -> str:
+        return _account(self.reader, instances, count, self.is_counted)
+
+
 def read_table(path: Path, options: Options) -> tuple[list[Instance], str]:
     """A valid instance for each load, and the account of them."""
+    reader, loads, options, unit, _ = listed = read_listed(path, options, _by_load, OF_A_LOAD)
+    instances = [build_instance(load, options, unit, reader.notes) for load in loads]
+    return instances, listed.account(instances, sum(len(one.boxes) for one in instances))
+
+
+def read_listed(
+    path: Path, options: Options, group: Callable[[list[Line]], list[list[Line]]], limits: Limits
+) -> Listed:
     dims = len(options.offers[0].container.floor) + 1 if options.offers else 3
     meaning_of = lru_cache(maxsize=4096)(partial(meaning_with, options.columns))
-    wanted, doubts = Wanted(meaning_of, header_row=options.header_row), Doubts()
+    wanted, doubts = Wanted(meaning_of, False, options.header_row, limits.rows), Doubts()
     with doubts.reported():
-        table = locate_table(read_sheets(path, options.sheet, options.encoding), wanted, doubts)
+        sheets = read_sheets(path, options.sheet, options.encoding, limits)
+        table = locate_table(sheets, wanted, doubts)
         columns = read_columns(table, options.columns, doubts)
         twins = choose_sizes(table, columns, dims, doubts)
         reader = RowReader(table, columns, options, doubts)
@@ -40,7 +65,11 @@ def read_table(path: Path, options: Options) -> tuple[list[Instance], str]:
         listing = read_entries(reader, columns, sizes)
         lines, counts = read_lines(listing, dims, sizes.width_first)
         lines = _weighed(reader, lines)
-        loads = _by_load(reader, lines)
+        if not lines and doubts.is_settled:
+            numbers = table.header.numbers
+            where = f"under the header in row {numbers[0]}" if numbers else "in it"
+            raise InputError(f"there are no boxes {where}")
+        loads = group(lines)
         if not options.offers:
             doubts.ask(
                 "a table does not say what to pack into: add --container euro-pallet, "
@@ -50,17 +79,12 @@ def read_table(path: Path, options: Options) -> tuple[list[Instance], str]:
             )
         unit = next((one.unit for one in options.offers if one.unit), options.length_unit or "mm")
         options = _with_units(options, unit, doubts)
-    instances = [build_instance(load, options, unit, reader.notes) for load in loads]
     is_counted = "quantity" in reader.used.values() or counts.is_derived
-    return instances, _account(reader, instances, is_counted)
+    return Listed(reader, loads, options, unit, is_counted)
 
 
-def _by_load(reader: RowReader, lines: list[Line]) -> list[list[Line]]:
+def _by_load(lines: list[Line]) -> list[list[Line]]:
     """The loads come in the order in which the table first names them."""
-    if not lines and reader.doubts.is_settled:
-        numbers = reader.table.header.numbers
-        where = f"under the header in row {numbers[0]}" if numbers else "in it"
-        raise InputError(f"there are no boxes {where}")
     loads: dict[str | None, list[Line]] = defaultdict(list)
     counts: Counter[str | None] = Counter()
     for line in lines:
@@ -68,7 +92,7 @@ def _by_load(reader: RowReader, lines: list[Line]) -> list[list[Line]]:
         counts[line.load] += line.quantity
         if counts[line.load] > MAX_BOXES:
             mend = "" if line.load else ", or plan each order by itself with --column load=HEADER"
-            raise InputError(
+            raise TooLongError(
                 f"row {line.row} brings the load to {counts[line.load]:,} boxes, "
                 f"over the limit of {MAX_BOXES:,}: split it{mend}"
             )
@@ -122,9 +146,9 @@ def _weighed(reader: RowReader, lines: list[Line]) -> list[Line]:
     return lines
 
 
-def _account(reader: RowReader, instances: list[Instance], is_counted: bool) -> str:
+def _account(reader: RowReader, instances: list[Instance], count: int, is_counted: bool) -> str:
     boxes, instance = [box for one in instances for box in one.boxes], instances[0]
-    count, piled = len(boxes), sum(box.position is not None for box in boxes)
+    piled = sum(box.position is not None for box in boxes)
     stops = len({box.stop for box in boxes} - {None})
     parts = [
         f"{count:,} box{'es' * (count > 1)} in {reader.shown_units()}"

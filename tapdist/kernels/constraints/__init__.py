@@ -52,3 +52,8 @@ def bits_with(*hooks: str) -> int:
     """The bits of `Setting.constraints` whose constraints have any of these hooks."""
     has_one = (any(getattr(one, hook) for hook in hooks) for one in CONSTRAINTS)
     return sum(1 << bit for bit, found in enumerate(has_one) if found)
+
+
+def bit_of(name: str) -> int:
+    """That of one constraint, in `Setting.constraints`."""
+    return 1 << [one.name for one in CONSTRAINTS].index(name)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tapdist.kernels.compiled import as_int, helper, hot, kernel
+from tapdist.kernels.compiled import helper, hot, kernel
+from tapdist.kernels.copying import copy_record
 from tapdist.kernels.dtypes import BIN, MOVE, TOP, TURN
-from tapdist.kernels.enumeration import enumerator, suits
+from tapdist.kernels.enumeration import suits
 from tapdist.kernels.episodes import Episodes
-from tapdist.kernels.hooks import goes_first, rank, reset_bin
+from tapdist.kernels.hooks import reset_bin
 from tapdist.kernels.kept import Kept
 from tapdist.kernels.moves import emit
 from tapdist.kernels.objective import box_units
@@ -24,7 +25,6 @@ from tapdist.kernels.placement.sifting import (
     starts_in,
 )
 from tapdist.kernels.records import (
-    NO_LIMIT,
     Array,
     Kind,
     Move,
@@ -35,12 +35,11 @@ from tapdist.kernels.records import (
     Top,
 )
 from tapdist.kernels.surface import survey
-from tapdist.kernels.unseen.maximal import Lists, find_spaces, new_lists, overlap
+from tapdist.kernels.unseen.maximal import Lists, new_lists, overlap
 from tapdist.kernels.unseen.promise import MODEL_WEIGHTS, must_rest, promise, weights_row
-from tapdist.kernels.unseen.sight import MOST_SEEN, Mix, list_seen, mix_of
+from tapdist.kernels.unseen.sharing import most_moves, shortlister
+from tapdist.kernels.unseen.sight import MOST_SEEN, Mix, mix_of
 
-_FEWEST_A_BOX = 3  # moves, however many boxes share the list
-_MOST_BOXES = 32  # that are offered a move into one container
 # Of a base, on one top. Less is tried only for a box with no other place, as on many small ones.
 _LEAST_STABLE_SHARE = 0.02
 
@@ -101,7 +100,7 @@ def _try_spaces(
                 around = Rect(space.x0 - far, space.y0 - far, space.x1 + far, space.y1 + far)
                 for top in site.tops[: site.bin.tops]:
                     if overlap(top, around):
-                        scratch.near[under] = top
+                        copy_record(scratch.near[under], top)
                         under += 1
             near, least = scratch.near[:under], max(int(share * turn.width * turn.depth), 1)
             for top in near:
@@ -134,50 +133,11 @@ def _box_moves(
 
 
 @hot
-def _urgency(site: Site, kind: Kind) -> int:
-    return 2 * rank(site.setting, kind, as_int(0)) + goes_first(site.setting, kind)
+def _mix_of(site: Site, scratch: _Scratch, kinds: Array, seen: Array) -> Mix:
+    return mix_of(site, kinds, seen)
 
 
-@helper
-def _bin_moves(
-    site: Site, scratch: _Scratch, legal: Array, kinds: Array, remaining: Array, length: int,
-    moves: Array,
-) -> int:  # fmt: skip
-    """The moves into one container, of the most urgent boxes that have any."""
-    width = depth = as_int(NO_LIMIT)
-    boxes = 0
-    for index in range(len(legal)):
-        width, depth = min(width, legal[index].width), min(depth, legal[index].depth)
-        boxes += index == 0 or legal[index].kind != legal[index - 1].kind
-    floor = Rect(as_int(0), as_int(0), site.slot.width, site.slot.depth)
-    door = site.slot.width * site.slot.door  # a box gets in only through a space that reaches it
-    tops = site.tops[: site.bin.tops]
-    found = find_spaces(tops, floor, (width, depth), door, site.setting.level, scratch.lists)
-    seen = scratch.seen[: list_seen(site.setting, remaining, scratch.seen)]
-    spaces, mix = scratch.lists.spaces[:found], mix_of(site, kinds, seen)
-    each = min(max(-(-2 * length // (boxes + 1)), _FEWEST_A_BOX), length)
-    count, tried = 0, NO_LIMIT
-    while count == 0:
-        urgency = -1
-        for turn in legal:
-            own = _urgency(site, kinds[turn.kind])
-            urgency = max(urgency, own if own < tried else -1)
-        if urgency < 0:
-            break
-        first, offered, tried = 0, 0, urgency
-        while first < len(legal) and offered < _MOST_BOXES:
-            kind, last = kinds[legal[first].kind], first + 1
-            while last < len(legal) and legal[last].kind == legal[first].kind:
-                last += 1
-            if _urgency(site, kind) == urgency:
-                best = moves[count : count + each]
-                more = _box_moves(site, scratch, mix, spaces, kind, legal[first:last], best)
-                count, offered = count + more, offered + (more > 0)
-            first = last
-    return count
-
-
-_enumerate = enumerator(_bin_moves)
+_enumerate = shortlister(_mix_of, _box_moves)
 
 
 @kernel
@@ -193,7 +153,7 @@ def _fill_shortlists(
         new_lists(room), np.empty(room, TOP), np.zeros(1, MOVE), np.empty(length, SPOT),
         np.zeros(states.carriers.shape[1]), weights, empty,
     )  # fmt: skip
-    most = (2 * length + _FEWEST_A_BOX * (_MOST_BOXES + 1)) * problems.slots.shape[1]
+    most = most_moves(length) * problems.slots.shape[1]
     return _enumerate(problems, states, scratch, length, most, moves, starts, first)
 
 

@@ -17,7 +17,7 @@ from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.records import Array, Problems
 from tapdist.planning.search.attempt import Player
 from tapdist.policies import choice
-from tapdist.policies.surface.policy import Promising, Surface
+from tapdist.policies.protocol import Expecting
 from tapdist.problem.instance import Box, Instance
 
 _MOST_DRAWN_FROM = 64  # placed boxes: the highest, which came last
@@ -55,7 +55,7 @@ def _like_those_placed(view: Instance) -> list[Box]:
     return [Box(id="", size=box.size, weight=box.weight, upright=not may_tip) for box in latest]
 
 
-def _one_container(view: Instance, index: int, copy: int) -> Instance:
+def one_container(view: Instance, index: int, copy: int) -> Instance:
     inside = (box for box in view.placed if (box.container, box.copy) == (index, copy))
     return replace(
         view,
@@ -87,7 +87,7 @@ def _futures(view: Instance, effort: Effort, seed: int) -> tuple[Problems, Key]:
     return assemble(settings, problems.kinds[0][order], slots, placed), key
 
 
-def _play_on(policy: Surface | Promising, episodes: Episodes, worths: Array, depth: int) -> Array:
+def _play_on(policy: Expecting, episodes: Episodes, worths: Array, depth: int) -> Array:
     """[S]: what each state gains in so many steps, and expects after them.
 
     `worths` is [2, S]: what its last move gained, and that with what the move expects.
@@ -101,7 +101,9 @@ def _play_on(policy: Surface | Promising, episodes: Episodes, worths: Array, dep
             break
         scored = policy.score(episodes, moves, {})
         chosen = choice.best(scored.logits, moves.starts)
-        expected = np.where(chosen >= 0, gained + scored.logits[chosen], expected)
+        expected = np.where(
+            chosen >= 0, gained + policy.worths(episodes, moves, scored)[chosen], expected
+        )
         gained = gained + scored.observation["gains"][chosen] * (chosen >= 0)
         if step + 1 < depth:
             episodes.advance(moves, chosen)
@@ -117,8 +119,8 @@ def best_by_futures(
     other moves than the one that was kept, and even none.
     """
     policy, effort = player.policy, effort_for(view, width)
-    assert isinstance(policy, Surface | Promising)
-    problems, key = _futures(_one_container(view, *home), effort, seed)
+    assert isinstance(policy, Expecting)
+    problems, key = _futures(one_container(view, *home), effort, seed)
     episodes = player.placement(problems)
     moves = episodes.list_moves()  # the same in every future
     if not (count := int(moves.counts[0])):
@@ -126,9 +128,10 @@ def best_by_futures(
     scored = policy.score(episodes, moves, {})
     tried = np.argsort(-scored.logits[:count], kind="stable")[: effort.moves]
     chosen = (moves.starts[:-1, None] + tried).ravel()
-    worths = np.stack([scored.observation["gains"][chosen], scored.logits[chosen]])
+    opinions = policy.worths(episodes, moves, scored)
+    worths = np.stack([scored.observation["gains"][chosen], opinions[chosen]])
     episodes.branch(moves, chosen)
     expected = _play_on(policy, episodes, worths, effort.depth).reshape(-1, len(tried))
-    worth = (1 - effort.prior) * expected.mean(axis=0) + effort.prior * scored.logits[tried]
+    worth = (1 - effort.prior) * expected.mean(axis=0) + effort.prior * opinions[tried]
     best = int(np.argmax(worth))
     return key, problems.slots[0], episodes.history[0][best : best + 1]

@@ -11,7 +11,8 @@ from tapdist.planning.shipped import model_for_unseen
 from tapdist.planning.unseen.views import Walk
 from tapdist.policies.agent import Agent
 from tapdist.policies.model import Model, named_model
-from tapdist.policies.surface.policy import Promising, Surface
+from tapdist.policies.protocol import Expecting
+from tapdist.policies.surface.policy import Promising
 
 _BASELINE_MOVES = 16  # that Random chooses among, and that a search with Greedy starts from
 _SHORTLISTS = partial(Shortlists, length=_BASELINE_MOVES, weights=WEIGHTS)
@@ -32,7 +33,7 @@ def player_for_unseen(model: Model, seed: int = 0) -> Player | None:
 
 def can_search(player: Player) -> bool:
     """Random has no opinion to search with."""
-    return isinstance(player.policy, Surface | Promising)
+    return isinstance(player.policy, Expecting)
 
 
 def player_that_suits(walk: Walk) -> Player:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tapdist.kernels.compiled import approximate, as_int, helper, kernel
+from tapdist.kernels.copying import copy_record, write
 from tapdist.kernels.dtypes import TOP
 from tapdist.kernels.landing import envelope_of
 from tapdist.kernels.records import MILLION, NO_LIMIT, Array, Move, Problems, Rect, Site, States
@@ -16,6 +17,7 @@ from tapdist.kernels.transition import site_of
 from tapdist.kernels.unseen.maximal import Lists, find_plateaus, find_spaces, new_lists
 from tapdist.kernels.unseen.promise import must_rest
 from tapdist.kernels.unseen.sight import MOST_SEEN, Mix, floor_side, list_seen, mix_of
+from tapdist.policies.scaling import squash
 from tapdist.policies.surface import layout
 from tapdist.policies.surface.layout import FEATURES, WINDOW, Context, Last
 from tapdist.policies.surface.prospects import POSE, covered_by, describe_prospects, list_poses
@@ -25,8 +27,6 @@ from tapdist.policies.surface.room import (
     Room,
     describe_room,
     headroom_at,
-    squash,
-    write,
 )
 
 _LEAST_LONGEST = 1.9  # steps: while no box is as long as this, the step is halved
@@ -77,7 +77,7 @@ def _describe_context(site: Site, mix: Mix, gauge: Gauge, may_tip: bool) -> Cont
 def _room_after(site: Site, move: Move, step: float, scratch: _Scratch) -> Room:
     count, slot = site.bin.tops, site.slot
     for index in range(count):
-        scratch.tops[index] = site.tops[index]
+        copy_record(scratch.tops[index], site.tops[index])
     if move.width:
         set_top(scratch.tops[NEW_TOP], envelope_of(move), move.z + move.height)
         count = cover(scratch.tops, count)

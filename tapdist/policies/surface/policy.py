@@ -33,13 +33,20 @@ def _youth(episodes: Episodes, moves: Array) -> Array:
     return (_YOUTH_COST * older).astype(np.float32)
 
 
-class Surface:
+class ByWorth:
+    """A policy whose logits are what its moves are worth, in the units of its gains."""
+
+    trust = 0.0
+
+    def worths(self, episodes: Episodes, moves: Moves, scored: MoveScores) -> Array:
+        return scored.logits
+
+
+class Surface(ByWorth):
     """Takes the move that wastes the least: at once, and in all that it expects afterwards.
 
     Its gains and values are wastes, negated so that more is better.
     """
-
-    trust = 0.0
 
     def __init__(self, recipe: Recipe, network: Forward) -> None:
         self._network, self._guidance = network, np.float32(recipe.guidance)
@@ -93,10 +100,8 @@ class Guided:
         return replace(scored, logits=scored.logits + self._weight * promise.astype(np.float32))
 
 
-class Promising:
+class Promising(ByWorth):
     """Takes the move with the best hand-written score."""
-
-    trust = 0.0
 
     def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
         promise = moves.records["promise"].astype(np.float32)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from tapdist.kernels.bodies import gaps_of
 from tapdist.kernels.compiled import approximate, as_int, helper
+from tapdist.kernels.copying import write
 from tapdist.kernels.dtypes import dtype_of
 from tapdist.kernels.hooks import accepts, allows_turn
 from tapdist.kernels.landing import area_of
@@ -11,9 +12,10 @@ from tapdist.kernels.precedence import can_grip, is_free, turned
 from tapdist.kernels.records import TOP_FACE, Array, Kind, Move, Problems, Record, Site, X, Y, Z
 from tapdist.kernels.scores import floor_area
 from tapdist.kernels.transition import edge_range
+from tapdist.policies.scaling import squash
 from tapdist.policies.surface import layout
 from tapdist.policies.surface.layout import Prospect, Waiting
-from tapdist.policies.surface.room import Gauge, Room, headroom_at, resting_size, squash, write
+from tapdist.policies.surface.room import Gauge, Room, headroom_at, resting_size
 
 _NO_REST = 10.0  # steps over the peak, for a box with no place to rest
 

@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tapdist.kernels.compiled import approximate, as_int, helper
+from tapdist.kernels.copying import write
 from tapdist.kernels.landing import area_of
 from tapdist.kernels.records import Array, Site
 from tapdist.kernels.scores import floor_area
 from tapdist.kernels.unseen.maximal import Space
+from tapdist.policies.scaling import squash
 from tapdist.policies.surface import layout
 from tapdist.policies.surface.layout import LADDER, SHAPES, SIDES, WINDOW, Whole
 
@@ -36,19 +38,6 @@ class Room(NamedTuple):
     tops: Array
     spaces: Array
     plateaus: Array
-
-
-@approximate
-def write(row: Array, start: int, values: tuple[float, ...]) -> None:
-    for value in values:
-        row[start] = value
-        start += 1
-
-
-@approximate
-def squash(value: float) -> float:
-    """Leave small values nearly as they are, and keep all within ±3."""
-    return 3 * value / (3 + abs(value))
 
 
 @approximate

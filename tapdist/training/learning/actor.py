@@ -48,7 +48,8 @@ class Actor:
         which = np.arange(len(drawn.problems.settings)).repeat(recipe.rollouts)
         episodes = agent.episodes(with_objectives(drawn.problems), which, rng)
         # The surface policy needs no random moves, since its streams bring chance enough.
-        sampling, by_value = rng if recipe.can.explores else None, recipe.can.expects_unseen
+        sampling = rng if recipe.can.explores else None
+        by_value = recipe.can.expects_unseen and not recipe.can.explores
         policy = Guided(agent.policy, now.guidance) if by_value else agent.policy
         played = rollout(policy, episodes, sampling, keeps_best=by_value)
         steps, rewards, shortfalls, scores = self._objective(drawn, episodes, played)

@@ -13,6 +13,10 @@ from tapdist.training.learning.loss import Choices, expectation, traced_returns
 
 # Shares of a move's own gain, and of those before it, by regression on generated 2D and 3D piles.
 _GIVEN_BACK, _PAST_GIVEN_BACK = 0.7, 0.3
+# Of `paired`, chosen on generated warehouses. Spreads are in layers of boxes.
+_USUAL_SPREAD, _LEAST_SPREAD = 0.1, 0.01
+_CRITIC_TRACE = 0.7
+_SHARED_ERROR = 0.9  # of the error that all rollouts of an instance have, the share that is let be
 
 
 class Evidence(NamedTuple):
@@ -25,6 +29,7 @@ class Evidence(NamedTuple):
     shortfalls: Tensor  # [S]: what the end added to the gains
     members: Tensor  # [S, B]: 1 where an episode is of that batch
     critic: Callable[[], Tensor]  # [S]: the reward that is expected of each instance
+    scales: Tensor | None = None  # [M]: the size of a gain that matters, where it varies
 
     @torch.no_grad()
     def returns(self, values: Tensor | None, trace: float) -> Tensor:
@@ -99,6 +104,42 @@ def _gae(evidence: Evidence, recipe: Recipe) -> Estimate:
     return Estimate(advantages, evidence.gains + later, _value_loss(evidence, returns))
 
 
+def _in_groups(values: Tensor, made: Tensor, rollouts: int) -> tuple[Tensor, Tensor]:
+    """[T, S] twice: the sum over the rollouts of each one's instance that moved, and their count."""
+    sums, counts = (
+        (one * made).unflatten(1, (-1, rollouts)).sum(2) for one in (values, 1.0 + 0 * values)
+    )
+    return sums.repeat_interleave(rollouts, 1), counts.repeat_interleave(rollouts, 1)
+
+
+def _paired(evidence: Evidence, recipe: Recipe) -> Estimate:
+    """As `gae`, with each surprise set against those of the other rollouts at the same step.
+
+    They meet the same boxes, so the luck of the stream cancels, which is most of the noise. The
+    critic too learns mainly from how they differ, since only that tells one move from another.
+    """
+    assert evidence.values is not None and evidence.gains is not None
+    assert evidence.scales is not None
+    choices, later, made = evidence.choices, evidence.values.detach(), evidence.choices.made
+    scales, rollouts = choices.chosen(evidence.scales), recipe.rollouts
+    with torch.no_grad():
+        surprises = (evidence.returns(later, recipe.trace) - choices.chosen(later)) / scales * made
+        sums, counts = _in_groups(surprises, made, rollouts)
+        surprises = surprises - (sums - surprises) / (counts - 0.5).clamp(min=1)
+        # An instance whose outcomes scatter widely, as panels do, would drown the others.
+        squares, _ = _in_groups(surprises.square(), made, rollouts)
+        spreads = (squares.sum(0) / counts.sum(0).clamp(min=1) + _LEAST_SPREAD**2).sqrt()
+        weights = (_USUAL_SPREAD / spreads).sqrt()
+        worth = evidence.gains + later
+        worth = worth - expectation(choices, worth).flatten().index_select(0, choices.state)
+        worth = worth / evidence.scales * weights.index_select(0, choices.state % len(weights))
+    errors = (choices.chosen(evidence.values) - evidence.returns(later, _CRITIC_TRACE)) / scales
+    sums, _ = _in_groups(errors, made, rollouts)
+    errors = errors - _SHARED_ERROR * sums / counts.clamp(min=1) * (counts > 1)
+    losses = nn.functional.huber_loss(errors, torch.zeros_like(errors), reduction="none")
+    return Estimate(weights * surprises, worth, choices.means(weights * losses))
+
+
 ESTIMATORS: dict[str, Callable[[Evidence, Recipe], Estimate]] = {
-    "shared": _shared, "critic": _critic, "gae": _gae, "td": _td,
+    "shared": _shared, "critic": _critic, "gae": _gae, "td": _td, "paired": _paired,
 }  # fmt: skip

@@ -57,7 +57,7 @@ class Gradients:
         statistics = self._backward(trajectories, progress, known)
         gradient = trainable.gradient.numpy().copy() if needs_torch else np.zeros_like(vector)
         if tape:
-            logits, values, _ = known["policy"]
+            logits, values, *_ = known["policy"]
             for_values = None if values is None else _gradient_of(values)
             views = trainable.split(gradient)
             for name, part in tape.backward(_gradient_of(logits), for_values).items():
@@ -77,7 +77,7 @@ class Gradients:
     ) -> tuple[Tensor, Tensors]:
         recipe, network = self._recipe, cast(Network, self.trainable.networks[name])
         observation, counts, chosen, old_log_chances = group.played[name]
-        logits, values, _ = outputs or network(observation, counts, {})
+        logits, values, _, screened = outputs or network(observation, counts, {})
         choices = loss.review(logits, counts, chosen, group.members)
         evidence = Evidence(
             choices,
@@ -87,6 +87,7 @@ class Gradients:
             group.shortfalls,
             group.members,
             lambda: self.trainable.critics[name](network.summary(observation, counts)),
+            observation.get("scales"),
         )
         advantages, worth, value_loss = ESTIMATORS[recipe.estimator](evidence, recipe)
         total, statistics = logits.new_zeros(group.members.shape[1]), Tensors()
@@ -96,6 +97,9 @@ class Gradients:
             )
         if value_loss is not None:
             total, statistics["value_loss"] = total + value_loss, value_loss.detach()
+        if screened is not None:
+            straying = loss.imitation_loss(choices, screened)
+            total, statistics["screen_loss"] = total + straying, straying.detach()
         return total, statistics
 
 

@@ -43,6 +43,13 @@ def expectation(choices: Choices, worth: Tensor) -> Tensor:
     return total.view_as(choices.made)
 
 
+def imitation_loss(choices: Choices, logits: Tensor) -> Tensor:
+    """[B]: the cross-entropy from the policy's chances to those of other [M] logits."""
+    others = group_log_softmax(logits, choices.state, choices.made.numel())
+    taught = choices._replace(log_chances=choices.log_chances.detach())
+    return -choices.means(expectation(taught, others))
+
+
 def traced_returns(
     choices: Choices, gains: Tensor, values: Tensor, shortfalls: Tensor, trace: float
 ) -> Tensor:

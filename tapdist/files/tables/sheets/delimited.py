@@ -8,29 +8,27 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from tapdist.errors import InputError
+from tapdist.errors import InputError, TooLongError
 from tapdist.files.tables.cells import Cell
 from tapdist.files.tables.headers.meanings import read_header
 from tapdist.files.tables.sheets.grid import MAX_COLUMNS, Row, Sheet, text_cell
 from tapdist.files.text import CODE_PAGES, decode
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-# A little more than a spreadsheet holds, since an export may have all its blank rows and cells.
-_MOST_LINES = 1_100_000
-_MOST_CELLS = 17_000
+_MOST_CELLS = 17_000  # a little more than a spreadsheet holds, since an export may have them all
 _RARER_PAGES = ("cp1254", "cp1256")  # Turkish and Arabic, which only their headers give away
 _HEAD = 4_000  # bytes in which headers are looked for, to tell the code page
 
 
-def text_sheets(data: bytes, encoding: str | None) -> list[Sheet]:
+def text_sheets(data: bytes, encoding: str | None, most_lines: int) -> list[Sheet]:
     text, encoding = decode(data, encoding or _code_page_of_headers(data[:_HEAD]))
     if re.match(r"\s*<(\?xml|!doctype|html|table|meta|head)", text[:200], re.IGNORECASE):
         raise InputError(
             "it is a web page or XML, whatever its name says: open it in a spreadsheet and save "
             "it as .xlsx"
         )
-    if max(text.count("\n"), text.count("\r")) > _MOST_LINES:
-        raise InputError(f"it has over {_MOST_LINES:,} lines, counting blank ones: shorten it")
+    if max(text.count("\n"), text.count("\r")) > most_lines:
+        raise TooLongError(f"it has over {most_lines:,} lines, counting blank ones: shorten it")
     declared = re.match(r'"?sep=(.)"?[\r\n]', text)
     return [
         Sheet(

@@ -12,12 +12,25 @@ from typing import NamedTuple
 
 from tapdist.errors import InputError
 from tapdist.files.tables.cells import Cell, Measure
+from tapdist.files.text import MEGABYTE
 from tapdist.files.units import unit_named
 from tapdist.problem.decimals import exact
 from tapdist.problem.instance import MAX_BOXES
 
 MAX_ROWS = 5 * MAX_BOXES  # that are not blank; rows of quantity 0 add no box
 MAX_COLUMNS = 256
+
+
+class Limits(NamedTuple):
+    """On a table's size."""
+
+    rows: int
+    lines: int  # of text, with blank ones: an export may have all that a spreadsheet holds
+    size: int  # in bytes
+
+
+OF_A_LOAD = Limits(MAX_ROWS, 1_100_000, 20 * MEGABYTE)
+OF_A_LOG = Limits(1_500_000, 3_000_000, 200 * MEGABYTE)
 
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
 

@@ -7,19 +7,20 @@ from pathlib import Path
 from tapdist.errors import InputError
 from tapdist.files.tables.sheets.archive import Archive
 from tapdist.files.tables.sheets.delimited import text_sheets
-from tapdist.files.tables.sheets.grid import Sheet
+from tapdist.files.tables.sheets.grid import OF_A_LOAD, Limits, Sheet
 from tapdist.files.tables.sheets.ods import CONTENT, ods_sheets
-from tapdist.files.text import MEGABYTE, read_bytes
+from tapdist.files.text import read_bytes
 
-MAX_TABLE_BYTES = 20 * MEGABYTE
 _MOST_SHEETS = 1_000
 
 
-def read_sheets(path: Path, wanted: str | None, encoding: str | None) -> list[Sheet]:
+def read_sheets(
+    path: Path, wanted: str | None, encoding: str | None, limits: Limits = OF_A_LOAD
+) -> list[Sheet]:
     """The sheets of a workbook, or the ways in which a text file can be split into cells."""
-    data = read_bytes(path, MAX_TABLE_BYTES)
+    data = read_bytes(path, limits.size)
     if (sheets := _workbook_sheets(data)) is None:
-        return text_sheets(data, encoding)
+        return text_sheets(data, encoding, limits.lines)
     if len(sheets) > _MOST_SHEETS:
         raise InputError(f"it has over {_MOST_SHEETS:,} sheets: copy the table into a new workbook")
     if wanted is None:
