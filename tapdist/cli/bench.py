@@ -12,7 +12,7 @@ from tapdist.errors import InputError
 
 log = logging.getLogger(__name__)
 USUAL_PARTS = ("quality", "training", "race")
-PARTS = (*USUAL_PARTS, "scaling", "unseen", "cell", "learner")
+PARTS = (*USUAL_PARTS, "scaling", "unseen", "cell", "compute", "learner")
 DEVICES = ("auto", "cpu", "cuda", "mps")
 KEYS = """\
 keys:
@@ -20,9 +20,10 @@ keys:
   parts=scaling                 what more actors bring (about 15 minutes, and 8 GB of memory)
   parts=unseen                  conveyors, covered piles and overfull piles
   parts=cell                    plans built in a physics engine, and the time of tapdist serve
+  parts=compute                 fill against minutes of training (two and a half hours)
   parts=learner device=auto     the learner alone, which needs only torch, NumPy and Numba
   effort=1                      scales the number of piles and the length of the runs
-  plot=FILE                     the plot of quality against time (TAPDIST_HOME/quality.png)"""
+  plot=FILE                     of quality (TAPDIST_HOME/quality.png), with compute.png beside it"""
 
 
 def register(commands: Any) -> None:
@@ -106,6 +107,13 @@ def run(args: argparse.Namespace) -> None:
 
         _show({"a server's steps with 100 boxes placed": cell.bench_server(effort)})
         _show({"plans that are built with errors": cell.bench_builds(effort)})
+    if "compute" in parts:
+        from tapdist.evaluation.bench import compute
+
+        _show({"fill against core-minutes": (curve := compute.bench_compute(effort))})
+        plot.parent.mkdir(parents=True, exist_ok=True)
+        compute.plot(curve, picture := plot.with_name("compute.png"))
+        log.info("Wrote %s", picture)
     if "learner" in parts:
         from tapdist.evaluation.bench import learner
 

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 from tapdist.cli.load_options import add_load_options, load_options
 from tapdist.cli.model_options import Once, add_trust_option
-from tapdist.errors import InputError
+from tapdist.errors import InputError, TooLongError
 
 if TYPE_CHECKING:
     from tapdist.config.recipe import Recipe
-    from tapdist.evaluation.suite import Evaluation
+    from tapdist.planning.suite import Evaluation
     from tapdist.policies.model import Model
     from tapdist.problem.instance import Instance
 
@@ -28,6 +28,7 @@ examples:
   tapdist eval piles.jsonl --model greedy --beam 16 --json
   tapdist eval conf=3d --model models:/tap-3d@champion --count 500
   tapdist eval piles.jsonl --model my-model --against lookahead-3d -o rows.csv
+  tapdist eval log.csv --container euro-pallet:1500 --upright --reach 1 --count any
   tapdist eval piles.jsonl reward=mine:score --model my-model --trust-code
 
 With conf=NAME the instances are generated, --count is their number (default: 10,000 boxes'
@@ -79,17 +80,23 @@ def run(args: argparse.Namespace) -> None:
 
         check_output(args.output, 2, ROW_FORMATS)
     instances, recipe = (_read(args, files[0]), None) if files else _generate(args)
-    from tapdist.evaluation.suite import evaluate, paired_lead
     from tapdist.planning.pack import Packer
+    from tapdist.planning.suite import evaluate, paired_lead
 
     names = [args.model, *([args.against] if args.against else [])]
     models = [_model(args, name, recipe) for name in names]
     beam = 1 if args.beam is None and args.time is None else args.beam
     reward = recipe.reward if recipe else keys.get("reward")
     found = [evaluate(instances, Packer(one, beam, args.time, args.seed), reward) for one in models]
-    result: dict[str, Any] = found[0].means | (paired_lead(*found) if args.against else {})
+    result: dict[str, Any] = found[0].means | (
+        paired_lead(found[0], found[-1]) if args.against else {}
+    )
     if result.get("lead_measure") == "reward" and any(one.means["unpacked"] for one in found):
         log.warning("Warning: the lead is in R, which does not count the boxes left unpacked.")
+    if files and all(one.arrival for one in instances) and "fill" in result:
+        result["closed_fills"] = found[0].closed_fills
+        if len(instances) == 1 and result["unpacked"] and instances[0].containers[0].count == 1:
+            log.info("It stopped at the first full container. For the whole log, add --count any.")
     if args.output:
         _write_rows(args.output, instances, found)
     if recipe and not recipe.own_code and not (models[0] and models[0].recipe.own_code):
@@ -112,8 +119,8 @@ def _model(args: argparse.Namespace, name: str | None, recipe: Recipe | None) ->
 
 
 def _write_rows(path: Path, instances: list[Instance], found: list[Evaluation]) -> None:
-    from tapdist.evaluation.suite import leads
     from tapdist.files.write import write_rows
+    from tapdist.planning.suite import leads
 
     rows: list[dict[str, Any]] = [
         {"instance": number, "id": instance.id, **row}
@@ -127,11 +134,18 @@ def _write_rows(path: Path, instances: list[Instance], found: list[Evaluation]) 
 
 
 def _read(args: argparse.Namespace, file: str) -> list[Instance]:
-    from tapdist.files.load import load
+    from tapdist.evaluation.logs import pieces_of
+    from tapdist.files.load import is_table, load, load_log
 
     if args.output and args.output.exists() and Path(file).exists() and args.output.samefile(file):
         raise InputError(f"{args.output} is the input: give -o another name")
-    return load(Path(file), **load_options(args))
+    options = load_options(args)
+    try:
+        return load(Path(file), **options)
+    except TooLongError:
+        if not (is_table(Path(file)) and options.keys() & {"reach", "preview", "open"}):
+            raise
+    return pieces_of(load_log(Path(file), **options))
 
 
 def _generate(args: argparse.Namespace) -> tuple[list[Instance], Recipe]:
@@ -150,17 +164,9 @@ def _generate(args: argparse.Namespace) -> tuple[list[Instance], Recipe]:
     return generate(args.overrides, count, args.seed), recipe
 
 
-def _lead_in_words(result: dict[str, Any]) -> str:
-    measure, low, high = result["lead_measure"], result["lead_low"], result["lead_high"]
-    lead = f"{result['lead']:+.4f} in {measure.replace('_', ' ')}"
-    lead += f" over {result['against'][measure]:.4f}"
-    if low is None:
-        return f"{lead}. One instance gives no interval"
-    verdict = "ahead" if low > 0 else "behind" if high < 0 else "no clear difference"
-    return f"{lead}, with a 95% interval of {low:+.4f} to {high:+.4f}: {verdict}"
-
-
 def _describe(result: dict[str, Any]) -> str:
+    from tapdist.evaluation.logs import closed_in_words
+    from tapdist.planning.suite import lead_in_words
     from tapdist.problem.plan import SCORE_NAMES
 
     lines = [f"{'instances':<14}{result['instances']}"]
@@ -169,10 +175,15 @@ def _describe(result: dict[str, Any]) -> str:
         lines.append(f"{'own reward':<14}{result['own_reward']:.6g}")
     if "fill" in result:
         lines.append(f"{'fill':<14}{result['fill']:.2%} of the containers in use")
+    if "closed_fills" in result:
+        closed = zip(
+            ("closed", "each fills"), closed_in_words(result["closed_fills"]), strict=False
+        )
+        lines += [f"{name:<14}{text}" for name, text in closed]
     lines.append(f"{'unpacked':<14}{result['unpacked']:.2%} of the boxes")
     lines.append(f"{'planning':<14}{result['ms_per_instance']:.3f} ms an instance")
     if "lead" in result:
-        lines.append(f"{'lead':<14}{_lead_in_words(result)}")
+        lines.append(f"{'lead':<14}{lead_in_words(result)}")
     if "rolling" in result:
         lines += ["", "Reward in one pass on larger piles", "boxes   model  greedy"]
         for boxes, sides in result["rolling"].items():

@@ -67,7 +67,7 @@ class Recipe:
     placement: Literal[
         "lb", "mul", "macs", "local-pnet", "global-pnet", "local-global-pnet", "learned"
     ] = "lb"
-    # Offered by placement=learned for each box and orientation; where boxes are unseen, for each box.
+    # Offered by placement=learned for each turn of a box; where boxes are unseen, for each box.
     positions: int = 4
     guidance: float = 0.0  # the weight of the hand-written score in the choices of policy=surface
     network: str | None = None  # `module:name`, in place of the policy's own

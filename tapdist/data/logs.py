@@ -35,7 +35,7 @@ def shuffled(source: Log, boxes: int, rng: np.random.Generator) -> Instance:
 
 
 def _stretch(source: Log, place: float, boxes: int) -> Instance:
-    """It starts `place` of the way through, and outlasts its container. The log's end wraps round."""
+    """It starts `place` of the way through, and outlasts its container. The end wraps round."""
     arrival, usual = source.load.arrival, _usual_length(source, boxes)
     assert arrival
     start = int(place * (len(source) - usual + 1 if len(source) >= 2 * usual else len(source)))

@@ -155,12 +155,15 @@ class Sampler:
         """The same as `problems`, as instances."""
         return _instances(self.recipe, count, rng, self.held_out)
 
+    @property
+    def has_conveyor(self) -> bool:
+        return self.recipe.has_conveyor or bool(_logs_in(self.held_out))
+
     def independent(self, count: int) -> int:
         """Into how many groups of neighbours so many `instances` fall that share few boxes."""
         if self.recipe.order == "keep":
             return min(logs.separate_stretches(_logs_in(self.held_out), self.recipe.boxes), count)
-        is_redrawn = self.held_out and not _logs_in(self.held_out)
-        return min(len(self.held_out), count) if is_redrawn else count
+        return count
 
 
 def _draw(recipe: Recipe, count: int, rng: np.random.Generator, loads: Loads) -> Drawn:

@@ -137,10 +137,11 @@ def _products(dice: _Dice, sizes: Array, upright: bool) -> list[Box]:
     elif dice.chance(0.1):  # a few are fragile
         limits[rng.random(count) < 0.2] = grams.mean() * dice.between(0.5, 4)
     carries = rng.random(count) >= 0.05 * dice.chance(0.05)
+    each = zip(boxes, grams, limits, carries.tolist(), strict=True)
     return [
         replace(box, weight=Fraction(int(weight), 1000), stackable=stackable,
                 max_load=Fraction(int(limit), 1000) if limit < math.inf else None)
-        for box, weight, limit, stackable in zip(boxes, grams, limits, carries.tolist(), strict=True)
+        for box, weight, limit, stackable in each
     ]  # fmt: skip
 
 

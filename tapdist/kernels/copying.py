@@ -1,5 +1,4 @@
-"""Copies that Numba's own code makes slowly: it takes a record apart into bytes, and a tuple by a
-jump for each entry."""
+"""Quick copies. Numba's own take a record apart into bytes, and jump for each entry of a tuple."""
 
 from __future__ import annotations
 
@@ -33,8 +32,8 @@ def _type_copy(context: Any) -> Any:
 
 @lower_builtin(copy_record, types.Record, types.Record)
 def _lower_copy(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    size = cgutils.intp_t(signature.args[0].size)
-    cgutils.raw_memmove(builder, *arguments, size, 1)
+    (target, source), size = arguments, cgutils.intp_t(signature.args[0].size)
+    cgutils.raw_memmove(builder, target, source, size, 1)
     return context.get_dummy_value()
 
 

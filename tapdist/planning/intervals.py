@@ -28,3 +28,8 @@ def interval(values: Sequence[float]) -> tuple[float, float]:
     """The 95% interval of the mean of two or more values."""
     mean, half = fmean(values), _students_t(len(values) - 1) * standard_error(values)
     return mean - half, mean + half
+
+
+def group_means(values: Sequence[float] | np.ndarray, groups: int) -> list[float]:
+    """Of so many groups of neighbours. Values that share their luck count as one."""
+    return [float(group.mean()) for group in np.array_split(np.asarray(values), groups)]

@@ -64,7 +64,7 @@ class Packer:
     """A model and an amount of effort, ready for any number of valid instances.
 
     With no effort given, a named model makes one pass and no model means a modest search. Where
-    boxes are unseen, it is one pass either way.
+    boxes are unseen, it is one pass either way, but for a long queue in sight.
     """
 
     def __init__(self, model: ModelChoice, beam: int | None, time: float | None, seed: int) -> None:

@@ -37,5 +37,6 @@ def precompile() -> None:
         pack_all(piles, model, beam=2)
     blocking_edges(piles[0])
     pack_all(_orders(), beam=2)
+    pack_all(_orders()[-1:], "conveyor", beam=2)
     layer = np.zeros((1, LANES), np.float32)  # as for a TAP-Net with a `depth`
     deep_scores(residuals_of(Recipe(width=LANES), {}), layer, layer[0])

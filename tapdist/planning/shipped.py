@@ -8,9 +8,7 @@ from tapdist.kernels.records import NO_LIMIT
 from tapdist.problem.instance import Container, Instance, Number
 
 FOR_OVERFULL_PILES = "overfull-pile"
-_MOST_ACROSS = 6  # times that the longest box may fit across a floor that the models know
-# On wider floors Greedy is as good on a conveyor, and quicker. It takes a few boxes to tell.
-_MOST_ACROSS_BELT, _FAIR_SAMPLE = 3.3, 8
+_MOST_ACROSS = 6  # times that the longest box may fit across a floor that the surface models know
 
 
 def model_for_known(dims: int, is_load: bool, has_pile: bool) -> str:
@@ -22,20 +20,28 @@ def _room(container: Container) -> Number:
     return math.prod(container.floor) * (container.height or NO_LIMIT)
 
 
+def _is_a_puzzle(view: Instance) -> bool:
+    """Whether it is like PCT's benchmark: a cube with no unit, and none of a warehouse's limits."""
+    boxes = view.boxes + view.placed
+    return (
+        view.unit is None
+        and all(one.floor == (one.height, one.height) for one in view.containers)
+        and not view.is_for_a_robot
+        and all(box.max_load is None and box.stackable for box in boxes)
+    )
+
+
 def model_for_unseen(view: Instance, longest_placed: Number = 0) -> str:
-    """A shipped model where one was trained on the like, and else Greedy."""
+    """`cell`, unless another was trained on just this kind of problem."""
     rules, containers = view.rules, view.containers
-    if any(container.door for container in containers):
-        return "greedy"
     floor = math.prod(max(containers, key=_room).floor) ** (1 / (view.dims - 1))  # opened first
-    boxes = len(view.boxes) + len(view.placed)
-    across = _MOST_ACROSS_BELT if view.arrival and boxes >= _FAIR_SAMPLE else _MOST_ACROSS
-    if across * max(longest_placed, *(max(box.size) for box in view.boxes)) < floor:
-        return "greedy"
-    has_lids = view.dims == 3 and all(container.height for container in containers)
+    is_wide = _MOST_ACROSS * max(longest_placed, *(max(box.size) for box in view.boxes)) < floor
+    if is_wide or any(container.door for container in containers):
+        return "cell"
     if view.arrival is None:
+        has_lids = view.dims == 3 and all(container.height for container in containers)
         return FOR_OVERFULL_PILES if has_lids else "covered-pile"
-    if not has_lids:
-        return "greedy"
+    if not _is_a_puzzle(view):
+        return "cell"
     must_rest = rules.stable or rules.should_stand or rules.min_support
     return "conveyor-stable" if must_rest else "conveyor"

@@ -53,7 +53,7 @@ class Policy(Protocol):
 
 @runtime_checkable
 class Expecting(Policy, Protocol):
-    """A policy for unseen boxes that a search can follow. Its observation has each move's `gains`."""
+    """A policy for unseen boxes that a search can follow. It observes each move's `gains`."""
 
     def worths(self, episodes: Episodes, moves: Moves, scored: MoveScores) -> Array:
         """[M]: what each move gains, with all that is expected after it."""

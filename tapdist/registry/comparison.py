@@ -13,6 +13,7 @@ from tapdist.errors import InputError
 from tapdist.kernels.encoding import encode
 from tapdist.kernels.records import Problems
 from tapdist.planning.exam import own_scores
+from tapdist.planning.intervals import group_means
 from tapdist.planning.scoring import is_by_fill, rewards
 from tapdist.policies.model import Model
 from tapdist.problem.instance import Instance
@@ -70,10 +71,16 @@ def compare(challenger: Model, holder: Model) -> Comparison:
             _count(sampler), held_out_rng("promotion")
         )
         scores = (own_scores(model, loads, holder.recipe.reward)["reward"] for model in models)
-        return replace(paired_test(*scores), measure=holder.recipe.reward)
+        return replace(_tested(sampler, *scores), measure=holder.recipe.reward)
     sides = [(model, _problems(model, sampler)) for model in models]
-    outcome = paired_test(*(rewards(*side)[:, -1] for side in sides))
+    outcome = _tested(sampler, *(rewards(*side)[:, -1] for side in sides))
     return replace(outcome, measure="fill" if is_by_fill(sides[1][1]) else "R")
+
+
+def _tested(sampler: Sampler, *sides: np.ndarray) -> Comparison:
+    """Stretches of a log that overlap are not separate evidence, so they are taken together."""
+    groups = sampler.independent(len(sides[0]))
+    return paired_test(*(np.array(group_means(side, groups)) for side in sides))
 
 
 def _count(sampler: Sampler) -> int:
@@ -81,13 +88,13 @@ def _count(sampler: Sampler) -> int:
     recipe = sampler.recipe
     if recipe.data in (*PILE_GENERATORS, "uniform"):
         return PILES
-    is_belt = recipe.has_conveyor or any(load.arrival for load in sampler.held_out)
-    return STREAMS if is_belt or "data" in recipe.own_code else LOADS
+    return STREAMS if sampler.has_conveyor or "data" in recipe.own_code else LOADS
 
 
 def _distinct_loads(sampler: Sampler) -> list[Instance]:
     """The user's held-out loads count once each: drawing them again would fake the evidence."""
-    return list(sampler.held_out[:LOADS]) if _count(sampler) == LOADS else []
+    loads = [load for load in sampler.held_out[:LOADS] if isinstance(load, Instance)]
+    return loads if _count(sampler) == LOADS else []
 
 
 def _problems(model: Model, sampler: Sampler) -> Problems:

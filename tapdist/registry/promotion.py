@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from filelock import FileLock
 
+from tapdist.config.recipe import GENERATORS
 from tapdist.errors import InputError
 from tapdist.policies.model import Model, Trust
 from tapdist.registry.comparison import compare
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from mlflow.entities.model_registry import ModelVersion
 
 log = logging.getLogger(__name__)
+_BEHIND = "behind_default"
 _TAG_LENGTH = 1000  # MLflow refuses a very long one
 
 
@@ -46,13 +48,17 @@ def register(client: MlflowClient, run_id: str, model_dir: Path | str, name: str
 def promote(
     client: MlflowClient, version: ModelVersion, force: bool = False, trust: Trust = False
 ) -> Promotion:
-    """Give the version the champion alias if there is no holder, or it beats the holder."""
+    """Give the version the champion alias if it beats any holder, and is not behind the default."""
     with FileLock(home() / "champion.lock"):  # else two challengers could each beat the old holder
         held_by = client.get_registered_model(version.name).aliases.get(CHAMPION)
         if str(held_by) == str(version.version):
             return Promotion(True, f"{uri_of(version)} is the champion already")
-        if force or held_by is None:
-            won, reason = True, "by force" if force else "there was none"
+        if force:
+            won, reason = True, "by force"
+        elif behind := version.tags.get(_BEHIND):
+            won, reason = False, f"it is {behind} behind the shipped default, so plan with no model"
+        elif held_by is None:
+            won, reason = True, "there was none"
         else:
             won, reason = _challenge(client, version, str(held_by), trust)
         client.set_model_version_tag(
@@ -103,4 +109,9 @@ def _tags(model: Model) -> dict[str, str]:
     tags: dict[str, str] = {"policy": model.recipe.policy, "placement": model.recipe.placement}
     if (reward := model.about.get("scores", {}).get("reward")) is not None:
         tags["reward"] = f"{reward:.4f}"
+    # The presets of the surface policy are for research on generated boxes, where a first short
+    # run should give a champion to try.
+    is_for_use = model.recipe.policy == "stream" or model.recipe.data not in GENERATORS
+    if is_for_use and (lead := model.about.get("lead", {}).get("lead", 0)) < 0:
+        tags[_BEHIND] = f"{-lead:.4f}"
     return tags

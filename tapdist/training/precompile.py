@@ -19,6 +19,7 @@ _RECIPES = (
         boxes=4,
         piles=2,
     ),
+    Recipe(policy="stream", placement="learned", estimator="paired", sight="top", boxes=4, piles=2),
     Recipe(policy="tapnet", boxes=4, piles=2),
     Recipe(policy="random", placement="local-pnet", boxes=4, piles=2),
 )

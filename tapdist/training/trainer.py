@@ -5,12 +5,13 @@ from __future__ import annotations
 import logging
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import asdict, dataclass, replace
+from dataclasses import KW_ONLY, asdict, dataclass, replace
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tapdist.config.schema import TrainConfig
 from tapdist.errors import TapdistError
+from tapdist.planning.suite import lead_in_words
 from tapdist.policies.model import Model
 from tapdist.services.endpoints import Endpoints
 from tapdist.tracking.protocol import Tracker
@@ -19,6 +20,7 @@ from tapdist.training.budget import Budget, Spent
 from tapdist.training.checkpoints import Checkpoints
 from tapdist.training.engine import Engine, Snapshot
 from tapdist.training.interrupts import Interrupts
+from tapdist.training.lead import lead_over_default
 from tapdist.training.loop import Loop, Meter
 from tapdist.training.monitor import Validation, Validator, track_rolling_curve
 from tapdist.training.pictures import Pictures
@@ -30,13 +32,17 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+_LEAD_KEYS = ("lead", "lead_low", "lead_high")
 PICTURE_SECONDS = 60
 HURRIED_SECONDS = 3  # how long a run that is being stopped waits for an MLflow that is down
 
 
 @dataclass(frozen=True)
 class Result:
-    """`reward` is the best model's on validation. `model_uri` is None until it is registered."""
+    """`reward` is the best model's on validation. `model_uri` is None until it is registered.
+
+    A conveyor's model has a `lead` over the shipped default, with the ends of its 95% interval.
+    """
 
     run_id: str
     model_dir: str
@@ -45,6 +51,10 @@ class Result:
     episodes_per_second: float
     reward: float
     seconds: float
+    _: KW_ONLY
+    lead: float | None = None
+    lead_low: float | None = None
+    lead_high: float | None = None
 
 
 @dataclass(frozen=True)
@@ -164,7 +174,8 @@ class Trainer:
             self._pictures.packing(model, self.sampler, episodes)
 
     def _finish(self, validator: Validator, spent: Spent) -> Result:
-        model = self._save_model(validator, spent)
+        lead = self._lead(validator.best, spent)
+        model = self._save_model(validator, spent, lead)
         self._say(
             "The best model scores %.4f and is in %s", validator.best_reward, self.folder.model
         )
@@ -184,6 +195,8 @@ class Trainer:
                 self._say("With %d boxes it scores %.3f and Greedy %.3f", boxes, *rewards)
             if self.extras.pictures and curve:
                 self._pictures.rolling(curve)
+        if lead:
+            self._say("Its lead over the shipped default is %s", lead_in_words(lead))
         if self.extras.register:
             self.tracker.register(self.config.experiment)
         self.tracker.status("FINISHED")
@@ -195,11 +208,21 @@ class Trainer:
             episodes_per_second=spent.episodes_per_second,
             reward=validator.best_reward,
             seconds=spent.seconds,
+            **{key: lead[key] for key in _LEAD_KEYS if lead},
         )
         self._write_record(result)
         return result
 
-    def _save_model(self, validator: Validator, spent: Spent) -> Model:
+    def _lead(self, model: Model, spent: Spent) -> dict[str, Any]:
+        if not self.sampler.has_conveyor:
+            return {}
+        self._say("Comparing the best model with the shipped default")
+        lead = lead_over_default(model, self.sampler, self.config.validation_piles)
+        known = {f"default/{key}": lead[key] for key in _LEAD_KEYS if lead[key] is not None}
+        self.tracker.metrics(known, spent.episodes)
+        return lead
+
+    def _save_model(self, validator: Validator, spent: Spent, lead: dict[str, Any]) -> Model:
         best = validator.best
         about = {
             "command": self.record.command,
@@ -209,7 +232,7 @@ class Trainer:
             "baselines": validator.baselines,
             "validation_piles": self.config.validation_piles,
             "run_id": self.folder.run_id,
-        }
+        } | ({"lead": lead} if lead else {})
         model = Model(best.recipe, best.weights, about)
         try:
             model.save(self.folder.model)

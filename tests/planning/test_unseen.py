@@ -31,6 +31,7 @@ from tapdist.problem.checker.pile import Pile
 
 MODELS = [
     None, "greedy", "random", "conveyor", "conveyor-stable", "covered-pile", "overfull-pile",
+    "cell",
     "pallet", "lookahead-3d", "tapnet-3d",
 ]  # fmt: skip
 EFFORTS = [{}, {"beam": 6}, {"time": 0.3}]
@@ -93,7 +94,9 @@ def done(load, step):
     return replace(load, boxes=boxes, placed=(placed, *load.placed))
 
 
-@pytest.mark.parametrize("model", [None, "greedy", "random", "conveyor-stable", "lookahead-3d"])
+@pytest.mark.parametrize(
+    "model", [None, "greedy", "random", "conveyor-stable", "cell", "lookahead-3d"]
+)
 @pytest.mark.parametrize("hide", [fuzz.on_a_conveyor, fuzz.covered])
 def test_every_mix_of_limits_gets_a_legal_plan(model, hide):
     loads = [hide(fuzz.instance(seed), seed) for seed in range(50)]
@@ -244,7 +247,7 @@ def test_a_box_that_a_weight_limit_cannot_count_is_warned_of(caplog, arrival):
     assert "box 1 has no weight and counts as 0, so the real load may pass max_load" in caplog.text
 
 
-@pytest.mark.parametrize("model", [None, "greedy", "conveyor-stable"])
+@pytest.mark.parametrize("model", [None, "greedy", "conveyor-stable", "cell"])
 @pytest.mark.parametrize(
     "corners",
     [list(product(range(0, 1200, 150), range(0, 800, 100))), list(product((0, 1052), (0, 702)))],
@@ -297,8 +300,13 @@ def test_a_time_that_cannot_be_kept_is_said(caplog):
     [
         ("conf=conveyor", "conveyor"),
         ("conf=conveyor-stable", "conveyor-stable"),
-        ("conf=conveyor-stable data=cartons container=euro-pallet:1200", "conveyor-stable"),
-        ("conf=conveyor target_width=60", "greedy"),
+        ("conf=conveyor-stable data=cartons container=euro-pallet:1200", "cell"),
+        ("conf=conveyor target_width=60", "cell"),
+        ("conf=conveyor container=12x10x10", "cell"),
+        ("conf=conveyor container=10x10x10cm", "cell"),
+        ("conf=conveyor gap=1", "cell"),
+        ("conf=conveyor dims=2", "cell"),
+        ("conf=conveyor container=10x10", "cell"),
         ("conf=covered-pile", "covered-pile"),
         ("conf=overfull-pile sight=top", "overfull-pile"),
     ],
@@ -311,7 +319,7 @@ def test_the_default_suits_the_container_that_is_opened_first():
     [load] = drawn("conf=conveyor", 1)
     kinds = (*load.containers, Container(floor=(60, 60), height=10))
     for containers in (kinds, kinds[::-1]):
-        assert model_for_unseen(replace(load, containers=containers)) == "greedy"
+        assert model_for_unseen(replace(load, containers=containers)) == "cell"
 
 
 def test_resolution_does_not_matter():
@@ -321,3 +329,23 @@ def test_resolution_does_not_matter():
         for some in (loads, [fuzz.scaled(load, 100_000) for load in loads])
     ]
     assert math.isclose(*fills, abs_tol=0.02) and min(fills) > 0.87
+
+
+def test_a_long_queue_in_sight_is_played_through_before_a_box_is_left():
+    lengths = {"L": 500, "S": 250, "M": 350}
+    names = "LSMMLSSMLLMSLMMSLS"
+    boxes = [Box(id=str(n), size=(lengths[k], 180, 200), upright=True) for n, k in enumerate(names)]
+    load = Instance(
+        boxes=tuple(boxes),
+        containers=(Container(floor=(1200, 650), height=400),),
+        rules=tapdist.Rules(stable=True),
+        arrival=Arrival(reach=1, preview=18),
+        unit="mm",
+    )
+    assert len(tapdist.pack(load).steps) == 18
+    gained, rng = [], np.random.default_rng(0)
+    for _ in range(8):
+        tight = replace(load, boxes=tuple(rng.permutation(boxes)))
+        tight = replace(tight, containers=(Container(floor=(1100, 600), height=400),))
+        gained.append(fill(tight, tapdist.pack(tight)) - fill(tight, tapdist.pack(tight, beam=1)))
+    assert min(gained) >= 0 < max(gained)

@@ -17,7 +17,7 @@ FOR_PILES = ["tapnet-2d", "tapnet-3d", "lookahead-2d", "lookahead-3d"]
 SURFACE = ["conveyor", "conveyor-stable", "covered-pile", "overfull-pile"]
 
 
-@pytest.mark.parametrize("name", [*FOR_PILES, *SURFACE, "pallet"])
+@pytest.mark.parametrize("name", [*FOR_PILES, *SURFACE, "pallet", "cell"])
 def test_it_is_small_and_its_command_gives_its_recipe(name):
     model = open_model(name)
     assert sum(path.stat().st_size for path in (SHIPPED / name).iterdir()) < 2e6

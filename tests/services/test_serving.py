@@ -24,7 +24,7 @@ from tapdist.services.network import free_port
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 STREAM = json.loads((EXAMPLES / "conveyor.json").read_text())
-MODEL = "conveyor-stable"  # also the default for the example's stream
+MODEL = "cell"  # also the default for the example's stream
 VIEW = {
     "id": 7,
     "unit": "cm",

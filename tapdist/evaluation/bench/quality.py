@@ -10,9 +10,9 @@ import numpy as np
 
 from tapdist.data.held_out import held_out_rng
 from tapdist.data.piles import PileSpec, draw
-from tapdist.evaluation.suite import evaluate
 from tapdist.kernels.decoding import to_instance
 from tapdist.planning.pack import Packer
+from tapdist.planning.suite import evaluate
 from tapdist.problem.instance import Instance
 from tapdist.training.run import one_thread
 

@@ -12,9 +12,9 @@ import numpy as np
 from tapdist.config.loader import load_config
 from tapdist.data.held_out import held_out_rng
 from tapdist.data.sampler import make_sampler
-from tapdist.evaluation.suite import evaluate
 from tapdist.files.documents import instance_to_json
 from tapdist.planning.pack import Packer
+from tapdist.planning.suite import evaluate
 from tapdist.problem.instance import Instance
 from tapdist.training.run import one_thread
 

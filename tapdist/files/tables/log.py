@@ -48,7 +48,7 @@ def read_table_log(path: Path, options: Options) -> tuple[Log, str]:
     with _without_collection():
         listed = read_listed(path, options, _one_log, OF_A_LOG)
         numbers: dict[tuple[object, ...], int] = {}
-        firsts, picks = [], []
+        firsts, picks = list[Line](), list[int]()
         for line in listed.loads[0]:
             picks.append(numbers.setdefault(_product(line), len(numbers)))
             if picks[-1] == len(firsts):

@@ -37,4 +37,6 @@ def can_search(player: Player) -> bool:
 
 
 def player_that_suits(walk: Walk) -> Player:
-    return player_for_unseen(named_model(model_for_unseen(walk.view(), walk.longest))) or GREEDY
+    player = player_for_unseen(named_model(model_for_unseen(walk.view(), walk.longest)))
+    assert player
+    return player

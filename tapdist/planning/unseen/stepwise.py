@@ -21,6 +21,7 @@ from tapdist.planning.stopping import Width, widest_beam
 from tapdist.planning.unseen.futures import best_by_futures
 from tapdist.planning.unseen.one_carton import in_pattern
 from tapdist.planning.unseen.players import can_search, player_for_unseen, player_that_suits
+from tapdist.planning.unseen.queued import best_through_queue, is_crowded
 from tapdist.planning.unseen.surfaces import Surfaces
 from tapdist.planning.unseen.views import Walk, lowest_first
 from tapdist.planning.unseen.weights import equally_dense, missing_weight, stands
@@ -58,6 +59,7 @@ class Stepper:
         self, model: Model | None, beam: int | None, seconds: float | None, seed: int
     ) -> None:
         self._model, self._beam, self._seconds, self._seed = model, beam or 1, seconds, seed
+        self._is_default = model is None and beam is None and seconds is None
         self._warned: set[str] = set()
 
     def plan(self, instances: Sequence[Instance]) -> list[Plan]:
@@ -153,13 +155,16 @@ class Stepper:
         """The best step into the container that one pass chose."""
         if self._model is None and (tiled := in_pattern(view, step, allows)):
             return tiled
-        if (width := self._width(view)) == 1:
+        home, width = (step.container, step.copy), self._width(view)
+        if self._is_default and is_crowded(view, home):
+            best = best_through_queue(player, view, home)
+        elif width == 1:
             return step
-        if not can_search(player):
+        elif can_search(player):
+            best = best_by_futures(player, lowest_first(view), home, width, self._seed)
+        else:
             self._warn_once("Random has no score to search with, so it makes one pass.")
             return step
-        home = step.container, step.copy
-        best = best_by_futures(player, lowest_first(view), home, width, self._seed)
         found = best and _first(*best)
         return replace(found or step, container=step.container, copy=step.copy)
 

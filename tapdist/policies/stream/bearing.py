@@ -63,7 +63,7 @@ def borne_by(site: Site, top: Top, bearings: Array) -> tuple[float, float]:
 
 @helper
 def _find(site: Site, tops: Array, end: int, weight: float, bearings: Array) -> bool:
-    """For the carriers up to `end`, if the last brings `weight`. Returns whether any has a limit."""
+    """For the carriers up to `end`, if the last brings `weight`. Says whether any has a limit."""
     first, has_limits = site.bin.first_carrier, False
     for bearing in bearings[first:end]:
         bearing.added = bearing.served = 0.0

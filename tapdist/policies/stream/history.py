@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 
 from tapdist.kernels.bodies import gaps_of
-from tapdist.kernels.compiled import approximate, helper, inlined
+from tapdist.kernels.compiled import approximate, as_flag, as_int, helper, inlined
 from tapdist.kernels.dtypes import dtype_of
 from tapdist.kernels.precedence import turned
 from tapdist.kernels.records import NO_LIMIT, Array, Kind, Record, Site, X, Y, Z
@@ -63,7 +63,7 @@ def set_shape(shape: Shape, site: Site, width: int, depth: int, height: int, wei
 def _set_flattest(shape: Shape, site: Site, kind: Kind) -> None:
     (along, across), shape.height = gaps_of(site.setting), math.inf
     for up in (Z, X, Y):
-        width, depth, height = turned(kind, up, np.int64(0))
+        width, depth, height = turned(kind, up, as_int(0))
         if kind.up >> up & 1 and height < shape.height and (up != Y or site.setting.dims == 3):
             set_shape(shape, site, width + along, depth + across, height, kind.weight)
 
@@ -131,7 +131,5 @@ def recall(site: Site, kinds: Array, seen: Array, history: History, shapes: Arra
     history.tall, history.density = height / count, weight / volume
     history.mean_level = site.bin.under / floor_area(site.slot)
     some = latest(history, shapes)
-    _fill_table(history.gap_waste, some, history.across / _CELLS, np.bool_(False), is_3d)
-    _fill_table(
-        history.headroom_waste, some, history.tall / _CELLS, np.bool_(True), np.bool_(False)
-    )
+    _fill_table(history.gap_waste, some, history.across / _CELLS, as_flag(False), is_3d)
+    _fill_table(history.headroom_waste, some, history.tall / _CELLS, as_flag(True), as_flag(False))

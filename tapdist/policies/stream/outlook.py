@@ -35,7 +35,8 @@ _LOOSE = 1e18  # wider than any bounds
 _SLACK = 1 - 1e-5  # so that rounding does not spoil an exact fit
 _MARGIN = 0.05  # of a probe's side, by which its middle must be within what carries it
 _LEVEL_COST = 0.35
-_Lanes, _Points = Annotated[Array, _real, _LANES], Annotated[Array, _real, _POINTS]
+_Lanes = Annotated[Array, _real, _LANES]
+_Points = Annotated[Array, _real, _POINTS]
 
 
 class Probes(Record):

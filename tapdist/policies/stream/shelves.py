@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tapdist.kernels.compiled import approximate, as_int, helper
+from tapdist.kernels.compiled import approximate, as_flag, as_int, helper
 from tapdist.kernels.copying import copy_record
 from tapdist.kernels.dtypes import dtype_of
 from tapdist.kernels.landing import envelope_of
@@ -135,7 +135,7 @@ def shelves_after(
                 if is_wide and piece.x1 >= door and overlap(piece, bounds):
                     count += set_shelf(after[count], site, history, tops, bearings, piece, space.z)
     last = base
-    for is_along in (np.bool_(True), np.bool_(False)):
+    for is_along in (as_flag(True), as_flag(False)):
         room = _widened(site, tops, _widened(site, tops, base, lid, is_along), lid, not is_along)
         if (is_along or room != last) and room.x1 >= door:
             count += set_shelf(after[count], site, history, tops, bearings, room, lid)

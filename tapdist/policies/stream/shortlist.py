@@ -236,8 +236,8 @@ _enumerate = shortlister(_summarise, _box_moves)
 
 @kernel
 def _fill_shortlists(
-    problems: Problems, states: States, length: int, screen: ScreenWeights, moves: Array, starts: Array,
-    first: int,
+    problems: Problems, states: States, length: int, screen: ScreenWeights, moves: Array,
+    starts: Array, first: int,
 ) -> int:  # fmt: skip
     """As `enumerator` says."""
     room, carriers, empty = states.tops.shape[2], states.carriers.shape[1], np.zeros(1, BIN)

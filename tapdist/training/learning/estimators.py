@@ -105,10 +105,9 @@ def _gae(evidence: Evidence, recipe: Recipe) -> Estimate:
 
 
 def _in_groups(values: Tensor, made: Tensor, rollouts: int) -> tuple[Tensor, Tensor]:
-    """[T, S] twice: the sum over the rollouts of each one's instance that moved, and their count."""
-    sums, counts = (
-        (one * made).unflatten(1, (-1, rollouts)).sum(2) for one in (values, 1.0 + 0 * values)
-    )
+    """[T, S] twice: the sum over those rollouts of each instance that moved, and their count."""
+    both = torch.stack([values * made, made.to(values.dtype)])
+    sums, counts = both.unflatten(2, (-1, rollouts)).sum(3)
     return sums.repeat_interleave(rollouts, 1), counts.repeat_interleave(rollouts, 1)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
@@ -9,11 +11,12 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from tapdist.planning.exam import own_reward
-from tapdist.planning.intervals import interval
+from tapdist.planning.intervals import group_means, interval
 from tapdist.planning.pack import Packer
 from tapdist.problem.checker import check
+from tapdist.problem.checker.conveyor import open_copies
 from tapdist.problem.instance import Instance
-from tapdist.problem.plan import SCORE_NAMES
+from tapdist.problem.plan import SCORE_NAMES, Plan, placed_by
 from tapdist.problem.validation import validate
 
 MEASURES = (*SCORE_NAMES, "fill", "own_reward")
@@ -24,6 +27,23 @@ class Evaluation(NamedTuple):
 
     rows: list[dict[str, float]]  # for each instance: its measures, and the boxes left `unpacked`
     means: dict[str, float]  # of those measures, the share of boxes left, and the time of planning
+    closed_fills: list[float]  # of each container that a conveyor has closed, in their order
+
+
+def _closed_fills(instance: Instance, plan: Plan) -> list[float]:
+    """A container is closed once a later copy has taken its place, or boxes are left over."""
+    if not instance.arrival or not all(container.height for container in instance.containers):
+        return []
+    boxes = {box.id: box for box in instance.boxes}
+    placed = (*instance.placed, *(placed_by(step, boxes[step.box]) for step in plan.steps))
+    still_open = {} if plan.unpacked else open_copies(replace(instance, placed=placed))
+    fills: dict[tuple[int, int], float] = defaultdict(float)
+    for box in placed:
+        if box.copy not in still_open.get(box.container, ()):
+            container = instance.containers[box.container]
+            room = math.prod(container.floor) * (container.height or 1)
+            fills[box.container, box.copy] += float(math.prod(box.size) / room)
+    return list(fills.values())
 
 
 def evaluate(
@@ -51,9 +71,9 @@ def evaluate(
         "ms_per_instance": 1000 * (packer.search_seconds - searched) / len(instances),
         "ms_end_to_end": 1000 * seconds / len(instances),
     }
-    return Evaluation(
-        [{name: one[name] for name in (*names, "unpacked")} for one in checked], means
-    )
+    rows = [{name: one[name] for name in (*names, "unpacked")} for one in checked]
+    closed = [fill for pair in zip(instances, plans, strict=True) for fill in _closed_fills(*pair)]
+    return Evaluation(rows, means, closed)
 
 
 def lead_measure(one: Evaluation, other: Evaluation) -> str:
@@ -69,9 +89,23 @@ def leads(one: Evaluation, other: Evaluation) -> list[float]:
     return [own[measure] - its[measure] for own, its in zip(one.rows, other.rows, strict=True)]
 
 
-def paired_lead(one: Evaluation, other: Evaluation) -> dict[str, Any]:
-    """The mean lead on the same instances, and its 95% interval. A single instance has none."""
+def paired_lead(one: Evaluation, other: Evaluation, groups: int | None = None) -> dict[str, Any]:
+    """The mean lead on the same instances, and its 95% interval. A single instance has none.
+
+    With `groups`, neighbouring instances share boxes, and only so many are independent.
+    """
     each = leads(one, other)
+    each = group_means(each, groups) if groups else each
     low, high = interval(each) if len(each) > 1 else (None, None)
     lead = {"lead": fmean(each), "lead_low": low, "lead_high": high}
     return lead | {"lead_measure": lead_measure(one, other), "against": other.means}
+
+
+def lead_in_words(result: dict[str, Any]) -> str:
+    measure, low, high = result["lead_measure"], result["lead_low"], result["lead_high"]
+    lead = f"{result['lead']:+.4f} in {measure.replace('_', ' ')}"
+    lead += f" over {result['against'][measure]:.4f}"
+    if low is None:
+        return f"{lead}. That is too little evidence for an interval"
+    verdict = "ahead" if low > 0 else "behind" if high < 0 else "no clear difference"
+    return f"{lead}, with a 95% interval of {low:+.4f} to {high:+.4f}: {verdict}"
