@@ -56,7 +56,7 @@ class _Columns:
 _SETTINGS = _Columns(
     Setting,
     "dims kinds slots placed arm unit source_width source_depth is_weighed "
-    "reach preview sees_top grips_face plate_length plate_width",
+    "reach preview open sees_top grips_face plate_length plate_width",
 )
 _KINDS = _Columns(Kind, "count in_pile z y x size weight")
 _SLOTS = _Columns(Slot, "index first_copy copies width depth cost walls leeway")
@@ -252,7 +252,8 @@ def encode(instances: Sequence[Instance], merge: bool = True) -> tuple[Problems,
         walls = scale.floor(source.floor) if source.floor else (0, 0)
         limits = [read(instance.rules, scale) for read in _SETTINGS.readers]
         lengths = scale.length(source.arm), scale.lengths, *walls
-        belt = (instance.arrival.reach, instance.arrival.seen) if instance.arrival else (0, 0)
+        arrival = instance.arrival
+        belt = (arrival.reach, arrival.seen, arrival.open) if arrival else (0, 0, 0)
         access = *belt, source.sight == "top", source.grip == "face"
         plate = scale.floor(instance.gripper.size) if instance.gripper else (0, 0)
         settings.append((*counts, *lengths, instance.is_weighed, *access, *plate, *limits))

@@ -55,6 +55,7 @@ class Setting(OpenRecord):
     source_depth: int
     reach: int  # the waiting boxes of a conveyor that can be taken; 0 if there is no conveyor
     preview: int  # and those that are seen
+    open: int  # the copies of a container that it may fill at once
     grain: int  # the greatest length that divides every height that a box can have
     constraints: int  # bit i is set if CONSTRAINTS[i] is on
     symmetries: int  # the reflections that all of those constraints allow

@@ -113,7 +113,8 @@ CASES = {
 
 
 def test_no_estimator_is_left_out():
-    assert {name for name, _ in CASES.values()} | {"td"} == ESTIMATORS.keys()
+    """The two for unseen boxes are tested with their policies."""
+    assert {name for name, _ in CASES.values()} | {"td", "paired"} == ESTIMATORS.keys()
 
 
 @pytest.mark.parametrize(("name", "keys"), CASES.values(), ids=CASES)

@@ -2,6 +2,7 @@
 
 import json
 import logging
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -125,7 +126,7 @@ def test_overlapping_stretches_count_as_one_piece_of_evidence(numbered):
     sampler = sampler_of(numbered, "order=keep", "holdout=0.2")
     assert sampler.independent(300) == 200 // 27
     model = open_model("cell")
-    holder = type(model)(sampler.recipe, model.weights)
+    holder = replace(model, recipe=replace(sampler.recipe, width=model.recipe.width))
     assert compare(model, holder).piles == 200 // 27
     leads = np.repeat([0.01, 0.03, -0.01], 10)
     sides = (

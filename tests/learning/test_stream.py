@@ -117,6 +117,13 @@ def test_it_sees_the_other_open_pallet():
     assert any(one.older > 0 and one.headroom > 0 for one in others)
 
 
+def test_pallets_that_wait_their_turn_change_nothing():
+    [load] = drawn(CARTONS, 1)
+    more = replace(load, containers=(replace(load.containers[0], count="any"),))
+    first = tapdist.pack(load).steps
+    assert tapdist.pack(more).steps[: len(first)] == first
+
+
 def test_the_compiled_networks_are_the_torch_networks():
     model = open_model("cell")
     networks = build_networks(model.recipe)

@@ -50,7 +50,9 @@ def test_an_open_top_is_laid_in_full_layers():
 
 def test_a_load_limit_ends_the_pattern():
     load = run_of((600, 400, 300), 20, upright=True, weight=10, max_load=15)
-    assert len(tapdist.pack(load).steps) == 8
+    steps = tapdist.pack(load).steps
+    assert [step.position[2] for step in steps[:8]] == [0] * 4 + [300] * 4
+    assert not {step.position[:2] for step in steps[8:]} & {step.position[:2] for step in steps[:8]}
 
 
 def test_every_mix_of_limits_on_one_carton_gets_a_legal_plan():

@@ -83,7 +83,7 @@ def in_sight(load):
     return replace(load, boxes=tuple(boxes))
 
 
-def done(load, step):
+def done(load, step, in_order=False):
     [box] = [box for box in load.boxes if box.id == step.box]
     placed = PlacedBox(
         id=box.id, size=step.size, position=step.position, container=step.container,
@@ -91,7 +91,8 @@ def done(load, step):
         stop=box.stop,
     )  # fmt: skip
     boxes = tuple(other for other in load.boxes if other is not box)
-    return replace(load, boxes=boxes, placed=(placed, *load.placed))
+    listed = (*load.placed, placed) if in_order else (placed, *load.placed)
+    return replace(load, boxes=boxes, placed=listed)
 
 
 @pytest.mark.parametrize(
@@ -159,7 +160,7 @@ def test_one_step_at_a_time_gives_the_whole_plan(model, effort):
         whole, steps = pack(load, model, **effort).steps, []
         while load.boxes and (step := first_step(in_sight(load), model, **effort)):
             steps.append(step)
-            load = done(load, step)
+            load = done(load, step, in_order=model in (None, "cell"))  # it reads what came when
         assert steps and tuple(steps) == whole
 
 

@@ -6,7 +6,7 @@ import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from tapdist.errors import InputError, UnsettledError
+from tapdist.errors import InputError, TooLongError, UnsettledError
 from tapdist.files.text import first_few
 
 logger = logging.getLogger(__name__)
@@ -50,6 +50,8 @@ class Doubts:
         try:
             yield
         except InputError as error:
+            if isinstance(error, TooLongError) and self.is_settled:
+                raise
             last = [str(error)]
         for text in self._warnings:
             logger.warning("Warning: %s.", text)

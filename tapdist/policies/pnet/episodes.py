@@ -77,7 +77,7 @@ class PlacedEpisodes(Episodes):
             heights = window.represent(maps, "gradient")
             observation = {"sizes": sizes[step], "heights": heights, "previous": previous}
             memory |= {} if read is None else {"read": read[step : step + 1]}
-            outputs, _, memory = network(network.inputs(observation), counts, memory)
+            outputs, _, memory, _ = network(network.inputs(observation), counts, memory)
             logits = outputs.float().numpy()
             if rng is None:
                 chosen = choice.best(logits, starts)

@@ -162,13 +162,17 @@ def _describe_move(
 def _look_at_all(
     problems: Problems, states: States, state: int, seen: Array, scratch: _Scratch, passing: Array
 ) -> float:
-    """Fill in `scratch.others`. Returns the height of the containers that are not open yet."""
+    """Fill in `scratch.others`. Returns the height of those that may yet open beside them."""
     problem, unopened = states.runs[state].problem, 0.0
+    may_open = problems.settings[problem].open
+    for bin in states.bins[state, : problems.settings[problem].slots]:
+        may_open -= bin.open
     for slot in range(problems.settings[problem].slots):
         site, own = site_of(problems, states, state, slot, passing), scratch.others[slot]
         own[0] = own[1] = own[2] = 0.0
         if not site.bin.open:
-            unopened += site.slot.height * (site.slot.height != NO_LIMIT)
+            unopened += site.slot.height * (site.slot.height != NO_LIMIT and may_open > 0)
+            may_open -= 1
         elif site.setting.slots > 1:
             spaces = _take_in(site, problems.kinds[problem], seen, scratch)
             _look_as_it_is(site, scratch, spaces, as_int(0))

@@ -27,7 +27,7 @@ class LookaheadModule(TorchRLModule, ValueFunctionAPI):
         """Logits [B, actions] and state values [B]. The padding never reaches the network."""
         legal = observation["action_mask"].bool()
         inputs = {"moves": observation["moves"][legal], "states": observation["state"]}
-        move_logits, later, _ = self.networks["policy"](inputs, legal.sum(1)[None], {})
+        move_logits, later, *_ = self.networks["policy"](inputs, legal.sum(1)[None], {})
         gains = observation["gains"]
         logits = gains.new_full(gains.shape, _MASKED).masked_scatter(legal, move_logits)
         # A state is worth the mean over its moves, so the value head keeps the meaning that search
