@@ -108,7 +108,7 @@ def _sizes(dice: _Dice, family: int, floor: tuple[int, int], height: int) -> Arr
 
 
 _FAMILIES = (_cartons, _panels, _modules, _cubes)
-_FAMILY_SHARES = (0.62, 0.28, 0.04, 0.06)
+_FAMILY_SHARES = (0.58, 0.31, 0.04, 0.07)
 
 
 def _picks(dice: _Dice, demand: Array, count: int) -> list[int]:
@@ -171,13 +171,15 @@ def draw_warehouse(
 ) -> Instance:
     """A stream in millimetres and kilograms, for the `given` container or for a drawn one."""
     dice = _Dice(rng)
-    family, has_door = int(rng.choice(len(_FAMILIES), p=_FAMILY_SHARES)), dice.chance(0.04)
+    family, has_door = int(rng.choice(len(_FAMILIES), p=_FAMILY_SHARES)), dice.chance(0.05)
     is_panels = _FAMILIES[family] is _panels
-    floor = _floor(dice, has_door or dice.chance(0.75 if is_panels else 0.05))
+    floor = _floor(dice, dice.chance(0.75 if is_panels else 0.05))
     height = 10 * (dice.whole(60, 160) if is_panels else dice.whole(70, 210))
     if given:
         floor, height = (int(given.floor[0]), int(given.floor[1])), int(given.height or height)
     sizes = _sizes(dice, family, floor, height)
+    if has_door and not given:  # a vehicle is many pallets long
+        floor = int(max(floor) * dice.between(1, 4)), min(floor)
     demand = np.arange(1, len(sizes) + 1) ** -rng.uniform(0, 1.2)
     demand /= demand.sum()
     (rules, gripper, error), arrival = _rules(dice), _arrival(dice)
@@ -185,7 +187,11 @@ def draw_warehouse(
     if is_flat:
         sizes, floor = sizes[:, [int(floor[0] < floor[1]), 2]], floor[:1]  # type: ignore[assignment]
     volume, tall = demand @ sizes.prod(axis=1), demand @ sizes[:, -1]
-    most = int(_MOST_PACKED * volume / math.prod(floor) / arrival.open)
+    most_room = _MOST_PACKED * volume / arrival.open
+    if has_door and not given:
+        longest = int(most_room / height / math.prod(floor[1:]))
+        floor = min(floor[0], max(longest, 2 * int(sizes[:, 0].max()))), *floor[1:]
+    most = int(most_room / math.prod(floor))
     height = min(height, max(most, int(sizes[:, -1].max())))
     container = given or Container(floor=floor, height=height, door=has_door, count=arrival.open)
     if not given and arrival.open == 1 and dice.chance(0.05):

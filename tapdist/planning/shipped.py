@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 
 from tapdist.kernels.records import NO_LIMIT
-from tapdist.problem.instance import Container, Instance, Number
+from tapdist.problem.instance import Box, Container, Instance, Number
 
 FOR_OVERFULL_PILES = "overfull-pile"
 _MOST_ACROSS = 6  # times that the longest box may fit across a floor that the surface models know
+_MOST_CELLS = 40  # along a side of a grid
 
 
 def model_for_known(dims: int, is_load: bool, has_pile: bool) -> str:
@@ -20,12 +21,24 @@ def _room(container: Container) -> Number:
     return math.prod(container.floor) * (container.height or NO_LIMIT)
 
 
+def _is_cube_or_grid(container: Container) -> bool:
+    sides = (*container.floor, container.height or NO_LIMIT)
+    return min(sides) == max(sides) or max(sides) <= _MOST_CELLS
+
+
+def _are_whole(boxes: tuple[Box, ...]) -> bool:
+    return all(side.denominator == 1 for box in boxes for side in box.size)
+
+
 def _is_a_puzzle(view: Instance) -> bool:
-    """Whether it is like PCT's benchmark: a cube with no unit, and none of a warehouse's limits."""
+    """Whether it is like PCT's benchmark: a cube or a coarse grid, with no unit, and none of a
+    warehouse's limits."""
     boxes = view.boxes + view.placed
     return (
         view.unit is None
-        and all(one.floor == (one.height, one.height) for one in view.containers)
+        and view.dims == 3
+        and all(map(_is_cube_or_grid, view.containers))
+        and (max(view.containers[0].floor) > _MOST_CELLS or _are_whole(view.boxes))
         and not view.is_for_a_robot
         and all(box.max_load is None and box.stackable for box in boxes)
     )

@@ -7,7 +7,7 @@ import math
 from tapdist.kernels.compiled import approximate, helper
 from tapdist.kernels.records import MILLION, NO_LIMIT, Array, Setting, Site
 from tapdist.policies.scaling import squash
-from tapdist.policies.stream.history import History, is_alike, latest
+from tapdist.policies.stream.history import History, floor_sides, is_alike, latest
 from tapdist.policies.stream.layout import Context
 
 _WINDOW = 4  # mean boxes over the highest top, beyond which an open top counts as a lid
@@ -50,7 +50,7 @@ def _likeness(site: Site, shapes: Array) -> tuple[float, float]:
 def describe_context(site: Site, history: History, shapes: Array, tips: bool) -> Context:
     setting, slot, count = site.setting, site.slot, history.count
     per_side, per_height, is_3d = 1 / history.across, 1 / history.tall, setting.dims == 3
-    length, breadth = max(slot.width, slot.depth), min(slot.width, slot.depth)
+    length, breadth = floor_sides(site, history)
     longest = widest = highest = 0.0
     sides = side_squares = heights = height_squares = densities = density_squares = 0.0
     for shape in shapes[:count]:

@@ -177,7 +177,7 @@ def describe_fit(
         own_gap_waste=squash(2 * own_waste),
         lengthwise=2 * lengthwise - 1,
         crosswise=2 * crosswise - 1,
-        towards_door=slot.door * squash((move.x - filled) * per_side / 2),
+        towards_door=slot.door * min(max((move.x - filled) * per_side / 2, -FAR), FAR),
         aligned=squash(2 * (width - depth) * (2 * is_long - 1)) * is_3d,
         height=squash(2 * height - 2),
         long=squash(2 * max(width, depth) - 2),

@@ -17,6 +17,7 @@ from tapdist.kernels.unseen.sight import MOST_SEEN
 
 _REMEMBERED = 64  # placed boxes
 _LATEST = 12  # boxes, from which tables and shares are made
+_WIDEST = 12.0  # mean boxes across a floor: training has few that are wider
 _CELLS = 16  # of a table, to the mean box's side or height
 _TABLE = 64  # cells
 _GIVING_UP = 0.35  # the weight of a box that does not fit a gap, against one that does
@@ -41,7 +42,7 @@ class History(Record):
     density: float
     narrowest: float
     lowest: float
-    mean_level: float  # of the container's surface
+    mean_level: float  # of the container's surface, where it is being loaded
     has_limits: bool
     # For each length of a gap, and each headroom, what such boxes would leave of it.
     gap_waste: Annotated[Array, np.float32, _TABLE]
@@ -50,6 +51,13 @@ class History(Record):
 
 SHAPE, HISTORY = dtype_of(Shape), dtype_of(History)
 MOST_SHAPES = MOST_SEEN + _REMEMBERED
+
+
+@approximate
+def floor_sides(site: Site, history: History) -> tuple[float, float]:
+    """The longer and the shorter, as far as they matter to one box."""
+    slot, most = site.slot, _WIDEST * history.across
+    return min(max(slot.width, slot.depth), most), min(slot.width, slot.depth, most)
 
 
 @approximate
@@ -130,6 +138,8 @@ def recall(site: Site, kinds: Array, seen: Array, history: History, shapes: Arra
     history.across = math.sqrt(area / count) if is_3d else area / count
     history.tall, history.density = height / count, weight / volume
     history.mean_level = site.bin.under / floor_area(site.slot)
+    if site.slot.door:  # the load is a ramp, however long the container is
+        history.mean_level = min(site.slot.height, site.bin.peak) / 2
     some = latest(history, shapes)
     _fill_table(history.gap_waste, some, history.across / _CELLS, as_flag(False), is_3d)
     _fill_table(history.headroom_waste, some, history.tall / _CELLS, as_flag(True), as_flag(False))

@@ -165,6 +165,6 @@ CHOOSER_GAIN, SCREEN_GAIN = 16.0, 4.0
 CRITIC_SAY = 30.0  # the logits that a move gains for each layer of waste that the critic spares it
 # The screen and the chooser start from this score, so that the first packings are worth learning.
 FIRST_SCORE = Fit(
-    base=-12, sealed=-12, relief=-3, seams=-3, walls=6, touch=3, sliver=-3, towards_door=-18,
+    base=-12, sealed=-12, relief=-3, seams=-3, walls=6, touch=3, sliver=-3, towards_door=-90,
     crushing=-3,
 )  # fmt: skip

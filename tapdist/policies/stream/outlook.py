@@ -13,7 +13,7 @@ from tapdist.kernels.records import MILLION, Array, Record, Site
 from tapdist.policies.branchless import either, least
 from tapdist.policies.scaling import squash
 from tapdist.policies.stream.context import ceiling_of, must_balance
-from tapdist.policies.stream.history import History, Shape
+from tapdist.policies.stream.history import History, Shape, floor_sides
 from tapdist.policies.stream.layout import (
     EXTREMES,
     GROUPS,
@@ -105,10 +105,9 @@ def set_usual(probes: Probes, site: Site, history: History, shapes: Array) -> No
     for place, index in enumerate((largest, longest, smallest, tallest)):
         set_probe(probes, EXTREMES + place, site, history, shapes[index], 1.0)
     set_probe(probes, as_int(UNSEEN), site, history, shapes[largest], 1.25)
-    slot, panel = site.slot, shapes[-1]
+    (length, breadth), panel = floor_sides(site, history), shapes[-1]
     for place, (along, across) in enumerate(((0.55, 0.45), (0.85, 0.65))):
-        panel.long = along * max(slot.width, slot.depth)
-        panel.short = across * min(slot.width, slot.depth)
+        panel.long, panel.short = along * length, across * breadth
         panel.height, panel.weight = history.tall, shapes[largest].weight
         set_probe(probes, UNSEEN + 1 + place, site, history, panel, 1.0)
     for number in range(PROBES - RECENT):
