@@ -1,5 +1,5 @@
 # Generated cartons in a robot cell: scanned a little wrongly, and placed with a gap by a gripper.
-# For your own cartons, give data=FILE, your cell's figures and init=conveyor-stable.
+# To train for your own cartons, use conf=cell with data=FILE and your cell's figures.
 conf: conveyor-stable
 name: conveyor-cell
 data: cartons

@@ -1,5 +1,5 @@
 # The same boxes upright, in a load that must stand after every step.
-# For your own cartons, give data=FILE, a container and init=conveyor-stable.
+# For real cartons, use conf=cell.
 conf: conveyor
 name: conveyor-stable
 stable: true

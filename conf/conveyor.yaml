@@ -1,5 +1,5 @@
 # The benchmark of PCT: sides of 1 to 5 arrive one at a time, for a cube of 10, any way up.
-# For your own cartons, give data=FILE, a container and init=conveyor.
+# For real cartons, use conf=cell.
 name: conveyor
 policy: surface
 dims: 3
