@@ -24,6 +24,7 @@ from tapdist.problem.plan import Plan
 from tapdist.problem.validation import check_places, check_values, has_weights
 
 TABLE_FORMATS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_SLOW_BYTES = 3_000_000
 
 logger = logging.getLogger(__name__)
 
@@ -56,6 +57,8 @@ def load_log(path: Path, **options: Any) -> Log:
     from tapdist.files.tables.log import read_table_log
 
     parsed = _with_container_table(parse_options(**options))
+    if path.is_file() and path.stat().st_size > _SLOW_BYTES:
+        logger.info("Reading %s. A million rows take about three minutes.", path)
     with _naming(path):
         log, account = read_table_log(path, parsed)
     logger.info("%s: %s", path, account)
