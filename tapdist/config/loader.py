@@ -34,7 +34,7 @@ _UNSEEN_KEYS: dict[str, Layer] = {
     },
     "stream": {
         "placement": "learned", "positions": 8, "width": 128, "estimator": "paired", "trace": 0.9,
-        "optimiser": "soap", "learning_rate": 1.5e-3, "piles": 3, "rollouts": 8, "ramp": 0,
+        "optimiser": "soap", "learning_rate": 1e-3, "piles": 3, "rollouts": 8, "ramp": 0,
         "entropy": 0.003, "guidance": 0.0, "init": None, "validation_piles": 256,
     },
 }  # fmt: skip

@@ -108,7 +108,7 @@ def _sizes(dice: _Dice, family: int, floor: tuple[int, int], height: int) -> Arr
 
 
 _FAMILIES = (_cartons, _panels, _modules, _cubes)
-_FAMILY_SHARES = (0.58, 0.31, 0.04, 0.07)
+_FAMILY_SHARES = (0.47, 0.45, 0.03, 0.05)  # panels take a third of the steps to fill a pallet
 
 
 def _picks(dice: _Dice, demand: Array, count: int) -> list[int]:

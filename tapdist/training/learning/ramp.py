@@ -18,6 +18,7 @@ _FIRST_GUIDANCE = 4.0
 _RAMPED_WARM_UP, _WARM_UP = 2, 20  # updates
 # Updates over which a large round's longer step comes in. A ramp's first steps are bold already.
 _RAMPED_GROWTH = 100
+_SETTLING = 300  # batches
 _USUAL_WIDTH = 128  # up to which `learning_rate` is used as it is
 _CRITICAL_ROUND_SIZE = 32  # batches, beyond which less noise hardly allows a longer step
 
@@ -39,14 +40,23 @@ def _narrowing(recipe: Recipe) -> float:
     return 1.0 if recipe.network else min(_USUAL_WIDTH / recipe.width, 1.0)
 
 
+def _settling(recipe: Recipe, batches: int) -> float:
+    """The stream policy's gradient is mostly noise, and the optimiser makes every step as long.
+
+    At a steady rate its weights wander as the root of the time, and soon hide what is learned.
+    """
+    return 1 / math.sqrt(1 + batches / _SETTLING) if recipe.estimator == "paired" else 1.0
+
+
 def stage(recipe: Recipe, updates: int, round_size: int = 1) -> Stage:
     """The settings for the update that follows so many, if it averages `round_size` batches."""
     left = max(1 - updates * round_size / recipe.ramp, 0) if recipe.ramp else 0
     warmth = min((updates + 1) / (_RAMPED_WARM_UP if recipe.ramp else _WARM_UP), 1)
     grown = min(updates / _RAMPED_GROWTH, 1) if recipe.ramp else 1
+    shrinking = _narrowing(recipe) * _settling(recipe, updates * round_size)
     return Stage(
         1 - left * (1 - _FIRST_BATCH_SHARE),
         _MOMENTUM - left * (_MOMENTUM - _FIRST_MOMENTUM),
-        warmth * _step_growth(round_size) ** grown * _narrowing(recipe),
+        warmth * _step_growth(round_size) ** grown * shrinking,
         _FIRST_GUIDANCE * left**2,
     )
