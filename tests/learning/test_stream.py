@@ -22,6 +22,7 @@ from tapdist.problem.validation import validate
 from tapdist.training.learning.estimators import ESTIMATORS, Evidence
 from tapdist.training.learning.learner import Learner
 from tapdist.training.learning.loss import review
+from tapdist.training.learning.ramp import stage
 from tapdist.training.learning.replies import Replier
 from tapdist.training.run import one_thread
 
@@ -252,3 +253,11 @@ def test_on_your_own_cartons_it_starts_from_the_shipped_model(tmp_path):
 def test_keys_that_do_not_go_together_are_refused(words, message):
     with pytest.raises(InputError, match=message):
         drawn(words, 1)
+
+
+def test_its_steps_shrink_as_the_root_of_the_batches_played():
+    own, other = recipe_of("conf=cell"), recipe_of("conf=conveyor")
+    assert [stage(own, updates).rate_share for updates in (900, 2400)] == pytest.approx(
+        [1 / 2, 1 / 3]
+    )
+    assert stage(other, 2400).rate_share == 1
