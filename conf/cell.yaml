@@ -5,5 +5,6 @@ policy: stream
 dims: 3
 data: warehouses
 reach: 1
+# These two are for your own cartons: generated warehouses draw their rules.
 stable: true
 upright: true

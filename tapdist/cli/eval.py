@@ -136,6 +136,7 @@ def _write_rows(path: Path, instances: list[Instance], found: list[Evaluation]) 
 def _read(args: argparse.Namespace, file: str) -> list[Instance]:
     from tapdist.evaluation.logs import pieces_of
     from tapdist.files.load import is_table, load, load_log
+    from tapdist.files.options import parse_options
 
     if args.output and args.output.exists() and Path(file).exists() and args.output.samefile(file):
         raise InputError(f"{args.output} is the input: give -o another name")
@@ -143,7 +144,8 @@ def _read(args: argparse.Namespace, file: str) -> list[Instance]:
     try:
         return load(Path(file), **options)
     except TooLongError:
-        if not (is_table(Path(file)) and options.keys() & {"reach", "preview", "open"}):
+        is_log = is_table(Path(file)) and options.keys() & {"reach", "preview", "open"}
+        if not is_log or any(field == "load" for field, _ in parse_options(**options).columns):
             raise
     return pieces_of(load_log(Path(file), **options))
 

@@ -23,6 +23,7 @@ from tapdist.problem.log import Log
 from tapdist.problem.validation import validate
 
 log = logging.getLogger(__name__)
+Loads = tuple[Instance | Log, ...]
 
 _LIMIT_KEYS = (
     "container", "unit", "height", "max_weight", "count", "arm", "stable", "min_support", "upright"
@@ -33,6 +34,10 @@ def limits_of(recipe: Recipe) -> dict[str, Any]:
     """The keys of a recipe that set a limit, where they differ from their defaults."""
     values = {key: getattr(recipe, key) for key in _LIMIT_KEYS}
     return {key: value for key, value in values.items() if value != getattr(Recipe, key)}
+
+
+def logs_in(loads: Loads) -> list[Log]:
+    return [one for one in loads if isinstance(one, Log)]
 
 
 def _changed(source: Instance | Log, change: Callable[[Instance], Instance]) -> Instance | Log:
@@ -65,7 +70,7 @@ class LoadFiles:
     def __init__(self) -> None:
         self._read = cache(_read_files)
 
-    def loads_for(self, recipe: Recipe) -> tuple[Instance | Log, ...]:
+    def loads_for(self, recipe: Recipe) -> Loads:
         """A tilt, a sight, a grip and a conveyor apply to tables and instance files alike.
 
         One set of orders can therefore train a model for each use.
@@ -76,9 +81,7 @@ class LoadFiles:
 
 
 def _as_log(source: Instance | Log) -> Instance | Log:
-    if isinstance(source, Log) or not source.arrival:
-        return source
-    return Log.of(source, source.boxes, range(len(source.boxes)))
+    return source if isinstance(source, Log) or not source.arrival else Log.of_load(source)
 
 
 def _read_files(

@@ -16,10 +16,11 @@ from tapdist.config.values import split_words, typed
 from tapdist.data import logs
 from tapdist.data.cartons import draw_order
 from tapdist.data.cells import in_a_cell
-from tapdist.data.loads import LoadFiles, limits_of, resample
+from tapdist.data.loads import LoadFiles, Loads, limits_of, logs_in, resample
 from tapdist.data.own_source import draw_own
 from tapdist.data.piles import PileSpec, draw
-from tapdist.data.streams import arrival_of, stream_of, uniform_boxes
+from tapdist.data.split import checked_split, split
+from tapdist.data.streams import arrival_of, uniform_boxes
 from tapdist.data.warehouses import draw_warehouse
 from tapdist.errors import InputError
 from tapdist.files.containers import parse_container
@@ -31,8 +32,6 @@ from tapdist.problem.log import Log
 from tapdist.problem.validation import validate
 
 log = logging.getLogger(__name__)
-_HELD_OUT_EVERY = 8  # of the user's loads, one in so many is kept from training
-Loads = tuple[Instance | Log, ...]
 
 
 def pile_spec(recipe: Recipe) -> PileSpec:
@@ -61,7 +60,7 @@ def _order(recipe: Recipe, rng: np.random.Generator) -> Instance:
     if unit not in (None, "mm") or len(container.floor) != 2:
         raise InputError("data=cartons draws 3D boxes in mm: give a container such as 1200x800mm")
     order = _load(recipe, draw_order(recipe.boxes, recipe.upright, rng), container, "mm")
-    return stream_of(order, recipe.boxes, rng) if order.arrival else order
+    return logs.shuffled(Log.of_load(order), recipe.boxes, rng) if order.arrival else order
 
 
 def _uniform(recipe: Recipe, rng: np.random.Generator) -> Instance:
@@ -95,13 +94,21 @@ def _warehouse(recipe: Recipe, rng: np.random.Generator) -> Instance:
     return replace(load, rules=rules, arrival=asked if asked and asked.seen > 1 else load.arrival)
 
 
+def _warn_of_drawn_limits(recipe: Recipe) -> None:
+    """`stable` and `upright` are on in the preset, where they wait for the user's own cartons."""
+    ignored = [key for key in ("stable", "upright") if not getattr(recipe, key)]
+    if not recipe.container:
+        ignored += limits_of(recipe).keys() & {"height", "max_weight", "count"}
+    if ignored:
+        log.warning(
+            "Warning: data=warehouses draws its own rules, and its container unless one is given, "
+            "so these keys do not apply: %s", ", ".join(sorted(ignored)),
+        )  # fmt: skip
+
+
 def _from_loads(loads: Loads, recipe: Recipe, rng: np.random.Generator) -> Instance:
     load = loads[rng.integers(len(loads))]
     return logs.shuffled(load, recipe.boxes, rng) if isinstance(load, Log) else resample(load, rng)
-
-
-def _logs_in(loads: Loads) -> list[Log]:
-    return [load for load in loads if isinstance(load, Log)]
 
 
 Source = Callable[[Recipe, np.random.Generator], Instance]
@@ -115,7 +122,7 @@ def _instances(
         piles = draw(pile_spec(recipe), count, rng)[0]
         drawn = [to_instance(piles, index) for index in range(count)]
     elif recipe.order == "keep" and loads:
-        drawn = logs.stretches(_logs_in(loads), count, recipe.boxes, rng)
+        drawn = logs.stretches(logs_in(loads), count, recipe.boxes, rng)
     else:
         source = _SOURCES.get(recipe.data) or (partial(_from_loads, loads) if loads else draw_own)
         drawn = [source(recipe, rng) for _ in range(count)]
@@ -157,12 +164,12 @@ class Sampler:
 
     @property
     def has_conveyor(self) -> bool:
-        return self.recipe.has_conveyor or bool(_logs_in(self.held_out))
+        return self.recipe.has_conveyor or bool(logs_in(self.held_out))
 
     def independent(self, count: int) -> int:
         """Into how many groups of neighbours so many `instances` fall that share few boxes."""
         if self.recipe.order == "keep":
-            return min(logs.separate_stretches(_logs_in(self.held_out), self.recipe.boxes), count)
+            return min(logs.separate_stretches(logs_in(self.held_out), self.recipe.boxes), count)
         return count
 
 
@@ -214,6 +221,8 @@ def make_sampler(recipe: Recipe) -> Sampler:
             return ()
         if one.data not in GENERATORS:
             return files.loads_for(one)
+        if one.data == "warehouses":
+            _warn_of_drawn_limits(one)
         if one.data in PILE_GENERATORS and one.container is not None:
             log.warning(
                 "Warning: container=%s does not apply to data=%s, whose floor is target_width.",
@@ -223,41 +232,9 @@ def make_sampler(recipe: Recipe) -> Sampler:
 
     own = loads_of(recipe)
     each = [loads_of(one) for one in variants] if recipe.variety else [own]
-    _check_logs(recipe, own)
+    held_out = checked_split(own, recipe).validation
     for one, loads in zip((recipe, *variants), (own, *each), strict=True):
         if one.has_cell:  # keys that do not suit the loads show before anything is started
             validate(_instances(one, 1, np.random.default_rng(0), loads)[0])
-    parts = tuple(_split(loads, recipe)[0] for loads in each)
-    return Sampler(recipe, variants, parts, _split(own, recipe)[1])
-
-
-def _check_logs(recipe: Recipe, loads: Loads) -> None:
-    found, keeps_order = _logs_in(loads), recipe.order == "keep"
-    if (keeps_order or recipe.holdout) and not (found and len(found) == len(loads)):
-        key = "order=keep" if keeps_order else f"holdout={recipe.holdout}"
-        raise InputError(
-            f"{key} is for a conveyor's log: give data=FILE and reach=1, or leave it out"
-        )
-    if len(loads) == 1 and not found:
-        log.warning(
-            "Warning: there is only one load, so validation uses the one that is trained on."
-        )
-    if keeps_order and len(loads) == 1 and not recipe.holdout:
-        log.warning(
-            "Warning: validation uses the stretches that are trained on, so it may flatter the "
-            "model. Add holdout=0.2 to keep the log's last fifth for it."
-        )
-    if keeps_order:
-        for part, name in zip(
-            _split(loads, recipe), ("for training", "for validation"), strict=True
-        ):
-            logs.warn_if_short(_logs_in(part), recipe, name)
-
-
-def _split(loads: Loads, recipe: Recipe) -> tuple[Loads, Loads]:
-    """Those for training, and those that are kept from it."""
-    if recipe.holdout:
-        parts = [logs.split(one, recipe) for one in _logs_in(loads)]
-        return tuple(start for start, _ in parts), tuple(end for _, end in parts)
-    others = tuple(one for index, one in enumerate(loads) if index % _HELD_OUT_EVERY)
-    return others or loads, loads[::_HELD_OUT_EVERY]
+    parts = tuple(split(loads, recipe).training for loads in each)
+    return Sampler(recipe, variants, parts, held_out)

@@ -1,15 +1,13 @@
-"""Boxes that come on a conveyor: of random sizes, or drawn from a mix of cartons."""
+"""How long a conveyor's stream must be, and streams of boxes of random sizes."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
-from statistics import fmean
 
 import numpy as np
 
 from tapdist.config.recipe import Recipe
-from tapdist.problem.instance import MAX_BOXES, Arrival, Box, Container, Instance
+from tapdist.problem.instance import MAX_BOXES, Arrival, Box, Container
 
 _SURPLUS, _SPARE_BOXES = 1.25, 10  # so that a container is full before its stream ends
 
@@ -45,13 +43,3 @@ def uniform_boxes(
         Box(id=str(number), size=tuple(size), upright=recipe.upright)
         for number, size in enumerate(sizes.tolist())
     )
-
-
-def stream_of(load: Instance, boxes: int, rng: np.random.Generator) -> Instance:
-    """A new stream of the load's boxes, each as likely to come as it is common there."""
-    assert load.arrival
-    mean_volume = fmean(float(math.prod(box.size)) for box in load.boxes)
-    count = stream_length(boxes, load.containers[0], mean_volume, load.arrival)
-    picks = rng.integers(len(load.boxes), size=count).tolist()
-    drawn = (replace(load.boxes[pick], id=str(number)) for number, pick in enumerate(picks))
-    return replace(load, boxes=tuple(drawn), placed=())

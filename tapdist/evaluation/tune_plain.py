@@ -19,7 +19,7 @@ from tapdist.data.sampler import Sampler, make_sampler
 from tapdist.kernels.objective import training_rewards
 from tapdist.kernels.records import NO_LIMIT, Array, Problems
 from tapdist.kernels.unseen import promise
-from tapdist.kernels.unseen.shortlist import Shortlists
+from tapdist.kernels.unseen.shortlist import shortlists
 from tapdist.planning.ranking import Results
 from tapdist.planning.rollout import rollout
 from tapdist.planning.scoring import scores_of
@@ -42,7 +42,7 @@ def _mean_reward(weights: Array, problems: Problems, beam: int, for_loads: bool)
 
 
 def _mean_unseen_reward(weights: Array, problems: Problems) -> float:
-    episodes = Shortlists(problems, 1, weights=np.tile(weights, (len(promise.WEIGHTS), 1)))
+    episodes = shortlists(problems, 1, weights=np.tile(weights, (len(promise.WEIGHTS), 1)))
     rollout(Promising(), episodes)
     return float(scores_of(problems, episodes.outcomes())["reward"].mean())
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
@@ -14,9 +12,10 @@ from tapdist.planning.exam import own_reward
 from tapdist.planning.intervals import group_means, interval
 from tapdist.planning.pack import Packer
 from tapdist.problem.checker import check
-from tapdist.problem.checker.conveyor import open_copies
+from tapdist.problem.checker.conveyor import Conveyor
+from tapdist.problem.figures import Figures
 from tapdist.problem.instance import Instance
-from tapdist.problem.plan import SCORE_NAMES, Plan, placed_by
+from tapdist.problem.plan import SCORE_NAMES, Plan
 from tapdist.problem.validation import validate
 
 MEASURES = (*SCORE_NAMES, "fill", "own_reward")
@@ -34,16 +33,12 @@ def _closed_fills(instance: Instance, plan: Plan) -> list[float]:
     """A container is closed once a later copy has taken its place, or boxes are left over."""
     if not instance.arrival or not all(container.height for container in instance.containers):
         return []
-    boxes = {box.id: box for box in instance.boxes}
-    placed = (*instance.placed, *(placed_by(step, boxes[step.box]) for step in plan.steps))
-    still_open = {} if plan.unpacked else open_copies(replace(instance, placed=placed))
-    fills: dict[tuple[int, int], float] = defaultdict(float)
-    for box in placed:
-        if box.copy not in still_open.get(box.container, ()):
-            container = instance.containers[box.container]
-            room = math.prod(container.floor) * (container.height or 1)
-            fills[box.container, box.copy] += float(math.prod(box.size) / room)
-    return list(fills.values())
+    conveyor = Conveyor(instance, instance.arrival, plan.steps)
+    for step in plan.steps:
+        conveyor.take(step)
+    still_open = {} if plan.unpacked else conveyor.open
+    contents = Figures(instance, plan).contents
+    return [one.fill for one in contents if one.copy not in still_open.get(one.index, ())]
 
 
 def evaluate(

@@ -11,7 +11,7 @@ from tapdist.errors import InputError
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.kept import Kept
 from tapdist.kernels.records import Array, Problems
-from tapdist.kernels.unseen.shortlist import Shortlists
+from tapdist.kernels.unseen.shortlist import shortlists
 from tapdist.policies.architectures import architecture_of, part
 from tapdist.policies.baselines import Greedy, Random
 from tapdist.policies.model import Model
@@ -80,7 +80,7 @@ class Agent:
         if self._placement:
             return self._placement(problems, which=which, kept=kept)
         if recipe.can.expects_unseen:
-            return Shortlists(problems, recipe.positions, which, kept=kept)
+            return shortlists(problems, recipe.positions, which, kept=kept)
         if not recipe.has_placer:
             return Episodes(problems, recipe.placement, recipe.positions, which)
         from tapdist.policies.pnet.episodes import PlacedEpisodes

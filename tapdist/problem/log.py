@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from tapdist.problem.instance import Box, Instance
 
 Array = np.ndarray[Any, Any]
 MAX_LOGGED = 5_000_000  # cartons
+_SAMPLE = 2_000  # cartons, evenly spread, that give the mean volume
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,10 @@ class Log:
         load = replace(load, boxes=load.boxes[:1], placed=())
         return Log(load, tuple(handlings), np.array(rows, float), np.asarray(picks, np.int32))
 
+    @staticmethod
+    def of_load(load: Instance) -> Log:
+        return Log.of(load, load.boxes, range(len(load.boxes)))
+
     def __len__(self) -> int:
         return len(self.picks)
 
@@ -46,6 +52,10 @@ class Log:
 
     def volumes(self, picks: Array) -> Array:
         return self.products[picks, :-3].prod(axis=1)
+
+    @cached_property
+    def mean_volume(self) -> float:
+        return float(self.volumes(self.picks[:: max(len(self) // _SAMPLE, 1)]).mean())
 
     def stream(self, picks: Array) -> Instance:
         """The load with these products as its boxes, which are numbered from 0."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -93,8 +94,7 @@ def _count(sampler: Sampler) -> int:
 
 def _distinct_loads(sampler: Sampler) -> list[Instance]:
     """The user's held-out loads count once each: drawing them again would fake the evidence."""
-    loads = [load for load in sampler.held_out[:LOADS] if isinstance(load, Instance)]
-    return loads if _count(sampler) == LOADS else []
+    return cast(list[Instance], list(sampler.held_out[:LOADS])) if _count(sampler) == LOADS else []
 
 
 def _problems(model: Model, sampler: Sampler) -> Problems:

@@ -14,7 +14,10 @@ MOST_STREAMS = 200
 
 
 def lead_over_default(model: Model, sampler: Sampler, count: int) -> dict[str, Any]:
-    """As `paired_lead` gives it, for one pass over streams that chose no snapshot."""
+    """As `paired_lead` gives it, for one pass over other streams than those of validation.
+
+    Those of a log are stretches of the same held-out part, so they may share its cartons.
+    """
     streams = sampler.instances(min(count, MOST_STREAMS), held_out_rng("test"))
     lidded = [one for one in streams if all(container.height for container in one.containers)]
     streams = lidded if 2 * len(lidded) > len(streams) else streams  # so that all have a fill

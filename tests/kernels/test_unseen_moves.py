@@ -13,7 +13,7 @@ from tapdist.kernels.encoding import encode
 from tapdist.kernels.proposals import single_boxes
 from tapdist.kernels.records import Rect
 from tapdist.kernels.unseen.maximal import find_plateaus, find_spaces, new_lists
-from tapdist.kernels.unseen.shortlist import Shortlists
+from tapdist.kernels.unseen.shortlist import shortlists
 
 SIDE = 7
 
@@ -61,7 +61,7 @@ def test_spaces_and_plateaus_are_the_maximal_rectangles():
     both = kernel(_both)
     for seed in range(25):
         problems, heights = cluttered(seed)
-        states = Shortlists(problems, 1).states
+        states = shortlists(problems, 1).states
         spaces, plateaus = both(states.tops[0, 0, : states.bins["tops"][0, 0]])
         shape = ["x0", "y0", "x1", "y1", "z"]
         assert sorted(spaces[shape].tolist()) == maximal(heights, lambda cells: True)
@@ -80,7 +80,7 @@ def test_a_box_is_offered_a_move_whenever_it_has_one(rules):
             (*base, min(x, SIDE - base[0]), min(y, SIDE - base[1]))
             for base, x, y in product([(5, 4), (4, 5)], range(SIDE), range(SIDE))
         ]
-        steps["height"], episodes = 3, Shortlists(problems, 4)
+        steps["height"], episodes = 3, shortlists(problems, 4)
         offered = len(episodes.list_moves().records) > 0
         exists = any(episodes.follow(step) for step in steps[:, None])
         answers.append(exists)
@@ -91,6 +91,6 @@ def test_a_box_is_offered_a_move_whenever_it_has_one(rules):
 def test_a_short_list_is_the_start_of_a_longer_one():
     for seed in range(20):
         problems, _ = cluttered(seed)
-        short, long = (Shortlists(problems, n).list_moves().records.copy() for n in (3, 40))
+        short, long = (shortlists(problems, n).list_moves().records.copy() for n in (3, 40))
         assert short["promise"].tolist() == sorted(long["promise"], reverse=True)[:3]
         assert len(set(long[["x", "y", "width"]].tolist())) == len(long)

@@ -9,14 +9,14 @@ import numpy as np
 import pytest
 
 import tapdist
-from tapdist import InputError
+from tapdist import Arrival, Box, Container, InputError, Instance
 from tapdist.cli.main import main
 from tapdist.config.loader import load_config
 from tapdist.data.sampler import make_sampler
 from tapdist.evaluation import logs
 from tapdist.files.load import load_log
 from tapdist.planning.intervals import interval
-from tapdist.planning.suite import Evaluation, paired_lead
+from tapdist.planning.suite import Evaluation, _closed_fills, paired_lead
 from tapdist.policies.model import open_model
 from tapdist.problem.instance import MAX_BOXES
 from tapdist.registry.comparison import compare
@@ -156,6 +156,34 @@ def test_eval_takes_a_log_that_is_longer_than_a_load(tmp_path, capsys):
     assert main([*command, "--reach", "1"]) == 0
     assert json.loads(capsys.readouterr().out)["closed_fills"] == [1.0, 1.0]
     assert main(command) == 2
+
+
+def test_a_load_that_is_too_long_is_not_taken_for_a_log_if_loads_were_asked_for(tmp_path, capsys):
+    (path := tmp_path / "orders.csv").write_text(
+        f"{HEADER},wave\n600,400,300,1,{MAX_BOXES + 1},a\n600,400,300,1,4,b\n"
+    )
+    command = ["eval", str(path), "--container", "1200x800x600mm", "--reach", "1"]
+    assert main([*command, "--column", "load=wave"]) == 2
+    assert "over the limit of 20,000" in capsys.readouterr().err
+
+
+def test_a_log_says_that_it_does_not_keep_loads_apart(tmp_path, caplog):
+    (path := tmp_path / "orders.csv").write_text(f"{HEADER},wave\n6,4,3,1,2,a\n6,4,3,1,4,b\n")
+    with caplog.at_level(logging.INFO):
+        log = load_log(path, container="euro-pallet:900", reach=1, columns=["load=wave"])
+    assert len(log) == 6 and "taken together, as one log" in caplog.text
+
+
+def test_the_pallet_that_a_step_closes_is_the_one_that_is_counted():
+    instance = Instance(
+        boxes=tuple(Box(id=str(n), size=(side, 2, 2)) for n, side in enumerate((2, 1, 2))),
+        containers=(Container(floor=(2, 2), height=2, count=3),),
+        arrival=Arrival(reach=1, open=2),
+    )
+    steps = tapdist.pack(instance).steps
+    for closes, fill in ((0, 1.0), (1, 0.5)):
+        plan = tapdist.Plan(steps=(*steps[:2], replace(steps[2], closes=closes)))
+        assert _closed_fills(instance, plan) == [fill]
 
 
 def test_a_run_gives_its_lead_and_one_that_is_behind_is_not_champion(cluster, tmp_path):

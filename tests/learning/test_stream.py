@@ -261,3 +261,16 @@ def test_its_steps_shrink_as_the_root_of_the_batches_played():
         [1 / 2, 1 / 3]
     )
     assert stage(other, 2400).rate_share == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "keys"),
+    [
+        ("height=900 max_weight=300", "height, max_weight"),
+        ("upright=false", "upright"),
+        ("height=900 container=euro-pallet", None),
+    ],
+)
+def test_limits_that_generated_warehouses_draw_are_said_not_to_apply(caplog, words, keys):
+    make_sampler(load_config(["conf=cell", *words.split()]).recipe())
+    assert caplog.text.endswith(f"do not apply: {keys}\n") if keys else not caplog.text

@@ -55,6 +55,8 @@ def read_table_log(path: Path, options: Options) -> tuple[Log, str]:
                 firsts.append(replace(line, quantity=1, load=None))
         if len(firsts) > MAX_BOXES and any(line.target for line in firsts):
             raise InputError(f"with targets, it may have up to {MAX_BOXES:,} different cartons")
+        if len({line.load for line in listed.loads[0]}) > 1:
+            listed.reader.notes.append("its loads are taken together, as one log")
         products: list[Box] = []
         for start in range(0, len(firsts), MAX_BOXES):
             some = firsts[start : start + MAX_BOXES]

@@ -7,8 +7,10 @@ from typing import Any
 
 from tapdist.kernels.compiled import as_int, helper, hot
 from tapdist.kernels.enumeration import enumerator
+from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.hooks import goes_first, rank
-from tapdist.kernels.records import NO_LIMIT, Array, Kind, Rect, Site
+from tapdist.kernels.kept import Kept
+from tapdist.kernels.records import NO_LIMIT, Array, Kind, Problems, Rect, Site
 from tapdist.kernels.unseen.maximal import find_spaces
 from tapdist.kernels.unseen.sight import list_seen
 
@@ -75,3 +77,23 @@ def shortlister(
         return count
 
     return enumerator(helper(bin_moves))
+
+
+class Shortlisted(Episodes):
+    """Episodes that offer one box `length` moves, and several boxes up to twice as many in all.
+
+    `fill` is the kernel of a `shortlister`, and ranks the positions by `weights`.
+    """
+
+    boxes_stay = False  # they do, but a move's bound counts unseen boxes, so none may prune by it
+
+    def __init__(
+        self, problems: Problems, length: int, which: Array | None, kept: Kept | None,
+        fill: Callable[..., int], weights: Any,
+    ) -> None:  # fmt: skip
+        super().__init__(problems, "learned", length, which, kept)
+        self._fill_lists, self._weights = fill, weights
+
+    def _fill(self, starts: Array, first: int) -> int:
+        arguments = self._positions, self._weights, self._buffer, starts, first
+        return self._fill_lists(self.problems, self.states, *arguments)

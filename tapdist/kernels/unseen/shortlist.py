@@ -10,7 +10,6 @@ from tapdist.kernels.compiled import helper, hot, kernel
 from tapdist.kernels.copying import copy_record
 from tapdist.kernels.dtypes import BIN, MOVE, TOP, TURN
 from tapdist.kernels.enumeration import suits
-from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.hooks import reset_bin
 from tapdist.kernels.kept import Kept
 from tapdist.kernels.moves import emit
@@ -37,7 +36,7 @@ from tapdist.kernels.records import (
 from tapdist.kernels.surface import survey
 from tapdist.kernels.unseen.maximal import Lists, new_lists, overlap
 from tapdist.kernels.unseen.promise import MODEL_WEIGHTS, must_rest, promise, weights_row
-from tapdist.kernels.unseen.sharing import most_moves, shortlister
+from tapdist.kernels.unseen.sharing import Shortlisted, most_moves, shortlister
 from tapdist.kernels.unseen.sight import MOST_SEEN, Mix, mix_of
 
 # Of a base, on one top. Less is tried only for a box with no other place, as on many small ones.
@@ -157,22 +156,9 @@ def _fill_shortlists(
     return _enumerate(problems, states, scratch, length, most, moves, starts, first)
 
 
-class Shortlists(Episodes):
-    """Episodes that offer one box `length` moves, and several boxes up to twice as many in all."""
-
-    boxes_stay = False  # they do, but a move's bound counts unseen boxes, so none may prune by it
-
-    def __init__(
-        self,
-        problems: Problems,
-        length: int,
-        which: Array | None = None,
-        weights: Array = MODEL_WEIGHTS,
-        kept: Kept | None = None,
-    ) -> None:
-        super().__init__(problems, "learned", length, which, kept)
-        self._weights = weights
-
-    def _fill(self, starts: Array, first: int) -> int:
-        arguments = self._positions, self._weights, self._buffer, starts, first
-        return _fill_shortlists(self.problems, self.states, *arguments)
+def shortlists(
+    problems: Problems, length: int, which: Array | None = None, weights: Array = MODEL_WEIGHTS,
+    kept: Kept | None = None,
+) -> Shortlisted:  # fmt: skip
+    """Episodes whose moves are ranked by the hand-written score."""
+    return Shortlisted(problems, length, which, kept, _fill_shortlists, weights)

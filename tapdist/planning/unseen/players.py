@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache, partial
 
 from tapdist.kernels.unseen.promise import WEIGHTS
-from tapdist.kernels.unseen.shortlist import Shortlists
+from tapdist.kernels.unseen.shortlist import shortlists
 from tapdist.planning.search.attempt import Player
 from tapdist.planning.shipped import model_for_unseen
 from tapdist.planning.unseen.views import Walk
@@ -15,8 +15,7 @@ from tapdist.policies.protocol import Expecting
 from tapdist.policies.surface.policy import Promising
 
 _BASELINE_MOVES = 16  # that Random chooses among, and that a search with Greedy starts from
-_SHORTLISTS = partial(Shortlists, length=_BASELINE_MOVES, weights=WEIGHTS)
-GREEDY = Player(Promising(), _SHORTLISTS)
+_SHORTLISTS = partial(shortlists, length=_BASELINE_MOVES, weights=WEIGHTS)
 
 
 @lru_cache(maxsize=8)  # a robot cell plans with one model again and again
@@ -28,7 +27,7 @@ def player_for_unseen(model: Model, seed: int = 0) -> Player | None:
         return Player(agent.policy, agent.episodes)
     if recipe.can.has_network or recipe.has_placer:
         return None
-    return Player(Agent(model, seed).policy, _SHORTLISTS) if recipe.can.explores else GREEDY
+    return Player(Agent(model, seed).policy if recipe.can.explores else Promising(), _SHORTLISTS)
 
 
 def can_search(player: Player) -> bool:

@@ -24,7 +24,7 @@ from tapdist.policies.stream.layout import (
     SCREEN_WIDTH,
     UNOPENED,
 )
-from tapdist.policies.stream.shortlist import Screened, ScreenWeights
+from tapdist.policies.stream.shortlist import ScreenWeights, screened
 
 _SCREEN_SHAPES: dict[str, tuple[int, ...]] = {
     "hidden.weight": (SCREEN_WIDTH, AFTER), "hidden.bias": (SCREEN_WIDTH,),
@@ -41,7 +41,7 @@ def screened_episodes(recipe: Recipe, weights: Arrays) -> Callable[..., Episodes
         head=padded(SCREEN_GAIN * own["head.weight"][0], 0),
         direct=padded(CHOOSER_GAIN * own["direct.weight"][0]),
     )
-    return partial(Screened, length=recipe.positions, screen=screen)
+    return partial(screened, length=recipe.positions, screen=screen)
 
 
 class CompiledStream:

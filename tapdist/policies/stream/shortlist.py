@@ -10,7 +10,6 @@ from tapdist.kernels.compiled import as_int, helper, hot, kernel
 from tapdist.kernels.copying import copy_record, write
 from tapdist.kernels.dtypes import BIN, MOVE, TOP, TURN
 from tapdist.kernels.enumeration import suits
-from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.hashing import scramble
 from tapdist.kernels.hooks import reset_bin
 from tapdist.kernels.kept import Kept
@@ -27,7 +26,7 @@ from tapdist.kernels.placement.sifting import (
 from tapdist.kernels.records import Array, Kind, Problems, Rect, Site, States, Top, Turn
 from tapdist.kernels.surface import survey
 from tapdist.kernels.unseen.maximal import Lists, Space, new_lists, overlap
-from tapdist.kernels.unseen.sharing import most_moves, shortlister
+from tapdist.kernels.unseen.sharing import Shortlisted, most_moves, shortlister
 from tapdist.kernels.unseen.sight import MOST_SEEN
 from tapdist.policies.dense import dense, dot
 from tapdist.policies.stream.bearing import BEARING, find_bearings
@@ -81,6 +80,7 @@ _sift = sifter()
 
 @helper
 def _summarise(site: Site, scratch: _Scratch, kinds: Array, seen: Array) -> int:
+    """Into the scratch, so the summary that it returns is empty."""
     history, screen, zero = scratch.history[0], scratch.screen, as_int(0)
     recall(site, kinds, seen, history, scratch.shapes)
     history.has_limits |= find_bearings(site, scratch.bearings)
@@ -256,20 +256,12 @@ def _fill_shortlists(
     return _enumerate(problems, states, scratch, length, most, moves, starts, first)
 
 
-class Screened(Episodes):
-    """Episodes that offer one box `length` moves, and several boxes up to twice as many in all."""
-
-    boxes_stay = False  # they do, but a move's bound counts unseen boxes, so none may prune by it
-
-    def __init__(
-        self, problems: Problems, length: int, screen: ScreenWeights, which: Array | None = None,
-        kept: Kept | None = None,
-    ) -> None:  # fmt: skip
-        settings = problems.settings.copy()
-        settings["tracks_contacts"] = True  # the carriers are its memory of the boxes so far
-        super().__init__(problems._replace(settings=settings), "learned", length, which, kept)
-        self._screen = screen
-
-    def _fill(self, starts: Array, first: int) -> int:
-        arguments = self._positions, self._screen, self._buffer, starts, first
-        return _fill_shortlists(self.problems, self.states, *arguments)
+def screened(
+    problems: Problems, length: int, screen: ScreenWeights, which: Array | None = None,
+    kept: Kept | None = None,
+) -> Shortlisted:  # fmt: skip
+    """Episodes whose moves are ranked by the screen."""
+    settings = problems.settings.copy()
+    settings["tracks_contacts"] = True  # the carriers are its memory of the boxes so far
+    problems = problems._replace(settings=settings)
+    return Shortlisted(problems, length, which, kept, _fill_shortlists, screen)

@@ -29,7 +29,7 @@ class Conveyor:
     def __init__(self, instance: Instance, arrival: Arrival, steps: Sequence[Step]) -> None:
         self._behind = (box.id for box in instance.boxes)
         self._in_reach = dict.fromkeys(islice(self._behind, arrival.reach))  # a set, in order
-        self._most, self._open = arrival.open, open_copies(instance)
+        self._most, self.open = arrival.open, open_copies(instance)
         self._steps_left = Counter((step.container, step.copy) for step in steps)
 
     def take(self, step: Step) -> None:
@@ -41,7 +41,7 @@ class Conveyor:
         del self._in_reach[step.box]
         self._in_reach.update(dict.fromkeys(islice(self._behind, 1)))
         self._steps_left[step.container, step.copy] -= 1
-        copies = self._open.setdefault(step.container, [])
+        copies = self.open.setdefault(step.container, [])
         if step.copy not in copies:
             self._begin(step, copies)
         elif step.closes is not None:

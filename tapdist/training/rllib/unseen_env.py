@@ -8,7 +8,7 @@ from tapdist.config.recipe import Recipe
 from tapdist.data.sampler import Sampler
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.records import Array, Problems
-from tapdist.kernels.unseen.shortlist import Shortlists
+from tapdist.kernels.unseen.shortlist import shortlists
 from tapdist.planning.scoring import scores_of
 from tapdist.policies.protocol import Arrays
 from tapdist.policies.surface.features import observe
@@ -52,7 +52,7 @@ class UnseenEnv(MovesEnv):
         return self._ending(observation, reward, {key: float(scores[key][0]) for key in scores})
 
     def _begin(self, problems: Problems, which: Array) -> Episodes:
-        return Shortlists(problems, self._sampler.recipe.positions, which)
+        return shortlists(problems, self._sampler.recipe.positions, which)
 
     def _look(self) -> Arrays:
         moves = self._episodes.list_moves()
