@@ -26,6 +26,8 @@ def _trained(effort: float) -> Iterator[tuple[tuple[int, float], Model]]:
         for minutes in (effort * one for one in MINUTES):
             log.info("Training a width of %d for %g minutes", width, minutes)
             keys = f"conf=cell width={width} minutes={minutes} actors=0 tracking=false"
+            # A long run's snapshots differ less, so it takes more streams to pick the best.
+            keys += f" validation_piles={max(round(16 * minutes), 256)}"
             result = train(load_config(keys.split()), pictures=False, quiet=True)
             yield (width, minutes), Model.load(result.model_dir)
 
