@@ -43,7 +43,7 @@ def test_the_bench_prints_a_row_for_each_set(capsys, monkeypatch):
     assert [row[0] for row in fills] == list(unseen.SETS)
     assert all(0 < float(cell) <= 1 for row in fills for cell in row[3:6])
     assert [row[-1] for row in fills[:5]] == ["0.860", "0.760", "0.663", "0.654", ""]
-    assert [row[:2] for row in times] == [[name, "50"] for name in unseen.TIMED_SETS]
+    assert [row[:2] for row in times] == [[name, "100"] for name in unseen.TIMED_SETS]
 
 
 def test_the_timed_requests_hold_only_what_a_cell_knows():
@@ -51,5 +51,5 @@ def test_the_timed_requests_hold_only_what_a_cell_knows():
     rows = unseen.bench_next_step(requests.append, share=0.02)
     assert requests and len(rows) == len(unseen.TIMED_SETS)
     for request in requests:
-        assert len(request["placed"]) == 50
+        assert len(request["placed"]) == 100
         assert len(request["boxes"]) == request["arrival"].get("preview", 1)

@@ -45,9 +45,9 @@ SETS = {
 }
 BEAM, SEARCHED_SHARE = 16, 0.2
 
-PLACED, TIMED_STREAMS = 50, 100
+PLACED, TIMED_STREAMS = 100, 100
 # Their lids are raised, since the usual containers are full before they hold so many boxes.
-TIMED_SETS = {"grid": "height=40", "grid-stable": "height=40", "warehouse": "height=6000"}
+TIMED_SETS = {"grid": "height=60", "grid-stable": "height=60", "warehouse": "height=6000"}
 
 
 def held_out_instances(keys: str, count: float) -> list[Instance]:
