@@ -53,9 +53,8 @@ def test_the_gripper_and_the_walls_are_in_the_way():
 
 
 def test_the_command_shows_that_a_gap_mends_a_plan(tmp_path, capsys):
-    (path := tmp_path / "cell.json").write_text(
-        json.dumps(cell(mixed(12, 0), rules={"stable": True}))
-    )
+    boxes = mixed(20, 0)  # a dozen may all miss their neighbours by chance
+    (path := tmp_path / "cell.json").write_text(json.dumps(cell(boxes, rules={"stable": True})))
     assert main(["simulate", str(path), "--runs=2", "-o", str(tmp_path / "fault.png")]) == 0
     said = capsys.readouterr().out
     assert "0 of 2 builds had no mishap" in said and "run 1, step" in said and "--gap" in said
@@ -69,7 +68,7 @@ def test_the_command_shows_that_a_gap_mends_a_plan(tmp_path, capsys):
     figures = json.loads(capsys.readouterr().out)
     assert (figures["no_mishap"], figures["mishaps"]) == (1, [])
     assert figures["built_fill"] == figures["planned_fill"] > 0.2
-    assert Image.open(film).n_frames == 12
+    assert Image.open(film).n_frames == len(boxes)
 
 
 @pytest.mark.parametrize(
