@@ -17,14 +17,14 @@ from typing import Any
 import numpy as np
 
 from tapdist.errors import TapdistError
-from tapdist.evaluation.bench.unseen import Row, held_out_instances
+from tapdist.evaluation.bench.unseen import PLACED, Row, held_out_instances
 from tapdist.files.documents import instance_to_json
 from tapdist.planning.pack import pack_all
 
 log = logging.getLogger(__name__)
 Json = dict[str, Any]
 
-STREAMS, PLACED = 100, 100
+STREAMS = 100
 SCAN_MM, PLACE_MM, HEIGHT_MM = 3, 5, 2  # the most that a cell is wrong by
 _TIMED_STEPS = 10  # of each stream, from PLACED on
 _ROOMY = "container=1300x1100x2400mm"  # so that it holds so many boxes
