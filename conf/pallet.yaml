@@ -2,6 +2,7 @@
 conf: pallet-base
 name: pallet
 init: pallet
+footing: true
 minutes: 10
 actors: null
 variety: []

@@ -12,6 +12,7 @@ from tapdist.errors import IllegalPlanError, InputError, TapdistError
 from tapdist.problem.answer import Answer
 from tapdist.problem.instance import (
     Arrival,
+    Axle,
     Box,
     Container,
     Gripper,
@@ -19,16 +20,17 @@ from tapdist.problem.instance import (
     PlacedBox,
     Rules,
     Source,
+    Via,
 )
-from tapdist.problem.plan import Plan, Step, Unpacked
+from tapdist.problem.plan import Pallet, Plan, Step, Unpacked
 
 if TYPE_CHECKING:
     from tapdist._api import after, ask, check, load, next_step, pack, save, train
 
 __all__ = [
-    "Answer", "Arrival", "Box", "Container", "Gripper", "IllegalPlanError", "InputError",
-    "Instance", "PlacedBox", "Plan", "Rules", "Source", "Step", "TapdistError", "Unpacked",
-    "after", "ask", "check", "load", "next_step", "pack", "save", "train",
+    "Answer", "Arrival", "Axle", "Box", "Container", "Gripper", "IllegalPlanError", "InputError",
+    "Instance", "Pallet", "PlacedBox", "Plan", "Rules", "Source", "Step", "TapdistError",
+    "Unpacked", "Via", "after", "ask", "check", "load", "next_step", "pack", "save", "train",
 ]  # fmt: skip
 
 

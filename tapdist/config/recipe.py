@@ -70,6 +70,7 @@ class Recipe:
     # Offered by placement=learned for each turn of a box; where boxes are unseen, for each box.
     positions: int = 4
     guidance: float = 0.0  # the weight of the hand-written score in the choices of policy=surface
+    footing: bool = False  # whether lookahead also sees weights, and how near a load is to tipping
     network: str | None = None  # `module:name`, in place of the policy's own
     width: int = 64
     depth: int = 1  # layers of `width` units that score each move
@@ -189,6 +190,10 @@ class Recipe:
             (
                 self.pooling and self.policy != "tapnet",
                 "pooling is for policy=tapnet: leave it out",
+            ),
+            (
+                self.footing and self.policy != "lookahead",
+                "footing is for policy=lookahead: leave it out",
             ),
             (
                 self.depth > 1 and not self.can.has_network,

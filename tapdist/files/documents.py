@@ -18,6 +18,7 @@ from tapdist.problem.answer import Answer
 from tapdist.problem.decimals import exact, show
 from tapdist.problem.instance import (
     Arrival,
+    Axle,
     Box,
     Container,
     Gripper,
@@ -26,22 +27,25 @@ from tapdist.problem.instance import (
     PlacedBox,
     Rules,
     Source,
+    Via,
 )
-from tapdist.problem.plan import Plan, Plate, Pose, Step, Unpacked
+from tapdist.problem.plan import Pallet, Plan, Plate, Pose, Step, Unpacked
 from tapdist.problem.require import refuse
 from tapdist.problem.validation import validate
 
 FORMAT_VERSION = 1  # a document without `version` has this one
 
 _LISTS = {
-    "boxes": Box, "placed": PlacedBox, "containers": Container, "steps": Step, "unpacked": Unpacked
+    "boxes": Box, "placed": PlacedBox, "containers": Container, "axles": Axle, "steps": Step,
+    "unpacked": Unpacked, "pallets": Pallet,
 }  # fmt: skip
-_OBJECTS = {"source": Source, "arrival": Arrival, "rules": Rules, "gripper": Gripper}
+_OBJECTS = {"source": Source, "arrival": Arrival, "rules": Rules, "gripper": Gripper, "via": Via}
 _OF_A_STEP = {"gripper": Plate, "pose": Pose}
-_SPECIAL = {*_LISTS, *_OBJECTS, *_OF_A_STEP, "id", "box", "metrics", "meta"}  # the rest are plain
+_NAMES = ("id", "box", "group")
+_SPECIAL = {*_LISTS, *_OBJECTS, *_OF_A_STEP, *_NAMES, "metrics", "meta"}  # the rest are plain
 _LENGTHS = {
     "size", "position", "floor", "height", "arm", "gap", "level", "overhang", "centre",
-    "clear_height",
+    "clear_height", "own_height",
 }  # fmt: skip
 
 
@@ -70,6 +74,11 @@ def plan_from_json(document: Any) -> Plan:
     plan = _build(Plan, document)
     for index, step in enumerate(plan.steps):
         _check_step(step, f"steps[{index}]")
+    for number, pallet in enumerate(plan.pallets):
+        if not isinstance(pallet.id, str):
+            refuse(f"pallets[{number}].id", pallet.id, "text")
+        for index, step in enumerate(pallet.steps):
+            _check_step(step, f"pallets[{number}].steps[{index}]")
     for index, entry in enumerate(plan.unpacked):
         if not isinstance(entry.box, str):
             refuse(f"unpacked[{index}].box", entry.box, "the id of a box")
@@ -79,7 +88,7 @@ def plan_from_json(document: Any) -> Plan:
 def instance_to_json(instance: Instance) -> dict[str, Any]:
     """A value for json.dumps, without the keys that have their default."""
     return _dump(
-        instance, first=("id", "unit", "source", "arrival", "rules", "gripper", "containers")
+        instance, first=("id", "unit", "source", "arrival", "rules", "gripper", "via", "containers")
     )
 
 
@@ -151,7 +160,7 @@ def _refuse_key(key: str, kind: type, document: dict[str, Any]) -> NoReturn:
 def _mend(key: str, kind: type) -> str:
     for name, inner in _OBJECTS.items():
         # A stray floor is more likely a container's than the source's.
-        if kind is Instance and key in _defaults(inner) and key != "floor":
+        if kind is Instance and key in _defaults(inner) and key != "floor" and inner is not Via:
             return f"it belongs in {name!r}"
     if kind is PlacedBox and key in _defaults(Box):
         return "only a box that waits has it, so leave it out"
@@ -168,7 +177,7 @@ def _parse(kind: type, key: str, value: Any) -> Any:
                 [part if type(part) is int else _number(_from_numpy(part)) for part in value]
             )
         return _number(value)
-    if key in ("id", "box"):
+    if key in _NAMES:
         return str(value) if type(value) is int else value
     if key in _LISTS:
         if not isinstance(value, list | tuple):

@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from tapdist.kernels.compiled import as_int, helper, hot, inlined
 from tapdist.kernels.landing import area_of, is_balanced, shared_area
-from tapdist.kernels.records import Array, Carrier, Landing, Rect, Setting, Site
+from tapdist.kernels.records import Array, Carrier, Landing, Rect, Setting, Site, Slot
 
 _SCRATCH = 2  # entries at the end of the tops that surface.py uses
 
@@ -30,11 +30,15 @@ def body_in(setting: Setting, envelope: Rect) -> Rect:
 
 
 @hot
-def floor_of(site: Site) -> Rect:
+def floor_in(setting: Setting, slot: Slot) -> Rect:
     """The container's own floor."""
-    slot, (along, across) = site.slot, gaps_of(site.setting)
-    x, y = slot.leeway, slot.leeway * (site.setting.dims == 3)
+    (along, across), x, y = gaps_of(setting), slot.leeway, slot.leeway * (setting.dims == 3)
     return Rect(x, y, slot.width - along - x, slot.depth - across - y)
+
+
+@hot
+def floor_of(site: Site) -> Rect:
+    return floor_in(site.setting, site.slot)
 
 
 @hot

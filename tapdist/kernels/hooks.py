@@ -70,6 +70,7 @@ allows_place: protocol.AllowsPlace = _combine(
     "allows_place", _ALL, "site, kind, turn, tops, base, landing"
 )
 excess: protocol.Excess = _combine("excess", _IN_TURN, "site, kind, boxes, base, landing, so_far")
+narrow: protocol.Narrow = _combine("narrow", _IN_TURN, "setting, slot, weight, is_whole, window")
 limit_block: protocol.LimitBlock = _combine("limit_block", _IN_TURN, "site, kind, limits")
 goes_first: protocol.GoesFirst = _combine("goes_first", _ANY, "setting, kind")
 rank: protocol.Rank = _combine("rank", _IN_TURN, "setting, kind, so_far")

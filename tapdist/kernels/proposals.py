@@ -99,6 +99,16 @@ def first_turns(problems: Problems, states: States) -> Array:
     return turns[: list_turns(problems.settings[0], problems.kinds[0], states.remaining[0], turns)]
 
 
+@kernel
+def suited_turns(problems: Problems, states: States, slot: int, turns: Array) -> Array:
+    """bool: whether each of the `turns` could go into a slot of state 0, as that is now."""
+    site = site_of(problems, states, as_int(0), slot, np.zeros(0))
+    found = np.empty(len(turns), np.bool_)
+    for index in range(len(turns)):
+        found[index] = suits(site, site.bin, problems.kinds[0, turns[index].kind], turns[index])
+    return found
+
+
 def single_boxes(count: int) -> Array:
     """STEP [count], to be filled in."""
     steps = np.zeros(count, STEP)

@@ -64,6 +64,7 @@ class Setting(OpenRecord):
     side: float  # roughly that of a cube of the mean box's volume
     density: float  # the boxes' weight over their volume
     pyramid_weight: float  # the objective: see objective.merit
+    bonus: float  # in merit, for a version of a problem that also grants a wish
     has_pile: bool
     grips_face: bool  # whether the gripper needs the whole of a side clear
     sees_top: bool  # whether a box in the pile is seen only once nothing lies over it
@@ -129,6 +130,7 @@ class Bin(OpenRecord):
     first_carrier: int  # none before this one is in it
     tops: int  # how many rectangles its surface has
     peak: int  # the highest of them
+    length: int  # behind a door, how much of the floor's length its boxes take; else 0
     level: int  # the lowest that a box can still use
     boxes: int
     unstable: int  # boxes
@@ -173,6 +175,7 @@ class Run(OpenRecord):
     lawful_moves: int  # the most of them after which there was no excess
     lawful_left: int  # the boxes that were left then
     closed_excess: float
+    closed_length: int
     closed_compactness: float  # sums over the closed containers
     closed_pyramidality: float
     closed_stability: float
@@ -274,6 +277,7 @@ class Outcome(Record):
     containers: int
     cost: float  # of all of them
     room: float  # their volume, in which one with an open top counts as 0
+    length: int  # that their loads take behind doors
     compactness: float
     pyramidality: float
     stability: float
@@ -324,6 +328,15 @@ class Rect(NamedTuple):
     y0: int
     x1: int
     y1: int
+
+
+class Window(NamedTuple):
+    """Where a load's centre of gravity may be, seen from above. It may be empty."""
+
+    x0: float
+    y0: float
+    x1: float
+    y1: float
 
 
 class Landing(NamedTuple):

@@ -74,13 +74,14 @@ def outcomes(problems: Problems, states: States) -> Array:
     for state in range(len(states.runs)):
         run, outcome = states.runs[state], result[state]
         setting = problems.settings[run.problem]
-        outcome.excess = run.closed_excess
+        outcome.excess, outcome.length = run.closed_excess, run.closed_length
         used, compactness = run.closed, run.closed_compactness
         pyramidality, stability = run.closed_pyramidality, run.closed_stability
         for index in range(setting.slots):
             slot, bin = problems.slots[run.problem, index], states.bins[state, index]
             copies = bin.copy + (bin.boxes > 0)
             outcome.excess += bin.excess
+            outcome.length += bin.length
             outcome.cost += copies * slot.cost
             more = setting.gap + 2 * slot.leeway
             floor = float(slot.width - more) * (slot.depth - more * (setting.dims == 3))

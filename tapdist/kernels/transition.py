@@ -63,7 +63,7 @@ def clear(site: Site) -> None:
     set_top(site.tops[0], Rect(as_int(0), as_int(0), site.slot.width, site.slot.depth), as_int(0))
     reset_bin(bin)
     bin.tops, bin.first_carrier = 1, site.run.carriers
-    bin.peak = bin.level = bin.boxes = bin.unstable = 0
+    bin.peak = bin.length = bin.level = bin.boxes = bin.unstable = 0
     bin.shortest, bin.longest, bin.side_grain, bin.height_grain = NO_LIMIT, 0, 0, 0
     bin.volume = bin.under = bin.squares = bin.seams = bin.relief = 0.0
     bin.stranded = bin.stranded_area = bin.excess = 0.0
@@ -76,6 +76,7 @@ def renew(site: Site) -> None:
     compactness, pyramidality, stability = bin_scores(site.slot, bin)
     run.closed += 1
     run.closed_excess += bin.excess
+    run.closed_length += bin.length
     run.closed_compactness += compactness
     run.closed_pyramidality += pyramidality
     run.closed_stability += stability
@@ -121,6 +122,7 @@ def settle(site: Site, base: Rect, landing: Landing, height: int, kind: Kind, gr
     bin.seams += seams - old_seams
     bin.relief += relief - old_relief
     bin.peak = max(bin.peak, lid)
+    bin.length = max(bin.length, (body.x1 - slot.leeway) * slot.door)
     bin.level = site.tops[0].z
     _note_size(site, base, height, grid)
     bin.boxes += boxes

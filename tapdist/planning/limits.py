@@ -8,7 +8,7 @@ from tapdist.problem.instance import Instance
 
 
 def as_planned(instance: Instance) -> Instance:
-    """With an assumed door and assumed standing as limits that the checker enforces."""
-    containers = tuple(replace(one, door=bool(one.door)) for one in instance.containers)
+    """With all that is only assumed as limits that the checker enforces."""
+    containers = tuple(replace(one, door=bool(one.door), assumed=()) for one in instance.containers)
     rules = replace(instance.rules, stands=instance.rules.should_stand)
     return replace(instance, containers=containers, rules=rules)

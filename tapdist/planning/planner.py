@@ -30,6 +30,7 @@ from tapdist.planning.strategy import (
 from tapdist.policies.agent import Agent
 from tapdist.policies.model import Model
 
+_FINISHING = 0.04  # of the effort
 _agent = lru_cache(maxsize=4)(Agent)  # a robot cell plans with one model again and again
 
 
@@ -87,7 +88,10 @@ class Planner:
         results.end_first_passes()
         if stop.searches and searches:
             with suppress(OutOfTime):
-                _search(searches, stop)
+                _search(searches, stop.portion(1 - _FINISHING) if strategy.finisher else stop)
+        if strategy.finisher:
+            last = Attempt(strategy.passes[0], problems, results, rng)
+            strategy.finisher(last, stop.portion(_FINISHING, is_last=True))
         return results
 
 

@@ -20,6 +20,7 @@ from tapdist.kernels.records import (
     Problems,
     Setting,
 )
+from tapdist.planning.homes import boxes_in
 
 _TIE = 1e-12
 
@@ -30,20 +31,21 @@ def made(steps: Array) -> Array:
 
 
 def boxes_by_kind(steps: Array, kinds: int) -> Array:
-    boxes = steps["along"] * steps["across"] * steps["high"]
-    return np.bincount(steps["kind"], boxes, kinds).astype(np.int64)
+    return np.bincount(steps["kind"], boxes_in(steps), kinds).astype(np.int64)
 
 
 @helper
 def _compare_loads(new: Outcome, old: Outcome) -> float:
-    """Below 0 if it leaves less unpacked; else if it costs less; then by containers; then room."""
+    """Below 0 if it leaves less unpacked; else if it costs less; then by count, room and length."""
     if new.unpacked != old.unpacked:
         return new.unpacked - old.unpacked
     if abs(new.cost - old.cost) > _TIE * old.cost:
         return new.cost - old.cost
     if new.containers != old.containers:
         return new.containers - old.containers
-    return new.room - old.room if abs(new.room - old.room) > _TIE * old.room else 0.0
+    if abs(new.room - old.room) > _TIE * old.room:
+        return new.room - old.room
+    return new.length - old.length
 
 
 @kernel
@@ -69,7 +71,7 @@ def _has_true_bounds(setting: Setting, kinds: Array, slots: Array) -> bool:
     """Whether no packing ends above the `bound` of its moves, which is else an estimate."""
     holds = setting.has_pile and setting.placed == 0 and not limits_load(setting)
     for slot in slots[: setting.slots]:
-        holds &= slot.copies == 1 and slot.first_copy == 0
+        holds &= slot.copies == 1 and slot.first_copy == 0 and not slot.door
     for kind in kinds[: setting.kinds]:
         holds &= setting.slots == 1 or kind.target != ANY_TARGET
     return holds
@@ -105,6 +107,7 @@ class Results:
         They are judged by their own outcomes, unless others are given.
         """
         outcomes = episodes.outcomes() if outcomes is None else outcomes
+        outcomes["merit"] += episodes.problems.settings["bonus"][episodes.states.runs["problem"]]
         states = np.arange(len(episodes)) if states is None else states
         is_lawful = outcomes["excess"][states] == 0
         self._keep_better(episodes, states[is_lawful], outcomes)
@@ -128,6 +131,13 @@ class Results:
         """
         outcomes, weight = episodes.outcomes(), self._problems.settings["pyramid_weight"][0]
         outcomes["merit"] += reward(0.0, weight * (1 - outcomes["pyramidality"]), 0.0) + 2 * _TIE
+        self._first["reward"] = 0.0
+        self.offer(episodes, outcomes=outcomes)
+
+    def offer_tidied(self, episodes: Episodes) -> None:
+        """Offer one finished state, which wins unless its load is a worse one."""
+        outcomes, best = episodes.outcomes(), self.outcomes[0]
+        outcomes["merit"] = max(outcomes["merit"][0], best["merit"] + 2 * _TIE)
         self._first["reward"] = 0.0
         self.offer(episodes, outcomes=outcomes)
 
@@ -179,7 +189,7 @@ class Results:
             return self._is_declared_best
         best, containers, ceiling = self.outcomes[0], *self._ideal
         return bool(
-            best["unpacked"] == 0
+            best["unpacked"] == best["length"] == 0
             and best["containers"] <= containers
             and best["merit"] >= ceiling - _TIE / 2
         )

@@ -14,7 +14,9 @@ from typing import Final, NamedTuple
 import numpy as np
 
 from tapdist.kernels.dtypes import as_bytes
+from tapdist.kernels.excess import LOAD_LIMITS
 from tapdist.kernels.records import MILLION, NO_LIMIT, Array, Problems
+from tapdist.planning.road.stowing import stow, tidy
 from tapdist.planning.room import overflows
 from tapdist.planning.search.attempt import Player
 from tapdist.planning.search.beam import search_by_beams
@@ -37,6 +39,9 @@ _BLOCKS_AHEAD: Final = 0.9  # the share that block search takes first, where it 
 _BLOCKS_BEHIND: Final = 0.25
 _FILLER_SHARE: Final = 0.8  # for the model that chooses which boxes to leave behind
 _LAYERS_SHARE: Final = 0.6  # at most: it ends once it has its pattern
+_STOWING_AHEAD: Final = 0.6  # of all the effort, before any other search
+_STOWING_BEHIND: Final = 0.03
+_MANY_BASES: Final = 50  # of the mean box, on one floor
 _REPEATS: Final = 3  # boxes of the average kind, from which blocks of them pay
 _FEW_PASSES: Final = 5  # with time for fewer, plain search's cheap steps win on a small pile
 
@@ -66,6 +71,8 @@ class Profile(NamedTuple):
     suits_blocks: bool  # its boxes repeat, or need full support, or go through a door
     is_one_carton: bool  # in 3D, and free to turn about the vertical
     is_overfull: bool  # a 3D pile holds more than its one container, which is loaded from above
+    travels: bool  # it goes through a door, or a limit says where its weight must be
+    stands_on_floor: bool  # its boxes are few or large, so the floor plan matters most
 
     @property
     def objective(self) -> Objective:
@@ -82,6 +89,7 @@ def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
     settings, floors = problems.settings, problems.slots[:, 0]
     dims, boxes, has_pile = settings["dims"], settings["boxes"], settings["has_pile"]
     mean_base = (settings["volume"] / np.maximum(boxes, 1)) ** (1 - 1 / dims)
+    floor_area = 1.0 * floors["width"] * floors["depth"]
     needs_support, has_few_boxes = settings["support"] > 0, boxes <= _FEW_BOXES
     must_rest = settings["stable"] | needs_support | settings["stands"] | (settings["tilt"] > 0)
     is_open = (problems.slots["height"] == NO_LIMIT) & (problems.slots["copies"] > 0)
@@ -91,7 +99,8 @@ def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
         | has_door
         | (problems.slots["height"] < NO_LIMIT).any(axis=1)
         | ~(has_pile | has_few_boxes)
-        | (floors["width"] * floors["depth"] > _FEW_BOXES * mean_base)
+        | (floor_area > _FEW_BOXES * mean_base)
+        | (settings["constraints"] & LOAD_LIMITS != 0)
     )
     repeats = boxes >= _REPEATS * settings["kinds"]
     may_turn = problems.kinds["fixed_width"][:, 0] == 0
@@ -109,6 +118,8 @@ def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
         "has_lids": ~is_open.any(axis=1),
         "suits_blocks": repeats | (settings["support"] == MILLION) | has_door,
         "is_one_carton": (dims == 3) & (settings["kinds"] == 1) & may_turn,
+        "travels": has_door | (settings["constraints"] & LOAD_LIMITS != 0),
+        "stands_on_floor": (boxes <= _FEW_BOXES) | (_MANY_BASES * mean_base > floor_area),
         "is_overfull": (dims == 3) & overflows(problems) & has_one_container & ~has_door,
     }
     table = np.array([columns[name] for name in Profile._fields])
@@ -173,10 +184,11 @@ class Strategy:
     favours_some: bool = False
     proposers: tuple[SearchMethod, ...] = ()  # each adds one packing to the first passes
     rescues: bool = False  # whether passes are repeated for boxes that found nowhere to rest
+    finisher: SearchMethod | None = None  # has the last word on the best packing
 
     @property
     def needs_one_problem(self) -> bool:
-        return self.favours_some or bool(self.proposers)
+        return self.favours_some or bool(self.proposers or self.finisher)
 
     @property
     def tries_whole_packings(self) -> bool:
@@ -195,13 +207,19 @@ def choose_strategy(profile: Profile, agent: Agent | None) -> Strategy:
     if agent is None and profile.is_load and profile.is_fresh_order:
         proposers, first = _built_up(profile)
         searches = _after(first, searches)
+    is_stowed = agent is None and profile.travels and profile.is_fresh_order
+    if is_stowed:
+        share = _STOWING_AHEAD if profile.stands_on_floor else _STOWING_BEHIND
+        proposers += (stow,)
+        searches = _after([Search(PLAIN_ON_LOADS, (Stage(stow),), share)], searches)
     if agent is None and profile.is_overfull:
         filler = _shipped(FOR_OVERFULL_PILES, False)
         passes = (filler, *passes)
         searches = _after([Search(filler, _BEAMS, _FILLER_SHARE)], searches)
     return Strategy(
-        profile.objective, passes, searches, profile.favours_some, proposers, profile.may_strand
-    )
+        profile.objective, passes, searches, profile.favours_some, proposers, profile.may_strand,
+        tidy if is_stowed else None,
+    )  # fmt: skip
 
 
 def _after(first: list[Search], searches: tuple[Search, ...]) -> tuple[Search, ...]:

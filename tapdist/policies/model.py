@@ -107,7 +107,8 @@ def baseline(name: str, recipe: Recipe | None = None) -> Model:
     recipe = recipe or Recipe()
     is_rule = recipe.placement != "learned" and not recipe.has_placer
     changes: dict[str, Any] = {"policy": name, "placement": recipe.placement if is_rule else "lb"}
-    return Model(replace(recipe, network=None, depth=1, pooling=False, **changes), {})
+    changes |= {"pooling": False, "footing": False}
+    return Model(replace(recipe, network=None, depth=1, **changes), {})
 
 
 @cache

@@ -10,7 +10,7 @@ from tapdist.config import own_code
 from tapdist.config.recipe import Recipe
 from tapdist.errors import InputError
 from tapdist.kernels.records import Array
-from tapdist.policies.lookahead.layout import LOGIT_GAIN, MOVE_FEATURES, STATE_FEATURES
+from tapdist.policies.lookahead.layout import LOGIT_GAIN, STATE_FEATURES, move_features
 from tapdist.policies.network import Network, Outputs, Tensors, group_of
 from tapdist.policies.protocol import Arrays, Judgement
 from tapdist.policies.stream import layout as stream
@@ -75,7 +75,7 @@ class OwnLookahead(_OwnNetwork):
     summary_width = STATE_FEATURES
 
     def __init__(self, recipe: Recipe) -> None:
-        super().__init__(recipe, MOVE_FEATURES + STATE_FEATURES, 2)
+        super().__init__(recipe, move_features(recipe) + STATE_FEATURES, 2)
 
     def forward(self, observation: Tensors, counts: Tensor, memory: Tensors) -> Outputs:
         moves = observation["moves"]

@@ -21,6 +21,7 @@ MAX_COST = 10**12
 MAX_STOP = 10**9
 MAX_TILT = Fraction(1, 2)  # in g: beyond it, boxes slide however they are stacked
 MAX_OPEN = 16
+ASSUMABLE = ("axles", "max_weight", "opening")
 # A box's faces, in pairs: at the least and at the greatest x, then y, then z.
 FACES = ("left", "right", "front", "back", "bottom", "top")
 
@@ -42,14 +43,16 @@ class Box:
     fixed: bool = False
     stop: int | None = None
     label: str | None = None  # one of FACES
+    group: str | None = None  # a wish: boxes of one group go into as few containers as may be
+    drum: bool = False  # an upright cylinder, which is planned as the cuboid around it
 
     @property
     def up_axes(self) -> tuple[int, ...]:
         """The axes of `size` that may point up."""
-        if self.up is not None and not self.fixed:
+        if self.up is not None and not (self.fixed or self.drum):
             return self.up
         axes = (0, 1, 2)[: len(self.size)]
-        return axes[-1:] if self.upright or self.fixed else axes
+        return axes[-1:] if self.upright or self.fixed or self.drum else axes
 
 
 # A box's yes-or-no keys and their defaults. Validation and the table reader follow this.
@@ -69,6 +72,15 @@ class PlacedBox:
     stackable: bool = True
     max_load: Number | None = None
     stop: int | None = None
+    group: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Axle:
+    """One of a vehicle's two supports: its x, and the most weight of cargo that it may carry."""
+
+    at: Number
+    max: Number
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -87,6 +99,10 @@ class Container:
     balance: Number | None = None
     walls: bool = False  # whether boxes and the gripper keep the gap from its sides
     overhang: Number = 0  # how far a box may stick out on each side
+    axles: tuple[Axle, ...] | None = None
+    opening: Vector | None = None  # the door's width and height
+    # Those of ASSUMABLE that planning keeps, while the checker only warns about them.
+    assumed: tuple[str, ...] = ()
 
     def leeway(self, gap: Number) -> Number:
         """How far past each edge of the floor a box may reach. Walls make it negative."""
@@ -94,6 +110,19 @@ class Container:
 
     def usable_floor(self, gap: Number) -> Vector:
         return tuple(side + 2 * self.leeway(gap) for side in self.floor)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Via:
+    """The pallets that boxes are stacked on, before those are loaded into the containers."""
+
+    floor: Vector
+    height: Number | None = None  # of the goods, from the deck
+    max_weight: Number | None = None  # of the goods
+    overhang: Number = 0
+    own_height: Number = 0
+    own_weight: Number = 0
+    name: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -137,6 +166,7 @@ class Rules:
     tilt: Number = 0
     gap: Number = 0  # that a box keeps from those beside it as it comes down
     level: Number = 0  # tops that differ by no more count as equally high
+    braced: bool = False  # each box on the floor has the front wall or another box just ahead
 
     @property
     def should_stand(self) -> bool:
@@ -157,6 +187,7 @@ class Instance:
     rules: Rules = Rules()
     placed: tuple[PlacedBox, ...] = ()
     gripper: Gripper | None = None
+    via: Via | None = None
     meta: Any = field(default=None, compare=False)
 
     @property

@@ -61,11 +61,23 @@ class Unpacked:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Pallet:
+    """The steps that build one pallet. Their heights are measured from its deck."""
+
+    id: str
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Plan:
-    """The steps in order. `metrics` maps each of SCORE_NAMES to its score for the whole load."""
+    """The steps in order. `metrics` maps each of SCORE_NAMES to its score for the whole load.
+
+    With an instance's `via`, the `pallets` are built first, and the steps then load those.
+    """
 
     steps: tuple[Step, ...]
     unpacked: tuple[Unpacked, ...] = ()
     metrics: dict[str, float] | None = None
     id: str | None = None
     unit: str | None = None
+    pallets: tuple[Pallet, ...] = ()

@@ -10,6 +10,7 @@ from tapdist.problem.checker.geometry import Ruler
 from tapdist.problem.checker.replay import lengths
 from tapdist.problem.decimals import show
 from tapdist.problem.instance import (
+    ASSUMABLE,
     BOX_FLAGS,
     FACES,
     MAX_BOXES,
@@ -19,6 +20,7 @@ from tapdist.problem.instance import (
     MAX_STOP,
     MAX_TILT,
     Arrival,
+    Axle,
     Box,
     Container,
     Gripper,
@@ -27,6 +29,7 @@ from tapdist.problem.instance import (
     PlacedBox,
     Rules,
     Source,
+    Via,
 )
 from tapdist.problem.layout import BoxError, check_pile, check_placed
 
@@ -59,6 +62,7 @@ def check_values(instance: Instance) -> None:
             raise InputError(f"container {index}: {error}") from None
     _check_boxes(instance)
     _check_arrival(instance)
+    _check_via(instance)
     _check_weight_limits(instance)
 
 
@@ -120,6 +124,7 @@ def _check_outline(instance: Instance) -> None:
 def _check_rules(rules: Rules) -> None:
     require.flag("rules.stable", rules.stable)
     require.number("rules.min_support", rules.min_support, 1, zero=True)
+    require.flag("rules.braced", rules.braced)
     if rules.stands is not None:
         require.flag("rules.stands", rules.stands)
     require.number("rules.tilt", rules.tilt, MAX_LENGTH, zero=True)
@@ -146,6 +151,7 @@ def _check_container(container: Container, dims: int, gap: Number) -> None:
     require.number("cost", container.cost, MAX_COST, zero=True)
     if container.balance is not None:
         require.number("balance", container.balance, 1)
+    _check_vehicle(container, dims)
     if container.name is not None:
         require.text("name", container.name)
     require.flag("walls", container.walls)
@@ -159,6 +165,53 @@ def _check_container(container: Container, dims: int, gap: Number) -> None:
         raise InputError(f"a gap of {show(gap)} from each wall leaves no room: is its unit right?")
     if max(container.usable_floor(gap)) + gap > MAX_LENGTH:
         raise InputError(f"with the gap and the overhang, its floor is over {MAX_LENGTH:,}")
+
+
+def _check_vehicle(container: Container, dims: int) -> None:
+    if container.opening is not None:
+        if dims != 3:
+            raise InputError("an opening is for 3D boxes: leave it out")
+        require.vector("opening", container.opening, 2)
+    if type(container.assumed) is not tuple:
+        require.refuse("assumed", container.assumed, "a list of keys")
+    for key in container.assumed:
+        require.choice("a key in assumed", key, ASSUMABLE)
+    if (axles := container.axles) is None:
+        return
+    require.members("axles", axles, Axle)
+    if len(axles) != 2:
+        raise InputError(
+            f"axles lists {len(axles)}, but it takes two: give a group of axles as one, at its middle"
+        )
+    for index, axle in enumerate(axles):
+        require.position(f"axles[{index}].at", (axle.at,), 1)
+        require.weight(f"axles[{index}].max", axle.max, zero=False)
+    if axles[0].at == axles[1].at:
+        raise InputError(f"both axles are at {show(axles[0].at)}: give each its own place")
+
+
+def _check_via(instance: Instance) -> None:
+    if (via := instance.via) is None:
+        return
+    if not isinstance(via, Via):
+        require.refuse("via", via, "of type Via, or None")
+    if instance.dims != 3:
+        raise InputError("pallets on the way are for 3D boxes: leave out via")
+    require.vector("via.floor", via.floor, 2)
+    if via.height is not None:
+        require.number("via.height", via.height, MAX_LENGTH)
+    if via.max_weight is not None:
+        require.weight("via.max_weight", via.max_weight, zero=False)
+    require.number("via.overhang", via.overhang, MAX_LENGTH, zero=True)
+    require.number("via.own_height", via.own_height, MAX_LENGTH, zero=True)
+    require.weight("via.own_weight", via.own_weight)
+    if via.name is not None:
+        require.text("via.name", via.name)
+    if instance.arrival or instance.placed or any(box.position for box in instance.boxes):
+        raise InputError(
+            "via plans a whole order, and cannot start from a pile, a conveyor or placed boxes: "
+            "plan the pallets by themselves, and then the vehicle"
+        )
 
 
 def _check_boxes(instance: Instance) -> None:
@@ -179,6 +232,8 @@ def _check_boxes(instance: Instance) -> None:
                 require.weight("max_load", box.max_load)
             if box.stop is not None:
                 require.index("stop", box.stop, MAX_STOP + 1)
+            if box.group is not None:
+                require.text("group", box.group)
             if isinstance(box, Box):
                 _check_handling(box, len(instance.containers))
             else:
@@ -202,6 +257,8 @@ def _check_handling(box: Box, kinds: int) -> None:
         require.choice("label", box.label, FACES)
         if len(box.size) != 3:
             raise InputError("a label is for a 3D box: leave it out")
+    if box.drum and (len(box.size) != 3 or box.size[0] != box.size[1]):
+        require.refuse("size", box.size, "[diameter, diameter, height] for a drum")
     if box.up is None:
         return
     if type(box.up) is not tuple or not box.up:
@@ -210,6 +267,8 @@ def _check_handling(box: Box, kinds: int) -> None:
         require.index("an axis in up", axis, len(box.size))
     if box.fixed and len(box.size) - 1 not in box.up:
         raise InputError(f"fixed and up={list(box.up)} disagree: keep one of them")
+    if box.drum and set(box.up) != {2}:
+        raise InputError(f"a drum stands upright, which up={list(box.up)} does not: leave it out")
     if box.upright and set(box.up) != {len(box.size) - 1}:
         raise InputError(f"upright and up={list(box.up)} disagree: keep one of them")
 
@@ -245,6 +304,10 @@ def _check_weight_limits(instance: Instance) -> None:
     mend = "cannot be kept, since no box has a weight: give the weights or remove the limit"
     if any(container.max_weight is not None for container in instance.containers):
         raise InputError(f"the container's max_weight {mend}")
+    if any(container.axles for container in instance.containers):
+        raise InputError(f"the limit on the axles {mend}")
+    if instance.via and instance.via.max_weight is not None:
+        raise InputError(f"via.max_weight {mend}")
     for box in instance.boxes + instance.placed:
         if box.max_load is not None:
             raise BoxError(f"box {box.id!r}: its max_load {mend}", box.id)

@@ -1,7 +1,9 @@
 """The hard limits, one module each. protocol.py says what a module declares."""
 
 from tapdist.kernels.constraints import (
+    axles,
     balance,
+    braced,
     door,
     fixed,
     floor_only,
@@ -11,6 +13,7 @@ from tapdist.kernels.constraints import (
     max_load,
     max_weight,
     min_support,
+    opening,
     stable,
     stackable,
     stands,
@@ -27,6 +30,7 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     height.CONSTRAINT,
     fixed.CONSTRAINT,
     upright.CONSTRAINT,
+    opening.CONSTRAINT,
     max_weight.CONSTRAINT,
     min_support.CONSTRAINT,
     stable.CONSTRAINT,
@@ -36,6 +40,8 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     stackable.CONSTRAINT,
     door.CONSTRAINT,
     stop.CONSTRAINT,
+    braced.CONSTRAINT,
+    axles.CONSTRAINT,
     balance.CONSTRAINT,
     max_load.CONSTRAINT,
     stands.CONSTRAINT,

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from tapdist.kernels.bodies import floor_of
+from tapdist.kernels.bodies import floor_in, floor_of
 from tapdist.kernels.compiled import hot
 from tapdist.kernels.constraints.protocol import Constraint, Field, Leftover
 from tapdist.kernels.hashing import scramble
-from tapdist.kernels.records import Bin, Kind, Landing, Rect, Setting, Site, Slot, Top
+from tapdist.kernels.records import Bin, Kind, Landing, Rect, Setting, Site, Slot, Top, Window
 from tapdist.kernels.units import Scale
 from tapdist.problem.instance import Container
 
@@ -38,6 +38,18 @@ def _excess(
 
 
 @hot
+def _narrow(setting: Setting, slot: Slot, weight: float, is_whole: bool, window: Window) -> Window:
+    if not is_whole:
+        return window
+    (x0, y0, x1, y1), share = floor_in(setting, slot), slot.balance - 2 * _ROUNDING
+    x, y, along, across = (x0 + x1) / 2, (y0 + y1) / 2, share * (x1 - x0), share * (y1 - y0)
+    return Window(
+        max(window.x0, x - along), max(window.y0, y - across),
+        min(window.x1, x + along), min(window.y1, y + across),
+    )  # fmt: skip
+
+
+@hot
 def _place(site: Site, kind: Kind, boxes: int, base: Rect, landing: Landing, top: Top) -> None:
     bin, weight, (x, y) = site.bin, float(boxes * kind.weight), _offsets(site, base)
     bin.mass += weight
@@ -63,6 +75,7 @@ CONSTRAINT = Constraint(
         *(Field(Bin, name, float, 0.0) for name in ("mass", "moment_x", "moment_y")),
     ),
     excess=_excess,
+    narrow=_narrow,
     place=_place,
     hash_boxes=_hash_boxes,
     explain=_explain,

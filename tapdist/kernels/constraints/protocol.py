@@ -20,6 +20,7 @@ from tapdist.kernels.records import (
     Slot,
     Top,
     Turn,
+    Window,
 )
 from tapdist.kernels.units import Scale
 from tapdist.problem.instance import Box, Container, Number, Vector
@@ -56,6 +57,7 @@ HasRoom = Callable[[Setting, Slot, Bin, Kind, Turn], bool]
 ContactNeeded = Callable[[Setting, int, int], int]
 AllowsPlace = Callable[[Site, Kind, Turn, Array, Rect, Landing], bool]
 Excess = Callable[[Site, Kind, int, Rect, Landing, float], float]
+Narrow = Callable[[Setting, Slot, float, bool, Window], Window]
 LimitBlock = Callable[[Site, Kind, BlockLimits], BlockLimits]
 GoesFirst = Callable[[Setting, Kind], bool]
 Rank = Callable[[Setting, Kind, int], int]
@@ -89,6 +91,9 @@ class Constraint:
     # would break this limit if it ended with this move, as a share. It is for a limit that only the
     # finished load has to keep, and is asked before `place`.
     excess: Excess | None = None
+    # (setting, slot, weight, whether that is the whole load, window): the window, narrowed to where
+    # this limit lets the centre of gravity be. Searches that build or move whole loads steer by it.
+    narrow: Narrow | None = None
     # (site, kind, limits): the limits, lowered if need be. `allows_place` sees a block as one
     # large box, so this must rule out any block that could pass while one of its boxes fails.
     limit_block: LimitBlock | None = None

@@ -9,7 +9,7 @@ from numba.extending import register_jitable
 
 from tapdist.kernels.compiled import helper, hot
 from tapdist.kernels.constraints.stop import NO_STOP
-from tapdist.kernels.records import NO_LIMIT, Array, Rect, Slot
+from tapdist.kernels.records import NO_LIMIT, Array, Rect
 from tapdist.kernels.stacking.catalogue import Entry
 from tapdist.kernels.stacking.hold import (
     PLACING,
@@ -41,9 +41,9 @@ def new_shortlist(length: int, placings: int, work: Array) -> Shortlist:
 
 
 @hot
-def corner_for(slot: Slot, space: Space, block: Entry) -> tuple[int, int]:
+def corner_for(job: Job, space: Space, block: Entry) -> tuple[int, int]:
     """The block's position in that corner of the space which is nearest to one of the floor."""
-    back, front, left, right = gaps_to_walls(slot, space)
+    back, front, left, right = gaps_to_walls(job, space)
     x = space.x0 if back <= front else space.x1 - block.width
     return x, space.y0 if left <= right else space.y1 - block.depth
 
@@ -91,13 +91,25 @@ def _is_shut_in(later: Array, base: Rect, z: int, top: int) -> bool:
 
 
 @hot
-def _touching(slot: Slot, near: Array, base: Rect, z: int, top: int) -> float:
+def _is_braced(near: Array, base: Rect, rows: int) -> bool:
+    """Whether each row of a block on the floor has the wall or another block just ahead."""
+    depth, braced = (base.y1 - base.y0) // rows, 0
+    for y in range(base.y0, base.y1, depth):
+        found = base.x0 == 0
+        for other in near:
+            found |= other.z == 0 and other.x1 == base.x0 and other.y0 < y + depth and y < other.y1
+        braced += found
+    return braced == rows
+
+
+@hot
+def _touching(job: Job, near: Array, base: Rect, z: int, top: int) -> float:
     """The share of a block's surface that touches a wall or another block, or nearly does."""
-    width, depth, height = base.x1 - base.x0, base.y1 - base.y0, top - z
+    slot, width, depth, height = job.slots[0], base.x1 - base.x0, base.y1 - base.y0, top - z
     slack_x, slack_y = _NEAR * width, _NEAR * depth
     ends, sides, lid = float(depth) * height, float(width) * height, float(width) * depth
     area = lid * (1 + (slot.height - top <= _NEAR * height))
-    area += ends * ((base.x0 <= slack_x) + (slot.width - base.x1 <= slack_x))
+    area += ends * ((base.x0 <= slack_x) + (job.length - base.x1 <= slack_x))
     area += sides * ((base.y0 <= slack_y) + (slot.depth - base.y1 <= slack_y))
     for other in near:
         along = min(other.x1, base.x1) - max(other.x0, base.x0)  # below 0, it is the gap
@@ -141,6 +153,7 @@ def _rank_blocks(job: Job, hold: Hold, space: Space, best: Shortlist, length: in
     width, depth, height = space.x1 - space.x0, space.y1 - space.y0, slot.height - space.z
     volume, payload = float(width) * depth * height, slot.max_weight - tally.weight
     count, bar, beside, listed = 0, 0.0, -1, 0
+    must_brace = job.settings[0].braced and space.z == 0
     index = first = _first_small_enough(job, volume)
     while index < len(blocks) and blocks[index].appeal > bar:
         block = blocks[index]
@@ -158,9 +171,11 @@ def _rank_blocks(job: Job, hold: Hold, space: Space, best: Shortlist, length: in
             continue
         if beside < 0:
             beside, listed = _find_neighbours(job, hold, space, best.near)
-        x, y = corner_for(slot, space, block)
+        x, y = corner_for(job, space, block)
         base, top = Rect(x, y, x + block.width, y + block.depth), space.z + block.height
-        touching = _touching(slot, best.near[:beside], base, space.z, top)
+        if must_brace and not _is_braced(best.near[:beside], base, block.across):
+            continue
+        touching = _touching(job, best.near[:beside], base, space.z, top)
         score *= (touching * touching) * (touching * touching)
         best.work[0] += _SCORING_WORK
         if score > bar and not _is_shut_in(best.near[beside:listed], base, space.z, top):
@@ -177,7 +192,7 @@ def _start_next_stop(job: Job, hold: Hold) -> bool:
         if stop < tally.stop:
             tally.stop = stop
             for space in hold.spaces[: tally.spaces]:
-                space.distance = distance_of(job.slots[0], space, space.z)
+                space.distance = distance_of(job, space, space.z)
             return True
     return False
 

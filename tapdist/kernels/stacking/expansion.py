@@ -6,24 +6,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tapdist.kernels.compiled import as_int, helper, hot, kernel
-from tapdist.kernels.records import Array
+from tapdist.kernels.compiled import as_flag, as_int, helper, hot, kernel
+from tapdist.kernels.excess import limits_load
+from tapdist.kernels.records import NO_LIMIT, Array, Rect
 from tapdist.kernels.stacking.choosing import Shortlist, choose, corner_for, new_shortlist
 from tapdist.kernels.stacking.hold import PLACING, Hold, Job, copy_hold, empty, new_hold, put
+from tapdist.kernels.weighing import ANYWHERE, Mass, lawful_slides, miss, narrowed, with_more
+
+_MISS_COST = 1.0  # the share of its worth that a packing loses if it is out by the floor's width
 
 
 class Children(NamedTuple):
     placings: Array  # PLACING: the block that each adds
-    worths: Array  # of each, once it is finished
+    worths: Array  # of each once it is finished, less a cost for breaking a limit on the load
     hashes: Array  # of the boxes that it then holds
-    best: Array  # PLACING: the whole of the best finished one
+    best: Array  # PLACING: the best finished one, cut back to where it keeps those limits
     work: int
 
 
 @hot
 def _put_in_space(job: Job, hold: Hold, index: int, block: int) -> None:
     space = hold.spaces[index]
-    x, y = corner_for(job.slots[0], space, job.blocks[block])
+    x, y = corner_for(job, space, job.blocks[block])
     put(job, hold, block, x, y, space.z)
 
 
@@ -34,6 +38,29 @@ def _finish(job: Job, hold: Hold, best: Shortlist, most_work: float) -> None:
         if not count:
             return
         _put_in_space(job, hold, space, best.blocks[0])
+
+
+@helper
+def _weigh(job: Job, hold: Hold) -> tuple[float, float, int]:
+    """A packing's worth for the beam; and the worth and length of its longest lawful beginning."""
+    setting, slot, tally = job.settings[0], job.slots[0], hold.tallies[0]
+    if not limits_load(setting):
+        return tally.worth, tally.worth, tally.placings
+    mass, slides, extent = Mass(0.0, 0.0, 0.0), ANYWHERE, Rect(slot.width, slot.depth, 0, 0)
+    worth, lawful_worth, lawful, out, stop = 0.0, 0.0, 0, 0.0, NO_LIMIT
+    for index in range(tally.placings):
+        new, block = hold.placings[index], job.blocks[hold.placings[index].block]
+        if 0 <= new.stop < stop:
+            slides, stop = narrowed(setting, slot, mass, as_flag(False), slides), new.stop
+        mass = with_more(mass, float(block.weight), (new.x0 + new.x1) / 2, (new.y0 + new.y1) / 2)
+        extent = Rect(
+            min(extent.x0, new.x0), min(extent.y0, new.y0),
+            max(extent.x1, new.x1), max(extent.y1, new.y1),
+        )  # fmt: skip
+        worth, out = worth + block.worth, miss(lawful_slides(setting, slot, mass, extent, slides))
+        if out == 0:
+            lawful_worth, lawful = worth, index + 1
+    return max(worth * (1 - _MISS_COST * out / slot.depth), lawful_worth), lawful_worth, lawful
 
 
 @kernel
@@ -54,9 +81,10 @@ def _expand(
         _put_in_space(job, child, space, options.blocks[option])
         added[option] = child.placings[len(start)]
         _finish(job, child, greedy, most_work)
-        worths[option], hashes[option] = tally.worth, tally.taken
-        if tally.worth > most:
-            most, length = tally.worth, tally.placings
+        worths[option], worth, lawful = _weigh(job, child)
+        hashes[option] = tally.taken
+        if worth > most:
+            most, length = worth, lawful
             for index in range(length):
                 best[index] = child.placings[index]
     return added, worths, hashes, best[:length], work[0]

@@ -11,7 +11,7 @@ from tapdist.kernels.compiled import as_int, helper, hot
 from tapdist.kernels.constraints.stop import NO_STOP
 from tapdist.kernels.dtypes import dtype_of
 from tapdist.kernels.hashing import scramble
-from tapdist.kernels.records import NO_LIMIT, Array, Record, Rect, Slot
+from tapdist.kernels.records import NO_LIMIT, Array, Record, Rect
 
 
 class Space(Record):
@@ -59,7 +59,9 @@ class Hold(NamedTuple):
 class Job(NamedTuple):
     """What does not change while one container is filled."""
 
+    settings: Array  # SETTING [1]
     slots: Array  # SLOT [1]
+    length: int  # of the floor that may be used
     blocks: Array  # ENTRY, from the most appealing down
     left: Array  # int64 [kinds]: the boxes to choose from
     stops: Array  # int64: theirs, from the latest down
@@ -78,15 +80,16 @@ def new_hold(job: Job) -> Hold:
 
 
 @hot
-def gaps_to_walls(slot: Slot, space: Space | Rect) -> tuple[int, int, int, int]:
-    """To the back, the front and each side. Behind a door, loads are built from the back."""
-    front = NO_LIMIT if slot.door else slot.width - space.x1
+def gaps_to_walls(job: Job, space: Space | Rect) -> tuple[int, int, int, int]:
+    """To the back, the front and each side. A braced load, or one behind a door, starts at 0."""
+    slot = job.slots[0]
+    front = NO_LIMIT if slot.door or job.settings[0].braced else slot.width - space.x1
     return space.x0, front, space.y0, slot.depth - space.y1
 
 
 @hot
-def distance_of(slot: Slot, space: Space | Rect, z: int) -> int:
-    back, front, left, right = gaps_to_walls(slot, space)
+def distance_of(job: Job, space: Space | Rect, z: int) -> int:
+    back, front, left, right = gaps_to_walls(job, space)
     return min(back, front) + min(left, right) + z
 
 
@@ -118,7 +121,7 @@ def _add_space(job: Job, hold: Hold, rect: Rect, z: int, strength: float) -> Non
             return
     space = hold.spaces[tally.spaces]
     space.x0, space.y0, space.x1, space.y1 = rect
-    space.z, space.strength, space.distance = z, strength, distance_of(job.slots[0], rect, z)
+    space.z, space.strength, space.distance = z, strength, distance_of(job, rect, z)
     tally.spaces += 1
 
 
@@ -188,7 +191,7 @@ def empty(job: Job, hold: Hold) -> None:
     tally.worth, tally.stop = 0.0, job.stops[0]
     for kind in range(len(job.left)):
         hold.left[kind] = job.left[kind]
-    _add_space(job, hold, Rect(as_int(0), as_int(0), slot.width, slot.depth), as_int(0), np.inf)
+    _add_space(job, hold, Rect(as_int(0), as_int(0), job.length, slot.depth), as_int(0), np.inf)
 
 
 @helper

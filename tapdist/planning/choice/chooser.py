@@ -14,6 +14,7 @@ from tapdist.kernels.excess import LOAD_LIMITS
 from tapdist.kernels.records import Array, Problems
 from tapdist.planning.choice.fleets import Fleet, Stock
 from tapdist.planning.choice.trials import Passes, Searches, Trials
+from tapdist.planning.homes import homes_of, renumbered
 from tapdist.planning.ranking import Results, boxes_by_kind, made
 from tapdist.planning.stopping import Stop
 from tapdist.planning.strategy import with_objectives
@@ -32,17 +33,6 @@ def has_choice(problems: Problems) -> Array:
     return is_other.any(axis=1) & ((kinds["target"] == ANY_TARGET) & (kinds["count"] > 0)).any(
         axis=1
     )
-
-
-def _homes(steps: Array) -> Array:
-    return steps["slot"] << 32 | steps["copy"]
-
-
-def _renumbered(steps: Array) -> Array:
-    """With each slot's copies counted from 0 again."""
-    homes, which = np.unique(_homes(steps), return_inverse=True)
-    steps["copy"] = (np.arange(len(homes)) - np.searchsorted(homes >> 32, homes >> 32))[which]
-    return steps
 
 
 class Chooser:
@@ -85,7 +75,7 @@ class Chooser:
         settings["constraints"] &= LOAD_LIMITS
         settings["tracks_contacts"] &= (settings["constraints"] > 0) | settings["is_loose"]
         episodes = Episodes(Problems(settings, *self._problems[1:]), "lb")
-        episodes.follow(_renumbered(steps))
+        episodes.follow(renumbered(steps))
         self._results.offer(episodes)
         return self._results.gains > gains
 
@@ -103,7 +93,7 @@ class Chooser:
     def _groups(self) -> Iterator[Array]:
         """Sets of containers to repack together: the emptiest few, then pairs, then each alone."""
         steps = self._steps[self._steps["slot"] >= self._stock.started]
-        homes, which = np.unique(_homes(steps), return_inverse=True)
+        homes, which = np.unique(homes_of(steps), return_inverse=True)
         volumes = np.bincount(which, 1.0 * steps["width"] * steps["depth"] * steps["height"])
         homes = homes[np.argsort(volumes, kind="stable")]
         if len(homes) > 2:
@@ -124,16 +114,16 @@ class Chooser:
     def _repack(self, group: Array, trials: Trials) -> bool:
         """Look for a better fleet for the boxes in a group of containers."""
         steps, stock = self._steps, self._stock
-        is_redone = np.isin(_homes(steps), group)
+        is_redone = np.isin(homes_of(steps), group)
         if has_pile := self._problems.settings["has_pile"][0]:  # later boxes lay under those
             is_redone = np.logical_or.accumulate(is_redone)
         kept, counts = steps[~is_redone], boxes_by_kind(steps[is_redone], len(stock.kinds))
         # Boxes that stay in the pile are still in the gripper's way.
         waiting = stock.kinds["count"] - boxes_by_kind(kept, len(counts)) if has_pile else counts
-        in_use = np.bincount(np.unique(_homes(kept)) >> 32, minlength=len(stock.slots))
+        in_use = np.bincount(np.unique(homes_of(kept)) >> 32, minlength=len(stock.slots))
         spare = stock.slots["copies"] - in_use
         spare[: stock.started] = 0
-        freed = np.setdiff1d(_homes(steps[steps["slot"] >= stock.started]), _homes(kept)) >> 32
+        freed = np.setdiff1d(homes_of(steps[steps["slot"] >= stock.started]), homes_of(kept)) >> 32
         for fleet in trials.among(stock.better_than(tuple(freed.tolist()), counts, spare), counts):
             slots, copies = np.array(list(Counter(fleet).items())).T
             for way in trials.ways[: len(slots)]:

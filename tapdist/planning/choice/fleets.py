@@ -20,6 +20,9 @@ _MOST_FLEETS = 20_000  # of each number of containers that are weighed up
 _MOST_LISTED = 1000  # and that are kept
 _MOST_CONTAINERS = 6  # that may replace fewer, dearer ones
 _TIE = 1e-9
+_ALLOWANCES = (
+    "width", "depth", "height", "max_weight", "opening_width", "opening_height", "balance"
+)  # fmt: skip
 
 
 class Stock:
@@ -39,14 +42,18 @@ class Stock:
         for up in range(3):
             base = np.sort(np.delete(kinds["size"], up, axis=1))
             is_low = (heights[:, up] > 0) & (heights[:, up] <= slots["height"][:, None])
-            self.fits |= is_low & (base[:, 0] <= floors[:, :1]) & (base[:, 1] <= floors[:, 1:])
+            passes = heights[:, up] <= slots["opening_height"][:, None]
+            passes &= base[:, 0] <= slots["opening_width"][:, None]
+            is_inside = (base[:, 0] <= floors[:, :1]) & (base[:, 1] <= floors[:, 1:])
+            self.fits |= is_low & passes & is_inside
         self.fits &= kinds["weight"] <= slots["max_weight"][:, None]
         self.fits &= (kinds["target"] == ANY_TARGET) | (kinds["target"] == slots["index"][:, None])
 
     def no_larger_than(self, slot: int) -> list[int]:
         """The slots in which boxes are no better off than in this one."""
         slots, own = self.slots, self.slots[slot]
-        within = [slots[name] <= own[name] for name in ("width", "depth", "height", "max_weight")]
+        within = [slots[name] <= own[name] for name in _ALLOWANCES]
+        within.append((own["front_max"] == 0) | (slots["index"] == own["index"]))
         within += [slots[name] >= own[name] for name in ("door", "walls")]
         return np.flatnonzero(np.all(within, axis=0)).tolist()
 

@@ -11,9 +11,10 @@ import numpy as np
 
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.excess import LOAD_LIMITS
-from tapdist.kernels.proposals import first_turns
+from tapdist.kernels.proposals import first_turns, suited_turns
 from tapdist.kernels.records import Array, Problems
 from tapdist.planning.ranking import Results
+from tapdist.planning.road.sliding import needs_sliding, slid
 from tapdist.planning.rollout import OutOfTime, rollout
 from tapdist.policies.protocol import Policy
 
@@ -61,19 +62,23 @@ class Attempt:
         rollout(self.player.policy, episodes, deadline=deadline)
         self.results.offer(episodes)
 
-    def envelopes(self) -> tuple[Array, Array]:
-        """The SLOTs and first TURNs of a batch of one, for setting boxes side by side."""
-        problems = self.problems
-        slots = problems.slots[0, : problems.settings["slots"][0]]
-        return slots, first_turns(problems, self.start().states)
+    def envelopes(self) -> tuple[Array, list[Array]]:
+        """The SLOTs of a batch of one, and the TURNs that each takes while it is empty."""
+        problems, states = self.problems, self.start().states
+        slots, turns = problems.slots[0, : problems.settings["slots"][0]], first_turns(problems, states)
+        return slots, [turns[suited_turns(problems, states, n, turns)] for n in range(len(slots))]
 
     def propose(self, steps: Array, deadline: float, is_bonded: bool = False) -> bool:
         """Make those STEPs that keep every limit, and let the policy add what else it can.
 
-        For a batch of one, and steps with the sizes of `envelopes`. Returns whether all are kept.
+        For a batch of one, and steps with the sizes of `envelopes`. Each load is first slid to
+        where its weight should be. Returns whether all steps are kept.
         """
         episodes = self.start()
+        steps = slid(self.problems, steps) if needs_sliding(self.problems) else steps
         is_whole = episodes.follow(steps) == len(steps)
+        if self.problems.settings["constraints"][0] & LOAD_LIMITS:
+            self.results.offer(episodes)  # before the policy can upset it
         with suppress(OutOfTime):
             rollout(self.player.policy, episodes, deadline=deadline)
         is_whole = is_whole and not episodes.outcomes()["excess"][0]

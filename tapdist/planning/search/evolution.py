@@ -32,7 +32,7 @@ def evolve(attempt: Attempt, stop: Stop) -> None:
     )
     if not (generations and len(attempt.moves)):
         return
-    elite, standings = cast(Plain, attempt.player.policy).weights, np.full((1, 3), np.inf)
+    elite, standings = cast(Plain, attempt.player.policy).weights, np.full((1, 4), np.inf)
     spread = _SPREAD * (np.abs(elite[0]) + _LEAST_WEIGHT)
     patience = Patience(attempt)
     for _ in range(generations):
@@ -48,9 +48,8 @@ def evolve(attempt: Attempt, stop: Stop) -> None:
         if patience.runs_out(population):
             break
         outcomes = episodes.outcomes()
-        faults = np.c_[
-            -outcomes["merit"], outcomes["containers"], outcomes["unpacked"] + outcomes["excess"]
-        ]
+        left = outcomes["unpacked"] + outcomes["excess"]
+        faults = np.c_[-outcomes["merit"], outcomes["length"], outcomes["containers"], left]
         elite, standings = np.r_[trials, elite], np.r_[faults, standings]
         order = np.lexsort(standings.T)[:_ELITE]
         elite, standings = elite[order], standings[order]

@@ -62,8 +62,7 @@ def _layers(slot: Array, turns: Array, l_pieces: int) -> list[_Layer]:
     """One for each way up that fits."""
     floor, found = (int(slot["width"]), int(slot["depth"])), {}
     for *base, height in turns[["width", "depth", "height"]].tolist():
-        if height <= slot["height"]:
-            found[height] = _Layer(height, *fullest_pattern(*floor, max(base), min(base), l_pieces))
+        found[height] = _Layer(height, *fullest_pattern(*floor, max(base), min(base), l_pieces))
     return _gaps_last(layer for layer in found.values() if len(layer.pattern))
 
 
@@ -122,7 +121,7 @@ def _is_accepted(attempt: Attempt, steps: Array, deadline: float) -> bool:
 
 def _lay(attempt: Attempt, l_pieces: int, deadline: float) -> None:
     problems = attempt.problems
-    kind, ((slot, *_), turns) = problems.kinds[0, 0], attempt.envelopes()
+    kind, ((slot, *_), (turns, *_)) = problems.kinds[0, 0], attempt.envelopes()
     layers = _layers(slot, turns, l_pieces)
     boxes, weight = int(kind["count"]), int(kind["weight"])
     each = min(boxes, int(slot["max_weight"]) // weight) if weight else boxes
@@ -139,7 +138,9 @@ def _lay(attempt: Attempt, l_pieces: int, deadline: float) -> None:
             steps = steps[np.lexsort([steps[name] for name in ("y", "z", "x", "copy")])]
         if _is_accepted(attempt, steps, deadline):
             has_one_height = len(set(turns["height"].tolist())) == 1
-            if has_one_height and layers[0].is_fullest and problems.settings["slots"][0] == 1:
+            could_be_shorter = slot["door"] and len(steps) == boxes
+            is_best = has_one_height and layers[0].is_fullest and not could_be_shorter
+            if is_best and problems.settings["slots"][0] == 1:
                 attempt.results.declare_best()
             return
 

@@ -11,7 +11,7 @@ from tapdist.kernels.compiled import kernel
 from tapdist.kernels.records import Array
 from tapdist.policies.dense import dense, dot, padded
 from tapdist.policies.depth import Residuals, deepen, residual_shapes, residuals_of
-from tapdist.policies.lookahead.layout import LOG_LEFT, LOGIT_GAIN, MOVE_FEATURES, STATE_FEATURES
+from tapdist.policies.lookahead.layout import LOG_LEFT, LOGIT_GAIN, STATE_FEATURES, move_features
 from tapdist.policies.model import check_shapes
 from tapdist.policies.protocol import Arrays, Judgement
 
@@ -78,11 +78,11 @@ def _forward(
 
 
 def weight_shapes(recipe: Recipe) -> dict[str, tuple[int, ...]]:
-    width, narrow = recipe.width, (recipe.width + 1) // 2
+    width, narrow, features = recipe.width, (recipe.width + 1) // 2, move_features(recipe)
     return {
         "pool.weight": (width, STATE_FEATURES), "pool.bias": (width,),
         "context.weight": (width, width), "context.bias": (width,),
-        "move.weight": (width, MOVE_FEATURES), "direct.weight": (1, MOVE_FEATURES),
+        "move.weight": (width, features), "direct.weight": (1, features),
         "hidden.weight": (narrow, width), "hidden.bias": (narrow,),
         "heads.weight": (2, narrow), "trend.weight": (1, width), **residual_shapes(recipe),
     }  # fmt: skip

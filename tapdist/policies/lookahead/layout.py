@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from tapdist.config.recipe import Recipe
+
 LOGIT_GAIN = 4.0  # on the network's output, which lets a policy grow decisive in fewer updates
 SHAPES = 20  # the sorted triples of four classes of side
 DEPTH_CLASSES = 5  # no depth, then the four classes of side
@@ -137,6 +139,31 @@ class Container(NamedTuple):
     lost: float  # the empty volume of the containers already closed
 
 
+class Footing(NamedTuple):
+    """How a move stands under a tilt: see footing.py. Only a model with `footing` reads these."""
+
+    tilt: float
+    sway: float  # how far a plumb line drifts from the ceiling to the floor
+    sway_below: float  # and from the move's base
+    slenderness: float  # that drift down to its base, against its shorter side
+    heaviness: float  # its density against that of the boxes left
+    heaviness_to_carry: float  # the same, by how far it lies below half way up
+    density_left: float  # against that of all the boxes
+    more_supports: float  # than one
+    bridging: float  # the share of its support that is not on the largest
+    own_margin: float  # from its centre to the edge of its contacts, in the worst direction
+    least_margin: float  # the same to its edge
+    mean_margin: float
+    edge_gain: float  # over the boxes that it rests on
+    least_spare: float
+    mean_spare: float
+    least_outlook: float  # its spare, if it were built on up to the ceiling
+    mean_outlook: float
+    surface_outlook: float  # the mean of that for the surface before the move
+    off_middle: float
+    in_corner: float
+
+
 def _named(group: str, names: tuple[str, ...] | range) -> tuple[str, ...]:
     return tuple(f"{group}.{name}" for name in names)
 
@@ -163,3 +190,8 @@ STATE_FEATURE_NAMES = (
 MOVE_FEATURES, STATE_FEATURES = len(MOVE_FEATURE_NAMES), len(STATE_FEATURE_NAMES)
 FIRST_RIVALRY = MOVE_FEATURES - len(Rivalry._fields)
 LOG_LEFT = STATE_FEATURE_NAMES.index("half_log_boxes_left")
+FOOTING_FEATURES = len(Footing._fields)
+
+
+def move_features(recipe: Recipe) -> int:
+    return MOVE_FEATURES + FOOTING_FEATURES * recipe.footing

@@ -5,22 +5,22 @@ from __future__ import annotations
 from torch import Tensor, nn
 
 from tapdist.config.recipe import Recipe
-from tapdist.policies.lookahead.layout import LOG_LEFT, LOGIT_GAIN, MOVE_FEATURES, STATE_FEATURES
+from tapdist.policies.lookahead.layout import LOG_LEFT, LOGIT_GAIN, STATE_FEATURES, move_features
 from tapdist.policies.network import Deeper, Network, Outputs, Tensors, group_of
 
 
 class LookaheadNetwork(Network):
-    """Observes `moves` [M, MOVE_FEATURES] and `states` [T × S, STATE_FEATURES]."""
+    """Observes `moves` [M, features] and `states` [T × S, STATE_FEATURES]."""
 
     def __init__(self, recipe: Recipe) -> None:
         super().__init__()
         width, narrow = recipe.width, (recipe.width + 1) // 2
         self.pool = nn.Linear(STATE_FEATURES, width)
         self.context = nn.Linear(width, width)
-        self.move = nn.Linear(MOVE_FEATURES, width, bias=False)
+        self.move = nn.Linear(move_features(recipe), width, bias=False)
         self.hidden = nn.Linear(width, narrow)
         self.heads = nn.Linear(narrow, 2, bias=False)
-        self.direct = nn.Linear(MOVE_FEATURES, 1, bias=False)
+        self.direct = nn.Linear(move_features(recipe), 1, bias=False)
         nn.init.zeros_(self.direct.weight)
         self.trend = nn.Linear(width, 1, bias=False)
         nn.init.zeros_(self.trend.weight)

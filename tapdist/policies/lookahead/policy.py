@@ -5,6 +5,7 @@ from __future__ import annotations
 from tapdist.config.recipe import Recipe
 from tapdist.kernels.episodes import Episodes, Moves
 from tapdist.policies.lookahead.features import observe
+from tapdist.policies.lookahead.footing import with_footing
 from tapdist.policies.protocol import Arrays, Forward, MoveScores, bounds_and_gains
 
 
@@ -15,10 +16,13 @@ class Lookahead:
 
     def __init__(self, recipe: Recipe, network: Forward) -> None:
         self._network, self._has_gains = network, recipe.reward is None
+        self._sees_footing = recipe.footing
 
     def score(self, episodes: Episodes, moves: Moves, memory: Arrays) -> MoveScores:
         problems, states = episodes.problems, episodes.states
         move_rows, state_rows = observe(problems, states, moves.records, moves.starts)
+        if self._sees_footing:
+            move_rows = with_footing(problems, states, moves.records, moves.starts, move_rows)
         bounds, gains = bounds_and_gains(episodes, moves)
         observation = {"moves": move_rows, "states": state_rows, "gains": gains}
         logits, values, _ = self._network(observation, moves.counts, memory)

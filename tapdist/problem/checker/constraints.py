@@ -6,6 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from tapdist.problem.checker import vehicle
 from tapdist.problem.decimals import show, show_position, show_size
 from tapdist.problem.instance import Box
 from tapdist.problem.plan import Step
@@ -136,23 +137,6 @@ def _max_load(hold: Hold) -> str | None:
     return None
 
 
-def _balance(hold: Hold) -> str | None:
-    """A container that the plan leaves alone stays as it was."""
-    limit = hold.container.balance
-    if limit is None or len(hold.packed) == hold.given:
-        return None
-    weights = [one.box.weight for one in hold.packed]
-    for axis, side in enumerate(hold.ruler.floor(hold.container.floor) if any(weights) else ()):
-        pairs = zip(weights, hold.cuboids, strict=True)
-        moment = Fraction(sum(weight * (at[axis] + at[axis + 2] - side) for weight, at in pairs))
-        if (off := abs(moment) / (2 * side * sum(weights))) > limit:
-            return (
-                f"the centre of gravity is {float(off):.2%} of the floor's side from its middle "
-                f"along {'xy'[axis]}, over the balance of {show(limit)}"
-            )
-    return None
-
-
 # Asked of each step before the box is taken; of each box once it has come to rest; and of each
 # container at the end.
 ON_STEP: tuple[Callable[[Box, Step], str | None], ...] = (_target, _fixed, _upright, _pose)
@@ -163,5 +147,17 @@ ON_LANDING: tuple[Callable[[Hold, Box, Packed], str | None], ...] = (
     _stable,
     _min_support,
     _max_weight,
+    vehicle.opening,
 )
-ON_FINISH: tuple[Callable[[Hold], str | None], ...] = (_max_load, _balance)
+ON_FINISH: tuple[Callable[[Hold], str | None], ...] = (
+    _max_load,
+    vehicle.balance,
+    vehicle.axles,
+    vehicle.braced,
+)
+# The key by which a container's `assumed` makes one of those a warning.
+ASSUMED_BY: dict[Callable[..., str | None], str] = {
+    _max_weight: "max_weight",
+    vehicle.opening: "opening",
+    vehicle.axles: "axles",
+}

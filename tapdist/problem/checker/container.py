@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
 from tapdist.errors import IllegalPlanError
 from tapdist.problem.checker.access import Access
-from tapdist.problem.checker.constraints import ON_FINISH, ON_LANDING
+from tapdist.problem.checker.constraints import ASSUMED_BY, ON_FINISH, ON_LANDING
 from tapdist.problem.checker.geometry import Cuboid, Rectangle, Ruler, Stack, is_balanced, shared
 from tapdist.problem.checker.room import Room, check_grip
 from tapdist.problem.decimals import show
@@ -46,6 +47,7 @@ class Hold:
         least_x = self._room.outline[0] - self._room.gap
         self._access = Access(has_door=has_door, least_x=least_x) if has_door or has_stops else None
         self.door_fault: tuple[str, str] | None = None  # a box's id, and why an assumed door fails
+        self.assumed_faults: dict[str, str] = {}  # the first of each other assumed limit, by its key
 
     def record(self, box: PlacedBox, cuboid: Cuboid) -> None:
         """Take note of a box that is already there. Call it from the lowest box upward."""
@@ -78,13 +80,13 @@ class Hold:
             raise IllegalPlanError("it is wholly beside the floor")
         for constraint in ON_LANDING:
             if fault := constraint(self, box, new):
-                raise IllegalPlanError(fault)
+                self._refuse(constraint, fault, f"box {box.id!r}: ")
 
     def finish(self) -> None:
         """Raise IllegalPlanError if the whole load breaks a limit."""
         for constraint in ON_FINISH:
             if fault := constraint(self):
-                raise IllegalPlanError(fault)
+                self._refuse(constraint, fault)
 
     def scores(self) -> tuple[float, float, float]:
         """Compactness, pyramidality and stability."""
@@ -97,6 +99,11 @@ class Hold:
 
     def show(self, steps: int) -> str:
         return show(Fraction(steps, self.ruler.scale))
+
+    def _refuse(self, constraint: Callable[..., str | None], fault: str, where: str = "") -> None:
+        if (key := ASSUMED_BY.get(constraint, "")) not in self.container.assumed:
+            raise IllegalPlanError(fault)
+        self.assumed_faults.setdefault(key, where + fault)
 
     def _check_room(self, area: Rectangle, height: int, what: str) -> None:
         self._room.check_walls(area, what)

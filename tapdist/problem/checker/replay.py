@@ -19,6 +19,11 @@ from tapdist.problem.instance import Box, Instance, Vector
 from tapdist.problem.plan import SCORE_NAMES, Plan, Step
 
 CLAIM_TOLERANCE = 1e-4  # a plan may round its scores to four decimals
+_ENFORCED_BY = {
+    "axles": "--axles enforces it",
+    "max_weight": "--max-weight enforces it",
+    "opening": "--opening enforces it",
+}
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +43,7 @@ def check(instance: Instance, plan: Plan) -> dict[str, float]:
     that were already placed count in all of them but `unpacked`. If every container has a height,
     `fill` is the one volume over the other.
 
-    A rule that is only assumed, a door or standing, is logged as a warning if it is broken.
+    A rule that is only assumed, such as a door or standing, is logged as a warning if it is broken.
     """
     if plan.unit and instance.unit and plan.unit != instance.unit:
         raise IllegalPlanError(f"the plan is in {plan.unit}, but the load is in {instance.unit}")
@@ -180,8 +185,10 @@ def lengths(instance: Instance) -> list[Vector]:
 
 
 def _check_assumed(instance: Instance, replay: _Replay) -> None:
-    """The door and standing, which give only warnings unless the instance asks for them."""
-    for warning in _door_warnings(replay) + _check_statics(instance, replay):
+    """The limits that give only warnings unless the instance asks for them."""
+    faults = {key: one for hold in replay.holds.values() for key, one in hold.assumed_faults.items()}
+    others = [f"{fault}. That is only assumed; {_ENFORCED_BY[key]}." for key, fault in faults.items()]
+    for warning in _door_warnings(replay) + others + _check_statics(instance, replay):
         log.warning("Warning: %s%s", f"{instance.id}: " if instance.id else "", warning)
 
 

@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tapdist.kernels.records import Array
-from tapdist.kernels.stacking.catalogue import list_blocks
+from tapdist.kernels.records import Array, Problems
+from tapdist.kernels.stacking.catalogue import ENTRY, list_blocks
 from tapdist.kernels.stacking.expansion import expand
 from tapdist.kernels.stacking.hold import PLACING, Job
-from tapdist.planning.room import room_of
 from tapdist.planning.search.blocks.unfolding import loading_order
 
 _WORK_A_SECOND = 1e9  # more than any core does: it only ends one greedy pass that runs very long
@@ -50,6 +49,14 @@ class Budget:
         return self.whole.last_deadline if self.whole else self.deadline
 
 
+class Room(NamedTuple):
+    """The part of a slot that is to be filled."""
+
+    slot: int
+    length: int
+    height: int
+
+
 class Filling(NamedTuple):
     placings: Array  # PLACING, in an order in which they can be loaded
     blocks: Array  # ENTRY: the catalogue that they refer to
@@ -69,15 +76,20 @@ def _usable_gaps(sides: Array, room: int, cell_bits: int) -> Array:
     return usable
 
 
-def _job(slots: Array, kinds: Array, left: Array, turns: Array, worths: Array, tilt: float) -> Job:
-    blocks = list_blocks(slots, kinds, left, turns, worths, tilt)
-    turns, rooms = turns[left[turns["kind"]] > 0], [int(slots[0][side]) for side in _SIDES]
+def _job(problems: Problems, room: Room, left: Array, turns: Array, worths: Array) -> Job:
+    kinds, slots = problems.kinds[0, : len(left)], problems.slots[0, [room.slot]]
+    slots["height"], usable_slots = room.height, slots.copy()
+    usable_slots["width"], usable_slots["height"] = room.length, room.height
+    blocks = list_blocks(usable_slots, kinds, left, turns, worths, problems.settings["tilt"][0])
+    rooms = [room.length, int(slots[0]["depth"]), room.height]
     cell_bits = max(max(rooms).bit_length() - _CELL_BITS, 0)
     usable = [
-        _usable_gaps(turns[side], room, cell_bits) for side, room in zip(_SIDES, rooms, strict=True)
+        _usable_gaps(turns[side], most, cell_bits) for side, most in zip(_SIDES, rooms, strict=True)
     ]
     return Job(
+        settings=problems.settings,
         slots=slots,
+        length=room.length,
         blocks=blocks,
         left=left,
         stops=np.unique(kinds["stop"][left > 0])[::-1].copy(),
@@ -110,7 +122,7 @@ class _Search:
         seconds = self._budget.last_deadline - time.perf_counter()
         found = expand(self._job, start, width, seconds * _WORK_A_SECOND)
         self._budget.charge(found.work)
-        if len(found.worths) and found.worths.max() > self._worth:
+        if self._job.blocks["worth"][found.best["block"]].sum() > self._worth:
             ordered = loading_order(found.best, bool(self._job.slots[0]["door"]))
             if (worth := self._job.blocks["worth"][ordered["block"]].sum()) > self._worth:
                 self.best, self._worth = ordered, worth
@@ -143,16 +155,13 @@ def _followed_by(start: Array, placing: Array) -> Array:
 
 
 def fill(
-    slots: Array,
-    kinds: Array,
-    left: Array,
-    turns: Array,
-    worths: Array,
-    tilt: float,
-    budget: Budget,
+    problems: Problems, room: Room, left: Array, turns: Array, worths: Array, budget: Budget
 ) -> Filling:
-    """The packing of `slots[0]` whose boxes have the most worth, from those that are `left`."""
-    job = _job(slots, kinds, left, turns, worths, tilt)
-    search = _Search(job, min(float(worths @ left), float(room_of(slots[0])) * job.density), budget)
+    """The packing whose boxes have the most worth, from those that are `left` in these TURNs."""
+    if not len(turns := turns[left[turns["kind"]] > 0]):
+        return Filling(np.empty(0, PLACING), np.empty(0, ENTRY))
+    job = _job(problems, room, left, turns, worths)
+    volume = float(room.length) * room.height * job.slots[0]["depth"]
+    search = _Search(job, min(float(worths @ left), volume * job.density), budget)
     search.run()
     return Filling(search.best, job.blocks)

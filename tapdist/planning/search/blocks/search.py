@@ -1,4 +1,4 @@
-"""Block search over a whole order: one container after another, and then the last one lower."""
+"""Block search over a whole order: one container after another, and then the last one smaller."""
 
 from __future__ import annotations
 
@@ -11,9 +11,10 @@ import numpy as np
 from tapdist.kernels.constraints.target import ANY_TARGET
 from tapdist.kernels.records import NO_LIMIT, Array
 from tapdist.planning.ranking import boxes_by_kind, made
+from tapdist.planning.road.sliding import needs_sliding
 from tapdist.planning.room import room_of
 from tapdist.planning.search.attempt import Attempt
-from tapdist.planning.search.blocks.filling import Budget, fill
+from tapdist.planning.search.blocks.filling import Budget, Room, fill
 from tapdist.planning.search.blocks.unfolding import to_steps
 from tapdist.planning.stopping import Stop
 
@@ -23,6 +24,7 @@ _ROUND = 0.06  # of the effort, for each of the later rounds
 _MOST_ROUNDS = 40
 _WORTH_GAIN = 1.25  # for the boxes that spill into the last container, in each round
 _LOWERING = 1 / 3  # of the way to the least height that the volume allows, at the first try
+_LIDS = 8
 
 
 class _Hold(NamedTuple):
@@ -41,7 +43,7 @@ class _Order:
         setting = problems.settings[0]
         self.kinds = problems.kinds[0, : setting["kinds"]]
         self.slots, self._turns = attempt.envelopes()
-        self._tilt = float(setting["tilt"])
+        self._is_held_forward = needs_sliding(problems) and setting["braced"]
         self.counts, self.worths = self.kinds["count"].copy(), self.kinds["volume"].copy()
 
     def _boxes_for(self, slot: int, left: Array) -> Array:
@@ -50,11 +52,13 @@ class _Order:
     def counts_in(self, steps: Array) -> Array:
         return boxes_by_kind(steps, len(self.kinds))
 
-    def fill_one(self, slot: int, copy: int, left: Array, height: int, budget: Budget) -> _Hold:
-        slots = self.slots[slot : slot + 1].copy()
-        slots["height"] = height
-        found = fill(slots, self.kinds, left, self._turns, self.worths, self._tilt, budget)
-        steps = to_steps(found.placings, found.blocks, bool(slots[0]["door"]))
+    def room(self, slot: int) -> Room:
+        return Room(slot, int(self.slots[slot]["width"]), int(self.slots[slot]["height"]))
+
+    def fill_one(self, room: Room, copy: int, left: Array, budget: Budget) -> _Hold:
+        slot = room.slot
+        found = fill(self._attempt.problems, room, left, self._turns[slot], self.worths, budget)
+        steps = to_steps(found.placings, found.blocks, bool(self.slots[slot]["door"]))
         steps["slot"], steps["copy"] = slot, copy
         return _Hold(slot, copy, steps)
 
@@ -64,6 +68,23 @@ class _Order:
         by_volume = self.kinds["volume"] @ counts / (fill * room_of(container))
         by_weight = self.kinds["weight"] @ (1.0 * counts) / container["max_weight"]
         return max(math.ceil(max(by_volume, by_weight) - 1e-9), 1)
+
+    def _fill_next(self, slot: int, copy: int, left: Array, budget: Budget) -> _Hold:
+        """A light load that must start at the front wall is also tried under lower lids, which
+        make it reach further back."""
+        container, room = self.slots[slot], self.room(slot)
+        level = self.kinds["volume"] @ left / container["width"] / container["depth"] / _USUAL_FILL
+        level *= min(container["max_weight"] / max(self.kinds["weight"] @ (1.0 * left), 1), 1)
+        lids = [room.height]
+        if self._is_held_forward and level < room.height:
+            lids = np.linspace(room.height, level, _LIDS).astype(int).tolist()
+        holds: list[_Hold] = []
+        for number, lid in enumerate(lids):
+            part = budget.part(1 / (len(lids) - number))
+            holds.append(self.fill_one(room._replace(height=lid), copy, left, part))
+            if len(holds[-1].steps) == left.sum():
+                break
+        return max(holds, key=lambda hold: self.worths @ self.counts_in(hold.steps))
 
     def fill_all(self, budget: Budget) -> list[_Hold]:
         holds: list[_Hold] = []
@@ -79,7 +100,7 @@ class _Order:
                 else:
                     in_stock = self.slots["copies"][slot:].sum() - copy
                     share = 1 / min(self.copies_for(slot, left, _USUAL_FILL), in_stock)
-                    hold = self.fill_one(slot, copy, boxes, container["height"], budget.part(share))
+                    hold = self._fill_next(slot, copy, boxes, budget.part(share))
                 if not len(hold.steps):
                     break
                 holds.append(hold)
@@ -91,22 +112,28 @@ class _Order:
             self._attempt.propose(np.concatenate([hold.steps for hold in holds]), self._deadline)
 
 
-def _peak(steps: Array) -> int:
-    return int((steps["z"] + steps["height"]).max())
+def _reach(steps: Array, side: str) -> int:
+    start = steps["x" if side == "width" else "z"]
+    return int((start + steps[side]).max() - start.min())
 
 
-def _lower_last(order: _Order, holds: list[_Hold], budget: Budget) -> None:
-    """Pack the last container's boxes again under ever lower lids."""
+def _shrink_last(order: _Order, holds: list[_Hold], budget: Budget) -> None:
+    """Pack the last container's boxes again in ever less room: shorter behind a door, else lower."""
     *others, (slot, copy, steps) = holds
     boxes, container = order.counts_in(steps), order.slots[slot]
-    least = order.kinds["volume"] @ boxes / container["width"] / container["depth"]
-    peak, way = _peak(steps), _LOWERING
-    while peak - 1 >= least and not budget.is_spent:
-        lid = peak - max(int(way * (peak - least)), 1)
-        is_last_try = lid == peak - 1
-        hold = order.fill_one(slot, copy, boxes, lid, budget.part(1 if is_last_try else _LOWERING))
+    side, key = ("width", "length") if container["door"] else ("height", "height")
+    room = order.room(slot)
+    if container["door"] and room.height == NO_LIMIT:
+        room = room._replace(height=_reach(steps, "height"))
+    section = float(room.length) * room.height * container["depth"] / getattr(room, key)
+    least, reach, way = order.kinds["volume"] @ boxes / section, _reach(steps, side), _LOWERING
+    while reach - 1 >= least and not budget.is_spent:
+        most = reach - max(int(way * (reach - least)), 1)
+        is_last_try = most == reach - 1
+        part = budget.part(1 if is_last_try else _LOWERING)
+        hold = order.fill_one(room._replace(**{key: most}), copy, boxes, part)
         if len(hold.steps) == boxes.sum():
-            peak = _peak(hold.steps)
+            reach = _reach(hold.steps, side)
             order.offer([*others, hold])
         elif is_last_try:
             return
@@ -139,7 +166,7 @@ def search_by_blocks(attempt: Attempt, stop: Stop) -> None:
     best = attempt.results.outcomes[0]
     if best["unpacked"] == 0 and best["containers"] == 1:
         if len(order.slots) == 1:
-            _lower_last(order, [_Hold(0, 0, made(attempt.results.steps[0]))], budget)
+            _shrink_last(order, [_Hold(0, 0, made(attempt.results.steps[0]))], budget)
         return
     if (order.slots["height"] == NO_LIMIT).any():
         return
@@ -148,4 +175,4 @@ def search_by_blocks(attempt: Attempt, stop: Stop) -> None:
     order.offer(holds)
     if sum(len(hold.steps) for hold in holds) == order.counts.sum():
         holds = _spill_less(order, holds, budget)
-        _lower_last(order, holds, budget)
+        _shrink_last(order, holds, budget)
