@@ -14,10 +14,10 @@ from tapdist.files.documents import plan_from_json, unvalidated_instance
 from tapdist.files.load import load
 from tapdist.files.write import write_plans
 from tapdist.installs import explaining_what_is_missing
-from tapdist.problem import checker
 from tapdist.problem.answer import Answer
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan, Step, placed_by
+from tapdist.problem.stages import check_stages
 from tapdist.problem.validation import validate
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ def check(
     """Replay a plan and return its scores. Raises IllegalPlanError if it breaks a rule."""
     instance = _instance(instance)
     validate(instance)
-    return checker.check(instance, plan if isinstance(plan, Plan) else plan_from_json(plan))
+    return check_stages(instance, plan if isinstance(plan, Plan) else plan_from_json(plan))[-1]
 
 
 def save(path: str | os.PathLike[str], instance: Instance | Mapping[str, Any], plan: Plan) -> None:
@@ -114,6 +114,8 @@ def after(instance: Instance | Mapping[str, Any], plan: Plan, steps: int = 1) ->
     """The instance once a plan's first `steps` steps are done, ready to be planned again."""
     instance = _instance(instance)
     check(instance, plan)
+    if instance.via:
+        raise InputError("a load with via cannot be planned again from part of the way")
     if not 0 <= steps <= len(plan.steps):
         raise InputError(f"steps is {steps}, but the plan has {len(plan.steps)}")
     waiting, placed = {box.id: box for box in instance.boxes}, list(instance.placed)

@@ -31,7 +31,7 @@ def register(commands: Any) -> None:
 def checked_plans(args: argparse.Namespace, instances: list[Instance]) -> list[Plan]:
     """Those in `args.plan`, with the checker's scores."""
     from tapdist.files.load import load_plans
-    from tapdist.problem.checker import check
+    from tapdist.problem.stages import check_stages
 
     plans, checked = load_plans(args.plan), []
     if len(instances) != len(plans):
@@ -43,19 +43,17 @@ def checked_plans(args: argparse.Namespace, instances: list[Instance]) -> list[P
         where = f"{args.plan}, plan {number}" if len(plans) > 1 else str(args.plan)
         where += f" ({instance.id!r})" if instance.id else ""
         try:
-            checked.append(replace(plan, metrics=check(instance, plan)))
+            checked.append(replace(plan, metrics=check_stages(instance, plan)[-1]))
         except IllegalPlanError as error:
             raise IllegalPlanError(f"{where} is illegal: {error}") from None
     return checked
 
 
 def run(args: argparse.Namespace) -> None:
+    from tapdist.cli.showing import loads_of, summarise
     from tapdist.files.load import load
-    from tapdist.files.summary import describe_all
-    from tapdist.problem.figures import Figures
 
     instances = load(args.input, **load_options(args))
     plans = checked_plans(args, instances)
-    loads = [Figures(*pair, weight_unit(args)) for pair in zip(instances, plans, strict=True)]
     print("The plan is legal." if len(plans) == 1 else f"All {len(plans):,} plans are legal.")
-    print(describe_all(loads))
+    summarise(loads_of(instances, plans, weight_unit(args)))

@@ -10,7 +10,7 @@ _LIMITS = {
     "containers": (
         "FILE",
         "a table of cartons or vehicles to choose from: name, length, width, height, max weight, "
-        "count, cost, door",
+        "count, cost, door, opening, axles, balance",
     ),
     "count": ("N|any", "how many of each container there are (default: 1; in a table, any)"),
     "max_weight": ("WEIGHT", "the most that one container holds, such as 900kg"),
@@ -31,12 +31,25 @@ _CELL = {
     "overhang": ("LENGTH", "how far a box may stick out on each side of a pallet"),
     "open": ("N", "how many pallets a conveyor fills at once (default: 1)"),
 }
+_ROAD = {
+    "axles": (
+        "AT:MAX,AT:MAX",
+        "two axles, each with its distance from the front wall and the most cargo that it carries, "
+        "such as 1.67m:9t,9.3m:26t; write --axles=-1m:... for one ahead of that wall; or none",
+    ),
+    "balance": ("SHARE", "how far from the middle the centre of gravity may be, such as 5%%"),
+    "opening": ("SIZE", "the door's width and height, such as 2340x2280mm; or none"),
+    "via": ("PALLET", "stack the boxes on pallets, such as euro-pallet:1500, and then load those"),
+    "tare": ("HEIGHT,WEIGHT", "of each of those pallets when it is empty, such as 144mm,25kg"),
+}
 # Each has a --no- form, and is None when neither is given.
 _SWITCHES = {
     "stands": "the whole load stands after every step (default: planned so wherever boxes must be "
     "stable, as in a table)",
-    "door": "load through a door at the far end of the length (default: for 20ft, 40ft, 40ft-hc)",
+    "door": "load through a door at the far end of the length (default: for named shipping "
+    "containers and vehicles)",
     "walls": "boxes and the gripper keep the gap from the sides too (default: for the same)",
+    "braced": "each box on the floor has the front wall or another box just ahead of it",
 }
 _READING = {
     "unit": ("LENGTH[,WEIGHT]", "for numbers that have no unit, such as mm or cm,kg"),
@@ -51,15 +64,23 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
     limits = parser.add_argument_group("the container and limits (they override a JSON instance)")
     taking = parser.add_argument_group("what is seen and can be taken (these override it too)")
     cell = parser.add_argument_group("a robot cell (and so do these)")
+    road = parser.add_argument_group("on the road (and these)")
     reading = parser.add_argument_group("reading a table")
     limits.add_argument(
         "--container",
         action="append",
         metavar="SIZE|NAME",
         help="1200x800[x1800][mm], or euro-pallet, half-pallet, industrial-pallet, us-pallet, "
-        "20ft, 40ft or 40ft-hc; euro-pallet:1800 sets a height; repeat it to offer several kinds",
+        "20ft, 40ft, 40ft-hc, semi-trailer, 53ft, rigid-truck or van; euro-pallet:1800 sets a "
+        "height; repeat it to offer several kinds; smallest finds the least box for the order",
     )
-    for group, flags in ((limits, _LIMITS), (taking, _TAKING), (cell, _CELL), (reading, _READING)):
+    for group, flags in (
+        (limits, _LIMITS),
+        (taking, _TAKING),
+        (cell, _CELL),
+        (road, _ROAD),
+        (reading, _READING),
+    ):
         for name, (metavar, text) in flags.items():
             group.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
     for name, text in _SWITCHES.items():
@@ -72,13 +93,13 @@ def add_load_options(parser: argparse.ArgumentParser) -> None:
         metavar="FIELD=HEADER",
         help="say what a column holds, by its header or its number, such as quantity=Cases, "
         "total_weight=GW, length=4 or ignore=Depth; load=Order gives a plan for each order; "
-        "may be repeated",
+        "group=Customer keeps boxes together; may be repeated",
     )
 
 
 def load_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords for files.load.load, of the flags that were given."""
-    names = ("container", *_LIMITS, *_TAKING, *_CELL, *_SWITCHES, *_READING, "columns")
+    names = ("container", *_LIMITS, *_TAKING, *_CELL, *_ROAD, *_SWITCHES, *_READING, "columns")
     given = {name: value for name in names if (value := getattr(args, name)) is not None}
     return given | ({"upright": True} if args.upright else {})
 

@@ -19,8 +19,8 @@ from tapdist.errors import InputError, TapdistError, UnsettledError
 from tapdist.installs import explaining_what_is_missing
 
 COMMANDS = (
-    "pack", "check", "simulate", "serve", "generate", "eval", "train", "sweep", "models", "cluster",
-    "reproduce", "bench", "compile",
+    "pack", "fit", "check", "simulate", "serve", "generate", "eval", "train", "sweep", "models",
+    "cluster", "reproduce", "bench", "compile",
 )  # fmt: skip
 
 

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import argparse
-import logging
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from tapdist.cli.load_options import add_load_options, load_options, weight_unit
 from tapdist.cli.model_options import add_planning_options, check_effort
 from tapdist.errors import InputError
-
-logger = logging.getLogger(__name__)
 
 
 def register(commands: Any) -> None:
@@ -38,17 +34,16 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from tapdist.cli.showing import show
     from tapdist.files.load import is_table, load
-    from tapdist.files.summary import describe, describe_all
-    from tapdist.files.write import check_output, write_plans
-    from tapdist.problem.figures import Figures
+    from tapdist.files.write import check_output
 
     check_effort(args)
     if args.output:
         check_output(args.output, 1)
     instances = load(args.input, **load_options(args))
     if args.output:
-        kind = check_output(args.output, len(instances), orders=is_table(args.input))
+        check_output(args.output, len(instances), orders=is_table(args.input))
         if args.output.exists() and args.output.samefile(args.input):
             raise InputError(f"{args.output} is the input: give -o another name")
 
@@ -58,16 +53,4 @@ def run(args: argparse.Namespace) -> None:
 
     model = resolve_model(args.model, args.trust_code)
     plans = pack_all(instances, model=model, beam=args.beam, time=args.time, seed=args.seed)
-    loads = [Figures(*pair, weight_unit(args)) for pair in zip(instances, plans, strict=True)]
-    if args.output is None:
-        for figures in loads:
-            print(describe(figures, steps=True), end="\n\n" if len(plans) > 1 else "\n")
-        if len(plans) > 1:
-            print(describe_all(loads))
-        return
-    titled = instances
-    if kind in (".png", ".html"):
-        titled = [replace(one, id=one.id or args.input.stem) for one in instances]
-    write_plans(args.output, titled, plans, loads)
-    print(describe_all(loads), flush=True)
-    logger.info("Wrote %s", args.output)
+    show(instances, plans, weight_unit(args), args.output, args.input.stem)

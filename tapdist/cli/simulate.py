@@ -60,10 +60,11 @@ def _plans(args: argparse.Namespace, instances: list[Instance]) -> list[Plan]:
 def run(args: argparse.Namespace) -> None:
     import numpy as np
 
+    from tapdist.files.amounts import parse_length
     from tapdist.files.load import load
-    from tapdist.files.options import parse_length
     from tapdist.files.units import convert
     from tapdist.files.write import check_output, replacing
+    from tapdist.problem.stages import stages
     from tapdist.simulation import film, report
     from tapdist.simulation.building import Errors, builds, metres_in
 
@@ -74,6 +75,8 @@ def run(args: argparse.Namespace) -> None:
     place = parse_length("--place-error", args.place_error, "5mm")
     kind = args.output and check_output(args.output, 1, film.FORMATS)
     instances = load(args.input, **load_options(args))
+    if any(one.via for one in instances):
+        raise InputError("simulate builds one stage: give the pallet as --container, with no --via")
     units, runs = list(map(metres_in, instances)), []
     count = args.runs or -(-_BUILDS_WANTED // len(instances))
     for index, (instance, plan) in enumerate(zip(instances, _plans(args, instances), strict=True)):
@@ -84,7 +87,10 @@ def run(args: argparse.Namespace) -> None:
         for number in range(1, count + 1):
             log.info("Building %s of %d", f"{name}, " * bool(name) + f"run {number}", count)
             rng = np.random.default_rng([args.seed, index, number])
-            runs += [report.Run(name, number, one) for one in builds(instance, plan, errors, rng)]
+            runs += [
+                report.Run(name, number, one)
+                for one in builds(*stages(instance, plan)[0], errors, rng)
+            ]
     if not runs:
         raise InputError(f"{args.input}: no box is packed, so there is nothing to build")
     print(json.dumps(report.figures(runs)) if args.json else report.describe(runs), flush=True)

@@ -8,7 +8,8 @@ import numpy as np
 
 from tapdist.config.recipe import Recipe
 from tapdist.errors import InputError
-from tapdist.files.options import parse_gripper, parse_options
+from tapdist.files.containers import parse_gripper
+from tapdist.files.options import parse_options
 from tapdist.files.overrides import apply_options
 from tapdist.problem.instance import MAX_OPEN, Box, Instance
 

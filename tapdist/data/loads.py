@@ -119,6 +119,8 @@ def _warn_of_other_conveyors(loads: list[Instance], recipe: Recipe) -> None:
 
 
 def with_shared_keys(load: Instance, recipe: Recipe) -> Instance:
+    if load.via or load.containers[0].smallest:
+        raise InputError(f"data={recipe.data}: training takes no via and no smallest container")
     rules, source = load.rules, load.source
     if recipe.tilt:
         rules = replace(rules, tilt=Fraction(str(recipe.tilt)))

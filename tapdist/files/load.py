@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 from tapdist.errors import InputError, TooLongError, UnsettledError
 from tapdist.files.documents import plan_from_json, unvalidated_instance
+from tapdist.files.equipment import NAMED, USUAL_PALLET
 from tapdist.files.json_files import JSON_FORMATS, read_json
 from tapdist.files.measured import with_rounded_measurements
 from tapdist.files.options import Options, parse_options
@@ -21,7 +22,7 @@ from tapdist.problem.instance import Instance, Source
 from tapdist.problem.layout import BoxError
 from tapdist.problem.log import Log
 from tapdist.problem.plan import Plan
-from tapdist.problem.validation import check_places, check_values, has_weights
+from tapdist.problem.validation import check_places, check_values, has_weights, validate
 
 TABLE_FORMATS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _SLOW_BYTES = 3_000_000
@@ -34,13 +35,14 @@ def load(path: str | Path, **options: Any) -> list[Instance]:
 
     The keywords are the load options of the command line: container, containers, count,
     max_weight, door, min_support, stands, tilt, upright, arm, reach, preview, sight, grip, gap,
-    level, gripper, walls, overhang, open, unit, columns, header_row, decimal, sheet and encoding.
-    They override what a JSON instance says. Bad input raises InputError.
+    level, gripper, walls, overhang, open, balance, axles, opening, braced, via, tare, unit,
+    columns, header_row, decimal, sheet and encoding. They override what a JSON instance says. Bad
+    input raises InputError.
     """
     path, parsed = Path(path), _with_container_table(parse_options(**options))
     with _naming(path):
         instances = _read(path, parsed)
-    if any(offer.is_listed and offer.payload for offer in parsed.offers):
+    if any(offer.is_listed and (offer.payload or offer.axles) for offer in parsed.offers):
         if not all(map(has_weights, instances)):
             logger.warning(
                 "Warning: %s: the payloads are not checked where the boxes have no weights.",
@@ -48,8 +50,17 @@ def load(path: str | Path, **options: Any) -> list[Instance]:
             )
         if not is_table(path) and any(map(has_weights, instances)):
             logger.warning("Warning: %s: its weights are taken to be in kilograms.", path)
+    _warn_of_typical_figures(instances, parsed)
     _warn_without_a_pile(path, instances, parsed)
     return [_in_full_sight(one) if _has_no_pile(one) else one for one in instances]
+
+
+def with_options(instance: Instance, **options: Any) -> Instance:
+    """As `load` would give it, if a file held this instance."""
+    parsed = _with_container_table(parse_options(**options))
+    validate(instance := apply_options(instance, parsed))
+    _warn_of_typical_figures([instance], parsed)
+    return instance
 
 
 def load_log(path: Path, **options: Any) -> Log:
@@ -91,6 +102,29 @@ def _has_no_pile(instance: Instance) -> bool:
 def _in_full_sight(instance: Instance) -> Instance:
     """Planning by what is seen would only lose the search over the whole order."""
     return replace(instance, source=replace(instance.source, sight="all"))
+
+
+def _warn_of_typical_figures(instances: list[Instance], options: Options) -> None:
+    is_weighed = all(map(has_weights, instances))
+    for offer in options.offers:
+        if offer.equipment and offer.equipment.source:
+            logger.warning(
+                "Warning: the figures of %s are typical of %s. Check them against the vehicle's "
+                "plate, and correct them with --axles and --max-weight.",
+                offer.container.name, offer.equipment.source,
+            )  # fmt: skip
+    axles = any(offer.axles for offer in options.offers) and options.axles is None
+    if not is_weighed and (
+        axles or any(one.balance for each in instances for one in each.containers)
+    ):
+        logger.warning(
+            "Warning: axles and balance are not checked where the boxes have no weights."
+        )
+    if options.via and not (options.via.equipment or options.tare):
+        logger.warning(
+            "Warning: each pallet is taken to add %s, as a %s does. Give its own with --tare.",
+            str(NAMED[USUAL_PALLET].tare).replace(",", " and "), USUAL_PALLET,
+        )  # fmt: skip
 
 
 def _warn_without_a_pile(path: Path, instances: list[Instance], options: Options) -> None:

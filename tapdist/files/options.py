@@ -5,23 +5,37 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from tapdist.errors import InputError
-from tapdist.files.containers import Offer, parse_container, parse_offer
-from tapdist.files.units import KILOGRAMS, MILLIMETRES, convert, unit_named
-from tapdist.problem.decimals import exact, show, simplest
-from tapdist.problem.instance import MAX_OPEN, MAX_TILT, Number, Vector
+from tapdist.files.amounts import (
+    Amount,
+    Length,
+    Support,
+    parse_amount,
+    parse_axles,
+    parse_balance,
+    parse_length,
+    parse_share,
+    parse_tare,
+    parse_weight,
+)
+from tapdist.files.containers import (
+    Offer,
+    Sides,
+    parse_gripper,
+    parse_offer,
+    parse_opening,
+    parse_via,
+)
+from tapdist.files.units import KILOGRAMS, MILLIMETRES, unit_named
+from tapdist.problem.decimals import exact, show
+from tapdist.problem.instance import MAX_OPEN, MAX_TILT, Number
 from tapdist.problem.validation import GRIPS, SIGHTS
 
-Amount = str | float | Fraction
-Length = tuple[Number, str | None]  # with its unit, if one was given
 HeaderRow = int | Literal["none"]
-_AMOUNT = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*([^\d\s.,]*)\s*")
 _DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
 
@@ -47,8 +61,14 @@ class Options:
     gap: Length | None
     level: Length | None
     overhang: Length | None
-    gripper: tuple[Vector, str | None] | None
+    gripper: Sides | None
     walls: bool | None
+    balance: Number | None
+    axles: tuple[Support, ...] | None  # none at all if they are switched off
+    opening: Sides | None  # the same
+    braced: bool | None
+    via: Offer | None
+    tare: tuple[Length, Number] | None
     length_unit: str | None
     weight_unit: str | None
     columns: tuple[tuple[str, str], ...]
@@ -92,12 +112,18 @@ def parse_options(
     overhang: Amount | None = None,
     gripper: str | None = None,
     walls: bool | None = None,
+    balance: Amount | None = None,
+    axles: str | None = None,
+    opening: str | None = None,
+    braced: bool | None = None,
+    via: str | None = None,
+    tare: str | None = None,
 ) -> Options:
     """Options from their text on the command line, or from plain Python values."""
     length_unit, weight_unit = _units(unit)
     if decimal is not None and decimal not in _DECIMAL_MARKS:
         raise InputError(f"--decimal {decimal}: use point or comma")
-    for name, flag in (("door", door), ("stands", stands), ("walls", walls)):
+    for name, flag in (("door", door), ("stands", stands), ("walls", walls), ("braced", braced)):
         if flag is not None and type(flag) is not bool:
             raise InputError(f"{name}={flag!r}: give True or False")
     if not isinstance(containers, str | os.PathLike | None):
@@ -107,12 +133,16 @@ def parse_options(
         container_table=None if containers is None else Path(containers),
         door=door,
         count=None if count is None else _count(count),
-        max_weight=None if max_weight is None else _max_weight(max_weight, weight_unit),
-        min_support=None if min_support is None else _share(min_support),
+        max_weight=None
+        if max_weight is None
+        else parse_weight("--max-weight", max_weight, weight_unit),
+        min_support=None
+        if min_support is None
+        else parse_share("--min-support", min_support, "0.7 or 70%"),
         stands=stands,
         tilt=None if tilt is None else _tilt(tilt, stands),
         upright=upright,
-        arm=None if arm is None else _amount("--arm", arm, MILLIMETRES, "60mm"),
+        arm=None if arm is None else parse_amount("--arm", arm, MILLIMETRES, "60mm"),
         reach=None if reach is None else _boxes("--reach", reach),
         preview=None if preview is None else _boxes("--preview", preview),
         sight=None if sight is None else _word("--sight", sight, SIGHTS),
@@ -123,6 +153,20 @@ def parse_options(
         overhang=None if overhang is None else parse_length("--overhang", overhang, "20mm"),
         gripper=None if gripper is None else parse_gripper(gripper),
         walls=walls,
+        balance=None if balance is None else parse_balance("--balance", balance),
+        axles=None
+        if axles is None
+        else ()
+        if _is_none(axles)
+        else parse_axles("--axles", axles, weight_unit),
+        opening=None
+        if opening is None
+        else ((), None)
+        if _is_none(opening)
+        else parse_opening(opening),
+        braced=braced,
+        via=None if via is None else parse_via(via),
+        tare=None if tare is None else parse_tare(tare, weight_unit),
         length_unit=length_unit,
         weight_unit=weight_unit,
         columns=_pairs(columns or ()),
@@ -133,6 +177,10 @@ def parse_options(
     )
     _check_conveyor(options)
     return options
+
+
+def _is_none(given: str) -> bool:
+    return str(given).strip().lower() == "none"
 
 
 def _check_conveyor(options: Options) -> None:
@@ -160,25 +208,6 @@ def _open(given: int | str) -> int:
     return int(given)
 
 
-def parse_length(flag: str, given: Amount, example: str) -> Length:
-    """A length that may be 0, to switch off what an instance says."""
-    if isinstance(given, Fraction) and given >= 0:
-        return simplest(given), None
-    match = _AMOUNT.fullmatch(str(given)[:100])
-    if not match or (match[2] and unit_named(match[2]) not in MILLIMETRES):
-        raise InputError(f"{flag} {given}: give a length of 0 or more, such as {example}")
-    return exact(match[1]), unit_named(match[2])
-
-
-def parse_gripper(given: str, name: str = "--gripper ") -> tuple[Vector, str | None]:
-    """The plate's two sides, and their unit if the text gives one."""
-    with suppress(InputError):
-        plate, unit = parse_container(str(given))
-        if len(plate.floor) == 2 and plate.height is None and str(given).strip()[0].isdigit():
-            return plate.floor, unit
-    raise InputError(f"{name}{given}: give the plate's two sides, such as 300x200mm")
-
-
 def _word(flag: str, given: str, words: tuple[str, ...]) -> str:
     if (word := str(given).strip().lower()) not in words:
         raise InputError(f"{flag} {given}: use {' or '.join(words)}")
@@ -190,35 +219,6 @@ def _offers(given: str | Sequence[str] | None) -> tuple[Offer, ...]:
     if not isinstance(texts, Sequence) or not all(isinstance(text, str) for text in texts):
         raise InputError('container= is text, such as "1200x800mm", or a list of such texts')
     return tuple(map(parse_offer, texts))
-
-
-def _amount(
-    flag: str, given: Amount, units: Mapping[str, Any], example: str
-) -> tuple[Number, str | None]:
-    if isinstance(given, Fraction) and given > 0:
-        return simplest(given), None
-    match = _AMOUNT.fullmatch(str(given)[:100])
-    if not match or not exact(match[1]) or (match[2] and unit_named(match[2]) not in units):
-        raise InputError(f"{flag} {given}: give a number above 0, such as {example}")
-    return exact(match[1]), unit_named(match[2])
-
-
-def _max_weight(given: Amount, weight_unit: str | None) -> Number:
-    value, unit = _amount("--max-weight", given, KILOGRAMS, "900kg")
-    if unit is None and isinstance(given, str) and weight_unit not in (None, "kg"):
-        raise InputError(f"--max-weight {given}: write {given}kg or {given}{weight_unit}")
-    return convert(value, unit or "kg", "kg")
-
-
-def _share(given: Amount) -> Number:
-    text = str(given).strip()
-    try:
-        share = Fraction(exact(text.removesuffix("%")), 100 if text.endswith("%") else 1)
-    except (ValueError, ZeroDivisionError):
-        share = Fraction(-1)
-    if not 0 <= share <= 1:
-        raise InputError(f"--min-support {given}: give a share from 0 to 1, such as 0.7 or 70%")
-    return simplest(share)
 
 
 def _tilt(given: Amount, stands: bool | None) -> Number:

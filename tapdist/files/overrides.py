@@ -8,18 +8,20 @@ from fractions import Fraction
 from typing import Any
 
 from tapdist.errors import InputError
+from tapdist.files.amounts import parse_tare
 from tapdist.files.containers import Offer
+from tapdist.files.equipment import NAMED, USUAL_PALLET
 from tapdist.files.options import Options
 from tapdist.files.units import MILLIMETRES, convert, unit_named
 from tapdist.problem.decimals import simplest
-from tapdist.problem.instance import Arrival, Box, Container, Gripper, Instance, Number
+from tapdist.problem.instance import Arrival, Axle, Box, Container, Gripper, Instance, Number, Via
 from tapdist.problem.validation import has_weights
 
 
 def apply_options(instance: Instance, options: Options) -> Instance:
     """A valid instance with the options in place of its own values. Validate the result."""
     unit = instance.unit or options.length_unit
-    rules = {key: getattr(options, key) for key in ("min_support", "stands", "tilt")}
+    rules = {key: getattr(options, key) for key in ("min_support", "stands", "tilt", "braced")}
     for key in ("gap", "level"):
         given = getattr(options, key)
         rules[key] = given and _length(f"--{key}", given[0], given[1], unit, up=key == "gap")
@@ -31,6 +33,7 @@ def apply_options(instance: Instance, options: Options) -> Instance:
         "rules": replace(instance.rules, **_given(rules)),
         "source": replace(instance.source, **_given(source)),
         "arrival": _arrival(instance, options),
+        "via": _via(instance, options, unit),
     }
     if options.gripper:
         sides, own_unit = options.gripper
@@ -81,13 +84,15 @@ def _containers(instance: Instance, options: Options, unit: str | None) -> tuple
     asks_for_door = replaces_containers(options) and any(
         kind.door is True for kind in instance.containers
     )
-    overhang = options.overhang and _length("--overhang", *options.overhang, unit)
-    has_robot = bool(options.gap or options.gripper or instance.is_for_a_robot)
+    # With pallets on the way, it is those that a robot builds and that boxes overhang.
+    is_direct = not (options.via or instance.via)
+    overhang = is_direct and options.overhang and _length("--overhang", *options.overhang, unit)
+    has_robot = is_direct and bool(options.gap or options.gripper or instance.is_for_a_robot)
     kinds = []
     for kind, offer in pairs:
         changes = _given({"count": options.count, "max_weight": options.max_weight})
         if offer:
-            changes |= _shape(offer, instance.dims, unit)
+            changes |= _shape(offer, instance, unit, options)
             if offer.container.door == "assumed":
                 changes["door"] = True if asks_for_door else kind.door or "assumed"
                 changes["walls"] = has_robot or kind.walls
@@ -97,14 +102,74 @@ def _containers(instance: Instance, options: Options, unit: str | None) -> tuple
             if is_weighed and offer.payload and (offer.is_listed or options.max_weight is None):
                 other = options.max_weight or kind.max_weight
                 changes["max_weight"] = min(offer.payload, other or offer.payload)
-        changes |= _given({"door": options.door, "walls": options.walls, "overhang": overhang})
+        changes |= _given(
+            {"door": options.door, "walls": options.walls, "balance": options.balance}
+        )
+        changes |= {"overhang": overhang} if is_direct and options.overhang else {}
+        changes |= _vehicle(kind, offer, options, unit, is_weighed)
+        if offer and offer.equipment and offer.equipment.is_payload_assumed:
+            is_typical = changes.get("max_weight") == offer.payload and not options.max_weight
+            changes["assumed"] += ("max_weight",) * (is_typical and kind.max_weight is None)
         kinds.append(replace(kind, **changes))
     return tuple(kinds)
 
 
-def _shape(offer: Offer, dims: int, unit: str | None) -> dict[str, Any]:
+def _vehicle(
+    kind: Container, offer: Offer | None, options: Options, unit: str | None, is_weighed: bool
+) -> dict[str, Any]:
+    """The opening and the axles: from a flag, else the instance's own, else those of the offer."""
+    flags = {"opening": options.opening, "axles": options.axles, "max_weight": options.max_weight}
+    assumed = [key for key in kind.assumed if flags[key] is None]
+    opening, axles = options.opening, options.axles
+    if (
+        offer
+        and offer.opening
+        and (opening, kind.opening) == (None, None)
+        and options.door is not False
+    ):
+        opening, assumed = offer.opening, assumed + ["opening"] * (not offer.is_listed)
+    if offer and offer.axles and (axles, kind.axles) == (None, None) and is_weighed:
+        axles, assumed = offer.axles, assumed + ["axles"] * (not offer.is_listed)
+    changes: dict[str, Any] = {"assumed": tuple(assumed)}
+    if opening is not None:
+        sides = tuple(_length("--opening", side, opening[1], unit) for side in opening[0])
+        changes["opening"] = sides or None
+    if axles is not None:
+        found = (Axle(at=_length("--axles", *one.at, unit), max=one.kilograms) for one in axles)
+        changes["axles"] = tuple(found) or None
+    return changes
+
+
+def _via(instance: Instance, options: Options, unit: str | None) -> Via | None:
+    via, offer, tare = instance.via, options.via, options.tare
+    if offer:
+        sides = [_length("--via", side, offer.unit, unit) for side in offer.container.floor]
+        height = offer.container.height and _length(
+            "--via", offer.container.height, offer.unit, unit
+        )
+        payload = offer.payload if has_weights(instance) else None
+        via = Via(floor=tuple(sides), height=height, max_weight=payload, name=offer.container.name)
+        tare = tare or parse_tare(str((offer.equipment or NAMED[USUAL_PALLET]).tare))
+    if via is None:
+        if tare:
+            raise InputError("--tare is that of the pallets of --via: add that, or leave it out")
+        return None
+    if tare:
+        via = replace(
+            via, own_height=_length("--tare", *tare[0], unit, up=True), own_weight=tare[1]
+        )
+    if options.overhang:
+        via = replace(via, overhang=_length("--overhang", *options.overhang, unit))
+    return via
+
+
+def _shape(offer: Offer, instance: Instance, unit: str | None, options: Options) -> dict[str, Any]:
     """The floor and the height, in the load's unit."""
-    shape, across = offer.container, dims - 1
+    shape, dims, across = offer.container, instance.dims, instance.dims - 1
+    if shape.smallest:  # any box is smaller than all the boxes in a row
+        gap = _length("--gap", *options.gap, unit, up=True) if options.gap else instance.rules.gap
+        row = math.ceil(sum(max(box.size) + gap for box in instance.boxes) + gap)
+        return {"floor": (row,) * across, "height": None, "smallest": True, "name": shape.name}
     if offer.is_listed and dims == 2:
         raise InputError("--containers is for 3D boxes: give each strip as --container 5x12")
     flag = "--containers" if offer.is_listed else "--container"
@@ -114,7 +179,7 @@ def _shape(offer: Offer, dims: int, unit: str | None) -> dict[str, Any]:
         example = "5 or 5x12" if across == 1 else "1200x800 or 1200x800x1800"
         raise InputError(f"--container does not suit {dims}D boxes: write {example}")
     height = sides[across] if len(sides) > across else None
-    return {"floor": tuple(sides[:across]), "height": height}
+    return {"floor": tuple(sides[:across]), "height": height, "smallest": False}
 
 
 def _length(

@@ -18,7 +18,7 @@ _COLUMNS = ("load", "step", "box", "container", "copy", *_POSITION_AND_SIZE, "un
 # These come last, so that a program that counts columns finds the others where they always are.
 _PLATE = ("gripper_x", "gripper_y", "gripper_size_x", "gripper_size_y")
 _POSE = ("centre_x", "centre_y", "centre_z", "qx", "qy", "qz", "qw")
-_OPTIONAL = ("stop", "container_name", *_POSE, *_PLATE, "clear_height", "closes")
+_OPTIONAL = ("stop", "container_name", *_POSE, *_PLATE, "clear_height", "closes", "group")
 # Wherever a spreadsheet might start a cell. Quotes do not help there, since one that splits on
 # semicolons takes a quote after a comma for an ordinary character.
 _BEFORE_A_FORMULA = re.compile(r'(?:^|(?<=[;|]))(?=[\s"]*[=+@-])')
@@ -60,7 +60,8 @@ def step_table(instances: Sequence[Instance], plans: Sequence[Plan]) -> list[lis
 
 def _records(instance: Instance, plan: Plan) -> Iterator[dict[str, Value]]:
     boxes: dict[str, dict[str, Value]] = {
-        box.id: {"box": box.id, "weight": box.weight, "stop": box.stop} for box in instance.boxes
+        box.id: {"box": box.id, "weight": box.weight, "stop": box.stop, "group": box.group}
+        for box in instance.boxes
     }
     for number, step in enumerate(plan.steps, 1):
         lengths = (*_xyz(step.position), *_xyz(step.size))

@@ -12,11 +12,13 @@ from tapdist.problem.decimals import show, show_position, show_size
 from tapdist.problem.figures import Contents, Figures, least_tilt, totals
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import SCORE_NAMES, Plan
+from tapdist.render.road_wording import loading_metres, road_facts
 from tapdist.render.wording import (
     cell_words,
     container_facts,
     cost_text,
     counted,
+    drum_words,
     left_briefly,
     left_words,
     load_facts,
@@ -45,11 +47,15 @@ def describe(figures: Figures, *, steps: bool) -> str:
         lines.append(printable(f"{count:,} containers: {', '.join(phrases(load_facts(figures)))}"))
     if cell := cell_words(instance):
         lines.append(printable(f"Planned with {cell}"))
+    if drums := drum_words(instance):
+        lines.append(drums)
+    if pairs := _groups(figures):
+        lines.append(pairs)
     lines += _shortened([_container(figures, one) for one in figures.contents], steps)
     if plan.metrics:
         lines.append(_scores(plan.metrics))
     if steps and plan.steps:
-        lines += ["", *_steps(instance, plan)]
+        lines += ["", *_steps(figures)]
     if plan.unpacked:
         lines += ["", *map(printable, _unpacked(instance, plan, steps))]
     return "\n".join(lines)
@@ -57,8 +63,14 @@ def describe(figures: Figures, *, steps: bool) -> str:
 
 def describe_all(loads: Sequence[Figures]) -> str:
     """A short summary: of the one plan, or of several taken together."""
-    if len(loads) == 1:
-        return describe(loads[0], steps=False)
+    if len(loads) == 1 + bool(loads[0].pallet_ids):
+        return "\n".join(describe(figures, steps=False) for figures in loads)
+    if stacking := [figures for figures in loads if figures.pallet_ids]:
+        rest = [figures for figures in loads if not figures.pallet_ids]
+        built = sum(len(figures.contents) for figures in stacking)
+        boxes = sum(len(figures.plan.steps) for figures in stacking)
+        heading = f"{boxes:,} boxes on {built:,} pallets, each of which counts as a box below"
+        return f"{heading}\n{describe_all(rest)}"
     plans = [figures.plan for figures in loads]
     packed = sum(len(plan.steps) for plan in plans)
     left = [len(plan.unpacked) for plan in plans if plan.unpacked]
@@ -70,6 +82,20 @@ def describe_all(loads: Sequence[Figures]) -> str:
     means = {name: fmean(metrics[name] for metrics in scored) for name in SCORE_NAMES}
     together = _together(loads) if any(figures.is_shipment for figures in loads) else []
     return "\n".join([heading, *together, f"Mean {_scores(means).lower()}"])
+
+
+def _groups(figures: Figures) -> str:
+    groups = {box.id: box.group for box in figures.instance.boxes if box.group}
+    homes = defaultdict(set)
+    for step in figures.plan.steps:
+        if step.box in groups:
+            homes[groups[step.box]].add((step.container, step.copy))
+    if not homes or len(figures.contents) < 2:
+        return ""
+    split = [f"{name} in {len(places)}" for name, places in homes.items() if len(places) > 1]
+    if not split:
+        return "Each group is in one container"
+    return printable(f"Groups in several containers: {', '.join(_shortened(split, False))}")
 
 
 def _scores(metrics: Mapping[str, float]) -> str:
@@ -93,6 +119,8 @@ def _container(figures: Figures, contents: Contents) -> str:
     about += ["with a door" if container.door else None]
     place = _place(figures.instance, contents.index, contents.copy)
     start = f"Container {place} ({', '.join(filter(None, about))}): "
+    if figures.pallet_ids:
+        start = f"{figures.pallet_ids[contents.copy]} ({', '.join(filter(None, about))}): "
     start += counted(contents.boxes, "box", "boxes")
     if not figures.is_shipment:
         return printable(f"{start}, {show(contents.height)} high")
@@ -102,7 +130,10 @@ def _container(figures: Figures, contents: Contents) -> str:
     if contents.off_middle and (offset := round(contents.off_middle, 6)):
         away = with_unit(roughly(offset), figures.instance.unit)
         facts["centre of gravity"] += f" or {away} off the middle"
-    return "\n  ".join(map(printable, [start, *map(_sentence, two_lines(facts, ", "))]))
+    lines, road = two_lines(facts, ", "), road_facts(figures, contents)
+    gaps = road.pop("gaps to block", None)
+    lines += [", ".join(phrases(road))] * bool(road) + [f"gaps to block: {gaps}"] * bool(gaps)
+    return "\n  ".join(map(printable, [start, *map(_sentence, lines)]))
 
 
 def _together(loads: Sequence[Figures]) -> list[str]:
@@ -123,6 +154,14 @@ def _together(loads: Sequence[Figures]) -> list[str]:
     offsets = [offset for one in contents if (offset := one.off_middle) is not None]
     if has_one_unit and offsets:
         means["centre of gravity"] = f"{with_unit(roughly(fmean(offsets)), unit)} off the middle"
+    lengths = [
+        loading_metres(figures, one.road)
+        for figures in loads
+        for one in figures.contents
+        if one.road and one.container.door
+    ]
+    if lengths and None not in lengths:
+        means["loading metres"] = f"{fmean(filter(None, lengths)):.2f}"
     if any(figures.has_costs for figures in loads):
         sums.append(f"cost {cost_text(whole.cost)}")
     lines = [f"In all: {', '.join(sums)}", f"Mean of a container: {', '.join(phrases(means))}"]
@@ -137,13 +176,15 @@ def _sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _steps(instance: Instance, plan: Plan) -> list[str]:
+def _steps(figures: Figures) -> list[str]:
+    instance, plan = figures.instance, figures.plan
     axes = "x, y, z" if instance.dims == 3 else "x, z"
     rows = [["Step", "Box", "Container", "Size as placed", f"Lowest corner ({axes})"]]
     for number, step in enumerate(plan.steps, 1):
         place = _place(instance, step.container, step.copy)
         if name := instance.containers[step.container].name:
             place += f" ({printable(name)})"
+        place = printable(figures.pallet_ids[step.copy]) if figures.pallet_ids else place
         where = show_size(step.size), show_position(step.position)
         rows.append([str(number), printable(step.box), place, *where])
     stops = {box.id: str(box.stop) for box in instance.boxes if box.stop is not None}

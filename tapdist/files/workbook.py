@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -18,7 +19,8 @@ from tapdist.files.text import printable
 from tapdist.problem.checker import Tilt
 from tapdist.problem.figures import Contents, Figures, least_tilt, totals
 from tapdist.problem.plan import SCORE_NAMES
-from tapdist.render.wording import left_briefly, rounded_down
+from tapdist.render.road_wording import loading_metres, road_facts
+from tapdist.render.wording import drum_words, left_briefly, rounded_down
 
 _Entry = tuple[Any, str]  # a value, and its number format
 
@@ -74,7 +76,11 @@ def _write_summary(sheet: Any, loads: Sequence[Figures]) -> None:
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
 
-    _write_block(sheet, "The load" + "s" * (len(loads) > 1), _whole(loads, length, weight))
+    stacking = [figures for figures in loads if figures.pallet_ids]
+    if stacking:
+        _write_block(sheet, "On the pallets", _whole(stacking, length, weight))
+    rest = [figures for figures in loads if not figures.pallet_ids]
+    _write_block(sheet, "The load" + "s" * (len(rest) > 1), _whole(rest, length, weight))
     left = Alignment(horizontal="left", vertical="top", wrap_text=True)
     head = {"font": Font(bold=True), "fill": PatternFill("solid", fgColor="E9EBEE")}
     sheet.append([_cell(sheet, title, alignment=left, **head) for title in titles])
@@ -88,7 +94,8 @@ def _write_summary(sheet: Any, loads: Sequence[Figures]) -> None:
             if all(name in scores for scores in scored)
         }
         _write_block(sheet, "Mean scores" if len(loads) > 1 else "Scores", means)
-    for note in _NOTES:
+    drums = {f"{words}." for figures in loads if (words := drum_words(figures.instance))}
+    for note in (*_NOTES, *drums):
         sheet.append([_cell(sheet, note, font=Font(color="5D6673", size=9))])
 
 
@@ -144,7 +151,24 @@ def _record(figures: Figures, contents: Contents, length: str, weight: str) -> d
         f"Height limit{length}": (container.height, _PLAIN),
         f"Weight limit{weight}": (container.max_weight, _PLAIN),
         "Door": ("yes" if container.door else None, _PLAIN),
+        **_for_the_road(figures, contents, weight),
     }
+
+
+def _for_the_road(figures: Figures, contents: Contents, weight: str) -> dict[str, _Entry]:
+    road = contents.road
+    metres = road and contents.container.door and loading_metres(figures, road)
+    entries: dict[str, _Entry] = {"Loading metres": (metres or None, "0.00")}
+    for name, load in zip_longest(("Front", "Rear"), road.axles if road else ()):
+        entries[f"{name} axle{weight}"] = load and load.full, "0"
+        entries[f"{name} axle, most{weight}"] = (
+            load.most if load and load.most > load.full else None,
+            "0",
+        )
+        entries[f"{name} axle limit{weight}"] = load and load.axle.max, "0"
+    for way, offset in zip_longest(("along", "across"), (road and road.offsets) or ()):
+        entries[f"Off the middle, {way}"] = offset and abs(offset), _SHARE
+    return entries | {"Gaps to block": (road_facts(figures, contents).get("gaps to block"), _PLAIN)}
 
 
 def _tilt(tilt: Tilt | None) -> _Entry:

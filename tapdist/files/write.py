@@ -7,6 +7,7 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from typing import Any
 from tapdist.errors import InputError, TapdistError
 from tapdist.files.documents import instance_to_json, plan_to_json
 from tapdist.files.step_list import write_csv, write_table
-from tapdist.problem.figures import Figures
+from tapdist.problem.figures import Figures, figures_of
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan
 
@@ -63,9 +64,16 @@ def write_plans(
     instances: Sequence[Instance],
     plans: Sequence[Plan],
     loads: Sequence[Figures] | None = None,
+    title: str | None = None,
 ) -> None:
-    """A caller that also shows the plans' figures gives them as `loads`, to save working twice."""
-    loads = loads or list(map(Figures, instances, plans))
+    """A caller that also shows the plans' figures gives them as `loads`, to save working twice.
+
+    The `title` is that of a page or a picture of an instance with no id.
+    """
+    loads = loads or [
+        one for pair in zip(instances, plans, strict=True) for one in figures_of(*pair)
+    ]
+    titled = [replace(one.instance, id=one.instance.id or title) for one in loads]
     kind = check_output(path, len(plans), orders=True)
     with replacing(Path(path), kind) as draft:
         if kind in INSTANCE_FORMATS:
@@ -73,17 +81,17 @@ def write_plans(
         elif kind == ".png":
             from tapdist.render.figure import save_pngs
 
-            save_pngs(instances, loads, draft)
+            save_pngs(titled, loads, draft)
         elif kind == ".html":
             from tapdist.render.viewer import page_of_loads
 
-            draft.write_text(page_of_loads(instances, loads), "utf-8", "backslashreplace")
+            draft.write_text(page_of_loads(titled, loads), "utf-8", "backslashreplace")
         elif kind == ".xlsx":
             from tapdist.files.workbook import write_xlsx
 
             write_xlsx(draft, loads)
         else:
-            write_csv(draft, instances, plans)
+            write_csv(draft, titled, [one.plan for one in loads])
 
 
 def write_rows(path: Path, rows: list[dict[str, Any]]) -> None:

@@ -6,7 +6,9 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
+from tapdist.files.text import first_few
 from tapdist.files.units import MILLIMETRES, convert, unit_named
+from tapdist.planning.shipment.sharing import can_be_shared
 from tapdist.planning.unseen.weights import missing_weight
 from tapdist.problem.decimals import show, show_size
 from tapdist.problem.instance import Instance, Number
@@ -70,6 +72,7 @@ def _uncounted_weight(instance: Instance) -> Iterator[str]:
     limits = {
         "max_weight": any(one.max_weight for one in instance.containers),
         "balance": any(one.balance for one in instance.containers),
+        "the axles' limits": any(one.axles for one in instance.containers),
         "max_load": any(box.max_load is not None for box in boxes),
     }
     if names := [name for name, is_set in limits.items() if is_set]:
@@ -114,6 +117,24 @@ def _too_few_to_open(instance: Instance) -> Iterator[str]:
         )
 
 
+def _groups_ignored(instance: Instance) -> Iterator[str]:
+    has_several = len(instance.containers) > 1 or instance.containers[0].count != 1
+    if has_several and not can_be_shared(instance) and any(box.group for box in instance.boxes):
+        yield (
+            "groups are not kept together where boxes come from a pile or a conveyor, or some are "
+            "placed already. To send a box to one container, give it a target."
+        )
+
+
+def cautions_of_via(instance: Instance, plan: Plan) -> Iterator[str]:
+    if instance.via is None:
+        return
+    stacked = {step.box for pallet in plan.pallets for step in pallet.steps}
+    if loose := [box.id for box in instance.boxes if box.id not in stacked]:
+        yield f"these boxes fit on no pallet, and go in loose: {first_few(loose, 5)}."
+    yield from _uncounted_weight(instance)
+
+
 def cautions(instance: Instance, plan: Plan) -> list[str]:
     of_instance = (
         _partly_weighed,
@@ -121,6 +142,7 @@ def cautions(instance: Instance, plan: Plan) -> list[str]:
         _stops_out_of_order,
         _in_mid_air,
         _too_few_to_open,
+        _groups_ignored,
     )
     return [
         *_overweight(instance, plan),

@@ -10,23 +10,31 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from tapdist.errors import InputError
 from tapdist.kernels.decoding import to_plan
-from tapdist.kernels.encoding import encode
-from tapdist.planning.cautions import cautions
+from tapdist.kernels.encoding import Key, encode, take
+from tapdist.kernels.records import Problems
+from tapdist.planning.cautions import cautions, cautions_of_via
 from tapdist.planning.cell.alike import real_steps, with_kinds
 from tapdist.planning.cell.directions import directed
 from tapdist.planning.limits import as_planned
 from tapdist.planning.planner import Planner
+from tapdist.planning.ranking import Results
 from tapdist.planning.rollout import rollout
 from tapdist.planning.search.plain import PLAIN_ON_LOADS
+from tapdist.planning.shipment.sharing import can_be_shared, share_of_time, shared_out
+from tapdist.planning.smallest import plan_smallest
 from tapdist.planning.stopping import DEFAULT_WIDTH, Deadline, MoveCount, Stop, Width, widest_beam
 from tapdist.planning.strategy import with_objectives
 from tapdist.planning.unseen.stepwise import Stepper
+from tapdist.planning.via import plan_via
 from tapdist.policies.model import Model, open_model
-from tapdist.problem.checker import check, check_steps
+from tapdist.problem.checker import check_steps
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import SCORE_NAMES, Plan, Step
+from tapdist.problem.stages import check_stages, stages
 from tapdist.problem.validation import validate
 
 log = logging.getLogger(__name__)
@@ -82,7 +90,7 @@ class Packer:
     def warm_up(self, instance: Instance) -> None:
         """Load the kernels and the model that `instance` needs, so that no clock pays for it."""
         # Two of it, since the search for one alone is skipped if its first pass cannot be beaten.
-        small = replace(instance, boxes=instance.boxes[:2], placed=())
+        small = replace(instance, boxes=instance.boxes[:2], placed=(), via=None)
         if instance.hides_boxes:
             self.stepper.warm_up(small)
             return
@@ -101,12 +109,12 @@ class Packer:
                 self._own_reward,
             )  # fmt: skip
 
-    def _stop(self, started: float, instance: Instance, share: float = 1.0) -> Stop:
-        boxes = len(instance.boxes)
+    def _stop(self, instance: Instance) -> Stop:
+        started, boxes = clock.perf_counter(), len(instance.boxes)
         if self._time is not None:
             each = _FINISH_SECONDS_A_BOX + _STATICS_SECONDS_A_BOX * instance.rules.should_stand
             each += _ROBOT_SECONDS_A_BOX * instance.is_for_a_robot
-            return Deadline(started + share * self._time - _FINISH_SECONDS - each * boxes)
+            return Deadline(started + self._time - _FINISH_SECONDS - each * boxes)
         if self._beam is None:
             return MoveCount()
         if self._beam > widest_beam(boxes):
@@ -115,30 +123,50 @@ class Packer:
             )
         return Width(min(self._beam, widest_beam(boxes)))
 
-    def _plan_batch(self, instances: list[Instance]) -> list[Plan]:
-        started, merge = clock.perf_counter(), self._planner.merges_equal_boxes
-        problems, keys = encode(instances, merge)
-        encoded = clock.perf_counter()
-        stop = self._stop(started, instances[0])
-        results = self._planner.solve(problems, stop)
-        self.search_seconds += clock.perf_counter() - encoded
-        found = zip(keys, results.slots, results.steps, results.outcomes, strict=True)
-        return [to_plan(*one) for one in found]
+    def _to_plan(
+        self, key: Key, problems: Problems, results: Results, index: int, stop: Stop
+    ) -> Plan:
+        steps, outcome, plan = results.steps[index], results.outcomes[index], None
+        if outcome["containers"] > 1 and can_be_shared(key.instance):
+            own, solve = take(problems, np.array([index])), self._planner.solve_in_order
+            plan = shared_out(key, own, steps, solve, stop, self._is_default and stop.searches)
+        return plan or to_plan(key, results.slots[index], steps, outcome)
 
-    def _plan_by_kinds(self, instance: Instance, evened: Instance) -> Plan:
+    def _plan_batch(self, instances: list[Instance], stop: Stop) -> list[Plan]:
+        problems, keys = encode(instances, self._planner.merges_equal_boxes)
+        encoded = clock.perf_counter()
+        results = self._planner.solve(problems, stop.sooner_by(share_of_time(instances[0])))
+        self.search_seconds += clock.perf_counter() - encoded
+        return [self._to_plan(key, problems, results, n, stop) for n, key in enumerate(keys)]
+
+    def _plan_one(self, instance: Instance, stop: Stop) -> Plan:
+        """For an instance in which every box is seen."""
+        if instance.via:
+            return plan_via(instance, instance.via, self._plan_one, stop)
+        if instance.containers[0].smallest:
+            return plan_smallest(instance, self._plan_one, stop)
+        if self._is_default and (evened := with_kinds(instance)):
+            return directed(instance, self._plan_by_kinds(instance, evened, stop))
+        return directed(instance, self._plan_batch([instance], stop)[0])
+
+    def _needs_its_own_turn(self, instance: Instance) -> bool:
+        is_staged = bool(instance.via) or instance.containers[0].smallest
+        return is_staged or (self._is_default and bool(instance.rules.gap))
+
+    def _plan_by_kinds(self, instance: Instance, evened: Instance, stop: Stop) -> Plan:
         """The better of its own plan and one that follows the plan of `evened`."""
         started, merge = clock.perf_counter(), self._planner.merges_equal_boxes
         alike, (key,) = encode([evened], merge)
-        found = self._planner.solve(alike, self._stop(started, instance, 0.5))
+        found = self._planner.solve(alike, stop.sooner_by(0.5))
         guide = to_plan(key, found.slots[0], found.steps[0], found.outcomes[0])
         problems, (key,) = encode([instance], merge)
         followed = PLAIN_ON_LOADS.placement(with_objectives(problems))
         followed.follow(real_steps(key, problems.slots[0], evened, guide))
         rollout(PLAIN_ON_LOADS.policy, followed)
-        results = self._planner.solve(problems, self._stop(started, instance))
+        results = self._planner.solve(problems, stop.sooner_by(share_of_time(instance)))
         results.offer(followed)
         self.search_seconds += clock.perf_counter() - started
-        return to_plan(key, results.slots[0], results.steps[0], results.outcomes[0])
+        return self._to_plan(key, problems, results, 0, stop)
 
     def plan(self, instances: Sequence[Instance]) -> list[Plan]:
         """Plans that have not been through the checker. Some have no scores yet."""
@@ -148,17 +176,14 @@ class Packer:
         self.search_seconds += clock.perf_counter() - started
         width = _BATCH_BOXES if self._time else self._beam or DEFAULT_WIDTH  # timed: one by one
         for index, one in enumerate(instances):
-            if index not in plans and self._is_default and (evened := with_kinds(one)):
-                plans[index] = self._plan_by_kinds(one, evened)
+            if index not in plans and self._needs_its_own_turn(one):
+                plans[index] = self._plan_one(one, self._stop(one))
         rest = {index: one for index, one in enumerate(instances) if index not in plans}
         for batch in _batches(rest, width):
-            plans.update(
-                zip(batch, self._plan_batch([instances[index] for index in batch]), strict=True)
-            )
-        return [
-            plans[index] if index in hiding else directed(one, plans[index])
-            for index, one in enumerate(instances)
-        ]
+            some = [instances[index] for index in batch]
+            found = map(directed, some, self._plan_batch(some, self._stop(some[0])))
+            plans.update(zip(batch, found, strict=True))
+        return [plans[index] for index in range(len(instances))]
 
     def first_steps(self, instance: Instance) -> Sequence[Step]:
         """The start of its plan, unchecked. It is empty only if the plan is."""
@@ -170,7 +195,7 @@ class Packer:
 _warmed: set[tuple[object, ...]] = set()
 
 
-def _ready_packer(
+def ready_packer(
     instances: Sequence[Instance], model: ModelChoice, beam: int | None, time: float | None,
     seed: int,
 ) -> Packer:  # fmt: skip
@@ -187,12 +212,13 @@ def _ready_packer(
 
 
 def _caution(instance: Instance, plan: Plan) -> None:
-    for caution in cautions(instance, plan):
+    found = [*cautions_of_via(instance, plan), *cautions(*stages(instance, plan)[-1])]
+    for caution in dict.fromkeys(found):
         log.warning("Warning: %s%s", f"{instance.id}: " if instance.id else "", caution)
 
 
-def _checked(instance: Instance, plan: Plan) -> Plan:
-    scores = check(as_planned(instance), plan)
+def checked(instance: Instance, plan: Plan) -> Plan:
+    scores = check_stages(as_planned(instance), plan)[-1]
     _caution(instance, plan)
     return replace(plan, metrics=plan.metrics or {name: scores[name] for name in SCORE_NAMES})
 
@@ -202,8 +228,8 @@ def pack_all(
     time: float | None = None, seed: int = 0,
 ) -> list[Plan]:  # fmt: skip
     """A checked plan for each instance. `time` is in seconds for each."""
-    plans = _ready_packer(instances, model, beam, time, seed).plan(instances)
-    return [_checked(*pair) for pair in zip(instances, plans, strict=True)]
+    plans = ready_packer(instances, model, beam, time, seed).plan(instances)
+    return [checked(*pair) for pair in zip(instances, plans, strict=True)]
 
 
 def pack(
@@ -217,9 +243,11 @@ def first_step(
     instance: Instance, model: ModelChoice = None, beam: int | None = None,
     time: float | None = None, seed: int = 0,
 ) -> Step | None:  # fmt: skip
-    packer = _ready_packer([instance], model, beam, time, seed)
+    packer = ready_packer([instance], model, beam, time, seed)
+    if instance.via:
+        raise InputError("with via there are two kinds of step, so plan the whole load with pack")
     if not instance.hides_boxes:
-        return next(iter(_checked(instance, packer.plan([instance])[0]).steps), None)
+        return next(iter(checked(instance, packer.plan([instance])[0]).steps), None)
     steps = tuple(packer.first_steps(instance))
     check_steps(as_planned(instance), steps)
     _caution(instance, Plan(steps=steps))

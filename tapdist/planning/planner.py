@@ -88,7 +88,7 @@ class Planner:
         results.end_first_passes()
         if stop.searches and searches:
             with suppress(OutOfTime):
-                _search(searches, stop.portion(1 - _FINISHING) if strategy.finisher else stop)
+                _search(searches, stop.sooner_by(_FINISHING * bool(strategy.finisher)))
         if strategy.finisher:
             last = Attempt(strategy.passes[0], problems, results, rng)
             strategy.finisher(last, stop.portion(_FINISHING, is_last=True))

@@ -16,13 +16,14 @@ from tapdist.problem.instance import Arrival, Box, Container, Instance
 
 
 def _orders() -> list[Instance]:
-    """One that needs blocks and Ls, one whose surface outgrows its first arrays, and conveyors."""
+    """One for blocks and Ls, one that outgrows its first arrays, a vehicle, and conveyors."""
     equal = tuple(Box(id=str(n), size=(7, 3, 1), upright=True) for n in range(53))
     unequal = tuple(Box(id=str(n), size=(2, 2, 1 + n), upright=True) for n in range(30))
     layer = Instance(boxes=equal, containers=(Container(floor=(43, 26), height=1),))
     return [
         layer,
         Instance(boxes=unequal, containers=(Container(floor=(12, 12)),)),
+        Instance(boxes=unequal[:3], containers=(Container(floor=(9, 4), height=4, door=True),)),
         replace(layer, boxes=equal[:3], arrival=Arrival()),
         Instance(
             boxes=unequal[:3], containers=(Container(floor=(4, 4), height=9),), arrival=Arrival()

@@ -84,8 +84,17 @@ class Stop:
         """The stop for first passes alone, within this one's deadline or very soon after now."""
         return FirstPasses(max(self.deadline, time.perf_counter() + _GRACE), optional)
 
+    def sooner_by(self, share: float) -> Stop:
+        """The same, but it leaves a share of any time for what follows."""
+        return self
+
     def portion(self, share: float, is_last: bool = False) -> Stop:
         """The stop for a whole plan of its own, made when there is one already."""
+        return self
+
+    def part_of_whole(self, share: float, of_the_rest: float) -> Stop:
+        """The stop for one of several plans that must all be made: its share of them all, and of
+        those that are still to come."""
         return self
 
     def work(self) -> float:
@@ -164,6 +173,9 @@ class MoveCount(Stop):
     def portion(self, share: float, is_last: bool = False) -> Stop:
         return MoveCount(int(self.moves * share))
 
+    def part_of_whole(self, share: float, of_the_rest: float) -> Stop:
+        return self.portion(share**0.5)  # a small load needs more than its share
+
     def work(self) -> float:
         return _WORK_A_MOVE * self.moves * self.share
 
@@ -213,6 +225,12 @@ class Deadline(Stop):
 
     def portion(self, share: float, is_last: bool = False) -> Stop:
         return Deadline(self.part(1.0 if is_last else share).deadline, is_optional=True)
+
+    def sooner_by(self, share: float) -> Stop:
+        return replace(self, deadline=self.part(1 - share).deadline)
+
+    def part_of_whole(self, share: float, of_the_rest: float) -> Stop:
+        return self.part(of_the_rest)
 
     def work(self) -> float:
         return np.inf

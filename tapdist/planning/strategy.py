@@ -26,6 +26,7 @@ from tapdist.planning.search.layers import lay_in_layers
 from tapdist.planning.search.plain import PLAIN_ON_LOADS, PLAIN_ON_PILES
 from tapdist.planning.search.protocol import SearchMethod
 from tapdist.planning.search.refinement import refine
+from tapdist.planning.search.steadying import steadily
 from tapdist.planning.shipped import FOR_OVERFULL_PILES, model_for_known
 from tapdist.policies.agent import Agent
 from tapdist.policies.heavy_first import HeavyFirst
@@ -71,6 +72,7 @@ class Profile(NamedTuple):
     suits_blocks: bool  # its boxes repeat, or need full support, or go through a door
     is_one_carton: bool  # in 3D, and free to turn about the vertical
     is_overfull: bool  # a 3D pile holds more than its one container, which is loaded from above
+    stands_free: bool  # many boxes in 3D must stand with no walls round them, and no tilt is asked
     travels: bool  # it goes through a door, or a limit says where its weight must be
     stands_on_floor: bool  # its boxes are few or large, so the floor plan matters most
 
@@ -94,6 +96,7 @@ def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
     must_rest = settings["stable"] | needs_support | settings["stands"] | (settings["tilt"] > 0)
     is_open = (problems.slots["height"] == NO_LIMIT) & (problems.slots["copies"] > 0)
     has_door = problems.slots["door"].any(axis=1)
+    is_walled = has_door | problems.slots["walls"].any(axis=1)
     is_load = (
         must_rest
         | has_door
@@ -118,6 +121,7 @@ def by_profile(problems: Problems) -> list[tuple[Profile, Array]]:
         "has_lids": ~is_open.any(axis=1),
         "suits_blocks": repeats | (settings["support"] == MILLION) | has_door,
         "is_one_carton": (dims == 3) & (settings["kinds"] == 1) & may_turn,
+        "stands_free": (dims == 3) & settings["stands"] & ~(has_few_boxes | has_pile | is_walled),
         "travels": has_door | (settings["constraints"] & LOAD_LIMITS != 0),
         "stands_on_floor": (boxes <= _FEW_BOXES) | (_MANY_BASES * mean_base > floor_area),
         "is_overfull": (dims == 3) & overflows(problems) & has_one_container & ~has_door,
@@ -160,6 +164,7 @@ _BEAMS: Final = (Stage(search_by_beams),)
 # How high a load ends is settled by its last boxes, which only whole packings show. A beam still
 # wins where little is wasted, as when boxes tile the floor exactly.
 _WHOLE_PACKINGS: Final = (Stage(search_by_beams, 0.1), Stage(refine))
+_STEADILY: Final = (Stage(steadily(*_WHOLE_PACKINGS)),)
 _EVOLUTION_FIRST: Final = (Stage(evolve, 0.4), *_WHOLE_PACKINGS)
 
 
@@ -188,7 +193,8 @@ class Strategy:
 
     @property
     def needs_one_problem(self) -> bool:
-        return self.favours_some or bool(self.proposers or self.finisher)
+        is_steadied = any(search.stages == _STEADILY for search in self.searches)
+        return self.favours_some or bool(self.proposers or self.finisher) or is_steadied
 
     @property
     def tries_whole_packings(self) -> bool:
@@ -249,7 +255,8 @@ def _passes_and_searches(
         model = _shipped(profile.shipped_model, profile.tips_by_weight)
         share = (_LITTLE_TIME if profile.needs_support else _MOST_TIME) if is_load else _SOME_TIME
         least_passes = _FEW_PASSES if profile.has_few_boxes and not is_load else 0
-        learned = Search(model, _WHOLE_PACKINGS if is_load else _BEAMS, 1 - share, least_passes)
+        stages = _STEADILY if profile.stands_free else _WHOLE_PACKINGS if is_load else _BEAMS
+        learned = Search(model, stages, 1 - share, least_passes)
         passes = (plain.player, model) if is_load else (model,)  # the quicker one first
         return passes, (learned, plain._replace(share=share))
     recipe, own = agent.recipe, Player(agent.policy, agent.episodes)

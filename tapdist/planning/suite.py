@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 from tapdist.planning.exam import own_reward
 from tapdist.planning.intervals import group_means, interval
 from tapdist.planning.pack import Packer
-from tapdist.problem.checker import check
 from tapdist.problem.checker.conveyor import Conveyor
-from tapdist.problem.figures import Figures
+from tapdist.problem.figures import figures_of
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import SCORE_NAMES, Plan
+from tapdist.problem.stages import check_stages
 from tapdist.problem.validation import validate
 
 MEASURES = (*SCORE_NAMES, "fill", "own_reward")
@@ -37,7 +37,7 @@ def _closed_fills(instance: Instance, plan: Plan) -> list[float]:
     for step in plan.steps:
         conveyor.take(step)
     still_open = {} if plan.unpacked else conveyor.open
-    contents = Figures(instance, plan).contents
+    contents = figures_of(instance, plan)[-1].contents
     return [one.fill for one in contents if one.copy not in still_open.get(one.index, ())]
 
 
@@ -54,7 +54,7 @@ def evaluate(
     started, searched = perf_counter(), packer.search_seconds
     plans = packer.plan(instances)
     seconds = perf_counter() - started
-    checked = [check(instance, plan) for instance, plan in zip(instances, plans, strict=True)]
+    checked = [check_stages(*pair)[-1] for pair in zip(instances, plans, strict=True)]
     for instance, plan, scores in zip(instances, plans, checked, strict=True) if reward else ():
         scored = replace(plan, metrics={name: scores[name] for name in SCORE_NAMES})
         scores["own_reward"] = own_reward(str(reward), instance, scored)

@@ -10,15 +10,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tapdist.problem.checker import Tilt, tilts_borne
-from tapdist.problem.instance import Container, Instance, Number, Vector
+from tapdist.problem.instance import Container, Instance, Number
 from tapdist.problem.plan import Plan
+from tapdist.problem.road import CTU_GAPS_MM, Body, Road, road_figures
+from tapdist.problem.stages import stages
 from tapdist.problem.validation import has_weights
 
-
-class _Body(NamedTuple):
-    size: Vector
-    position: Vector
-    weight: Number
+_METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
+_USUAL_WIDTH_MM = 2400  # by which a gap is judged where lengths have no unit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +33,7 @@ class Contents:
     weight: Number
     centre: tuple[float, ...] | None  # of gravity; None if nothing here has a weight
     unweighed: int  # the boxes that the centre leaves out
+    road: Road | None  # if it has a door, axles or a balance
 
     @property
     def space(self) -> Number:
@@ -58,6 +58,7 @@ class Figures:
     instance: Instance
     plan: Plan
     weight_unit: str | None = None  # an instance does not state one
+    pallet_ids: tuple[str, ...] = ()  # of its containers, if the next stage loads them as boxes
 
     @cached_property
     def is_shipment(self) -> bool:
@@ -78,12 +79,14 @@ class Figures:
     @cached_property
     def contents(self) -> list[Contents]:
         """Of each container in use, in order."""
-        weights = {box.id: box.weight for box in self.instance.boxes}
+        boxes = {box.id: box for box in self.instance.boxes}
         bodies = defaultdict(list)
         for box in self.instance.placed:
-            bodies[box.container, box.copy].append(_Body(box.size, box.position, box.weight))
+            bodies[box.container, box.copy].append(
+                Body(box.size, box.position, box.weight, box.stop)
+            )
         for step in self.plan.steps:
-            body = _Body(step.size, step.position, weights[step.box])
+            body = Body(step.size, step.position, boxes[step.box].weight, boxes[step.box].stop)
             bodies[step.container, step.copy].append(body)
         is_weighed = any(body.weight for held in bodies.values() for body in held)
         return [
@@ -98,6 +101,18 @@ class Figures:
 
     def tilt(self, contents: Contents) -> Tilt | None:
         return self.tilts.get((contents.index, contents.copy))
+
+
+def figures_of(instance: Instance, plan: Plan, weight_unit: str | None = None) -> list[Figures]:
+    """Of each of a legal plan's stages."""
+    *firsts, last = stages(instance, plan)
+    names = tuple(pallet.id for pallet in plan.pallets)
+    return [*(Figures(*stage, weight_unit, names) for stage in firsts), Figures(*last, weight_unit)]
+
+
+def metres_in(instance: Instance) -> float | None:
+    """In one of its units of length, if that is known."""
+    return _METRES.get((instance.unit or "").lower())
 
 
 class Totals(NamedTuple):
@@ -125,7 +140,7 @@ def least_tilt(loads: Sequence[Figures]) -> Tilt | None:
 
 
 def _contents(
-    instance: Instance, index: int, copy: int, bodies: list[_Body], is_weighed: bool
+    instance: Instance, index: int, copy: int, bodies: list[Body], is_weighed: bool
 ) -> Contents:
     volumes = [math.prod(body.size) for body in bodies]
     # With no weights given, every box counts as equally dense.
@@ -135,14 +150,22 @@ def _contents(
         middles = (float(body.position[axis]) + float(body.size[axis]) / 2 for body in bodies)
         return math.fsum(map(math.prod, zip(masses, middles, strict=True))) / math.fsum(masses)
 
+    container, road = instance.containers[index], None
+    centre = tuple(map(middle, range(instance.dims))) if any(masses) else None
+    if container.door or container.axles or container.balance:
+        metres = metres_in(instance) or _USUAL_WIDTH_MM / 1000 / float(container.floor[-1])
+        road = road_figures(
+            container, bodies, centre if is_weighed else None, CTU_GAPS_MM / 1000 / metres
+        )
     return Contents(
         index=index,
         copy=copy,
-        container=instance.containers[index],
+        container=container,
+        road=road,
         boxes=len(bodies),
         volume=sum(volumes),
         height=max(body.position[-1] + body.size[-1] for body in bodies),
         weight=sum(body.weight for body in bodies),
-        centre=tuple(map(middle, range(instance.dims))) if any(masses) else None,
+        centre=centre,
         unweighed=masses.count(0),
     )

@@ -103,6 +103,7 @@ class Container:
     opening: Vector | None = None  # the door's width and height
     # Those of ASSUMABLE that planning keeps, while the checker only warns about them.
     assumed: tuple[str, ...] = ()
+    smallest: bool = False  # whether it shrinks to the least box that holds its load
 
     def leeway(self, gap: Number) -> Number:
         """How far past each edge of the floor a box may reach. Walls make it negative."""

@@ -63,6 +63,7 @@ def check_values(instance: Instance) -> None:
     _check_boxes(instance)
     _check_arrival(instance)
     _check_via(instance)
+    _check_smallest(instance)
     _check_weight_limits(instance)
 
 
@@ -155,6 +156,7 @@ def _check_container(container: Container, dims: int, gap: Number) -> None:
     if container.name is not None:
         require.text("name", container.name)
     require.flag("walls", container.walls)
+    require.flag("smallest", container.smallest)
     require.number("overhang", container.overhang, MAX_LENGTH, zero=True)
     if container.walls and container.overhang:
         raise InputError(
@@ -181,7 +183,7 @@ def _check_vehicle(container: Container, dims: int) -> None:
     require.members("axles", axles, Axle)
     if len(axles) != 2:
         raise InputError(
-            f"axles lists {len(axles)}, but it takes two: give a group of axles as one, at its middle"
+            f"axles lists {len(axles)}, but it takes two: give a tandem as one, at its middle"
         )
     for index, axle in enumerate(axles):
         require.position(f"axles[{index}].at", (axle.at,), 1)
@@ -212,6 +214,22 @@ def _check_via(instance: Instance) -> None:
             "via plans a whole order, and cannot start from a pile, a conveyor or placed boxes: "
             "plan the pallets by themselves, and then the vehicle"
         )
+
+
+def _check_smallest(instance: Instance) -> None:
+    if not any(one.smallest for one in instance.containers):
+        return
+    box, *others = instance.containers
+    conflicts = {
+        "other containers": others or box.count != 1,
+        "2D boxes": instance.dims == 2,
+        "pallets on the way": instance.via,
+        "boxes that are unseen or placed": instance.hides_boxes or instance.placed,
+        "a door, axles or a balance": box.door or box.opening or box.axles or box.balance,
+        "an overhang or a gripper": box.overhang or instance.gripper,
+    }
+    if names := [name for name, is_there in conflicts.items() if is_there]:
+        raise InputError(f"the smallest box cannot be found with {names[0]}: keep one or the other")
 
 
 def _check_boxes(instance: Instance) -> None:

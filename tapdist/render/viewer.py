@@ -16,6 +16,7 @@ from tapdist.problem.figures import Figures
 from tapdist.problem.instance import Box, Instance, Vector
 from tapdist.problem.plan import SCORE_NAMES, Plan, Step
 from tapdist.render.conveyor import arrivals
+from tapdist.render.road_wording import road_facts
 from tapdist.render.scene import (
     ALREADY_THERE,
     UNSEEN,
@@ -24,7 +25,14 @@ from tapdist.render.scene import (
     steps_until_seen,
     stop_colours,
 )
-from tapdist.render.wording import cell_words, container_facts, left_briefly, load_facts, phrases
+from tapdist.render.wording import (
+    cell_words,
+    container_facts,
+    drum_words,
+    left_briefly,
+    load_facts,
+    phrases,
+)
 
 # In order: they become one script, in which each may use what those before it define.
 _SCRIPTS = (
@@ -87,6 +95,7 @@ def _load(figures: Figures) -> dict[str, Any]:
         "conveyor": _conveyor(instance, plan),
         "isReal": figures.is_shipment,
         "facts": load_facts(figures) if figures.is_shipment else {},
+        "drums": drum_words(instance),
         "cell": cell_words(instance),
         "bays": _bays(figures),
         "stops": list(stop_colours(instance).items()),
@@ -114,9 +123,10 @@ def _bays(figures: Figures) -> list[dict[str, Any]]:
         for bay in container_bays(figures.instance, figures.plan)
     ]
     for bay, contents in zip(bays, figures.contents, strict=False):  # an empty one has none
-        bay["facts"] = container_facts(figures, contents, units=False)
+        road = road_facts(figures, contents)
+        bay["facts"] = container_facts(figures, contents, units=False) | road
         if figures.is_shipment:
-            bay["line"] = " · ".join(phrases(container_facts(figures, contents)))
+            bay["line"] = " · ".join(phrases(container_facts(figures, contents) | road))
     return bays
 
 
@@ -132,6 +142,10 @@ def _handling(box: Box, step: Step) -> dict[str, Any]:
             notes.append("turn 90°")
     if box.up_axes == (upward,):
         notes.append("this side up")
+    if box.drum:
+        notes.append("drum")
+    if box.group:
+        notes.append(f"group {box.group}")
     if box.fixed:
         notes.append("do not turn")
     if box.floor_only:

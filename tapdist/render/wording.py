@@ -70,6 +70,12 @@ def cell_words(instance: Instance) -> str:
     return ", ".join(with_unit(part, instance.unit) for part in parts)
 
 
+def drum_words(instance: Instance) -> str:
+    if not any(box.drum for box in instance.boxes):
+        return ""
+    return "Each drum counts as its bounding square, so staggered rows may hold more"
+
+
 def left_words(*, on_conveyor: bool) -> str:
     """A conveyor nearly always has more boxes than there is room for, so that is no alarm."""
     return "left unpacked on the conveyor" if on_conveyor else "LEFT UNPACKED"

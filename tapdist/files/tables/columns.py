@@ -31,6 +31,7 @@ _FIRST_FIELDS = (
 )  # fmt: skip
 _LATER_FIELDS = (
     "total_weight", "piece_weight", "pieces", "per_carton", "carton_no", "volume", "load", "stop",
+    "group",
     *RESTRICTIONS, *PERMISSIONS, "handling",
 )  # fmt: skip
 FIELDS = tuple(dict.fromkeys((*_FIRST_FIELDS, *_LATER_FIELDS)))
@@ -51,6 +52,8 @@ Choices = Sequence[tuple[str, str]]  # from --column, either way round
 
 
 class Columns(list[Column]):
+    group: Column | None = None  # by --column. It may also be the id, the stop or the like.
+
     def of(self, *fields: str) -> list[Column]:
         """Those that may hold one of the fields, the likeliest first."""
         found = [column for column in self if column.field in fields]
@@ -83,7 +86,10 @@ def read_columns(table: Table, choices: Choices, doubts: Doubts) -> Columns:
     for choice in choices:
         field, indices = _resolve(choice, table)
         for index in indices:
-            columns[index] = as_field(columns[index], field)
+            if field == "group":
+                columns.group = as_field(columns[index], field)
+            if field != "group" or columns[index].field not in ("id", "stop", "target"):
+                columns[index] = as_field(columns[index], field)
     for column in columns:
         if column.meaning.field in (None, UNKEPT) and (limit := mistyped_limit(column.header)):
             _ask_about_slip(column, limit, table, doubts)

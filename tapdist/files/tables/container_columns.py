@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import lru_cache
 
@@ -35,8 +36,15 @@ _MEANINGS = ranked(
         "anzahl bestand verfugbar | quantity qty copies menge",
         "cost": "cost costs kosten cout | price preis prix precio prijs | rate freight",
         "door": "door doors hasdoor reardoor enddoor tur porte",
+        "opening": "opening dooropening doorsize",
+        "opening_width": "doorwidth openingwidth dooropeningwidth",
+        "opening_height": "doorheight openingheight dooropeningheight",
+        "axles": "axles",
+        "balance": "balance",
     }
 )
+_READ_AS = {"opening": "size", "opening_width": "width", "opening_height": "height"}
+_MEASURED = ("max_load", "opening")
 _FILLERS = {"box", "carton", "container", "vehicle", "truck", "pallet", "unit", "each", "per"}
 _FILLERS |= {"trip", "piece", "of", "the"}
 CURRENCIES = ("eur", "euro", "usd", "gbp", "chf", "cad", "aud", "jpy", "cny", "inr", "pln", "sek")
@@ -65,7 +73,8 @@ def find_container_table(
     used = {column.index for column in columns.values()}
     warnings = [
         f"column {header!r} looks like a limit or a cost, and is not used (those that are: "
-        "Length, Width, Height, Max weight, Count, Cost, Door)"
+        "Length, Width, Height, Max weight, Count, Cost, Door, Door width, Door height, Axles, "
+        "Balance)"
         for index, header in enumerate(table.header.texts)
         if index not in used and _looks_like_limit(header)
     ]
@@ -87,7 +96,11 @@ def _meaning(header: str) -> Meaning:
         if name in _MEANINGS:
             field, rank = _MEANINGS[name]
             # "Cost per kg" is not a container's cost, nor "Door (mm)" a yes or no.
-            return Meaning(field, rank, unit) if field == "max_load" or not unit else Meaning(None)
+            return (
+                Meaning(field, rank, unit)
+                if field.startswith(_MEASURED) or not unit
+                else Meaning(None)
+            )
         if name in ("capacity", "max", "load") and unit in KILOGRAMS:
             return Meaning("max_load", 1, unit)
     return _size_meaning(header)
@@ -139,6 +152,10 @@ def _assign(headers: Sequence[str]) -> dict[str, Column]:
     if "depth" in columns and missing:
         columns[missing.pop(0)] = columns["depth"]
     columns.pop("depth", None)
+    # Cells are read by the field of their column, so an opening's pass for sides.
+    for field, like in _READ_AS.items():
+        if column := columns.get(field):
+            columns[field] = replace(column, meaning=column.meaning._replace(field=like))
     if "size" not in columns and (needed := [side for side in missing if side != "height"]):
         raise InputError(
             f"there is no column for the {' or '.join(needed)} among {listed(headers)}: "

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import logging
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from tapdist.errors import InputError
-from tapdist.files.containers import Offer
+from tapdist.files.amounts import Support, parse_axles, parse_balance
+from tapdist.files.containers import Offer, Sides
 from tapdist.files.options import Options
 from tapdist.files.tables import cells
 from tapdist.files.tables.cells import Cell
@@ -139,15 +142,45 @@ class _OfferReader(RowReader):
         sides = tuple(convert(side, "mm", unit) for side in sides)
         for side in sides:
             require.number("a side", side, MAX_LENGTH)
+        opening = self._opening(row, sides, unit)
+        door = self._optional(row, "door", lambda *at: cells.read_flag(at[-1]))
         container = Container(
             floor=sides[:2],
             height=sides[2] if len(sides) == 3 else None,
             count=count or self.options.count or "any",
-            door=bool(self._optional(row, "door", lambda *at: cells.read_flag(at[-1]))),
+            door=bool(opening) if door is None else door,
             cost=cost or 0,
+            balance=self._optional(row, "balance", self._balance),
             name=str(self.cell(row, self.columns.get("name"))) or None,
         )
-        return Offer(container, unit, payload, is_listed=True)
+        axles = self._optional(row, "axles", self._axles)
+        return Offer(container, unit, payload, is_listed=True, opening=opening, axles=axles)
+
+    def _opening(self, row: Row, inside: Vector, unit: str) -> Sides | None:
+        """A side that is not given is that of the inside."""
+        given: Sequence[Number | None] = self._optional(
+            row, "opening", partial(self.sides_in_cell, counts=(2,))
+        ) or [self._optional(row, f"opening_{side}", self.amount) for side in ("width", "height")]
+        if not any(given):
+            return None
+        if not given[1] and len(inside) == 2:
+            raise InputError("the door has a width but no height: give it one")
+        pairs = enumerate(given, 1)
+        return tuple(convert(side, "mm", unit) if side else inside[n] for n, side in pairs), unit
+
+    def _axles(self, row: Row, column: Column, cell: Cell) -> tuple[Support, ...]:
+        with suppress(InputError):
+            axles = parse_axles("", str(cell), weight_unit="t")  # so that a bare weight is refused
+            if all(one.at[1] for one in axles):
+                return axles
+        raise InputError("is not two axles with units, such as 1.67m:9t,9.3m:26t: correct it")
+
+    def _balance(self, row: Row, column: Column, cell: Cell) -> Number:
+        text = str(cell).replace(",", ".")
+        try:
+            return parse_balance("", text + "%" * ("%" in column.header and "%" not in text))
+        except InputError:
+            raise InputError("is not a share under a half, such as 5%: correct it") from None
 
     def _size(self, row: Row) -> Vector:
         """The length, the width and any height."""

@@ -123,6 +123,7 @@ def _boxes(
                     weight=line.weight or 0,
                     max_load=line.max_load,
                     stop=line.stop,
+                    group=line.group,
                     **line.flags,
                 )
             )
@@ -131,7 +132,7 @@ def _boxes(
 
 def _details(line: Line) -> tuple:
     limit: Number = -1 if line.max_load is None else line.max_load
-    handling = (line.weight or 0, limit, *line.flags.values(), line.target or "")
+    handling = (line.weight or 0, limit, *line.flags.values(), line.target or "", line.group or "")
     return line.position or (), handling, line.size, -1 if line.stop is None else line.stop
 
 

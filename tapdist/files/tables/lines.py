@@ -17,6 +17,7 @@ from tapdist.files.tables.layout import Column
 from tapdist.files.tables.orders import read_orders
 from tapdist.files.tables.row_reader import RowReader
 from tapdist.files.tables.sheets.grid import Row
+from tapdist.files.tables.sizes import SizeReader
 from tapdist.files.tables.stops import choose_stop_column, read_stop
 from tapdist.files.tables.volumes import read_volumes
 from tapdist.files.tables.weights import weigh_boxes
@@ -36,9 +37,10 @@ class Line:
     target: str | None
     stop: int | None
     load: str | None
+    group: str | None
 
 
-def read_lines(listing: Listing, dims: int, width_first: bool) -> tuple[list[Line], Counts]:
+def read_lines(listing: Listing, dims: int, sizes: SizeReader) -> tuple[list[Line], Counts]:
     reader, entries = listing.reader, listing.entries
     volumes = read_volumes(listing)
     counts = count_boxes(listing, volumes)
@@ -48,7 +50,7 @@ def read_lines(listing: Listing, dims: int, width_first: bool) -> tuple[list[Lin
     rows = [entry.row for entry, count in zip(entries, counts.boxes, strict=True) if count]
     if stop := choose_stop_column(listing.columns.of("stop"), rows, reader.doubts):
         reader.used[stop] = "stop"
-    lines = []
+    lines, group = [], _group_column(listing)
     for entry, count, weight, handling, load in zip(
         entries, counts.boxes, weights, handlings, read_orders(listing), strict=True
     ):
@@ -63,9 +65,10 @@ def read_lines(listing: Listing, dims: int, width_first: bool) -> tuple[list[Lin
         except InputError as error:
             reader.doubts.fault(row.number, error)
             continue
-        if flags["fixed"] and position is None and width_first:
+        if flags["fixed"] and position is None and sizes.width_first:
             size = (size[1], size[0], size[2])  # its length lies along x, as with three columns
-        label = reader.cell(row, target)
+        flags["drum"] |= sizes.is_drum(row)
+        label, kin = reader.cell(row, target), reader.cell(row, group)
         lines.append(
             Line(
                 row=row.number,
@@ -79,6 +82,7 @@ def read_lines(listing: Listing, dims: int, width_first: bool) -> tuple[list[Lin
                 target=None if is_blank(label) else str(label),
                 stop=stop_number,
                 load=load,
+                group=None if is_blank(kin) else str(kin),
             )
         )
     _warn_of_unnamed_figures(listing)
@@ -98,6 +102,12 @@ def _name_column(listing: Listing) -> Column | None:
         return None
     reader.used[found[0]] = "id"
     return found[0]
+
+
+def _group_column(listing: Listing) -> Column | None:
+    if column := listing.columns.group:
+        listing.reader.used[column] = "group"
+    return column or _one(listing, "group")
 
 
 def _one(listing: Listing, field: str) -> Column | None:

@@ -20,6 +20,7 @@ def ask_for_units(reader: RowReader, lines: Sequence[Line], is_weight_needed: bo
     """One --unit gives both, so one question does too."""
     options, bare = reader.options, sorted(reader.bare_weights, key=lambda one: one.index)
     in_table, is_unit_given = set(reader.units["mm"]), any(one.unit for one in options.offers)
+    is_unit_given |= any(one.container.smallest for one in options.offers)  # it takes the table's
     is_plan_open = bool(options.offers) and not (is_unit_given or options.length_unit)
     length = options.length_unit or min(in_table - {"mm"} or in_table or {"mm"})
     if reader.bare_length and lines:

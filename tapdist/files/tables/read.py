@@ -61,9 +61,9 @@ def read_listed(
         columns = read_columns(table, options.columns, doubts)
         twins = choose_sizes(table, columns, dims, doubts)
         reader = RowReader(table, columns, options, doubts)
-        sizes = SizeReader(reader, twins, dims)
+        sizes = SizeReader(reader, twins, next(iter(columns.of("diameter")), None), dims)
         listing = read_entries(reader, columns, sizes)
-        lines, counts = read_lines(listing, dims, sizes.width_first)
+        lines, counts = read_lines(listing, dims, sizes)
         lines = _weighed(reader, lines)
         if not lines and doubts.is_settled:
             numbers = table.header.numbers
@@ -78,6 +78,8 @@ def read_listed(
                 *["--container=euro-pallet:1800"] * (not doubts.is_settled),
             )
         unit = next((one.unit for one in options.offers if one.unit), options.length_unit or "mm")
+        if options.offers and options.offers[0].container.smallest and not options.length_unit:
+            unit = next(iter(reader.units["mm"]), unit)
         options = _with_units(options, unit, doubts)
     is_counted = "quantity" in reader.used.values() or counts.is_derived
     return Listed(reader, loads, options, unit, is_counted)
@@ -114,18 +116,20 @@ def _with_units(options: Options, unit: str, doubts: Doubts) -> Options:
         )
     unit = options.length_unit or unit
     offers = tuple(replace(offer, unit=offer.unit or unit) for offer in options.offers)
-    return replace(options, offers=offers)
+    via = options.via and replace(options.via, unit=options.via.unit or unit)
+    return replace(options, offers=offers, via=via)
 
 
 def _weighed(reader: RowReader, lines: list[Line]) -> list[Line]:
     """The lines with the weights that can be trusted. A limit that was asked for needs them all."""
     options = reader.options
-    limited = options.max_weight is not None or any(line.max_load is not None for line in lines)
+    limited = bool(options.max_weight or options.axles or options.balance)
+    limited |= any(line.max_load is not None for line in lines)
     ask_for_units(reader, lines, is_weight_needed=limited)
     if reader.bare_weights:
         lines = [replace(line, weight=None) for line in lines]
     missing = [line.row for line in lines if line.weight is None]
-    payloads = [offer for offer in options.offers if offer.payload]
+    payloads = [offer for offer in (*options.offers, options.via) if offer and offer.payload]
     named = " or ".join(dict.fromkeys(f"{one.payload:,}" for one in payloads if not one.is_listed))
     if len(missing) == len(lines):
         if named and not limited:

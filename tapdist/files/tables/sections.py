@@ -52,7 +52,9 @@ def size_evidence(meanings: Iterable[Meaning]) -> int:
     sizes = [meaning for meaning in meanings if meaning.field in SIZES]
     own = [one for one in sizes if not one.is_of_another]
     fields = [{meaning.field for meaning in some} for some in (sizes, own)]
-    return sum("size" in some or len(some.intersection(SIDES)) > 1 for some in fields)
+    return sum(
+        "size" in some or len(some.intersection((*SIDES, "diameter"))) > 1 for some in fields
+    )
 
 
 def sections_from(rows: list[Row], first: int, meaning_of: MeaningOf) -> list[Section]:

@@ -37,7 +37,9 @@ def choose_sizes(table: Table, columns: Columns, dims: int, doubts: Doubts) -> d
     """Either `size`, or length, height and (in 3D) width. A depth fills the gap."""
     sample = table.rows[:SAMPLE_ROWS]
     _tell_length_from_largeur(columns)
-    found = columns.of(*SIZES)
+    found, diameters = columns.of(*SIDES, "size"), columns.of("diameter") * (dims == 3)
+    if diameters and columns.of("height") and not _enough(found, dims):
+        return {"height": _twins(columns.of("height"), table, doubts)}  # of drums alone
     # A column called Size may hold S, M and L, and one called Measurement a volume.
     usable = [one for one in found if one.is_chosen or _holds_sizes(one, sample, dims)]
     chosen = _enough(usable, dims) or _enough(found, dims) or found
@@ -172,9 +174,12 @@ def _likeliest(
 
 
 class SizeReader:
-    def __init__(self, reader: RowReader, sizes: dict[str, Twins], dims: int) -> None:
+    def __init__(
+        self, reader: RowReader, sizes: dict[str, Twins], diameter: Column | None, dims: int
+    ) -> None:
         self._reader, self._sizes, self._dims = reader, sizes, dims
         self.columns = [column for twins in sizes.values() for column in twins]
+        self._diameter = diameter if "height" in sizes and dims == 3 else None
         self.width_first = self.columns[0].meaning.width_first
         self._conflicts: dict[tuple[Column, Column], list[int]] = {}
         reader.used |= {twins[0]: field for field, twins in sizes.items()}
@@ -182,7 +187,18 @@ class SizeReader:
     def has_size(self, row: Row) -> bool:
         return any(has_figure(row.cell(column.index)) for column in self.columns)
 
+    def is_drum(self, row: Row) -> bool:
+        """Whether it gives a diameter in place of a length and a width."""
+        if self._diameter is None:
+            return False
+        sides = (one for field in ("length", "width") for one in self._sizes.get(field, ()))
+        is_round = not is_blank(row.cell(self._diameter.index)) or len(self._sizes) == 1
+        return is_round and all(is_blank(row.cell(one.index)) for one in sides)
+
     def read(self, row: Row) -> Vector:
+        if self._diameter and self.is_drum(row):
+            self._reader.used[self._diameter] = "diameter"
+            return self._sides(row, [self._diameter]) * 2 + self._sides(row, self._sizes["height"])
         return tuple(side for twins in self._sizes.values() for side in self._sides(row, twins))
 
     def ask_about_conflicts(self) -> None:

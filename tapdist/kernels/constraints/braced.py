@@ -32,9 +32,9 @@ def _allows_place(
     for other in may_be_inside(site):
         is_ahead = base.x0 - gap <= other.x1 and other.x0 < base.x0
         is_in_line = other.y0 < base.y1 and base.y0 < other.y1 and other.home == home
-        if is_ahead and is_in_line and other.z <= site.setting.level:
-            if site.contacts[other.first].lower == GROUND:
-                return True
+        is_down = other.z <= site.setting.level and site.contacts[other.first].lower == GROUND
+        if is_ahead and is_in_line and is_down:
+            return True
     return False
 
 

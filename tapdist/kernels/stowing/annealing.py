@@ -66,7 +66,10 @@ def _change(
         first, second = entries[one], entries[other]
         if kind:  # each takes the other's place, and not only its turn to be loaded
             first.lane, second.lane = old[one].lane, old[other].lane
-            first.shape, second.shape = old[one].shape % first.shapes, old[other].shape % second.shapes
+            first.shape, second.shape = (
+                old[one].shape % first.shapes,
+                old[other].shape % second.shapes,
+            )
     elif kind < 5:
         _move(entries, old, one, other)
     elif kind < 8:

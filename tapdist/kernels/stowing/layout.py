@@ -150,4 +150,6 @@ def lay_out(floor: Floor, entries: Array) -> Verdict:
     for lane in range(lanes):
         area += floor.ends[side, lane] * (floor.edges[side, lane + 1] - floor.edges[side, lane])
     off_line = max(slides.y0 - wanted, wanted - slides.y1, 0.0)
-    return Verdict(worth, fault, length + min(slides.x0, max(slides.x1, 0.0)), off_line, area / slot.depth)
+    return Verdict(
+        worth, fault, length + min(slides.x0, max(slides.x1, 0.0)), off_line, area / slot.depth
+    )

@@ -18,7 +18,8 @@ from tapdist.planning.road.stacks import shapes_of
 _CHANGES_A_PAIR = 12  # of stacks, in the first run; each later run is twice as long
 _LONGEST_RUN = 4e6  # changes times stacks, which takes about a tenth of a second
 _RUNS_IN_VAIN = 3  # of the longest that a load needs, for each ten stacks
-_NEEDED_A_PAIR = 300
+_NEEDED_A_PAIR = 300  # changes, in that run
+_MOST_PATIENCES = 8  # so many times those runs, while no layout keeps every limit
 _FULL_WORTH = 2.0  # of a full container, in lengths of its floor
 _STACKS_A_SECOND = 2e7  # that are laid out, on a slow core
 
@@ -32,6 +33,9 @@ class Effort(NamedTuple):
     def part(self, share: float) -> Effort:
         now = time.perf_counter()
         return Effort(self.work * share, now + (self.deadline - now) * share)
+
+
+_Order = tuple[Array, int]  # ENTRYs, and how many of them are loaded
 
 
 class _Found(NamedTuple):
@@ -91,38 +95,43 @@ class FloorPlan:
             first += len(images)
         return np.array(rows, ENTRY)
 
-    def _search(self, start: Array, loaded: int, may_choose: bool, effort: Effort) -> _Found:
-        """Ever longer runs, each from the best so far or from the start in turn."""
-        count = max(int(min(len(start), len(start) / self._uses.sum(axis=1).max())), 2)
-        pairs, patience = count * count, _RUNS_IN_VAIN * (1 + count // 10)
-        longest = min(_NEEDED_A_PAIR * pairs, _LONGEST_RUN / count)
-        best, changes, work, in_vain, run = None, min(_CHANGES_A_PAIR * pairs, longest), 0.0, 0, 0
-        while True:
-            begin = best[:2] if best and (run % 2 or may_choose) else (start, loaded)
-            *order, verdict = anneal(self._floor, *begin, may_choose, int(changes), self._side, run)
-            new = _Found(*order, Verdict(*verdict))
-            has_gained = best is None or (new.verdict[:3] != best.verdict[:3])
-            if best is None or is_better(new.verdict, best.verdict):
-                best, in_vain = new, in_vain * (not has_gained)
-            in_vain += changes == longest and not best.verdict.fault
-            run, changes = run + 1, min(2 * changes, longest)
+    def _run(self, start: _Order, may_choose: bool, changes: float, seed: int) -> _Found:
+        entries, loaded, verdict = anneal(
+            self._floor, *start, may_choose, int(changes), self._side, seed
+        )
+        return _Found(entries, loaded, Verdict(*verdict))
+
+    def _search(self, start: _Order, may_choose: bool, effort: Effort) -> _Found:
+        """Ever longer runs, from the best so far and from the start in turn."""
+        pooled = len(start[0])
+        count = max(int(min(pooled, len(self._entries) / self._uses.sum(axis=1).max())), 2)
+        longest = min(_NEEDED_A_PAIR * count**2, _LONGEST_RUN / count)
+        changes = min(_CHANGES_A_PAIR * count**2, longest)
+        best, work, in_vain = self._run(start, may_choose, changes, 0), 0.0, 0
+        patience = _RUNS_IN_VAIN * (1 + count // 10)
+        for run in range(1, _MOST_PATIENCES * patience):
+            changes = min(2 * changes, longest)
             work += changes * count
             ends = time.perf_counter() + changes * count / _STACKS_A_SECOND
-            is_hopeless = run > 8 * patience
-            if work > effort.work or ends > effort.deadline or in_vain > patience or is_hopeless:
-                return best
+            if work > effort.work or ends > effort.deadline or in_vain > patience:
+                break
+            new = self._run(best[:2] if run % 2 or may_choose else start, may_choose, changes, run)
+            if is_better(new.verdict, best.verdict):
+                best, in_vain = new, in_vain * (new.verdict[:3] == best.verdict[:3])
+            in_vain += changes == longest and not best.verdict.fault
+        return best
 
     def _best(self, effort: Effort, may_choose: bool) -> _Found:
         start = self._entries[np.argsort(-self._entries["first_stop"], kind="stable")]
         if (self._uses.sum(axis=1) <= 1 + 1e-9).all():
-            found = self._search(start, len(start), False, effort.part(0.7 if may_choose else 1))
+            found = self._search((start, len(start)), False, effort.part(0.7 if may_choose else 1))
             if not found.verdict.fault:
                 return found
             effort = effort.part(1 if np.isinf(effort.work) else 0.3)
         if not may_choose:
             return _Found(start, 0, Verdict(0.0, 0.0, 0.0, 0.0, 0.0))
-        entries, loaded, _ = self._search(start, 0, True, effort.part(0.7))
-        return self._search(entries[:loaded].copy(), loaded, False, effort.part(0.3))
+        entries, loaded, _ = self._search((start, 0), True, effort.part(0.7))
+        return self._search((entries[:loaded].copy(), loaded), False, effort.part(0.3))
 
     def stow(self, effort: Effort, may_choose: bool) -> tuple[list[Array], list[Array]]:
         """The stacks that are loaded, in their places and in order; and those that are not.

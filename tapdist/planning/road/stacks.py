@@ -88,7 +88,7 @@ def shapes_of(stack: Array, slot: Array, turns: Array) -> list[Array]:
         is_column = len(np.unique(stack["z"])) == len(stack)
         images += [_turned(stack)] * is_column
         images += list(map(_mirrored, images))
-    allowed, found = set(turns[["kind", *_SIDES, "height"]].tolist()), {}
+    allowed, found = set(turns[["kind", *_SIDES, "height"]].tolist()), dict[bytes, Array]()
     for image in images:
         is_inside = (_corners(image)[:, 2:] <= (slot["width"], slot["depth"])).all()
         is_low = (image["z"] + image["height"]).max() <= slot["height"]

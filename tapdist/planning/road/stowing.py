@@ -34,7 +34,9 @@ class _Stower:
         left, turns = self._kinds["count"] - boxes_by_kind(steps, len(self._kinds)), self._turns
         firsts = {turn["kind"]: turn for some in turns[::-1] for turn in some[::-1]}
         kinds = np.flatnonzero(left).repeat(left[left > 0])
-        return [alone(firsts[kind]) for kind in kinds[np.isin(kinds, list(firsts))][: _MOST_POOLED + 1]]
+        return [
+            alone(firsts[kind]) for kind in kinds[np.isin(kinds, list(firsts))][: _MOST_POOLED + 1]
+        ]
 
     def pool(self, steps: Array) -> list[Array]:
         """The stacks of a packing and its leftover boxes; or none, if there are too many."""
@@ -77,7 +79,9 @@ class _Stower:
             slot, stacks = int(load["slot"][0]), stacks_of(load)
             if len(stacks) > 1 and self._slots[slot]["door"]:
                 plan = FloorPlan(self._problems, slot, self._turns[slot], stacks, False)
-                part = effort.part(1 / (len(loads) - number))._replace(work=effort.work / len(loads))
+                part = effort.part(1 / (len(loads) - number))._replace(
+                    work=effort.work / len(loads)
+                )
                 placed, left = plan.stow(part, may_choose=False)
                 if not left and _length(stowed := np.concatenate(placed)) <= _length(load):
                     loads[number] = stowed

@@ -65,7 +65,10 @@ class Attempt:
     def envelopes(self) -> tuple[Array, list[Array]]:
         """The SLOTs of a batch of one, and the TURNs that each takes while it is empty."""
         problems, states = self.problems, self.start().states
-        slots, turns = problems.slots[0, : problems.settings["slots"][0]], first_turns(problems, states)
+        slots, turns = (
+            problems.slots[0, : problems.settings["slots"][0]],
+            first_turns(problems, states),
+        )
         return slots, [turns[suited_turns(problems, states, n, turns)] for n in range(len(slots))]
 
     def propose(self, steps: Array, deadline: float, is_bonded: bool = False) -> bool:

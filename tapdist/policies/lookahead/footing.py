@@ -2,8 +2,8 @@
 
 It reads the proof that the load bears its tilt, and is all zeros without one. Each direction of the
 tilt is looked at alone, in the shifted coordinates of kernels/statics. There a box's *edge* is the
-furthest point at which any weight on it could be carried to the floor, and its *spare* is the moment
-that it could take beside that. Both are estimates, which no rule relies on.
+furthest point at which any weight on it could be carried to the floor, and its *spare* is the
+moment that it could take beside that. Both are estimates, which no rule relies on.
 """
 
 from __future__ import annotations
@@ -197,7 +197,11 @@ def with_footing(
     for index in range(len(moves)):
         for column in range(known):
             rows[index, column] = move_rows[index, column]
-    held, under, passing = np.empty((carriers, _CASES, 2)), np.empty(carriers, np.int64), np.zeros(0)
+    held, under, passing = (
+        np.empty((carriers, _CASES, 2)),
+        np.empty(carriers, np.int64),
+        np.zeros(0),
+    )
     for state in range(len(starts) - 1):
         first, last = starts[state], starts[state + 1]
         if last > first and problems.settings[states.runs[state].problem].tilt > 0:

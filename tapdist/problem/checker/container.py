@@ -47,7 +47,9 @@ class Hold:
         least_x = self._room.outline[0] - self._room.gap
         self._access = Access(has_door=has_door, least_x=least_x) if has_door or has_stops else None
         self.door_fault: tuple[str, str] | None = None  # a box's id, and why an assumed door fails
-        self.assumed_faults: dict[str, str] = {}  # the first of each other assumed limit, by its key
+        self.assumed_faults: dict[
+            str, str
+        ] = {}  # the first of each other assumed limit, by its key
 
     def record(self, box: PlacedBox, cuboid: Cuboid) -> None:
         """Take note of a box that is already there. Call it from the lowest box upward."""

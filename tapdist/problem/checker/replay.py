@@ -186,8 +186,12 @@ def lengths(instance: Instance) -> list[Vector]:
 
 def _check_assumed(instance: Instance, replay: _Replay) -> None:
     """The limits that give only warnings unless the instance asks for them."""
-    faults = {key: one for hold in replay.holds.values() for key, one in hold.assumed_faults.items()}
-    others = [f"{fault}. That is only assumed; {_ENFORCED_BY[key]}." for key, fault in faults.items()]
+    faults = {
+        key: one for hold in replay.holds.values() for key, one in hold.assumed_faults.items()
+    }
+    others = [
+        f"{fault}. That is only assumed; {_ENFORCED_BY[key]}." for key, fault in faults.items()
+    ]
     for warning in _door_warnings(replay) + others + _check_statics(instance, replay):
         log.warning("Warning: %s%s", f"{instance.id}: " if instance.id else "", warning)
 

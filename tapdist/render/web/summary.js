@@ -25,6 +25,7 @@ function writeHeadline() {
   }
   const notes = [
     load.cell && `Planned with ${load.cell}.`,
+    load.drums && `${load.drums}.`,
     load.bays.some(({ height }) => height === null) && "With no height limit, fill is up to the top of the load.",
     anyHas("tilt borne") && "Tilt borne is the sideways acceleration that the finished load stands.",
     scores.length && `Scores: ${scores.map((score) => score.join(" ")).join(", ")}.`,
@@ -50,6 +51,9 @@ function writeContainers() {
     fact("Cost", "cost"),
   ];
   byId("containers").append(table(columns.filter(Boolean), load.bays));
+  const labels = ["loading metres", "length", "front axle", "rear axle", "off the middle", "gaps to block"];
+  const road = labels.filter(anyHas).map((label) => fact(label[0].toUpperCase() + label.slice(1), label));
+  if (road.length) byId("containers").append(table([columns[0], ...road], load.bays));
 }
 
 function writeLeftOver() {

@@ -14,6 +14,7 @@ import torch
 from tapdist.config.recipe import Recipe
 from tapdist.errors import InputError
 from tapdist.policies.build import load_weights, weights_of
+from tapdist.policies.lookahead.refitting import refitted
 from tapdist.policies.model import Model
 from tapdist.policies.protocol import Arrays
 from tapdist.training.learning.batch import Broadcast, Reply
@@ -67,7 +68,7 @@ class Learner:
         if not shared:
             raise InputError(f"{key}: that model has no network that this training uses")
         for name in shared:
-            load_weights(self._networks[name], model.part(name))
+            load_weights(self._networks[name], refitted(model, name, self._recipe))
 
     def weights(self) -> Arrays:
         return weights_of(self._networks)

@@ -15,7 +15,8 @@ from tapdist.kernels.objective import box_units, training_rewards
 from tapdist.kernels.records import Array, Problems
 from tapdist.planning.strategy import with_objectives
 from tapdist.policies.lookahead.features import observe
-from tapdist.policies.lookahead.layout import MOVE_FEATURES, STATE_FEATURES
+from tapdist.policies.lookahead.footing import with_footing
+from tapdist.policies.lookahead.layout import STATE_FEATURES, move_features
 from tapdist.policies.protocol import Arrays
 from tapdist.problem.plan import SCORE_NAMES
 from tapdist.training.rllib.moves_env import FINITE, MOST_ACTIONS, MovesEnv, Transition
@@ -56,7 +57,7 @@ class PackEnv(MovesEnv):
     def __init__(self, sampler: Sampler) -> None:
         actions = max(map(_most_moves, sampler.variants))
         state = spaces.Box(-FINITE, FINITE, (STATE_FEATURES,))
-        super().__init__(sampler, actions, MOVE_FEATURES, state=state)
+        super().__init__(sampler, actions, move_features(sampler.recipe), state=state)
 
     def step(self, action: np.int64) -> Transition:
         """The last step's info has the scores of the packing, and the share left `unpacked`."""
@@ -83,5 +84,9 @@ class PackEnv(MovesEnv):
         episodes = self._episodes
         moves = episodes.list_moves()
         rows, states = observe(episodes.problems, episodes.states, moves.records, moves.starts)
+        if self._sampler.recipe.footing:
+            rows = with_footing(
+                episodes.problems, episodes.states, moves.records, moves.starts, rows
+            )
         gains = self._scaled(moves.records["bound"] - self._bound())
         return self._offer(moves, rows, gains) | {"state": states[0]}

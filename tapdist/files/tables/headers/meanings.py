@@ -28,7 +28,7 @@ from tapdist.files.tables.headers.vocabulary import (
 from tapdist.files.units import KILOGRAMS, MILLIMETRES
 
 SIDES = ("length", "width", "depth", "height")
-SIZES = (*SIDES, "size")
+SIZES = (*SIDES, "size", "diameter")
 LENGTHS = (*SIZES, "x", "y", "z")
 WEIGHTS = ("weight", "max_load")
 STACKED = " | "  # between the rows of a header that has several

@@ -27,6 +27,8 @@ NAMES = {
     "x": "x posx xpos positionx xposition",
     "y": "y posy ypos positiony yposition",
     "z": "z posz zpos positionz zposition",
+    "diameter": "diameter drumdiameter durchmesser diametre diametro 直径 直徑 | dia diam ø",
+    "group": "group groupid groupno",
     "target": "target targetcontainer targetpallet",
     "stop": "stop stopno stopnr stopnumber stopsequence stopseq stoporder drop dropno dropnr "
     "dropnumber dropsequence dropseq droporder dropoff dropoffno dropofforder deliverystop "

@@ -118,7 +118,7 @@ def _reach(steps: Array, side: str) -> int:
 
 
 def _shrink_last(order: _Order, holds: list[_Hold], budget: Budget) -> None:
-    """Pack the last container's boxes again in ever less room: shorter behind a door, else lower."""
+    """Pack the last container again in ever less room: shorter behind a door, and else lower."""
     *others, (slot, copy, steps) = holds
     boxes, container = order.counts_in(steps), order.slots[slot]
     side, key = ("width", "length") if container["door"] else ("height", "height")
