@@ -6,7 +6,7 @@ test_constraints.py fails for a constraint that has no entry here.
 from dataclasses import replace
 from fractions import Fraction
 
-from tapdist import Gripper
+from tapdist import Axle, Gripper
 
 
 def _boxes(key, *values):
@@ -62,6 +62,16 @@ def _gripper(load, rng):
     return replace(load, containers=containers, gripper=Gripper(size=rng.choice([(2, 2), (3, 2)])))
 
 
+def _opening(load, rng):
+    return load if load.dims == 2 else _containers("opening", (1, 2), (2, 1), (1, 1))(load, rng)
+
+
+def _axles(load, rng):
+    """Either may lie beyond the floor, and they come in either order."""
+    pairs = [(Axle(at=0, max=4), Axle(at=2, max=5)), (Axle(at=4, max=3), Axle(at=-1, max=6))]
+    return _containers("axles", *pairs)(load, rng)
+
+
 TURN_ON = {
     "target": _target,
     "height": _containers("height", 2, 3),
@@ -74,6 +84,9 @@ TURN_ON = {
     "fixed": _boxes("fixed", True, True, False),
     "max_load": _boxes("max_load", None, 0, 1, 3, 4),
     "balance": _containers("balance", Fraction(1, 10), Fraction(1, 5)),
+    "axles": _axles,
+    "opening": _opening,
+    "braced": _rules("braced", True),
     "gap": _gap,
     "gripper": _gripper,
     "door": _containers("door", True),
