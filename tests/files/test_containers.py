@@ -166,6 +166,7 @@ def test_a_sheet_of_a_workbook_is_named_after_a_colon(read, tmp_path):
     ("order", "table", "warning"),
     [
         (ORDER, "size (cm),Door height\n9x9x9,8\n", "'Door height' looks like a limit"),
+        (ORDER, "size (cm),Axles\n9x9x9,3\n", "'Axles' looks like a limit"),
         (ORDER, "size (cm),Weight (kg)\n9x9x9,8\n", "'Weight (kg)' looks like a limit"),
         (ORDER, "size (cm),Paylaod\n9x9x9,8\n", "'Paylaod' looks like a limit"),
         (ORDER, "size (cm),Cost per kg\n9x9x9,8\n", "'Cost per kg' looks like a limit"),

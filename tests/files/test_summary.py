@@ -18,6 +18,8 @@ def test_a_real_load_reads_like_this():
         "  Fill 50.0%, height 100 of 160 cm, weight 40 kg",
         "  Centre of gravity (75, 20, 50) cm or 50 cm off the middle, tilt borne 0.36 g, "
         "cost 80.50",
+        "  Loading metres 2.00, off the middle 20.0% along and 0.0% across (CTU Code: 5%)",
+        "  Gaps to block: 50 cm behind it",
         "C" + SCORES,
         "",
         "Step  Box   Size as placed  Lowest corner (x, y, z)  Stop",
@@ -57,7 +59,7 @@ def test_many_loads_have_totals_and_means_but_none_of_lengths_in_different_units
     assert describe_all([van] * 3).splitlines()[1:-1] == [
         "In all: 3 containers, weight 120 kg, cost 241.50",
         "Mean of a container: fill 50.0%, height 100 cm, weight 40 kg, "
-        "centre of gravity 50 cm off the middle",
+        "centre of gravity 50 cm off the middle, loading metres 2.00",
         "Tilt borne: mean 0.36 g, least 0.36 g",
     ]
     assert describe_all([van, pallets]).splitlines()[2:-1] == [

@@ -31,6 +31,7 @@ from tapdist.planning.cell.directions import directed
 from tapdist.planning.search.selection import select
 from tapdist.planning.search.state_hash import first_contents
 from tapdist.problem.checker import check
+from tapdist.problem.checker.constraints import ON_STEP
 
 NAMES = [one.name for one in pkgutil.iter_modules(constraints.__path__) if one.name != "protocol"]
 ON_LOADS = [one.name for one in CONSTRAINTS if one.excess]  # test_load_limits.py has more on these
@@ -102,7 +103,9 @@ def plan_of(episodes, key, state=0):
 
 
 def is_legal(load, steps):
-    packed = {step.box for step in steps}
+    packed, boxes = {step.box for step in steps}, {box.id: box for box in load.boxes}
+    if any(rule(boxes[step.box], step) for step in steps for rule in ON_STEP):
+        return False  # such a turn has no pose
     left = tuple(Unpacked(box=box.id, reason="") for box in load.boxes if box.id not in packed)
     try:
         check(load, directed(load, tapdist.Plan(steps=tuple(steps), unpacked=left)))

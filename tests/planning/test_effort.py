@@ -29,9 +29,14 @@ def piles(count, **keys):
 
 
 def standing(load, plan):
-    """More volume, then fewer containers, then smaller ones, then more reward."""
+    """More volume, then fewer containers, then smaller ones, less length, and more reward."""
     scores = tapdist.check(load, plan)
-    used = -scores["containers"], -scores["container_volume"]
+    ends = {}
+    for one in (*load.placed, *plan.steps):
+        if load.containers[one.container].door:
+            home = one.container, one.copy
+            ends[home] = max(ends.get(home, 0), one.position[0] + one.size[0])
+    used = -scores["containers"], -scores["container_volume"], -sum(ends.values())
     return scores["volume"], used, round(scores["reward"], 9)
 
 

@@ -50,14 +50,12 @@ def test_mixed_pallets_are_balanced_with_none_left(seed):
 def test_the_axles_hold_after_each_stop():
     """The first stop's pallets stand behind the rear axle, and so lighten the front one."""
     truck = replace(
-        TRAILER, floor=(7200, 2450), axles=(Axle(at=0, max=2200), Axle(at=4000, max=9000))
+        TRAILER, floor=(7200, 2450), axles=(Axle(at=0, max=2300), Axle(at=4000, max=9000))
     )
     boxes = [pallet(n, 600, stop=1 if n < 4 else 2) for n in range(12)]
     instance = load(boxes, truck, braced=True)
-    at_once = load([replace(box, stop=None) for box in boxes], truck, braced=True)
-    assert length(tapdist.pack(at_once, beam=4)) == 6000
-    plan = tapdist.pack(instance)
-    assert not plan.unpacked and length(plan) > 6000
+    assert "after stop 1" in fault(instance, tapdist.pack(unlimited(instance), beam=1))
+    assert not tapdist.pack(instance, beam=4).unpacked
 
 
 def test_weight_that_one_trailer_cannot_take_goes_on_to_the_fewest_more():

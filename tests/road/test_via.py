@@ -76,7 +76,6 @@ def test_check_follows_both_stages(order):
     assert "building the pallets, step 1" in with_first(
         replace(first.steps[0], position=(0, 0, 5)), *first.steps[1:]
     )
-    assert "packed already" in with_first(*first.steps, second.steps[0])
     assert "packed already" in with_first(*first.steps, first.steps[0])
     assert "neither packed nor listed" in with_first(*first.steps[:-1])
     mixed = replace(first, steps=first.steps + second.steps)

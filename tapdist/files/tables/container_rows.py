@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from tapdist.errors import InputError
 from tapdist.files.amounts import Support, parse_axles, parse_balance
@@ -31,6 +31,7 @@ from tapdist.problem.validation import MAX_CONTAINER_KINDS, MAX_COPIES
 
 logger = logging.getLogger(__name__)
 
+_ROWS_TRIED = 20
 _NO_LIMIT = ("any", "unlimited", "no limit", "open", "open top", "∞")
 _CURRENCY = re.compile(rf"[€$£¥₹]|(?<![a-z])({'|'.join(CURRENCIES)})(?![a-z])", re.IGNORECASE)
 _SYMBOLS = {"eur": "€", "euro": "€", "usd": "$", "gbp": "£"}
@@ -45,6 +46,11 @@ def read_containers(path: Path, sheet: str | None, options: Options) -> tuple[li
         offers = reader.offers()
     if reader.blank["cost"] and any(offer.container.cost for offer in offers):
         warnings.append(f"{name_rows(reader.blank['cost'])}no cost, which counts as 0")
+    warnings += [
+        f"column {column} looks like a limit, and is not used: write it as in Door height (mm) "
+        "2280, Opening 2340x2280mm, Axles 1.67m:9t,9.3m:26t or Balance 5%"
+        for column in reader.unread
+    ]
     for warning in warnings:
         logger.warning("Warning: %s: %s.", path, warning)
     count = len(offers)
@@ -69,11 +75,32 @@ class _OfferReader(RowReader):
         self, table: Table, columns: dict[str, Column], options: Options, doubts: Doubts
     ) -> None:
         super().__init__(table, list(columns.values()), options, doubts)
-        self.columns = columns
-        self.used |= {column: field for field, column in columns.items()}
+        self._on_the_road: dict[str, Parse[Any]] = {
+            "opening": partial(self.sides_in_cell, counts=(2,)),
+            "opening_width": self.amount,
+            "opening_height": self.amount,
+            "axles": self._axles,
+            "balance": self._balance,
+        }
+        self.unread = [one for field, one in columns.items() if self._holds_other(field, one)]
+        self.columns = {field: one for field, one in columns.items() if one not in self.unread}
+        self.used |= {column: field for field, column in self.columns.items()}
         self._last_sized = max((row.number for row in table.rows if self._has_size(row)), default=0)
         self._currencies: set[str] = set()
         self.blank: dict[str, list[int]] = {"count": [], "height": [], "max_load": [], "cost": []}
+
+    def _holds_other(self, field: str, column: Column) -> bool:
+        """Whether no cell gives the limit that the header names, as when Axles counts them."""
+        if field not in self._on_the_road:
+            return False
+        rows = [row for row in self.table.rows if not cells.is_blank(row.cell(column.index))]
+        is_read = False
+        for row in rows[:_ROWS_TRIED]:
+            with suppress(InputError):
+                self._on_the_road[field](row, column, row.shown(column.index))
+                is_read |= not self.bare_length
+            self.bare_length, self.units["mm"] = None, []
+        return bool(rows) and not is_read
 
     def offers(self) -> list[Offer]:
         offers: list[Offer] = []
@@ -148,7 +175,7 @@ class _OfferReader(RowReader):
             floor=sides[:2],
             height=sides[2] if len(sides) == 3 else None,
             count=count or self.options.count or "any",
-            door=bool(opening) if door is None else door,
+            door="assumed" if opening and door is None else bool(door),
             cost=cost or 0,
             balance=self._optional(row, "balance", self._balance),
             name=str(self.cell(row, self.columns.get("name"))) or None,
@@ -159,7 +186,7 @@ class _OfferReader(RowReader):
     def _opening(self, row: Row, inside: Vector, unit: str) -> Sides | None:
         """A side that is not given is that of the inside."""
         given: Sequence[Number | None] = self._optional(
-            row, "opening", partial(self.sides_in_cell, counts=(2,))
+            row, "opening", self._on_the_road["opening"]
         ) or [self._optional(row, f"opening_{side}", self.amount) for side in ("width", "height")]
         if not any(given):
             return None
