@@ -44,7 +44,8 @@ def describe(figures: Figures, *, steps: bool) -> str:
         heading += f"; {len(plan.unpacked):,} {left_words(on_conveyor=bool(instance.arrival))}"
     lines = [printable(f"{instance.id}: {heading}" if instance.id else heading)]
     if figures.is_shipment and (count := len(figures.contents)) > 1:
-        lines.append(printable(f"{count:,} containers: {', '.join(phrases(load_facts(figures)))}"))
+        things = f"{count:,} {'pallets' if figures.pallet_ids else 'containers'}"
+        lines.append(printable(f"{things}: {', '.join(phrases(load_facts(figures)))}"))
     if cell := cell_words(instance):
         lines.append(printable(f"Planned with {cell}"))
     if drums := drum_words(instance):
@@ -155,12 +156,11 @@ def _together(loads: Sequence[Figures]) -> list[str]:
     if has_one_unit and offsets:
         means["centre of gravity"] = f"{with_unit(roughly(fmean(offsets)), unit)} off the middle"
     lengths = [
-        loading_metres(figures, one.road)
+        loading_metres(figures, one.road) if one.road and one.container.door else None
         for figures in loads
         for one in figures.contents
-        if one.road and one.container.door
     ]
-    if lengths and None not in lengths:
+    if all(lengths):
         means["loading metres"] = f"{fmean(filter(None, lengths)):.2f}"
     if any(figures.has_costs for figures in loads):
         sums.append(f"cost {cost_text(whole.cost)}")

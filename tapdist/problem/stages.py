@@ -99,7 +99,12 @@ def shrunk(instance: Instance, steps: Sequence[Step]) -> Instance:
         margin = instance.rules.gap * box.walls
         x, y, z = (max(one.position[n] + one.size[n] for one in steps) for n in range(3))
         floor = min(x + margin, box.floor[0]), min(y + margin, box.floor[1])
-        box = replace(box, floor=floor, height=min(z, box.height or z))
+        box = replace(
+            box,
+            floor=floor,
+            height=min(z, box.height or z),
+            walls=bool(margin) or not instance.rules.gap,
+        )
     return replace(instance, containers=(box,))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 from tapdist.problem.decimals import show
@@ -11,6 +12,7 @@ from tapdist.problem.road import CTU_OFF_MIDDLE, AxleLoad, Gap, Road
 from tapdist.render.wording import Facts, roughly, rounded_down, tilt_text, with_unit
 
 SAFE_TILT = 0.1  # in g: about what a forklift asks of a pallet
+_NARROWEST_PALLET = 0.59  # in metres
 _WAYS = (("to the front", "to the rear"), ("towards y = 0", "away from y = 0"))
 _GAPS = {
     "ahead": "{size} ahead of the load",
@@ -85,9 +87,11 @@ def _off_balance(contents: Contents) -> Iterator[str]:
 
 
 def _may_topple(figures: Figures, contents: Contents) -> Iterator[str]:
-    """Behind a door or between walls, a load has something to lean on."""
+    """Behind a door, between walls or in a carton, a load has something to lean on."""
     rules, container = figures.instance.rules, contents.container
-    if rules.tilt or not rules.should_stand or container.door or container.walls:
+    width = float(min(container.floor)) * (metres_in(figures.instance) or math.inf)
+    is_carton = container.height and width < _NARROWEST_PALLET
+    if rules.tilt or not rules.should_stand or container.door or container.walls or is_carton:
         return
     if (tilt := figures.tilt(contents)) and rounded_down(tilt) < SAFE_TILT:
         yield (

@@ -1,5 +1,7 @@
 """What a transport planner asks on the command line, and what comes back."""
 
+from pathlib import Path
+
 import openpyxl
 import pytest
 from road.vehicles import length
@@ -148,7 +150,7 @@ def test_a_table_of_vehicles_has_their_doors_axles_and_balance(tmp_path):
     (tmp_path / "load.csv").write_text(TALL_CRATE)
     (instance,) = tapdist.load(tmp_path / "load.csv", containers=tmp_path / "fleet.csv")
     box, flat = instance.containers
-    assert (box.door, box.assumed, [float(side) for side in box.opening]) == (True, (), [2.45, 2.3])
+    assert box.door and not box.assumed and [float(side) for side in box.opening] == [2.45, 2.3]
     assert [(float(axle.at), axle.max) for axle in box.axles] == [(-0.7, 3000), (4.8, 8000)]
     assert (flat.door, flat.opening, flat.axles, float(flat.balance)) == (False, None, None, 0.075)
 
@@ -190,7 +192,14 @@ def test_a_question_with_no_answer_is_refused(run, tmp_path, line, words):
 
 
 def test_a_pallet_that_bears_little_is_warned_of(pack):
-    table = "Name,Size (mm),Qty,Upright\npost,100x100x1500,1,yes\n"
+    table = "Name,Size (mm),Upright,Weight (kg)\npost,100x100x1500,yes,9\n"
     assert "Warning: the load bears only 0.06 g" in pack(table, "--container euro-pallet")[2]
     assert "Warning" not in pack(table, "--container euro-pallet --tilt 0.05")[2]
-    assert "Warning" not in pack(table, "--container 20ft")[2]
+    for walled in ("20ft --balance 49%", "smallest", "200x200x1600mm"):
+        assert "Warning" not in pack(table, f"--container {walled}")[2]
+
+
+def test_cartons_for_several_stops_end_on_the_centre_line(run):
+    table = Path(__file__).parents[2] / "examples" / "deliveries.csv"
+    status, out, err = run(f"pack {table} --container semi-trailer --braced -o plan.json")
+    assert status == 0 and "346 of 346" in out and "off the middle by" not in err

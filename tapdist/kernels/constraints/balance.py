@@ -32,8 +32,9 @@ def _excess(
 ) -> float:
     bin, weight, (x, y) = site.bin, float(boxes * kind.weight), _offsets(site, base)
     if bin.mass + weight > 0:
-        for moment in (bin.moment_x + weight * x, bin.moment_y + weight * y):
-            so_far += max(abs(moment) / (bin.mass + weight) - site.slot.balance + _ROUNDING, 0.0)
+        along, across = abs(bin.moment_x + weight * x), abs(bin.moment_y + weight * y)
+        so_far += max(along / (bin.mass + weight) - site.slot.balance + _ROUNDING, 0.0)
+        so_far += max(across / (bin.mass + weight) - site.slot.balance_across + _ROUNDING, 0.0)
     return so_far
 
 
@@ -41,8 +42,9 @@ def _excess(
 def _narrow(setting: Setting, slot: Slot, weight: float, is_whole: bool, window: Window) -> Window:
     if not is_whole:
         return window
-    (x0, y0, x1, y1), share = floor_in(setting, slot), slot.balance - 2 * _ROUNDING
-    x, y, along, across = (x0 + x1) / 2, (y0 + y1) / 2, share * (x1 - x0), share * (y1 - y0)
+    x0, y0, x1, y1 = floor_in(setting, slot)
+    x, along = (x0 + x1) / 2, (slot.balance - 2 * _ROUNDING) * (x1 - x0)
+    y, across = (y0 + y1) / 2, (slot.balance_across - 2 * _ROUNDING) * (y1 - y0)
     return Window(
         max(window.x0, x - along), max(window.y0, y - across),
         min(window.x1, x + along), min(window.y1, y + across),
@@ -72,6 +74,7 @@ CONSTRAINT = Constraint(
     name="balance",
     fields=(
         Field(Slot, "balance", float, _ANYWHERE, _read),
+        Field(Slot, "balance_across", float, _ANYWHERE, _read),  # a search may wish for less
         *(Field(Bin, name, float, 0.0) for name in ("mass", "moment_x", "moment_y")),
     ),
     excess=_excess,

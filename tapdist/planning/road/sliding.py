@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from tapdist.kernels.constraints import bit_of
 from tapdist.kernels.excess import LOAD_LIMITS
 from tapdist.kernels.records import Array, Problems
 from tapdist.kernels.weighing import best_slide
 from tapdist.planning.homes import by_home, joined
+from tapdist.problem.road import CTU_OFF_MIDDLE
 
 
 def needs_sliding(problems: Problems) -> bool:
     """For a batch of one: whether a limit says where the weight must be."""
     return bool(problems.settings["constraints"][0] & LOAD_LIMITS)
+
+
+def on_centre_line(problems: Problems) -> Problems:
+    """The same problem, with the weight as near to the centre line as the CTU Code asks."""
+    settings, slots = problems.settings.copy(), problems.slots.copy()
+    slots["balance_across"] = np.minimum(slots["balance_across"], CTU_OFF_MIDDLE)
+    settings["constraints"] |= bit_of("balance")
+    return problems._replace(settings=settings, slots=slots)
 
 
 def slid(problems: Problems, steps: Array) -> Array:

@@ -10,12 +10,15 @@ import numpy as np
 
 from tapdist.kernels.records import Array
 from tapdist.planning.homes import boxes_in
+from tapdist.planning.room import room_of
 from tapdist.planning.shipment.groups import Groups
 from tapdist.planning.shipment.repacker import Repacker, slot_of
 
 _EVEN_ENOUGH = 0.05  # of the heavier one's weight
 _MOST_TRIES = 24  # pairs of containers
 _SAME_REWARD = 0.005  # about what two runs of one search differ by
+# Many boxes in two full containers take long to repack, and seldom go in again as tightly.
+_MOST_REPACKED, _ROOMY = 200, 0.7
 _PARTS = (1.0, 0.5)  # of the difference, that a repacking tries to take away
 _TRAITS = ["up", "size", "fixed_width", "stop", "target", "floor_only"]
 
@@ -49,6 +52,9 @@ def _swapped(repacker: Repacker, heavy: Array, light: Array) -> Iterator[tuple[A
 def _repacked(repacker: Repacker, heavy: Array, light: Array) -> Iterator[tuple[Array, Array]]:
     """With the densest boxes of the heavy one moved over; or else traded for light ones."""
     kinds, ours, theirs = repacker.kinds, repacker.counts(heavy), repacker.counts(light)
+    fill = kinds["volume"] @ (ours + theirs) / (2 * room_of(repacker.slots[slot_of(heavy)]))
+    if (ours + theirs).sum() > _MOST_REPACKED and fill > _ROOMY:
+        return
     densest = np.argsort(-kinds["weight"] / kinds["volume"], kind="stable")
     for part, trades in ((part, trades) for trades in (False, True) for part in _PARTS):
         wanted, moved = part * repacker.weight(ours - theirs) / 2, 0 * ours

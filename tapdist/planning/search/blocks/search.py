@@ -11,7 +11,7 @@ import numpy as np
 from tapdist.kernels.constraints.target import ANY_TARGET
 from tapdist.kernels.records import NO_LIMIT, Array
 from tapdist.planning.ranking import boxes_by_kind, made
-from tapdist.planning.road.sliding import needs_sliding
+from tapdist.planning.road.sliding import needs_sliding, on_centre_line
 from tapdist.planning.room import room_of
 from tapdist.planning.search.attempt import Attempt
 from tapdist.planning.search.blocks.filling import Budget, Room, fill
@@ -55,9 +55,12 @@ class _Order:
     def room(self, slot: int) -> Room:
         return Room(slot, int(self.slots[slot]["width"]), int(self.slots[slot]["height"]))
 
-    def fill_one(self, room: Room, copy: int, left: Array, budget: Budget) -> _Hold:
-        slot = room.slot
-        found = fill(self._attempt.problems, room, left, self._turns[slot], self.worths, budget)
+    def fill_one(
+        self, room: Room, copy: int, left: Array, budget: Budget, is_centred: bool = False
+    ) -> _Hold:
+        slot, problems = room.slot, self._attempt.problems
+        problems = on_centre_line(problems) if is_centred else problems
+        found = fill(problems, room, left, self._turns[slot], self.worths, budget)
         steps = to_steps(found.placings, found.blocks, bool(self.slots[slot]["door"]))
         steps["slot"], steps["copy"] = slot, copy
         return _Hold(slot, copy, steps)
@@ -127,14 +130,18 @@ def _shrink_last(order: _Order, holds: list[_Hold], budget: Budget) -> None:
         room = room._replace(height=_reach(steps, "height"))
     section = float(room.length) * room.height * container["depth"] / getattr(room, key)
     least, reach, way = order.kinds["volume"] @ boxes / section, _reach(steps, side), _LOWERING
+    # The centre line is only a wish, so it is given up if the first try with it fails.
+    first, is_centred = reach, bool(container["door"] and order.kinds["weight"].any())
     while reach - 1 >= least and not budget.is_spent:
         most = reach - max(int(way * (reach - least)), 1)
         is_last_try = most == reach - 1
         part = budget.part(1 if is_last_try else _LOWERING)
-        hold = order.fill_one(room._replace(**{key: most}), copy, boxes, part)
+        hold = order.fill_one(room._replace(**{key: most}), copy, boxes, part, is_centred)
         if len(hold.steps) == boxes.sum():
             reach = _reach(hold.steps, side)
             order.offer([*others, hold])
+        elif is_centred and reach == first:
+            is_centred = False
         elif is_last_try:
             return
         else:
