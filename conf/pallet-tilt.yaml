@@ -1,7 +1,7 @@
 # The shipped pallet model, from scratch. It learns under tilts, and sees how near it is to tipping.
 conf: pallet-base
 name: pallet-tilt
-episodes: 120000
+episodes: 140000
 tilt: 0.1
 by_policy:
   lookahead: {footing: true}

@@ -1,7 +1,7 @@
 """A nudge for any policy on a load that must bear a tilt: dense boxes go in early, and so lie low.
 
-A model cannot see how near a load is to tipping. The nudge costs some height, so it grows with the
-risk that the last boxes will find no place.
+It helps even a model that sees weights, since what it gains comes too late to be learned well. The
+nudge costs some height, so it grows with the risk that the last boxes will find no place.
 """
 
 from __future__ import annotations

@@ -17,7 +17,7 @@ from tapdist.planning.search.protocol import SearchMethod
 from tapdist.planning.stopping import Stop
 
 _TILT = 0.05 + 1e-6  # in g
-_MOST_SWAY = 0.45  # the tilt times the load's least height, over its mean box's side
+_MOST_SWAY = 0.3  # the tilt times the load's least height, over its mean box's side
 _BONUS = 0.008  # in merit, which is about 0.015 in compactness
 _BEST_FILL = 0.88  # that a search could hope for
 
