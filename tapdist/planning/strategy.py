@@ -26,7 +26,8 @@ from tapdist.planning.search.layers import lay_in_layers
 from tapdist.planning.search.plain import PLAIN_ON_LOADS, PLAIN_ON_PILES
 from tapdist.planning.search.protocol import SearchMethod
 from tapdist.planning.search.refinement import refine
-from tapdist.planning.search.steadying import steadily
+from tapdist.planning.search.rescue import refine_warily
+from tapdist.planning.search.steadying import Steadily
 from tapdist.planning.shipped import FOR_OVERFULL_PILES, model_for_known
 from tapdist.policies.agent import Agent
 from tapdist.policies.heavy_first import HeavyFirst
@@ -164,7 +165,7 @@ _BEAMS: Final = (Stage(search_by_beams),)
 # How high a load ends is settled by its last boxes, which only whole packings show. A beam still
 # wins where little is wasted, as when boxes tile the floor exactly.
 _WHOLE_PACKINGS: Final = (Stage(search_by_beams, 0.1), Stage(refine))
-_STEADILY: Final = (Stage(steadily(*_WHOLE_PACKINGS)),)
+_ON_PALLETS: Final = (Stage(search_by_beams, 0.02), Stage(refine))  # mixed cartons never tile
 _EVOLUTION_FIRST: Final = (Stage(evolve, 0.4), *_WHOLE_PACKINGS)
 
 
@@ -193,7 +194,7 @@ class Strategy:
 
     @property
     def needs_one_problem(self) -> bool:
-        is_steadied = any(search.stages == _STEADILY for search in self.searches)
+        is_steadied = any(isinstance(one.stages[0].method, Steadily) for one in self.searches)
         return self.favours_some or bool(self.proposers or self.finisher) or is_steadied
 
     @property
@@ -255,7 +256,11 @@ def _passes_and_searches(
         model = _shipped(profile.shipped_model, profile.tips_by_weight)
         share = (_LITTLE_TIME if profile.needs_support else _MOST_TIME) if is_load else _SOME_TIME
         least_passes = _FEW_PASSES if profile.has_few_boxes and not is_load else 0
-        stages = _STEADILY if profile.stands_free else _WHOLE_PACKINGS if is_load else _BEAMS
+        stages = _WHOLE_PACKINGS if is_load else _BEAMS
+        stages = _ON_PALLETS if profile.objective is Objective.LOW_PALLET else stages
+        if profile.may_strand and named_model(profile.shipped_model).recipe.footing:
+            stages = (*stages[:-1], Stage(refine_warily))
+        stages = (Stage(Steadily(stages)),) if profile.stands_free else stages
         learned = Search(model, stages, 1 - share, least_passes)
         passes = (plain.player, model) if is_load else (model,)  # the quicker one first
         return passes, (learned, plain._replace(share=share))

@@ -13,7 +13,7 @@ def run(capsys, tmp_path, monkeypatch):
 
 @pytest.fixture
 def pack(run, tmp_path):
-    """Packs a table, and checks the plan with the same options. Gives it, the summary and the log."""
+    """Packs a table and checks the plan. Gives the plan, the summary and the log."""
 
     def pack_table(table, options):
         (tmp_path / "load.csv").write_text(table)

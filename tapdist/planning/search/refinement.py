@@ -25,9 +25,9 @@ _MOST_TRIES = 256  # at one cut
 _STEP_COST = 20  # what a step of a try costs beside its moves, in moves
 _FIRST_CUTS = (0.3, 0.8)  # a later round starts between these shares of the way through
 _EARLY_CUTS = (0.01, 0.6)  # or between these, while boxes are left over
-_FAN_TEMPERATURE = 0.5  # of the noise in the choice of next moves
+_FAN_TEMPERATURE = 0.8  # of the noise in the choice of next moves
 _FAN_SHARE, _LEAST_FAN = 0.5, 6  # of the likeliest moves are tried, or at least so many
-_TEMPERATURES = (0.15, 0.3, 0.6, 1.0)  # each try finishes at one of these
+_TEMPERATURES = (0.25, 0.5, 0.9, 1.4)  # each try finishes at one of these
 # A pallet's height is softened: this share is its peak, and the rest a power mean of its surface.
 _PEAK_SHARE, _POWER = 0.1, 6
 _SAME_MOVE = ("slot", "kind", "x", "y", "width", "depth", "height", "along", "across")

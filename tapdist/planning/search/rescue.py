@@ -6,6 +6,8 @@ the boxes that were left go earlier in the next pass, and earlier still if they 
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from tapdist.kernels.constraints.target import ANY_TARGET
@@ -14,7 +16,9 @@ from tapdist.kernels.records import MOST_HURRY, NO_LIMIT, Array, Problems
 from tapdist.planning.ranking import boxes_by_kind, made
 from tapdist.planning.rollout import rollout
 from tapdist.planning.search.attempt import Attempt
+from tapdist.planning.search.refinement import refine
 from tapdist.planning.stopping import Stop
+from tapdist.policies.lookahead.wary import Wary
 
 _MOST_BOXES = 3000  # in all the passes together, so that a large load gets few
 
@@ -53,3 +57,12 @@ def rescue_stranded(attempt: Attempt, stop: Stop) -> None:
         rollout(attempt.player.policy, episodes, deadline=stop.deadline)
         results.offer(episodes)
         steps = episodes.trace(np.zeros(1, np.int64))[0]
+
+
+def refine_warily(attempt: Attempt, stop: Stop) -> None:
+    """`refine`, by a model that sees its footing: with more care, if a tilt still strands boxes."""
+    if stop.moves_left(attempt)(0) > 0 and attempt.problems.settings["tilt"][0] > 0:
+        is_stranded = _stranded(_could_go_in(attempt), attempt.results.steps[0]).any()
+        policy = Wary(attempt.player.policy) if is_stranded else attempt.player.policy
+        attempt = replace(attempt, player=replace(attempt.player, policy=policy))
+    refine(attempt, stop)

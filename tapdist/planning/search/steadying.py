@@ -5,7 +5,7 @@ What is found that way wins against any packing that is nearly equal.
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -42,22 +42,23 @@ def _could_do_with_fewer(attempt: Attempt) -> bool:
     return bool(attempt.problems.settings["volume"][0] < _BEST_FILL * fewer * room)
 
 
-def steadily(*methods: tuple[SearchMethod, float]) -> SearchMethod:
-    """These methods with their shares, for a batch of one. Room for the boxes comes first."""
+@dataclass(frozen=True)
+class Steadily:
+    """A search method for a batch of one, made of others. Room for the boxes comes first."""
 
-    def run(attempt: Attempt, stop: Stop) -> None:
-        for method, share in methods:
-            if not attempt.results.is_proven_best():
-                method(attempt, stop.part(share))
+    stages: tuple[tuple[SearchMethod, float], ...]  # each with its share
 
-    def search(attempt: Attempt, stop: Stop) -> None:
+    def __call__(self, attempt: Attempt, stop: Stop) -> None:
         if attempt.results.outcomes["unpacked"][0]:
-            return run(attempt, stop)
+            return self._run(attempt, stop)
         if _could_do_with_fewer(attempt):
-            run(attempt, stop.part(0.5))
+            self._run(attempt, stop.part(0.5))
             stop = stop.part(0.5, 0.5)
         steady = replace(attempt, problems=_steadied(attempt.problems))
         steady.one_pass(stop.deadline)
-        return run(steady, stop)
+        return self._run(steady, stop)
 
-    return search
+    def _run(self, attempt: Attempt, stop: Stop) -> None:
+        for method, share in self.stages:
+            if not attempt.results.is_proven_best():
+                method(attempt, stop.part(share))
