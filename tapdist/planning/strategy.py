@@ -246,6 +246,15 @@ def _built_up(profile: Profile) -> tuple[tuple[SearchMethod, ...], list[Search]]
     return tuple(shares), searches
 
 
+def _shipped_stages(profile: Profile) -> tuple[Stage, ...]:
+    if not profile.is_load:
+        return _BEAMS
+    beams, endings = _ON_PALLETS if profile.objective is Objective.LOW_PALLET else _WHOLE_PACKINGS
+    if profile.may_strand and named_model(profile.shipped_model).recipe.footing:
+        endings = Stage(refine_warily)
+    return (Stage(Steadily((beams, endings))),) if profile.stands_free else (beams, endings)
+
+
 def _passes_and_searches(
     profile: Profile, agent: Agent | None
 ) -> tuple[tuple[Player, ...], tuple[Search, ...]]:
@@ -256,12 +265,7 @@ def _passes_and_searches(
         model = _shipped(profile.shipped_model, profile.tips_by_weight)
         share = (_LITTLE_TIME if profile.needs_support else _MOST_TIME) if is_load else _SOME_TIME
         least_passes = _FEW_PASSES if profile.has_few_boxes and not is_load else 0
-        stages = _WHOLE_PACKINGS if is_load else _BEAMS
-        stages = _ON_PALLETS if profile.objective is Objective.LOW_PALLET else stages
-        if profile.may_strand and named_model(profile.shipped_model).recipe.footing:
-            stages = (*stages[:-1], Stage(refine_warily))
-        stages = (Stage(Steadily(stages)),) if profile.stands_free else stages
-        learned = Search(model, stages, 1 - share, least_passes)
+        learned = Search(model, _shipped_stages(profile), 1 - share, least_passes)
         passes = (plain.player, model) if is_load else (model,)  # the quicker one first
         return passes, (learned, plain._replace(share=share))
     recipe, own = agent.recipe, Player(agent.policy, agent.episodes)
