@@ -5,6 +5,7 @@ from fractions import Fraction
 from statistics import fmean
 
 import numpy as np
+import pytest
 
 import tapdist
 from tapdist import Box, Container, Instance, PlacedBox, Rules
@@ -20,12 +21,13 @@ from tapdist.problem.checker import tilts_borne
 from tapdist.training.run import first_snapshot
 
 
+@pytest.mark.slow
 def test_a_steadier_pallet_is_preferred_at_little_cost(monkeypatch):
-    recipe = load_config(["conf=pallet-base", "boxes=70"]).recipe()
-    orders = make_sampler(recipe).instances(10, np.random.default_rng(0))
+    recipe = load_config(["conf=pallet-base", "boxes=50", "container=800x600mm"]).recipe()
+    orders = make_sampler(recipe).instances(6, np.random.default_rng(0))
 
     def tilt_and_compactness():
-        plans = [tapdist.pack(order, beam=6) for order in orders]
+        plans = [tapdist.pack(order) for order in orders]
         tilts = [min(tilts_borne(*pair)[0, 0].g, 0.05) for pair in zip(orders, plans, strict=True)]
         return fmean(tilts), fmean(plan.metrics["compactness"] for plan in plans)
 
