@@ -2,7 +2,8 @@
 conf: pallet-base
 name: pallet
 init: pallet
-footing: true
+by_policy:
+  lookahead: {footing: true}
 minutes: 10
 actors: null
 variety: []
