@@ -8,6 +8,7 @@ and finishes each with the policy. Later cuts are cheaper, and get more tries.
 from __future__ import annotations
 
 import time
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,17 +21,27 @@ from tapdist.planning.stopping import Stop
 from tapdist.policies.choice import best
 from tapdist.policies.protocol import Policy
 
-_CUTS = 10  # points in the best packing at which other endings are tried, in one round
 _MOST_TRIES = 256  # at one cut
 _STEP_COST = 20  # what a step of a try costs beside its moves, in moves
 _FIRST_CUTS = (0.3, 0.8)  # a later round starts between these shares of the way through
 _EARLY_CUTS = (0.01, 0.6)  # or between these, while boxes are left over
-_FAN_TEMPERATURE = 0.8  # of the noise in the choice of next moves
-_FAN_SHARE, _LEAST_FAN = 0.5, 6  # of the likeliest moves are tried, or at least so many
-_TEMPERATURES = (0.25, 0.5, 0.9, 1.4)  # each try finishes at one of these
-# A pallet's height is softened: this share is its peak, and the rest a power mean of its surface.
-_PEAK_SHARE, _POWER = 0.1, 6
+_LEAST_FAN = 6  # next moves that are tried
 _SAME_MOVE = ("slot", "kind", "x", "y", "width", "depth", "height", "along", "across")
+
+
+class Manner(NamedTuple):
+    """The defaults suit plain search and the models for piles."""
+
+    cuts: int = 30  # points in the best packing at which other endings are tried, in one round
+    fan_share: float = 1 / 3  # of the likeliest next moves are tried
+    fan_temperature: float = 0.5  # of the noise in that choice
+    temperatures: tuple[float, ...] = (0.0, 0.15, 0.3, 0.6)  # each try finishes at one of these
+    # A pallet's height is softened: this share is its peak, and the rest a power mean of its top.
+    peak_share: float = 0.3
+    power: int = 16
+
+
+_USUAL = Manner()
 
 
 def _follow(episodes: Episodes, moves: Moves, steps: Array) -> Moves:
@@ -53,19 +64,28 @@ def _noisy(logits: Array, temperature: Array | float, rng: np.random.Generator) 
 
 
 def _fan_out(
-    policy: Policy, prefix: Episodes, moves: Moves, tries: int, rng: np.random.Generator
+    policy: Policy,
+    prefix: Episodes,
+    moves: Moves,
+    tries: int,
+    rng: np.random.Generator,
+    manner: Manner,
 ) -> Episodes:
     """`tries` states, made by the likeliest next moves."""
-    ranked = np.argsort(-_noisy(policy.score(prefix, moves, {}).logits, _FAN_TEMPERATURE, rng))
+    ranked = np.argsort(
+        -_noisy(policy.score(prefix, moves, {}).logits, manner.fan_temperature, rng)
+    )
     episodes = prefix.fork()
     episodes.branch(
-        moves, np.resize(ranked[: max(int(_FAN_SHARE * len(ranked)), _LEAST_FAN)], tries)
+        moves, np.resize(ranked[: max(int(manner.fan_share * len(ranked)), _LEAST_FAN)], tries)
     )
     return episodes
 
 
-def _finish(policy: Policy, episodes: Episodes, rng: np.random.Generator, deadline: float) -> bool:
-    temperatures = rng.choice(_TEMPERATURES, len(episodes))
+def _finish(
+    policy: Policy, episodes: Episodes, rng: np.random.Generator, deadline: float, manner: Manner
+) -> bool:
+    temperatures = rng.choice(manner.temperatures, len(episodes))
     while len((moves := episodes.list_moves()).records):
         if time.perf_counter() > deadline:
             return False
@@ -76,7 +96,7 @@ def _finish(policy: Policy, episodes: Episodes, rng: np.random.Generator, deadli
     return True
 
 
-def _promise(episodes: Episodes) -> Array:
+def _promise(episodes: Episodes, manner: Manner) -> Array:
     """The OUTCOMEs by which the packing to follow is chosen.
 
     Of two pallets of one height, that with fewer boxes near the top is the easier to lower.
@@ -87,14 +107,15 @@ def _promise(episodes: Episodes) -> Array:
     tops, peaks = episodes.states.tops[:, 0, : bins["tops"].max()], np.maximum(bins["peak"], 1)
     is_real = np.arange(tops.shape[1]) < bins["tops"][:, None]
     areas = is_real * (tops["x1"] - tops["x0"]) * (tops["y1"] - tops["y0"])
-    powers = (areas * (is_real * tops["z"] / peaks[:, None]) ** _POWER).sum(axis=1)
-    height = _PEAK_SHARE + (1 - _PEAK_SHARE) * (powers / areas.sum(axis=1)) ** (1 / _POWER)
+    powers = (areas * (is_real * tops["z"] / peaks[:, None]) ** manner.power).sum(axis=1)
+    softened = (powers / areas.sum(axis=1)) ** (1 / manner.power)
+    height = manner.peak_share + (1 - manner.peak_share) * softened
     is_alone = (outcomes["containers"] == 1) & (bins["boxes"] > 0)
     outcomes["merit"][is_alone] = (outcomes["compactness"] / height)[is_alone]
     return outcomes
 
 
-def refine(attempt: Attempt, stop: Stop) -> None:
+def refine(attempt: Attempt, stop: Stop, manner: Manner = _USUAL) -> None:
     """For a batch of one problem, and a policy that has no memory."""
     policy, results, rng = attempt.player.policy, attempt.results, attempt.rng
     budget, work = stop.moves_left(attempt), attempt.moves[:, 0]
@@ -105,7 +126,7 @@ def refine(attempt: Attempt, stop: Stop) -> None:
     while budget(spent) > 0:
         prefix = attempt.start()
         steps = len(work) if first == 0 else len(made(guide.steps[0]))
-        cuts = np.unique(np.linspace(first * steps, steps - 1, _CUTS).astype(int)).tolist()
+        cuts = np.unique(np.linspace(first * steps, steps - 1, manner.cuts).astype(int)).tolist()
         before, moves = spent, prefix.list_moves()
         for number, cut in enumerate(cuts):
             known = made(guide.steps[0])
@@ -118,11 +139,11 @@ def refine(attempt: Attempt, stop: Stop) -> None:
             moves = _follow(prefix, moves, known[len(prefix.history) : cut])
             if not len(moves.records):
                 break
-            episodes = _fan_out(policy, prefix, moves, max(tries, 1), rng)
-            if not _finish(policy, episodes, rng, stop.deadline):
+            episodes = _fan_out(policy, prefix, moves, max(tries, 1), rng, manner)
+            if not _finish(policy, episodes, rng, stop.deadline, manner):
                 return
             spent += len(episodes) * cost
-            guide.offer(episodes, outcomes=_promise(episodes))
+            guide.offer(episodes, outcomes=_promise(episodes, manner))
             results.offer(episodes)
             if patience.runs_out(len(episodes)):
                 return

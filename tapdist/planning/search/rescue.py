@@ -16,11 +16,15 @@ from tapdist.kernels.records import MOST_HURRY, NO_LIMIT, Array, Problems
 from tapdist.planning.ranking import boxes_by_kind, made
 from tapdist.planning.rollout import rollout
 from tapdist.planning.search.attempt import Attempt
-from tapdist.planning.search.refinement import refine
+from tapdist.planning.search.refinement import Manner, refine
 from tapdist.planning.stopping import Stop
 from tapdist.policies.lookahead.wary import Wary
 
 _MOST_BOXES = 3000  # in all the passes together, so that a large load gets few
+_OF_THE_PALLET_MODEL = Manner(
+    cuts=10, fan_share=0.5, fan_temperature=0.8, temperatures=(0.25, 0.5, 0.9, 1.4), peak_share=0.1,
+    power=6,
+)  # fmt: skip
 
 
 def _could_go_in(attempt: Attempt) -> Array:
@@ -65,4 +69,4 @@ def refine_warily(attempt: Attempt, stop: Stop) -> None:
         is_stranded = _stranded(_could_go_in(attempt), attempt.results.steps[0]).any()
         policy = Wary(attempt.player.policy) if is_stranded else attempt.player.policy
         attempt = replace(attempt, player=replace(attempt.player, policy=policy))
-    refine(attempt, stop)
+    refine(attempt, stop, _OF_THE_PALLET_MODEL)
