@@ -101,7 +101,7 @@ def check(
     """Replay a plan and return its scores. Raises IllegalPlanError if it breaks a rule."""
     instance = _instance(instance)
     validate(instance)
-    return check_stages(instance, plan if isinstance(plan, Plan) else plan_from_json(plan))[-1]
+    return check_stages(instance, plan if isinstance(plan, Plan) else plan_from_json(plan))
 
 
 def save(path: str | os.PathLike[str], instance: Instance | Mapping[str, Any], plan: Plan) -> None:

@@ -43,7 +43,7 @@ def checked_plans(args: argparse.Namespace, instances: list[Instance]) -> list[P
         where = f"{args.plan}, plan {number}" if len(plans) > 1 else str(args.plan)
         where += f" ({instance.id!r})" if instance.id else ""
         try:
-            checked.append(replace(plan, metrics=check_stages(instance, plan)[-1]))
+            checked.append(replace(plan, metrics=check_stages(instance, plan)))
         except IllegalPlanError as error:
             raise IllegalPlanError(f"{where} is illegal: {error}") from None
     return checked

@@ -218,7 +218,7 @@ def _caution(instance: Instance, plan: Plan) -> None:
 
 
 def checked(instance: Instance, plan: Plan) -> Plan:
-    scores = check_stages(as_planned(instance), plan)[-1]
+    scores = check_stages(as_planned(instance), plan)
     _caution(instance, plan)
     return replace(plan, metrics=plan.metrics or {name: scores[name] for name in SCORE_NAMES})
 

@@ -54,7 +54,7 @@ def evaluate(
     started, searched = perf_counter(), packer.search_seconds
     plans = packer.plan(instances)
     seconds = perf_counter() - started
-    checked = [check_stages(*pair)[-1] for pair in zip(instances, plans, strict=True)]
+    checked = [check_stages(*pair) for pair in zip(instances, plans, strict=True)]
     for instance, plan, scores in zip(instances, plans, checked, strict=True) if reward else ():
         scored = replace(plan, metrics={name: scores[name] for name in SCORE_NAMES})
         scores["own_reward"] = own_reward(str(reward), instance, scored)

@@ -132,14 +132,12 @@ def stages(instance: Instance, plan: Plan) -> list[Stage]:
     ]
 
 
-def check_stages(instance: Instance, plan: Plan) -> list[dict[str, float]]:
-    """The checker's scores for each stage."""
-    found = stages(instance, plan)
-    scores = []
-    for stage in found:
+def check_stages(instance: Instance, plan: Plan) -> dict[str, float]:
+    """Check every stage, and give the scores of the last."""
+    *firsts, last = stages(instance, plan)
+    for stage in firsts:
         try:
-            scores.append(check(*stage))
+            check(*stage)
         except IllegalPlanError as error:
-            where = "building the pallets, " * (stage is not found[-1])
-            raise IllegalPlanError(f"{where}{error}") from None
-    return scores
+            raise IllegalPlanError(f"building the pallets, {error}") from None
+    return check(*last)

@@ -6,6 +6,7 @@ import numpy as np
 
 from tapdist.kernels.proposals import single_boxes
 from tapdist.kernels.records import Array
+from tapdist.planning.homes import boxes_in
 
 MOST_STACKS = 64  # in one container
 _LOW, _SIDES = ("x", "y"), ("width", "depth")
@@ -81,7 +82,7 @@ def shapes_of(stack: Array, slot: Array, turns: Array) -> list[Array]:
     for name in _LOW:
         stack[name] -= stack[name].min()
     images = [stack]
-    if len(stack) == 1 and stack["along"] * stack["across"] * stack["high"] == 1:
+    if len(stack) == 1 and boxes_in(stack)[0] == 1:
         images += map(alone, turns)
     else:
         # With two boxes at one height, a turn could put the later one behind the earlier.

@@ -80,7 +80,7 @@ class Attempt:
         episodes = self.start()
         steps = slid(self.problems, steps) if needs_sliding(self.problems) else steps
         is_whole = episodes.follow(steps) == len(steps)
-        if self.problems.settings["constraints"][0] & LOAD_LIMITS:
+        if needs_sliding(self.problems):
             self.results.offer(episodes)  # before the policy can upset it
         with suppress(OutOfTime):
             rollout(self.player.policy, episodes, deadline=deadline)

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from tapdist.kernels.encoding import restrict
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.records import Array, Problems
+from tapdist.planning.choice.chooser import Solve
 from tapdist.planning.homes import joined
-from tapdist.planning.ranking import Results, boxes_by_kind, made
+from tapdist.planning.ranking import boxes_by_kind, made
+from tapdist.planning.room import room_of
 from tapdist.planning.stopping import Stop
-
-Solve = Callable[[Problems, Stop], Results]
 
 _BOXES_A_CALL = 20  # what a call costs beside its boxes
 _LEAST_BOXES, _TIMES_OVER = 5000, 3  # the budget: this, or so many times the order
@@ -62,9 +62,7 @@ class Repacker:
         return self._known[key]
 
     def all_of(self, slot: int, counts: Array, searches: bool = False) -> Array | None:
-        room = (
-            1.0 * self.slots[slot]["width"] * self.slots[slot]["depth"] * self.slots[slot]["height"]
-        )
+        room = room_of(self.slots[slot])
         if (
             self.kinds["volume"] @ counts > room
             or self.weight(counts) > self.slots[slot]["max_weight"]

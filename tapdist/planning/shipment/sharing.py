@@ -5,12 +5,13 @@ from __future__ import annotations
 from tapdist.kernels.decoding import to_plan
 from tapdist.kernels.encoding import Key
 from tapdist.kernels.records import Array, Problems
+from tapdist.planning.choice.chooser import Solve
 from tapdist.planning.homes import by_home, joined
 from tapdist.planning.ranking import made
 from tapdist.planning.shipment.emptying import empty_one
 from tapdist.planning.shipment.evening import even_out
 from tapdist.planning.shipment.groups import Groups
-from tapdist.planning.shipment.repacker import Repacker, Solve, slot_of
+from tapdist.planning.shipment.repacker import Repacker, slot_of
 from tapdist.planning.stopping import Stop
 from tapdist.planning.strategy import with_objectives
 from tapdist.problem.instance import Instance
