@@ -19,6 +19,7 @@ from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan, Step, placed_by
 from tapdist.problem.stages import check_stages
 from tapdist.problem.validation import validate
+from tapdist.warned import collected_warnings
 
 if TYPE_CHECKING:
     from tapdist.training.trainer import Result
@@ -106,8 +107,9 @@ def check(
 
 def save(path: str | os.PathLike[str], instance: Instance | Mapping[str, Any], plan: Plan) -> None:
     """Check a plan and write it as the extension says: .json, .csv, .xlsx, .png or .html."""
-    check(instance, plan)
-    write_plans(Path(path), [_instance(instance)], [plan])
+    with collected_warnings() as warnings:
+        check(instance, plan)
+    write_plans(Path(path), [_instance(instance)], [plan], warnings=warnings)
 
 
 def after(instance: Instance | Mapping[str, Any], plan: Plan, steps: int = 1) -> Instance:

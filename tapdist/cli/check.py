@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tapdist.cli.load_options import add_load_options, load_options, weight_unit
+from tapdist.cli.load_options import add_load_options, load_options
 from tapdist.errors import IllegalPlanError
 
 if TYPE_CHECKING:
@@ -50,10 +50,11 @@ def checked_plans(args: argparse.Namespace, instances: list[Instance]) -> list[P
 
 
 def run(args: argparse.Namespace) -> None:
-    from tapdist.cli.showing import loads_of, summarise
+    from tapdist.cli.showing import summarise
     from tapdist.files.load import load
+    from tapdist.problem.figures import figures_of_all
 
     instances = load(args.input, **load_options(args))
     plans = checked_plans(args, instances)
     print("The plan is legal." if len(plans) == 1 else f"All {len(plans):,} plans are legal.")
-    summarise(loads_of(instances, plans, weight_unit(args)))
+    summarise(figures_of_all(instances, plans))

@@ -4,10 +4,16 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tapdist.cli.load_options import add_load_options, load_options
 from tapdist.cli.model_options import add_planning_options, check_effort
+from tapdist.errors import InputError
+from tapdist.warned import collected_warnings
+
+if TYPE_CHECKING:
+    from tapdist.problem.instance import Instance
+    from tapdist.problem.plan import Plan
 
 
 def register(commands: Any) -> None:
@@ -30,8 +36,23 @@ def register(commands: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from tapdist.cli.showing import loads_of, show, summarise
-    from tapdist.errors import InputError
+    from tapdist.cli.showing import show, summarise
+    from tapdist.problem.figures import figures_of
+
+    with collected_warnings() as warnings:
+        name, instance, plan = _filled(args)
+    if not plan.steps:
+        print(f"None fits: {plan.unpacked[0].reason}.")
+        return
+    print(f"{len(instance.boxes):,} fit{'s' * (len(instance.boxes) == 1)}.")
+    if args.output:
+        show([instance], [plan], args.output, name, warnings)
+    else:
+        summarise(figures_of(instance, plan))
+
+
+def _filled(args: argparse.Namespace) -> tuple[str, Instance, Plan]:
+    """The carton's name, the load with as many as fit, and its plan."""
     from tapdist.files.carton import read_carton
     from tapdist.files.write import check_output
 
@@ -46,13 +67,4 @@ def run(args: argparse.Namespace) -> None:
     from tapdist.registry.uris import resolve_model
 
     model = resolve_model(args.model, args.trust_code)
-    instance, plan = fullest(one, model, args.beam, args.time, args.seed)
-    if not plan.steps:
-        print(f"None fits: {plan.unpacked[0].reason}.")
-        return
-    print(f"{len(instance.boxes):,} fit{'s' * (len(instance.boxes) == 1)}.")
-    weight_unit = None if args.carton.endswith((".json", ".jsonl")) else "kg"
-    if args.output:
-        show([instance], [plan], weight_unit, args.output, one.boxes[0].id)
-    else:
-        summarise(loads_of([instance], [plan], weight_unit))
+    return one.boxes[0].id, *fullest(one, model, args.beam, args.time, args.seed)

@@ -102,10 +102,3 @@ def load_options(args: argparse.Namespace) -> dict[str, Any]:
     names = ("container", *_LIMITS, *_TAKING, *_CELL, *_ROAD, *_SWITCHES, *_READING, "columns")
     given = {name: value for name in names if (value := getattr(args, name)) is not None}
     return given | ({"upright": True} if args.upright else {})
-
-
-def weight_unit(args: argparse.Namespace) -> str | None:
-    """A table's weights are read into kilograms. A JSON instance does not say what its own are."""
-    from tapdist.files.load import is_table
-
-    return "kg" if is_table(args.input) or args.containers else None

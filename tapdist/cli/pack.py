@@ -4,11 +4,16 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from tapdist.cli.load_options import add_load_options, load_options, weight_unit
+from tapdist.cli.load_options import add_load_options, load_options
 from tapdist.cli.model_options import add_planning_options, check_effort
 from tapdist.errors import InputError
+from tapdist.warned import collected_warnings
+
+if TYPE_CHECKING:
+    from tapdist.problem.instance import Instance
+    from tapdist.problem.plan import Plan
 
 
 def register(commands: Any) -> None:
@@ -35,6 +40,13 @@ def register(commands: Any) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from tapdist.cli.showing import show
+
+    with collected_warnings() as warnings:
+        instances, plans = _planned(args)
+    show(instances, plans, args.output, args.input.stem, warnings)
+
+
+def _planned(args: argparse.Namespace) -> tuple[list[Instance], list[Plan]]:
     from tapdist.files.load import is_table, load
     from tapdist.files.write import check_output
 
@@ -53,4 +65,4 @@ def run(args: argparse.Namespace) -> None:
 
     model = resolve_model(args.model, args.trust_code)
     plans = pack_all(instances, model=model, beam=args.beam, time=args.time, seed=args.seed)
-    show(instances, plans, weight_unit(args), args.output, args.input.stem)
+    return instances, plans

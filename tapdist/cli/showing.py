@@ -8,19 +8,12 @@ from pathlib import Path
 from tapdist.files.summary import describe, describe_all
 from tapdist.files.text import printable
 from tapdist.files.write import write_plans
-from tapdist.problem.figures import Figures, figures_of
+from tapdist.problem.figures import Figures, figures_of_all
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan
 from tapdist.render.road_wording import ride_warnings
 
 logger = logging.getLogger(__name__)
-
-
-def loads_of(
-    instances: list[Instance], plans: list[Plan], weight_unit: str | None
-) -> list[Figures]:
-    pairs = zip(instances, plans, strict=True)
-    return [figures for pair in pairs for figures in figures_of(*pair, weight_unit)]
 
 
 def summarise(loads: list[Figures]) -> None:
@@ -29,13 +22,13 @@ def summarise(loads: list[Figures]) -> None:
 
 
 def show(
-    instances: list[Instance], plans: list[Plan], weight_unit: str | None, output: Path | None,
-    title: str,
+    instances: list[Instance], plans: list[Plan], output: Path | None, title: str,
+    warnings: list[str],
 ) -> None:  # fmt: skip
-    """In a file, with a summary; or with no file, every step."""
-    loads = loads_of(instances, plans, weight_unit)
+    """In a file, with a summary; or with no file, every step. `warnings` were given already."""
+    loads = figures_of_all(instances, plans)
     if output:
-        write_plans(output, instances, plans, loads, title)
+        write_plans(output, instances, plans, loads, title, warnings)
         summarise(loads)
         logger.info("Wrote %s", output)
         return

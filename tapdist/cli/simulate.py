@@ -62,9 +62,9 @@ def run(args: argparse.Namespace) -> None:
 
     from tapdist.files.amounts import parse_length
     from tapdist.files.load import load
-    from tapdist.files.units import convert
     from tapdist.files.write import check_output, replacing
     from tapdist.problem.stages import stages
+    from tapdist.problem.units import convert
     from tapdist.simulation import film, report
     from tapdist.simulation.building import Errors, builds, metres_in
 

@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from tapdist.errors import InputError
-from tapdist.files.units import KILOGRAMS, MILLIMETRES, convert, unit_named
 from tapdist.problem.decimals import exact, simplest
 from tapdist.problem.instance import Number
+from tapdist.problem.units import KILOGRAMS, MILLIMETRES, convert, unit_named
 
 Amount = str | float | Fraction
 Length = tuple[Number, str | None]  # with its unit, if one was given

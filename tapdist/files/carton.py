@@ -12,6 +12,7 @@ from tapdist.files.amounts import parse_weight
 from tapdist.files.containers import parse_container
 from tapdist.files.load import load, with_options
 from tapdist.problem.instance import Box, Container, Instance, Rules
+from tapdist.problem.units import unit_named
 
 
 def _by_size(text: str, weight: str | None, options: dict[str, Any]) -> Instance:
@@ -24,7 +25,9 @@ def _by_size(text: str, weight: str | None, options: dict[str, Any]) -> Instance
     box = Box(id="carton", size=(*shape.floor, shape.height), weight=kilograms)
     containers = (Container(floor=shape.floor),)
     bare = Instance(boxes=(box,), containers=containers, unit=unit, rules=Rules(stable=True))
-    return with_options(bare, **options)
+    weight_unit = unit_named((weight or "").lstrip("0123456789., ")) or "kg"
+    shown_in = tuple(filter(None, (unit, weight_unit)))
+    return with_options(replace(bare, shown_in=shown_in), **options)
 
 
 def read_carton(given: str, weight: str | None, options: dict[str, Any]) -> Instance:

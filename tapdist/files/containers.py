@@ -10,9 +10,9 @@ from difflib import get_close_matches
 from tapdist.errors import InputError
 from tapdist.files.amounts import Support, parse_axles
 from tapdist.files.equipment import NAMED, Equipment
-from tapdist.files.units import MILLIMETRES, unit_named
 from tapdist.problem.decimals import exact
 from tapdist.problem.instance import MAX_LENGTH, Container, Number, Vector
+from tapdist.problem.units import MILLIMETRES, unit_named
 
 SMALLEST = "smallest"
 Sides = tuple[Vector, str | None]  # with their unit, if one was given

@@ -41,7 +41,7 @@ _LISTS = {
 }  # fmt: skip
 _OBJECTS = {"source": Source, "arrival": Arrival, "rules": Rules, "gripper": Gripper, "via": Via}
 _OF_A_STEP = {"gripper": Plate, "pose": Pose}
-_NAMES = ("id", "box", "group")
+_NAMES = ("id", "box", "group", "description", "customer")
 _SPECIAL = {*_LISTS, *_OBJECTS, *_OF_A_STEP, *_NAMES, "metrics", "meta"}  # the rest are plain
 _LENGTHS = {
     "size", "position", "floor", "height", "arm", "gap", "level", "overhang", "centre",

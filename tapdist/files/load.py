@@ -22,6 +22,7 @@ from tapdist.problem.instance import Instance, Source
 from tapdist.problem.layout import BoxError
 from tapdist.problem.log import Log
 from tapdist.problem.plan import Plan
+from tapdist.problem.units import KILOGRAMS
 from tapdist.problem.validation import check_places, check_values, has_weights, validate
 
 TABLE_FORMATS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -50,6 +51,8 @@ def load(path: str | Path, **options: Any) -> list[Instance]:
             )
         if not is_table(path) and any(map(has_weights, instances)):
             logger.warning("Warning: %s: its weights are taken to be in kilograms.", path)
+    if parsed.container_table:
+        instances = list(map(_in_kilograms, instances))
     _warn_of_typical_figures(instances, parsed)
     _warn_without_a_pile(path, instances, parsed)
     return [_in_full_sight(one) if _has_no_pile(one) else one for one in instances]
@@ -93,6 +96,12 @@ def is_load_file(path: Path) -> bool:
     """Whether a file found in a folder is one to load, and not Excel's lock file or the like."""
     known = format_of(path) in JSON_FORMATS + TABLE_FORMATS
     return known and path.is_file() and not path.name.startswith((".", "~$"))
+
+
+def _in_kilograms(instance: Instance) -> Instance:
+    """A table of containers gives its payloads in kilograms, so the boxes' weights are too."""
+    is_stated = KILOGRAMS.keys() & instance.shown_in
+    return instance if is_stated else replace(instance, shown_in=(*instance.shown_in, "kg"))
 
 
 def _has_no_pile(instance: Instance) -> bool:

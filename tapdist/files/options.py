@@ -30,9 +30,9 @@ from tapdist.files.containers import (
     parse_opening,
     parse_via,
 )
-from tapdist.files.units import KILOGRAMS, MILLIMETRES, unit_named
 from tapdist.problem.decimals import exact, show
 from tapdist.problem.instance import MAX_OPEN, MAX_TILT, Number
+from tapdist.problem.units import KILOGRAMS, MILLIMETRES, unit_named
 from tapdist.problem.validation import GRIPS, SIGHTS
 
 HeaderRow = int | Literal["none"]

@@ -12,9 +12,9 @@ from tapdist.files.amounts import parse_tare
 from tapdist.files.containers import Offer
 from tapdist.files.equipment import NAMED, USUAL_PALLET
 from tapdist.files.options import Options
-from tapdist.files.units import MILLIMETRES, convert, unit_named
 from tapdist.problem.decimals import simplest
 from tapdist.problem.instance import Arrival, Axle, Box, Container, Gripper, Instance, Number, Via
+from tapdist.problem.units import MILLIMETRES, convert, unit_named
 from tapdist.problem.validation import has_weights
 
 

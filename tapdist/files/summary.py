@@ -12,6 +12,7 @@ from tapdist.problem.decimals import show, show_position, show_size
 from tapdist.problem.figures import Contents, Figures, least_tilt, totals
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import SCORE_NAMES, Plan
+from tapdist.render.naming import place_words
 from tapdist.render.road_wording import loading_metres, road_facts
 from tapdist.render.wording import (
     cell_words,
@@ -25,6 +26,7 @@ from tapdist.render.wording import (
     phrases,
     roughly,
     tilt_text,
+    titles_of,
     two_lines,
     weight_text,
     with_unit,
@@ -52,7 +54,8 @@ def describe(figures: Figures, *, steps: bool) -> str:
         lines.append(drums)
     if pairs := _groups(figures):
         lines.append(pairs)
-    lines += _shortened([_container(figures, one) for one in figures.contents], steps)
+    titled = zip(figures.contents, titles_of(figures).values(), strict=True)
+    lines += _shortened([_container(figures, *pair) for pair in titled], steps)
     if plan.metrics:
         lines.append(_scores(plan.metrics))
     if steps and plan.steps:
@@ -109,20 +112,24 @@ def _shortened(lines: list[str], whole: bool) -> list[str]:
     return [*lines[:MOST_LISTED], f"and {len(lines) - MOST_LISTED:,} more"]
 
 
-def _place(instance: Instance, index: int, copy: int) -> str:
-    return str(index) if instance.containers[index].count == 1 else f"{index}, copy {copy}"
+def _names(figures: Figures, index: int, copy: int, title: str) -> list[str]:
+    """First as the plan's file numbers it, and then whatever else it is called."""
+    numbered = f"Container {place_words(figures.instance, index, copy)}"
+    names = [
+        None if figures.pallet_ids else numbered,
+        title,
+        figures.instance.containers[index].name,
+    ]
+    return list(dict.fromkeys(filter(None, names)))
 
 
-def _container(figures: Figures, contents: Contents) -> str:
+def _container(figures: Figures, contents: Contents, title: str) -> str:
     container = contents.container
     inside = container.floor + (() if container.height is None else (container.height,))
-    about = [container.name, with_unit(show_size(inside), figures.instance.unit)]
-    about += ["with a door" if container.door else None]
-    place = _place(figures.instance, contents.index, contents.copy)
-    start = f"Container {place} ({', '.join(filter(None, about))}): "
-    if figures.pallet_ids:
-        start = f"{figures.pallet_ids[contents.copy]} ({', '.join(filter(None, about))}): "
-    start += counted(contents.boxes, "box", "boxes")
+    name, *about = _names(figures, contents.index, contents.copy, title)
+    about += [with_unit(show_size(inside), figures.instance.unit)]
+    about += ["with a door"] * bool(container.door)
+    start = f"{name} ({', '.join(about)}): {counted(contents.boxes, 'box', 'boxes')}"
     if not figures.is_shipment:
         return printable(f"{start}, {show(contents.height)} high")
     facts = container_facts(figures, contents)
@@ -180,13 +187,14 @@ def _steps(figures: Figures) -> list[str]:
     instance, plan = figures.instance, figures.plan
     axes = "x, y, z" if instance.dims == 3 else "x, z"
     rows = [["Step", "Box", "Container", "Size as placed", f"Lowest corner ({axes})"]]
+    places = {}
+    for key, title in titles_of(figures).items():
+        name, *others = _names(figures, *key, title)
+        also = f" ({', '.join(others)})" * bool(others and not figures.pallet_ids)
+        places[key] = printable(name.removeprefix("Container ") + also)
     for number, step in enumerate(plan.steps, 1):
-        place = _place(instance, step.container, step.copy)
-        if name := instance.containers[step.container].name:
-            place += f" ({printable(name)})"
-        place = printable(figures.pallet_ids[step.copy]) if figures.pallet_ids else place
         where = show_size(step.size), show_position(step.position)
-        rows.append([str(number), printable(step.box), place, *where])
+        rows.append([str(number), printable(step.box), places[step.container, step.copy], *where])
     stops = {box.id: str(box.stop) for box in instance.boxes if box.stop is not None}
     if stops:
         column = ["Stop", *(stops.get(step.box, "") for step in plan.steps)]

@@ -15,7 +15,7 @@ from typing import Any
 from tapdist.errors import InputError, TapdistError
 from tapdist.files.documents import instance_to_json, plan_to_json
 from tapdist.files.step_list import write_csv, write_table
-from tapdist.problem.figures import Figures, figures_of
+from tapdist.problem.figures import Figures, figures_of_all
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan
 
@@ -65,14 +65,14 @@ def write_plans(
     plans: Sequence[Plan],
     loads: Sequence[Figures] | None = None,
     title: str | None = None,
+    warnings: Sequence[str] = (),
 ) -> None:
     """A caller that also shows the plans' figures gives them as `loads`, to save working twice.
 
-    The `title` is that of a page or a picture of an instance with no id.
+    The `title` is that of a page or a picture of an instance with no id. A page also
+    repeats the `warnings` that were logged while its loads were read and planned.
     """
-    loads = loads or [
-        one for pair in zip(instances, plans, strict=True) for one in figures_of(*pair)
-    ]
+    loads = loads or figures_of_all(instances, plans)
     titled = [replace(one.instance, id=one.instance.id or title) for one in loads]
     kind = check_output(path, len(plans), orders=True)
     with replacing(Path(path), kind) as draft:
@@ -83,9 +83,10 @@ def write_plans(
 
             save_pngs(titled, loads, draft)
         elif kind == ".html":
-            from tapdist.render.viewer import page_of_loads
+            from tapdist.render.page.document import page
 
-            draft.write_text(page_of_loads(titled, loads), "utf-8", "backslashreplace")
+            names = [instance.id or title for instance in instances]
+            draft.write_text(page(names, loads, warnings), "utf-8", "backslashreplace")
         elif kind == ".xlsx":
             from tapdist.files.workbook import write_xlsx
 

@@ -140,7 +140,9 @@ def restrict(problems: Problems, counts: Array, slots: Array, copies: Array) -> 
 
 
 # All that tells two boxes apart, but for their ids and positions.
-_make_of = attrgetter(*(key.name for key in fields(Box) if key.name not in ("id", "position")))
+_make_of = attrgetter(
+    *(key.name for key in fields(Box) if key.compare and key.name not in ("id", "position"))
+)
 
 
 def _describe(box: Box, scale: Scale) -> Row:

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from itertools import islice
 
 from tapdist.files.text import first_few
-from tapdist.files.units import MILLIMETRES, convert, unit_named
 from tapdist.planning.shipment.sharing import can_be_shared
 from tapdist.planning.unseen.weights import missing_weight
 from tapdist.problem.decimals import show, show_size
 from tapdist.problem.instance import Instance, Number
 from tapdist.problem.layout import in_mid_air
 from tapdist.problem.plan import Plan
+from tapdist.problem.units import millimetres_in
 
 _TALLEST_MM = 2700  # the inside of a high-cube container or of a trailer
 _MOST_SLENDER = 4  # height over the floor's shorter side
@@ -36,8 +36,7 @@ def _overweight(instance: Instance, plan: Plan) -> Iterator[str]:
 
 
 def _towers(instance: Instance, plan: Plan) -> Iterator[str]:
-    unit = unit_named(instance.unit or "")
-    millimetres = convert(1, unit, "mm") if unit and unit in MILLIMETRES else 0
+    millimetres = millimetres_in(instance.unit) or 0
     if instance.dims == 2 or not (millimetres or instance.rules.should_stand):
         return
     peaks: dict[int, Number] = {}

@@ -16,6 +16,7 @@ from tapdist.errors import InputError
 from tapdist.kernels.decoding import to_plan
 from tapdist.kernels.encoding import Key, encode, take
 from tapdist.kernels.records import Problems
+from tapdist.planning.building_order import in_building_order
 from tapdist.planning.cautions import cautions, cautions_of_via
 from tapdist.planning.cell.alike import real_steps, with_kinds
 from tapdist.planning.cell.directions import directed
@@ -218,6 +219,8 @@ def _caution(instance: Instance, plan: Plan) -> None:
 
 
 def checked(instance: Instance, plan: Plan) -> Plan:
+    """A packer's plan as users get it."""
+    plan = in_building_order(instance, plan)
     scores = check_stages(as_planned(instance), plan)
     _caution(instance, plan)
     return replace(plan, metrics=plan.metrics or {name: scores[name] for name in SCORE_NAMES})

@@ -14,9 +14,9 @@ from tapdist.problem.instance import Container, Instance, Number
 from tapdist.problem.plan import Plan
 from tapdist.problem.road import CTU_GAPS_MM, Body, Road, road_figures
 from tapdist.problem.stages import stages
+from tapdist.problem.units import KILOGRAMS, millimetres_in
 from tapdist.problem.validation import has_weights
 
-_METRES = {"mm": 0.001, "cm": 0.01, "m": 1.0, "in": 0.0254, "ft": 0.3048}
 _USUAL_WIDTH_MM = 2400  # by which a gap is judged where lengths have no unit
 
 
@@ -57,7 +57,6 @@ class Figures:
 
     instance: Instance
     plan: Plan
-    weight_unit: str | None = None  # an instance does not state one
     pallet_ids: tuple[str, ...] = ()  # of its containers, if the next stage loads them as boxes
 
     @cached_property
@@ -71,6 +70,11 @@ class Figures:
             or any(kind.height or kind.cost or kind.door for kind in instance.containers)
             or has_weights(instance)
         )
+
+    @property
+    def weight_unit(self) -> str | None:
+        """A table's weights are read into kilograms. A JSON instance need not say what its are."""
+        return "kg" if KILOGRAMS.keys() & self.instance.shown_in else None
 
     @property
     def has_costs(self) -> bool:
@@ -103,16 +107,21 @@ class Figures:
         return self.tilts.get((contents.index, contents.copy))
 
 
-def figures_of(instance: Instance, plan: Plan, weight_unit: str | None = None) -> list[Figures]:
+def figures_of(instance: Instance, plan: Plan) -> list[Figures]:
     """Of each of a legal plan's stages."""
     *firsts, last = stages(instance, plan)
     names = tuple(pallet.id for pallet in plan.pallets)
-    return [*(Figures(*stage, weight_unit, names) for stage in firsts), Figures(*last, weight_unit)]
+    return [*(Figures(*stage, names) for stage in firsts), Figures(*last)]
+
+
+def figures_of_all(instances: Sequence[Instance], plans: Sequence[Plan]) -> list[Figures]:
+    return [one for pair in zip(instances, plans, strict=True) for one in figures_of(*pair)]
 
 
 def metres_in(instance: Instance) -> float | None:
     """In one of its units of length, if that is known."""
-    return _METRES.get((instance.unit or "").lower())
+    millimetres = millimetres_in(instance.unit)
+    return millimetres and millimetres / 1000
 
 
 class Totals(NamedTuple):

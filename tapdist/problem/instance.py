@@ -45,6 +45,9 @@ class Box:
     label: str | None = None  # one of FACES
     group: str | None = None  # a wish: boxes of one group go into as few containers as may be
     drum: bool = False  # an upright cylinder, which is planned as the cuboid around it
+    # Words for the people who load it. Planning never reads them.
+    description: str | None = field(default=None, compare=False)
+    customer: str | None = field(default=None, compare=False)
 
     @property
     def up_axes(self) -> tuple[int, ...]:
@@ -189,6 +192,8 @@ class Instance:
     placed: tuple[PlacedBox, ...] = ()
     gripper: Gripper | None = None
     via: Via | None = None
+    # The page's units of length and of weight. With one of weight, weights are in kilograms.
+    shown_in: tuple[str, ...] = field(default=(), compare=False)
     meta: Any = field(default=None, compare=False)
 
     @property

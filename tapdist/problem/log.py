@@ -32,7 +32,9 @@ class Log:
         handlings: dict[Box, int] = {}
         rows = []
         for box in products:
-            handling = replace(box, id="", size=(), weight=0, max_load=None)
+            handling = replace(
+                box, id="", size=(), weight=0, max_load=None, description=None, customer=None
+            )
             limit = math.inf if box.max_load is None else box.max_load
             rows.append(
                 (*box.size, box.weight, limit, handlings.setdefault(handling, len(handlings)))

@@ -8,19 +8,17 @@ from tapdist.errors import InputError
 from tapdist.problem import require
 from tapdist.problem.checker.geometry import Ruler
 from tapdist.problem.checker.replay import lengths
+from tapdist.problem.container_checks import MAX_COPIES, check_container, check_smallest, check_via
 from tapdist.problem.decimals import show
 from tapdist.problem.instance import (
-    ASSUMABLE,
     BOX_FLAGS,
     FACES,
     MAX_BOXES,
-    MAX_COST,
     MAX_LENGTH,
     MAX_OPEN,
     MAX_STOP,
     MAX_TILT,
     Arrival,
-    Axle,
     Box,
     Container,
     Gripper,
@@ -29,12 +27,11 @@ from tapdist.problem.instance import (
     PlacedBox,
     Rules,
     Source,
-    Via,
 )
 from tapdist.problem.layout import BoxError, check_pile, check_placed
+from tapdist.problem.units import KILOGRAMS, MILLIMETRES, millimetres_in
 
 MAX_CONTAINER_KINDS = 1_000
-MAX_COPIES = 10**9
 MAX_PREVIEW = 10**9
 GRIPS = ("centre", "face")
 SIGHTS = ("all", "top")
@@ -57,13 +54,13 @@ def check_values(instance: Instance) -> None:
     _check_outline(instance)
     for index, container in enumerate(instance.containers):
         try:
-            _check_container(container, instance.dims, instance.rules.gap)
+            check_container(container, instance.dims, instance.rules.gap)
         except InputError as error:
             raise InputError(f"container {index}: {error}") from None
     _check_boxes(instance)
     _check_arrival(instance)
-    _check_via(instance)
-    _check_smallest(instance)
+    check_via(instance)
+    check_smallest(instance)
     _check_weight_limits(instance)
 
 
@@ -114,12 +111,24 @@ def _check_outline(instance: Instance) -> None:
     require.choice("source.grip", instance.source.grip, GRIPS)
     require.choice("source.sight", instance.source.sight, SIGHTS)
     _check_rules(instance.rules)
+    _check_shown_units(instance)
     if (gripper := instance.gripper) is not None:
         if not isinstance(gripper, Gripper):
             require.refuse("gripper", gripper, "of type Gripper, or None")
         if len(floor) != 2:
             raise InputError("a gripper's plate is for 3D boxes: leave it out")
         require.vector("gripper.size", gripper.size, 2)
+
+
+def _check_shown_units(instance: Instance) -> None:
+    if type(units := instance.shown_in) is not tuple:
+        require.refuse("shown_in", units, 'a list such as ["in", "lb"]')
+    for unit in units:
+        require.choice("a unit in shown_in", unit, (*MILLIMETRES, *KILOGRAMS))
+    if len({unit in KILOGRAMS for unit in units}) < len(units):
+        require.refuse("shown_in", units, "at most one unit of length and one of weight")
+    if MILLIMETRES.keys() & units and not millimetres_in(instance.unit):
+        raise InputError('shown_in has a length, so give the load its own, as in "unit": "mm"')
 
 
 def _check_rules(rules: Rules) -> None:
@@ -136,100 +145,6 @@ def _check_rules(rules: Rules) -> None:
         require.refuse("rules.tilt", rules.tilt, wanted)
     if rules.tilt and rules.stands is False:
         raise InputError("a load that bears a tilt must stand: keep either tilt or stands=false")
-
-
-def _check_container(container: Container, dims: int, gap: Number) -> None:
-    require.vector("floor", container.floor, dims - 1)
-    if container.height is not None:
-        require.number("height", container.height, MAX_LENGTH)
-    if container.max_weight is not None:
-        require.weight("max_weight", container.max_weight, zero=False)
-    count = container.count
-    if count != "any" and (type(count) is not int or not 0 < count <= MAX_COPIES):
-        require.refuse("count", count, f'a whole number from 1 to {MAX_COPIES:,}, or "any"')
-    if container.door != "assumed":
-        require.flag("door", container.door)
-    require.number("cost", container.cost, MAX_COST, zero=True)
-    if container.balance is not None:
-        require.number("balance", container.balance, 1)
-    _check_vehicle(container, dims)
-    if container.name is not None:
-        require.text("name", container.name)
-    require.flag("walls", container.walls)
-    require.flag("smallest", container.smallest)
-    require.number("overhang", container.overhang, MAX_LENGTH, zero=True)
-    if container.walls and container.overhang:
-        raise InputError(
-            "no box can overhang through walls: keep either walls or overhang. With a gap or a "
-            "gripper, a named shipping container has walls unless you add --no-walls"
-        )
-    if min(container.usable_floor(gap)) <= 0:
-        raise InputError(f"a gap of {show(gap)} from each wall leaves no room: is its unit right?")
-    if max(container.usable_floor(gap)) + gap > MAX_LENGTH:
-        raise InputError(f"with the gap and the overhang, its floor is over {MAX_LENGTH:,}")
-
-
-def _check_vehicle(container: Container, dims: int) -> None:
-    if container.opening is not None:
-        if dims != 3:
-            raise InputError("an opening is for 3D boxes: leave it out")
-        require.vector("opening", container.opening, 2)
-    if type(container.assumed) is not tuple:
-        require.refuse("assumed", container.assumed, "a list of keys")
-    for key in container.assumed:
-        require.choice("a key in assumed", key, ASSUMABLE)
-    if (axles := container.axles) is None:
-        return
-    require.members("axles", axles, Axle)
-    if len(axles) != 2:
-        raise InputError(
-            f"axles lists {len(axles)}, but it takes two: give a tandem as one, at its middle"
-        )
-    for index, axle in enumerate(axles):
-        require.position(f"axles[{index}].at", (axle.at,), 1)
-        require.weight(f"axles[{index}].max", axle.max, zero=False)
-    if axles[0].at == axles[1].at:
-        raise InputError(f"both axles are at {show(axles[0].at)}: give each its own place")
-
-
-def _check_via(instance: Instance) -> None:
-    if (via := instance.via) is None:
-        return
-    if not isinstance(via, Via):
-        require.refuse("via", via, "of type Via, or None")
-    if instance.dims != 3:
-        raise InputError("pallets on the way are for 3D boxes: leave out via")
-    require.vector("via.floor", via.floor, 2)
-    if via.height is not None:
-        require.number("via.height", via.height, MAX_LENGTH)
-    if via.max_weight is not None:
-        require.weight("via.max_weight", via.max_weight, zero=False)
-    require.number("via.overhang", via.overhang, MAX_LENGTH, zero=True)
-    require.number("via.own_height", via.own_height, MAX_LENGTH, zero=True)
-    require.weight("via.own_weight", via.own_weight)
-    if via.name is not None:
-        require.text("via.name", via.name)
-    if instance.arrival or instance.placed or any(box.position for box in instance.boxes):
-        raise InputError(
-            "via plans a whole order, and cannot start from a pile, a conveyor or placed boxes: "
-            "plan the pallets by themselves, and then the vehicle"
-        )
-
-
-def _check_smallest(instance: Instance) -> None:
-    if not any(one.smallest for one in instance.containers):
-        return
-    box, *others = instance.containers
-    conflicts = {
-        "other containers": others or box.count != 1,
-        "2D boxes": instance.dims == 2,
-        "pallets on the way": instance.via,
-        "boxes that are unseen or placed": instance.hides_boxes or instance.placed,
-        "a door, axles or a balance": box.door or box.opening or box.axles or box.balance,
-        "an overhang or a gripper": box.overhang or instance.gripper,
-    }
-    if names := [name for name, is_there in conflicts.items() if is_there]:
-        raise InputError(f"the smallest box cannot be found with {names[0]}: keep one or the other")
 
 
 def _check_boxes(instance: Instance) -> None:
@@ -271,6 +186,9 @@ def _check_handling(box: Box, kinds: int) -> None:
             require.flag(key, value)
     if box.target is not None:
         require.index("target", box.target, kinds)
+    for key, words in (("description", box.description), ("customer", box.customer)):
+        if words is not None and type(words) is not str:
+            require.refuse(key, words, "text")
     if box.label is not None:
         require.choice("label", box.label, FACES)
         if len(box.size) != 3:

@@ -50,9 +50,9 @@ def draw(
     figures: Figures | None = None,
 ) -> Figure:
     """Draw a legal plan. `edges` replaces the precedence edges worked out from the pile."""
-    pile, bays = pile_bay(instance, plan), container_bays(instance, plan)
-    with_graph = pile is not None and len(pile.blocks) <= MAX_GRAPH_BOXES
     figures = figures or Figures(instance, plan)
+    pile, bays = pile_bay(instance, plan), container_bays(instance, plan, figures.pallet_ids)
+    with_graph = pile is not None and len(pile.blocks) <= MAX_GRAPH_BOXES
     lead, details = _shippers_lines(figures)
     conveyor, hidden = belt(instance, plan), steps_until_seen(instance, plan)
     count = (

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from tapdist.problem.decimals import show
 from tapdist.problem.figures import Contents, Figures, metres_in
-from tapdist.problem.instance import Number
+from tapdist.problem.instance import Container, Number
 from tapdist.problem.road import CTU_OFF_MIDDLE, AxleLoad, Gap, Road
-from tapdist.render.wording import Facts, roughly, rounded_down, tilt_text, with_unit
+from tapdist.render.wording import Facts, roughly, rounded_down, tilt_text, titles_of, with_unit
 
 SAFE_TILT = 0.1  # in g: about what a forklift asks of a pallet
 _NARROWEST_PALLET = 0.59  # in metres
@@ -42,7 +42,7 @@ def _gap(gap: Gap, unit: str | None) -> str:
     return _GAPS[gap.where].format(size=with_unit(size, unit), start=start, end=end)
 
 
-def _limits(contents: Contents) -> tuple[float | None, float]:
+def balance_limits(contents: Contents) -> tuple[float | None, float]:
     """On the offsets along and across. Where there are axles, those say where the weight may be."""
     container = contents.container
     if container.balance:
@@ -61,7 +61,7 @@ def road_facts(figures: Figures, contents: Contents) -> Facts:
         facts[name] = _axle(load, figures.weight_unit)
     if road.offsets:
         ways = zip(road.offsets, ("along", "across"), strict=False)
-        along, across = _limits(contents)
+        along, across = balance_limits(contents)
         limit = f"{'balance' if contents.container.balance else 'CTU Code'}: {100 * across:g}%"
         shares = " and ".join(f"{abs(offset):.1%} {way}" for offset, way in ways)
         facts["off the middle"] = f"{shares} ({limit}{' across' * (along is None)})"
@@ -73,7 +73,9 @@ def road_facts(figures: Figures, contents: Contents) -> Facts:
 def _off_balance(contents: Contents) -> Iterator[str]:
     if not (contents.road and contents.road.offsets) or contents.container.balance:
         return
-    sides = zip(contents.road.offsets, _limits(contents), _WAYS, ("length", "width"), strict=False)
+    sides = zip(
+        contents.road.offsets, balance_limits(contents), _WAYS, ("length", "width"), strict=False
+    )
     out = [
         f"{abs(offset):.1%} of the {side} {ways[offset > 0]}"
         for offset, limit, ways, side in sides
@@ -86,12 +88,16 @@ def _off_balance(contents: Contents) -> Iterator[str]:
         )
 
 
-def _may_topple(figures: Figures, contents: Contents) -> Iterator[str]:
+def is_enclosed(figures: Figures, container: Container) -> bool:
     """Behind a door, between walls or in a carton, a load has something to lean on."""
-    rules, container = figures.instance.rules, contents.container
     width = float(min(container.floor)) * (metres_in(figures.instance) or math.inf)
     is_carton = container.height and width < _NARROWEST_PALLET
-    if rules.tilt or not rules.should_stand or container.door or container.walls or is_carton:
+    return bool(container.door or container.walls or is_carton)
+
+
+def _may_topple(figures: Figures, contents: Contents) -> Iterator[str]:
+    rules = figures.instance.rules
+    if rules.tilt or not rules.should_stand or is_enclosed(figures, contents.container):
         return
     if (tilt := figures.tilt(contents)) and rounded_down(tilt) < SAFE_TILT:
         yield (
@@ -101,7 +107,7 @@ def _may_topple(figures: Figures, contents: Contents) -> Iterator[str]:
         )
 
 
-def ride_warnings(loads: list[Figures]) -> Iterator[str]:
+def ride_warnings(loads: Sequence[Figures]) -> Iterator[str]:
     """One line for each kind of trouble, about the first container that has it."""
     for find in (lambda _, contents: _off_balance(contents), _may_topple):
         found = [
@@ -113,6 +119,6 @@ def ride_warnings(loads: list[Figures]) -> Iterator[str]:
         for figures, contents, text in found[:1]:
             where = [figures.instance.id] if len(loads) > 1 and figures.instance.id else []
             if len(figures.contents) > 1:
-                where.append(f"container {contents.index}, copy {contents.copy}")
+                where.append(titles_of(figures)[contents.index, contents.copy])
             more = f" The same goes for {len(found) - 1:,} more." * (len(found) > 1)
             yield "".join(f"{part}: " for part in where) + text + more

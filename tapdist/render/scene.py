@@ -6,28 +6,28 @@ Everything here is 3D and in floats. A 2D problem has depth 1.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from operator import add
 
 import numpy as np
 
-from tapdist.problem.instance import Instance, Vector
+from tapdist.problem.instance import Container, Instance, Number
 from tapdist.problem.plan import Plan
+from tapdist.problem.units import millimetres_in
+from tapdist.render.naming import container_titles, is_pallet, kind_of
 
 Triple = tuple[float, float, float]
 
+# None is red, which marks the box of a step.
 PALETTE = (
-    *("#6fa8dc", "#f4a259", "#7cc49b", "#e9827c", "#b39ddb", "#f2d06b", "#5fc2c9", "#eea5c6"),
-    *("#b5cc6a", "#c9a27e", "#8e9be3", "#f7bfa0", "#a7d8f0", "#cf8bbd", "#a9e0c5", "#d9b44a"),
+    *("#6fa8dc", "#f4a259", "#7cc49b", "#d9a0d0", "#b39ddb", "#f2d06b", "#5fc2c9", "#9aa86b"),
+    *("#b5cc6a", "#c9a27e", "#8e9be3", "#f7bfa0", "#a7d8f0", "#8fa9b8", "#a9e0c5", "#d9b44a"),
 )
 ALREADY_THERE = "#b9bec6"
 UNSEEN = "#7b838f"
 WOOD = "#d8b98a"
 DOOR = "#17694a"
-
-MILLIMETRES = {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, "ft": 304.8}
-PALLET_FLOORS = {(800, 1200), (1000, 1200), (1016, 1219), (1100, 1100), (600, 800)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,10 +56,6 @@ class Bay:
     door: list[Block] = field(default_factory=list)  # its frame, if there is one
     name: str | None = None
     overhang: float = 0.0
-
-    @property
-    def full_title(self) -> str:
-        return f"{self.title} ({self.name})" if self.name else self.title
 
     @property
     def load_height(self) -> float:
@@ -120,11 +116,12 @@ def steps_until_seen(instance: Instance, plan: Plan) -> dict[str, int]:
     return waits
 
 
-def container_bays(instance: Instance, plan: Plan) -> list[Bay]:
+def container_bays(instance: Instance, plan: Plan, pallet_ids: Sequence[str] = ()) -> list[Bay]:
     """Each container in use, or the first one if none is. Blocks are in the order they go in."""
     used = {(box.container, box.copy) for box in instance.placed}
     used |= {(step.container, step.copy) for step in plan.steps}
-    bays = {key: _empty_bay(instance, *key) for key in sorted(used or {(0, 0)})}
+    titles = container_titles(instance, used or {(0, 0)}, pallet_ids)
+    bays = {key: _empty_bay(instance, instance.containers[key[0]], titles[key]) for key in titles}
     for placed in instance.placed:
         size, position = triple(placed.size, 1), triple(placed.position, 0)
         block = Block(
@@ -161,13 +158,11 @@ def _door_frame(bay: Bay, dims: int) -> list[Block]:
     return [Block(size, position, DOOR) for size, position in parts]
 
 
-def _empty_bay(instance: Instance, index: int, copy: int) -> Bay:
-    container = instance.containers[index]
-    floor = triple((*container.floor, 0), 1)[:2]
-    pallet = _pallet(floor, instance.unit) if instance.dims == 3 else []
-    numbers = [index + 1] if len(instance.containers) > 1 else []
-    numbers += [copy + 1] if container.count != 1 else []
-    title = f"{'Pallet' if pallet else 'Container'} {'.'.join(map(str, numbers))}".strip()
+def _empty_bay(instance: Instance, container: Container, title: str) -> Bay:
+    floor, millimetres = triple((*container.floor, 0), 1)[:2], millimetres_in(instance.unit)
+    pallet = (
+        _pallet(floor, millimetres) if millimetres and is_pallet(container, instance.unit) else []
+    )
     height = None if container.height is None else float(container.height)
     is_open_sided = bool(pallet or container.overhang or instance.is_for_a_robot)
     return Bay(
@@ -176,11 +171,8 @@ def _empty_bay(instance: Instance, index: int, copy: int) -> Bay:
     )  # fmt: skip
 
 
-def _pallet(floor: tuple[float, float], unit: str | None) -> list[Block]:
-    """Boards and feet, if the floor is that of a standard pallet."""
-    millimetres = MILLIMETRES.get(unit or "", 0)
-    if tuple(sorted(round(side * millimetres) for side in floor)) not in PALLET_FLOORS:
-        return []
+def _pallet(floor: tuple[float, float], millimetres: float) -> list[Block]:
+    """Its boards and feet."""
     width, depth = floor
     board, foot, broad = 22 / millimetres, 78 / millimetres, 115 / millimetres
 
@@ -196,15 +188,12 @@ def _pallet(floor: tuple[float, float], unit: str | None) -> list[Block]:
 
 
 def box_colours(instance: Instance) -> dict[str, str]:
-    """A colour for each box of a pile, to follow it by; for each size of the loose ones."""
-    kinds: dict[str, Hashable] = {
-        box.id: tuple(sorted(box.size)) if box.position is None else box.id
-        for box in instance.boxes
-    }
+    """By its id, the colour of each box's kind."""
+    kinds = {box.id: kind_of(box) for box in instance.boxes}
     ranks = {kind: rank for rank, (kind, _) in enumerate(Counter(kinds.values()).most_common())}
     return {box: PALETTE[ranks[kind] % len(PALETTE)] for box, kind in kinds.items()}
 
 
-def triple(vector: Vector, depth: float) -> Triple:
+def triple(vector: Sequence[Number | float], depth: float) -> Triple:
     """A vector in 3D. A 2D one gets `depth` as its y."""
     return float(vector[0]), float(vector[1] if len(vector) == 3 else depth), float(vector[-1])

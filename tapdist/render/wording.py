@@ -12,15 +12,21 @@ from tapdist.problem.decimals import exact, show, show_size
 from tapdist.problem.figures import Contents, Figures, least_tilt, totals
 from tapdist.problem.instance import Instance, Number
 from tapdist.problem.plan import Plan, Unpacked
+from tapdist.render.naming import Place, container_titles
 
 Facts = dict[str, str]  # from a label to its value
 MOST_ALIKE = 5  # boxes left on a conveyor for one reason that are still named one by one
 
 
-def container_facts(figures: Figures, contents: Contents, *, units: bool = True) -> Facts:
+def titles_of(figures: Figures) -> dict[Place, str]:
+    places = [(contents.index, contents.copy) for contents in figures.contents]
+    return container_titles(figures.instance, places, figures.pallet_ids)
+
+
+def container_facts(figures: Figures, contents: Contents) -> Facts:
     """One container's figures, in the order in which a shipper asks for them."""
     container = contents.container
-    unit, weight_unit = (figures.instance.unit, figures.weight_unit) if units else (None, None)
+    unit, weight_unit = figures.instance.unit, figures.weight_unit
     facts = {
         "fill": f"{contents.fill:.1%}",
         "height": with_unit(_out_of(contents.height, container.height), unit),
@@ -30,7 +36,7 @@ def container_facts(figures: Figures, contents: Contents, *, units: bool = True)
         facts["weight"] = with_unit(weight, weight_unit)
     if contents.centre:
         point = ", ".join(map(roughly, contents.centre))
-        facts["centre of gravity"] = f"({point}) {unit or ''}".strip() if units else point
+        facts["centre of gravity"] = f"({point}) {unit or ''}".strip()
         if contents.unweighed:
             left_out = counted(contents.unweighed, "box", "boxes")
             facts["centre of gravity"] += f" (leaves out {left_out} with no weight)"

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tapdist.errors import InputError
-from tapdist.files.units import MILLIMETRES, convert, unit_named
 from tapdist.problem.instance import Instance, Vector
 from tapdist.problem.plan import Plan, Step
+from tapdist.problem.units import MILLIMETRES, convert, unit_named
 from tapdist.simulation.world import Array, Solids, World
 
 # A build has gone wrong beyond these, in metres and degrees.

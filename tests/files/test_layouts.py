@@ -10,7 +10,7 @@ from tapdist.errors import InputError, UnsettledError
 from tapdist.files.load import load
 from tapdist.files.tables.headers.terms import fold
 from tapdist.files.tables.headers.vocabulary import WORDS
-from tapdist.files.units import unit_named
+from tapdist.problem.units import unit_named
 
 TRUTH = {((500, 400, 300), 9): 6, ((300, 280, 250), F("5.5")): 4}
 ROWS = "lamps,50,40,30,9,6\nvases,30,28,25,5.5,4\n"

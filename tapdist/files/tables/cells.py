@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from tapdist.errors import InputError
 from tapdist.files.tables.headers.vocabulary import COUNTED, NO, YES
-from tapdist.files.units import unit_named
 from tapdist.problem.decimals import exact, show, simplest
 from tapdist.problem.instance import Number
+from tapdist.problem.units import unit_named
 
 
 class Measure(NamedTuple):

@@ -21,6 +21,7 @@ from tapdist.files.tables.headers.meanings import (
     units_for,
 )
 from tapdist.files.tables.headers.terms import terms_of
+from tapdist.files.tables.headers.vocabulary import CAPTIONS
 from tapdist.files.tables.layout import Column, Table, listed
 from tapdist.files.tables.sheets.grid import Row
 from tapdist.files.text import can_be_shown
@@ -34,7 +35,7 @@ _LATER_FIELDS = (
     "group",
     *RESTRICTIONS, *PERMISSIONS, "handling",
 )  # fmt: skip
-FIELDS = tuple(dict.fromkeys((*_FIRST_FIELDS, *_LATER_FIELDS)))
+FIELDS = tuple(dict.fromkeys((*_FIRST_FIELDS, *_LATER_FIELDS, *CAPTIONS)))
 # These say what the figures of another field are of.
 _BASES = {
     "weight": ("weight", "box"),
@@ -172,7 +173,7 @@ def _readings(left: str, right: str) -> list[tuple[str, str]]:
         raise InputError(
             f"--column {left}={right}: {left!r} is not a field: {nearest(left, FIELDS)}"
         )
-    return sorted(readings, key=lambda pair: pair[0] not in _FIRST_FIELDS)
+    return sorted(readings, key=lambda pair: (pair[0] not in _FIRST_FIELDS, pair[0] in CAPTIONS))
 
 
 def _is_named(header: str, name: str) -> bool:

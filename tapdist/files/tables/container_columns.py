@@ -21,7 +21,7 @@ from tapdist.files.tables.headers.meanings import (
 from tapdist.files.tables.headers.terms import words_of
 from tapdist.files.tables.layout import Column, Table, Wanted, listed, locate_table
 from tapdist.files.tables.sheets.grid import Sheet
-from tapdist.files.units import KILOGRAMS
+from tapdist.problem.units import KILOGRAMS
 
 # As for boxes, a name before a bar outranks those after it. A container's max_load is its payload.
 _MEANINGS = ranked(

@@ -24,9 +24,9 @@ from tapdist.files.tables.row_kinds import is_note, is_total
 from tapdist.files.tables.row_reader import Parse, RowReader, Value
 from tapdist.files.tables.sheets.grid import Row
 from tapdist.files.tables.sheets.read import read_sheets
-from tapdist.files.units import MILLIMETRES, convert
 from tapdist.problem import require
 from tapdist.problem.instance import MAX_COST, MAX_LENGTH, MAX_WEIGHT, Container, Number, Vector
+from tapdist.problem.units import MILLIMETRES, convert
 from tapdist.problem.validation import MAX_CONTAINER_KINDS, MAX_COPIES
 
 logger = logging.getLogger(__name__)

@@ -16,7 +16,7 @@ from tapdist.files.tables.headers.meanings import (
 )
 from tapdist.files.tables.headers.terms import UNKNOWN, terms_of
 from tapdist.files.tables.sheets.grid import Row
-from tapdist.files.units import unit_named
+from tapdist.problem.units import unit_named
 
 _MOST_ROWS = 4
 _FIGURES = (*LENGTHS, *WEIGHTS, "quantity", "volume")

@@ -14,10 +14,10 @@ from tapdist.files.overrides import apply_options
 from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.lines import Line
 from tapdist.files.text import first_few
-from tapdist.files.units import convert
 from tapdist.problem.decimals import show, simplest
 from tapdist.problem.instance import Box, Container, Instance, Number, Rules, Vector
 from tapdist.problem.layout import BoxError
+from tapdist.problem.units import convert
 from tapdist.problem.validation import validate
 
 # About a micrometre. A spreadsheet's 100/3, or millimetres as inches, would never end.
@@ -124,6 +124,8 @@ def _boxes(
                     max_load=line.max_load,
                     stop=line.stop,
                     group=line.group,
+                    description=line.description,
+                    customer=line.customer,
                     **line.flags,
                 )
             )
@@ -133,7 +135,15 @@ def _boxes(
 def _details(line: Line) -> tuple:
     limit: Number = -1 if line.max_load is None else line.max_load
     handling = (line.weight or 0, limit, *line.flags.values(), line.target or "", line.group or "")
-    return line.position or (), handling, line.size, -1 if line.stop is None else line.stop
+    stop = -1 if line.stop is None else line.stop
+    return (
+        line.position or (),
+        handling,
+        line.size,
+        stop,
+        line.description or "",
+        line.customer or "",
+    )
 
 
 def _size_name(size: Vector) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tapdist.errors import InputError
+from tapdist.files.tables.captions import read_captions
 from tapdist.files.tables.cells import is_blank
 from tapdist.files.tables.columns import ask_which, best_of, check_unit, holds_figures
 from tapdist.files.tables.counts import Counts, count_boxes
@@ -38,6 +39,8 @@ class Line:
     stop: int | None
     load: str | None
     group: str | None
+    description: str | None
+    customer: str | None
 
 
 def read_lines(listing: Listing, dims: int, sizes: SizeReader) -> tuple[list[Line], Counts]:
@@ -50,9 +53,10 @@ def read_lines(listing: Listing, dims: int, sizes: SizeReader) -> tuple[list[Lin
     rows = [entry.row for entry, count in zip(entries, counts.boxes, strict=True) if count]
     if stop := choose_stop_column(listing.columns.of("stop"), rows, reader.doubts):
         reader.used[stop] = "stop"
-    lines, group = [], _group_column(listing)
-    for entry, count, weight, handling, load in zip(
-        entries, counts.boxes, weights, handlings, read_orders(listing), strict=True
+    lines, group, loads = [], _group_column(listing), read_orders(listing)
+    captions = (read_captions(listing, field) for field in ("description", "customer"))
+    for entry, count, weight, handling, load, description, customer in zip(
+        entries, counts.boxes, weights, handlings, loads, *captions, strict=True
     ):
         row, size, flags = entry.row, entry.size, handling.flags()
         if not count:
@@ -83,6 +87,8 @@ def read_lines(listing: Listing, dims: int, sizes: SizeReader) -> tuple[list[Lin
                 stop=stop_number,
                 load=load,
                 group=None if is_blank(kin) else str(kin),
+                description=description,
+                customer=customer,
             )
         )
     _warn_of_unnamed_figures(listing)

@@ -10,7 +10,7 @@ from statistics import median
 from tapdist.files.tables.headers.terms import terms_of
 from tapdist.files.tables.lines import Line
 from tapdist.files.tables.row_reader import RowReader
-from tapdist.files.units import KILOGRAMS, MILLIMETRES, convert
+from tapdist.problem.units import KILOGRAMS, MILLIMETRES, convert
 
 _USUAL_SIDE = 450  # millimetres
 _USUAL_DENSITY = 0.3  # kilograms a litre

@@ -45,7 +45,9 @@ class Listed(NamedTuple):
 def read_table(path: Path, options: Options) -> tuple[list[Instance], str]:
     """A valid instance for each load, and the account of them."""
     reader, loads, options, unit, _ = listed = read_listed(path, options, _by_load, OF_A_LOAD)
-    instances = [build_instance(load, options, unit, reader.notes) for load in loads]
+    shown_in = next(iter(reader.units["mm"]), unit), next(iter(reader.units["kg"]), "kg")
+    built = (build_instance(load, options, unit, reader.notes) for load in loads)
+    instances = [replace(instance, shown_in=shown_in) for instance in built]
     return instances, listed.account(instances, sum(len(one.boxes) for one in instances))
 
 

@@ -13,8 +13,8 @@ from tapdist.files.tables.doubts import Doubts, name_rows
 from tapdist.files.tables.headers.meanings import LENGTHS, SIZES, WEIGHTS, units_for
 from tapdist.files.tables.layout import Column, Table
 from tapdist.files.tables.sheets.grid import Row
-from tapdist.files.units import convert, unit_named
 from tapdist.problem.instance import Number, Vector
+from tapdist.problem.units import convert, unit_named
 
 Value = TypeVar("Value")
 Parse = Callable[[Row, Column, Cell], Value]

@@ -23,8 +23,8 @@ from tapdist.files.tables.headers.meanings import SIDES, SIZES
 from tapdist.files.tables.layout import Column, Table, listed
 from tapdist.files.tables.row_reader import RowReader
 from tapdist.files.tables.sheets.grid import Row
-from tapdist.files.units import MILLIMETRES, convert
 from tapdist.problem.instance import Number, Vector
+from tapdist.problem.units import MILLIMETRES, convert
 
 SAMPLE_ROWS = 1_000  # that show what a column holds
 _SIDE_NAMES = {2: ("length", "height"), 3: ("length", "width", "height")}

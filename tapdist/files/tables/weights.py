@@ -26,9 +26,9 @@ from tapdist.files.tables.stated_weights import (
 )
 from tapdist.files.tables.volumes import Volumes
 from tapdist.files.tables.weight_basis import Evidence, Finding
-from tapdist.files.units import KILOGRAMS, convert
 from tapdist.problem.decimals import simplest
 from tapdist.problem.instance import Number
+from tapdist.problem.units import KILOGRAMS, convert
 
 _PREFERRED = ("kg", "g", "t", "lb", "oz", None)
 _FIELDS = {"box": "weight", "line": "total_weight", "piece": "piece_weight"}

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-import logging
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 
 from tapdist.kernels.reasons import explain
@@ -14,28 +10,7 @@ from tapdist.problem.answer import Answer, Place
 from tapdist.problem.checker.conveyor import open_copies
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Step
-
-
-class _Warnings(logging.Handler):
-    """Collects those of one thread."""
-
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self._thread, self.said = threading.get_ident(), list[str]()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if record.thread == self._thread:
-            self.said.append(record.getMessage())
-
-
-@contextmanager
-def _warnings() -> Iterator[list[str]]:
-    logger, handler = logging.getLogger("tapdist"), _Warnings()
-    logger.addHandler(handler)
-    try:
-        yield handler.said
-    finally:
-        logger.removeHandler(handler)
+from tapdist.warned import collected_warnings
 
 
 def _closed_by(instance: Instance, step: Step) -> Place | None:
@@ -71,7 +46,7 @@ def answer(
     time: float | None = None, seed: int = 0,
 ) -> Answer:  # fmt: skip
     """A cell cannot read a server's log, so the warnings go with the answer."""
-    with _warnings() as said:
+    with collected_warnings() as said:
         step = first_step(instance, model, beam, time, seed)
     if step is None:
         return replace(_why_none(instance, Packer(model, 1, None, seed)), warnings=tuple(said))

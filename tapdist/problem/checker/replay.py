@@ -67,6 +67,17 @@ def check_steps(instance: Instance, steps: Sequence[Step]) -> None:
     _check_assumed(instance, replay)
 
 
+def first_falls(instance: Instance, steps: Sequence[Step]) -> dict[tuple[int, int], str]:
+    """For each load that should stand and does not, the box with which it first falls."""
+    if not instance.rules.should_stand:
+        return {}
+    from tapdist.problem.checker.statics import Statics
+
+    holds, is_weighed = _Replay(instance, Plan(steps=tuple(steps))).holds, instance.is_weighed
+    falls = {key: Statics(hold, is_weighed=is_weighed).first_fall() for key, hold in holds.items()}
+    return {key: box.id for key, box in falls.items() if box}
+
+
 def tilts_borne(instance: Instance, plan: Plan) -> dict[tuple[int, int], Tilt]:
     """What each finished load of a legal plan bears, by its container's index and copy.
 

@@ -25,7 +25,7 @@ from tapdist.files.tables.headers.vocabulary import (
     NAMES,
     SHORT_SIDES,
 )
-from tapdist.files.units import KILOGRAMS, MILLIMETRES
+from tapdist.problem.units import KILOGRAMS, MILLIMETRES
 
 SIDES = ("length", "width", "depth", "height")
 SIZES = (*SIDES, "size", "diameter")

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tapdist.files.tables.headers.vocabulary import NAME_FILLERS, WORDS
-from tapdist.files.units import KILOGRAMS, unit_named
+from tapdist.problem.units import KILOGRAMS, unit_named
 
 UNKNOWN = "?"
 LONGEST = 200  # characters that are looked at

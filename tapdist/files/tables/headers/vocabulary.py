@@ -38,6 +38,16 @@ NAMES = {
     "| dimensionsunit dimuom dimensionuom unite unidad unidade unita eenheid 单位 單位 単位 단위",
     "weight_unit": "weightunit weightuom | gewichtseinheit 重量单位 重量単位",
 }
+CAPTIONS = {
+    "description": "description desc descr descriptionofgoods goodsdescription beschreibung "
+    "bezeichnung artikelbezeichnung designation libelle descripcion descricao descrizione "
+    "omschrijving nazwa urunadi наименование 品名 名称 名稱 产品名称 產品名稱 货物名称 商品名称 "
+    "商品名 품명 제품명 tenhang namabarang | name | product item goods commodity contents artikel "
+    "ware produit producto produto prodotto товар",
+    "customer": "customer customername client clientname consignee shipto shiptoname deliverto "
+    "recipient kunde kundenname empfanger destinataire cliente destinatario klant odbiorca müşteri "
+    "клиент получатель 客户 客戶 收货人 顧客 納品先 고객 | store shop customerno customerid",
+}
 NAME_FILLERS = word_set(
     "box carton ctn case package pkg item product unit outer external each per of is the"
 )

@@ -13,9 +13,9 @@ from typing import NamedTuple
 from tapdist.errors import InputError
 from tapdist.files.tables.cells import Cell, Measure
 from tapdist.files.text import MEGABYTE
-from tapdist.files.units import unit_named
 from tapdist.problem.decimals import exact
 from tapdist.problem.instance import MAX_BOXES
+from tapdist.problem.units import unit_named
 
 MAX_ROWS = 5 * MAX_BOXES  # that are not blank; rows of quantity 0 add no box
 MAX_COLUMNS = 256

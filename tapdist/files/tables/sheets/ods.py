@@ -17,7 +17,7 @@ from tapdist.files.tables.sheets.grid import (
     text_cell,
     with_merges,
 )
-from tapdist.files.units import unit_named
+from tapdist.problem.units import unit_named
 
 CONTENT = "content.xml"
 

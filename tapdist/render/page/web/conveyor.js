@@ -26,8 +26,8 @@ function sketch({ size }, colour) {
 }
 
 function card(box, isTaken) {
-  const words = [element("strong", box.id), element("span", sizeText(box.size))];
-  return element("li", [sketch(box, isTaken ? ACCENT : colourOf(box)), ...words], isTaken ? "taken" : "");
+  const words = [element("strong", nameOf(box)), element("span", sizeText(box.size))];
+  return element("li", [sketch(box, isTaken ? ACCENT : box.colour), element("div", words)], isTaken ? "taken" : "");
 }
 
 function fillQueue(id, boxes, number) {
@@ -43,5 +43,4 @@ function showConveyor(number) {
   const queue = boxes.filter(({ step }) => step === null || step >= number).slice(0, seen);
   fillQueue("in-reach", queue.slice(0, reach), number);
   fillQueue("only-seen", queue.slice(reach), number);
-  byId("conveyor").firstElementChild.textContent = `Conveyor before step ${Math.max(number, 1)}`;
 }

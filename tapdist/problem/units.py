@@ -8,8 +8,14 @@ from functools import lru_cache
 from tapdist.problem.decimals import simplest
 from tapdist.problem.instance import Number
 
-MILLIMETRES = {"mm": 1, "cm": 10, "m": 1000, "in": Fraction("25.4"), "ft": Fraction("304.8")}
-KILOGRAMS = {
+MILLIMETRES: dict[str, Number] = {
+    "mm": 1,
+    "cm": 10,
+    "m": 1000,
+    "in": Fraction("25.4"),
+    "ft": Fraction("304.8"),
+}
+KILOGRAMS: dict[str, Number] = {
     "g": Fraction("0.001"),
     "kg": 1,
     "t": 1000,
@@ -37,6 +43,12 @@ _UNITS = {word: unit for unit, rest in _OTHER_SPELLINGS.items() for word in (uni
 def unit_named(word: str) -> str | None:
     """The usual symbol of a unit, or None if `word` is not one."""
     return _UNITS.get(word.strip(" .()[]").lower())
+
+
+def millimetres_in(unit: str | None) -> float | None:
+    """In one of a load's units, if that is a known length."""
+    symbol = unit_named(unit or "")
+    return float(_FACTORS[symbol]) if symbol and symbol in MILLIMETRES else None
 
 
 @lru_cache(maxsize=4096)

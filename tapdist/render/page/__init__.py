@@ -1,0 +1,1 @@
+"""A plan as one HTML page, for its loader, its dispatcher and the printer."""
