@@ -85,7 +85,7 @@ def _balance_words(contents: Contents) -> str:
 def _centre(contents: Contents, centre: tuple[float, ...], length: Unit) -> Check:
     container, limits = contents.container, allowed_offsets(contents)
     ways = _WAYS[bool(container.door) and len(container.floor) == 2]
-    parts, shares = [], [0.0]
+    parts, shares, length = [], [0.0], length._replace(digits=length.digits - 2)
     for at, side, limit, way in zip(centre, container.floor, limits, ways, strict=False):
         off = at / float(side) - 0.5
         shares += [abs(off) / limit] if limit else []

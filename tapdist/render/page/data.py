@@ -16,7 +16,7 @@ from tapdist.problem.plan import SCORE_NAMES, Step
 from tapdist.render.conveyor import arrivals
 from tapdist.render.naming import Kind, is_pallet, kind_of, place_words
 from tapdist.render.page.checks import allowed_offsets, checks_of
-from tapdist.render.page.handling import handling_notes, is_tipped, turn_words
+from tapdist.render.page.handling import facing_words, handling_notes, is_tipped, turn_words
 from tapdist.render.page.left_over import more_needed, plain_reason
 from tapdist.render.page.units import units_of
 from tapdist.render.road_wording import loading_metres
@@ -156,9 +156,11 @@ class _Order:
         return self._box(box) | _drawn(block) | {"step": block.step}
 
     def _handling(self, figures: Figures, step: Step, titles: dict[tuple[int, int], str]) -> Json:
-        box = self._boxes[step.box]
+        box, container = self._boxes[step.box], figures.instance.containers[step.container]
+        if box.id in self._on_pallets:  # which nobody would tip
+            return {"turn": facing_words(step, container)}
         told = {
-            "turn": turn_words(box, step, figures.instance.containers[step.container]),
+            "turn": turn_words(box, step, container),
             "isTipped": is_tipped(box, step),
             "notes": handling_notes(box),
             "from": box.position and triple(box.position, 0),
@@ -192,7 +194,9 @@ class _Order:
         about = [
             None if figures.pallet_ids or numbered == bay.title else numbered,
             container.name,
-            length.size(filter(None, (*container.floor, container.height))),
+            length.size((*container.floor, container.height))
+            if container.height
+            else f"floor {length.size(container.floor)}",
             f"{contents.fill:.1%} full",
             metres and f"{metres:.2f} loading metres",
             f"cost {cost_text(container.cost)}" * figures.has_costs,

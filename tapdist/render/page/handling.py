@@ -21,14 +21,17 @@ def _way_up(box: Box, step: Step) -> str:
     return upright + ", with a quarter turn" * is_swung
 
 
-def turn_words(box: Box, step: Step, container: Container) -> str:
+def facing_words(step: Step, container: Container) -> str:
     """The loader stands at the door if there is one, and else at the front."""
-    words = _way_up(box, step)
-    if len(step.size) == 3 and step.size[0] != step.size[1]:
-        is_broadside = (step.size[0] > step.size[1]) != bool(container.door)
-        loader = "door" if container.door else "front"
-        words += f", {'long' if is_broadside else 'short'} side to the {loader}"
-    return words.capitalize()
+    if len(step.size) == 2 or step.size[0] == step.size[1]:
+        return ""
+    is_broadside = (step.size[0] > step.size[1]) != bool(container.door)
+    loader = "door" if container.door else "front"
+    return f"{'long' if is_broadside else 'short'} side to the {loader}"
+
+
+def turn_words(box: Box, step: Step, container: Container) -> str:
+    return ", ".join(filter(None, (_way_up(box, step), facing_words(step, container))))
 
 
 def handling_notes(box: Box) -> list[str]:

@@ -12,6 +12,7 @@ from tapdist.render.wording import with_unit
 
 _OF_MANY = {"g": "kg", "oz": "lb"}  # nobody weighs a pallet in grams
 _COARSE = ("m", "ft")  # these need one more digit
+_HALF = 0.500001  # rounds up, even where a sum of floats falls just short of it
 
 
 class Unit(NamedTuple):
@@ -24,7 +25,8 @@ class Unit(NamedTuple):
     def number(self, value: Number | float) -> str:
         shown = float(value) * self.scale
         whole_digits = math.floor(math.log10(abs(shown))) + 1 if shown else 1
-        return f"{round(shown, max(self.digits - whole_digits, 0)):.15g}"
+        fineness = 10 ** max(self.digits - whole_digits, 0)
+        return f"{math.floor(shown * fineness + _HALF) / fineness:.15g}"
 
     def text(self, value: Number | float) -> str:
         return with_unit(self.number(value), self.name)

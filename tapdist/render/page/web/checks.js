@@ -51,19 +51,21 @@ function checksElement(bay) {
   return element("ul", items, "checks");
 }
 
-// For the whole order. It names no container, since each has its own sheet.
+// For the whole order. It only counts containers, since each has its own checks.
 function verdictElements() {
-  const checks = load.bays.flatMap((bay) => bay.checks);
-  const counted = (alike) => alike[0].name.toLowerCase() + (load.bays.length > 1 ? ` (on ${alike.length} of ${load.bays.length})` : "");
+  const checks = load.bays.flatMap(({ checks: own, noun }) => own.map((check) => ({ ...check, noun })));
+  const counted = ({ 0: { name, noun }, length }) =>
+    name.toLowerCase() + (load.bays.length > 1 ? ` (${countText(length, noun, `${noun}s`)})` : "");
   const lines = Object.entries(VERDICTS).flatMap(([verdict, { lead }]) => {
-    const names = groupsOf(checks.filter((one) => one.verdict === verdict), ({ name }) => name).map(counted);
+    const names = groupsOf(checks.filter((one) => one.verdict === verdict), ({ name, noun }) => name + noun).map(counted);
     return lead && names.length ? [element("p", [element("strong", `${lead}: `), `${listText(names)}.`], `notice ${verdict}`)] : [];
   });
   return lines.length || !checks.length ? lines : [element("p", element("strong", "Every figure is within its limit."), "notice ok")];
 }
 
 function warningsSection() {
-  const items = load.warnings.map((text) => element("li", text));
+  // One that starts with the name of a file or an order keeps its case.
+  const items = load.warnings.map((text) => element("li", /^[a-z]+ /.test(text) ? sentence(text) : text));
   return items.length && titled(countText(items.length, "warning", "warnings"), element("ul", items, "warnings"));
 }
 

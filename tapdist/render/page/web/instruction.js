@@ -6,8 +6,8 @@ const MOST_MENTIONED = 4;
 // By the number that it has in the drawing. On paper, its name is a few lines up.
 function mention(block, isBrief) {
   if (!block.own) return block.id;
-  const letters = [...(kindOf(block).description || kindOf(block).code || block.id)];
-  const name = letters.slice(0, LONGEST_MENTION).join("") + (letters.length > LONGEST_MENTION ? "…" : "");
+  const letters = [...kindName(block)];
+  const name = letters.slice(0, LONGEST_MENTION).join("").trimEnd() + (letters.length > LONGEST_MENTION ? "…" : "");
   return `no.\u00a0${block.own}` + (isBrief ? "" : ` (${name})`);
 }
 
@@ -43,20 +43,21 @@ function placeText({ bay }, { supports, isSquare, landmarks }, isBrief = false) 
 }
 
 function turnElement({ turn, isTipped, size, notes = [] }) {
-  const height = isTipped ? `, so that it is ${lengthText(size[2])} high` : "";
-  const more = notes.map((note) => ` ${sentence(note)}.`).join("");
-  return element("span", `${turn}${height}.${more}`, isTipped ? "turn tipped" : "turn");
+  const height = isTipped ? `, ${lengthText(size[2])} high` : "";
+  const sentences = [turn && turn + height, ...notes].filter(Boolean).map((one) => `${sentence(one)}.`);
+  return element("span", sentences.join(" "), isTipped ? "turn tipped" : "turn");
 }
 
 function aboutBox(block) {
-  const forStop = block.stop !== null && `stop ${block.stop}`;
-  return dotted([codeOf(block), sizeText(kindOf(block).size), weightText(block.weight, load.units.weight), forStop]);
+  const { code, description, size } = kindOf(block);
+  const known = description && (block.isPallet ? code : block.id);
+  return dotted([known, sizeText(size), weightText(block.weight, load.units.weight), block.stop !== null && `stop ${block.stop}`, block.customer]);
 }
 
-// The exact figures, in the plan's own axes.
-function exactText({ size, position, from, plate }) {
+// Where the box lies in a pile and where a gripper holds it, in the plan's own axes.
+function robotText({ from, plate }) {
   const grip = plate && `gripper ${lengthsText(plate.size.slice(0, 2), " × ")} at ${lengthsText(plate.position.slice(0, 2), ", ")}`;
-  return dotted([from && `from ${pointText(from)}`, `${sizeText(size)} at ${pointText(position)}`, grip]);
+  return dotted([from && `from ${pointText(from)} in the pile`, grip]);
 }
 
 const closingElement = ({ closes }) => closes && element("strong", `First send off ${closes}. `, "closing");

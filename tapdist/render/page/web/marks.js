@@ -18,22 +18,21 @@ function sideMarks(bay, bounds, isFromDoor) {
   return Object.entries(spots).map(([text, shares]) => ({ text, point: pointIn(bounds, shares) }));
 }
 
-// A name goes on a face that shows, where no other name is. `onScreen` gives a point's pixels.
-function nameMarks({ named = [], blocks, current }, eye, onScreen) {
+// A name goes on a face that shows, where no other word is. `onScreen` gives a point's pixels.
+function nameMarks({ named = [], blocks, current }, sides, eye, onScreen) {
+  const measured = ({ text, point }) => {
+    const half = (NAME_PIXELS.letter * text.length + NAME_PIXELS.padding) / 2;
+    return { text, point, half, pixels: onScreen(point), isName: true };
+  };
   const highestFirst = named.slice().sort((a, b) => (b === current) - (a === current) || b.position[2] - a.position[2]);
-  const marks = [];
+  const marks = sides.map(measured);
+  const isClear = ({ pixels: [x, y], half }) =>
+    marks.every(({ pixels, half: other }) => Math.abs(pixels[0] - x) > half + other || Math.abs(pixels[1] - y) > NAME_PIXELS.line);
   for (const block of highestFirst.slice(0, MOST_NAMED)) {
-    const half = (NAME_PIXELS.letter * block.id.length + NAME_PIXELS.padding) / 2;
-    const candidates = NAME_SPOTS.slice(+flat).map((shares) => {
-      const point = pointIn(block, shares);
-      return { text: block.id, point, half, pixels: onScreen(point), isName: true };
-    });
-    const shows = ({ point }) =>
-      block === current || !blocks.some((one) => one !== block && isInTheWay(one, { position: point, size: [0, 0, 0] }, eye));
-    const isClear = ({ pixels: [x, y] }) =>
-      marks.every(({ pixels, half: other }) => Math.abs(pixels[0] - x) > half + other || Math.abs(pixels[1] - y) > NAME_PIXELS.line);
-    const mark = candidates.find((one) => isClear(one) && shows(one));
+    const candidates = NAME_SPOTS.slice(+flat).map((shares) => measured({ text: block.id, point: pointIn(block, shares) }));
+    const shows = ({ point }) => !blocks.some((one) => one !== block && isInTheWay(one, { position: point, size: [0, 0, 0] }, eye));
+    const mark = block === current ? candidates[0] : candidates.find((one) => isClear(one) && shows(one));
     if (mark) marks.push(mark);
   }
-  return marks;
+  return marks.slice(sides.length);
 }

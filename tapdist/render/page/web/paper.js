@@ -1,4 +1,4 @@
-// What is printed: a sheet for the whole order, and then pages for each container, which stand alone.
+// What is printed: a cover for what concerns the whole order, and pages for each container, which stand alone.
 
 const STILL = { width: 420, height: 330 };
 const MANY_STILLS = 40; // beyond this they are coarser, to save memory
@@ -21,29 +21,31 @@ function pileFigure() {
   return still && element("figure", [still, element("figcaption", caption)], "pile");
 }
 
-const orderSections = () => [
+// What concerns the whole order. All that may hold it up comes before the signature.
+const orderSections = (signed) => [
   warningsSection(),
   leftOverSection(),
+  signed,
   load.stops.length && titled("Stops", deliveries().map((delivery) => stopElement(delivery))),
   pileFigure(),
-  element("p", load.notes.join(" "), "small"),
+  element("p", load.notes.join(" "), "small notes"),
 ];
 
 function coverPage() {
-  const parts = [element("h1", load.title), headlineElement(), ...verdictElements(), ...orderSections()];
-  return element("section", [...parts, signature("Dispatcher")], "leaf");
+  const parts = [element("h1", load.title), headlineElement(), ...verdictElements()];
+  return element("section", [...parts, ...orderSections(signature("Dispatcher"))], "leaf");
 }
 
 // With only one container, its pages also say all that a cover would.
 function bayPages(bay, count) {
   const picture = stillOf(finishedScene(bay), count) ?? finishedDrawing(bay);
+  const signed = signature("Loader", "Dispatcher");
   const parts = [
     element("header", [element("h1", bay.title), element("p", load.title)]),
     element("p", aboutBay(bay)),
     element("div", [element("figure", [picture, keyOf(bay)]), checksElement(bay)], "beside"),
     titled("Contents and key", contentsTable(bay.blocks, { paint: paintOf(bay) })),
-    ...(load.bays.length === 1 ? orderSections() : []),
-    signature("Loader", "Dispatcher"),
+    ...(load.bays.length === 1 ? orderSections(signed) : [signed]),
     bay.steps.length && titled("Steps", [conventionElement(bay), ...sheetElements(bay)]),
   ];
   return element("section", parts, "leaf");
@@ -51,7 +53,8 @@ function bayPages(bay, count) {
 
 function layOutPaper() {
   const bays = printedAlone ? [printedAlone] : load.bays;
-  fill("paper", [bays.length > 1 && coverPage(), ...bays.map((bay) => bayPages(bay, bays.length))]);
+  const needsCover = bays.length > 1 && (load.warnings.length || load.left.length || load.stops.length || load.pile);
+  fill("paper", [needsCover && coverPage(), ...bays.map((bay) => bayPages(bay, bays.length))]);
 }
 
 function printAlone(bay) {

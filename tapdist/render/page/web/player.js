@@ -38,14 +38,13 @@ function showWords(step, placing) {
   fill("instruction", [
     (block.closes || change) && element("p", [closingElement(block), change]),
     element("h2", nameOf(block)),
-    element("p", dotted([aboutBox(block), block.customer]), "small"),
+    element("p", aboutBox(block), "small"),
     element("p", turnElement(block)),
     element("p", placeText(step, placing), "place"),
-    element("p", exactText(block), "small"),
+    element("p", dotted([`${sizeText(block.size)} at ${pointText(block.position)}`, robotText(block)]), "small"),
   ]);
-  byId("which-bay").textContent = bay.title;
+  byId("which-bay").textContent = dotted([bay.title, load.bays.length > 1 && `${number} of ${steps.length} in all`]);
   byId("counter").textContent = `Step ${block.own} of ${bay.steps.length}`;
-  byId("in-all").textContent = load.bays.length > 1 ? `${number} of ${steps.length} in all` : "";
 }
 
 function showStep(wanted) {

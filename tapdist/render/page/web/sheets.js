@@ -1,7 +1,7 @@
 // A container's steps as a list, with one numbered drawing for each layer, wall or stack.
 
 const SHORT_SHEET = 6; // steps; a sheet with fewer goes on while its numbers still show
-const LONG_SHEET = 14; // steps; with more, the drawing goes above the list
+const LONG_SHEET = 26; // steps; with more, the drawing goes above the list
 const LEAST_SHOWING = { short: 0.35, other: 0.9 }; // of each box in the drawing
 
 // Inside a door, people build walls, unless everything stands on the floor.
@@ -41,15 +41,18 @@ function cutIntoSheets(bay, view) {
 // Where containers take turns, the number in the whole plan says which is next.
 const takesTurns = (bay) => bay.steps.at(-1).number - bay.steps[0].number >= bay.steps.length;
 
+// Like boxes share a colour, but no two pallets are alike.
+const sheetColour = (bay, block) => (block.isPallet ? paintOf(bay)(block) : block.colour);
+
+// It leaves to the contents what is the same for all boxes of a kind.
 function stepItem(step) {
   const { block, bay, number } = step;
-  const exact = dotted([takesTurns(bay) && `step ${number} of the plan`, exactText(block)]);
+  const known = dotted([nameOf(block) === block.id ? sizeText(kindOf(block).size) : block.id, mixedBays.has(bay) && block.stop !== null && `stop ${block.stop}`]);
+  const exact = dotted([pointText(block.position), robotText(block), takesTurns(bay) && `step ${number} of the plan`]);
+  const what = [closingElement(block), swatch(sheetColour(bay, block)), element("strong", nameOf(block)), " ", element("small", known)];
   const item = element("li", [
     element("span", [element("span", [], "swatch"), String(block.own)], "number"),
-    element("div", [
-      element("p", [closingElement(block), element("strong", nameOf(block)), " ", element("small", aboutBox(block))]),
-      element("p", [turnElement(block), ` ${placeText(step, placingOf(step), true)} `, element("small", exact)]),
-    ]),
+    element("p", [...what, " ", turnElement(block), ` ${placeText(step, placingOf(step), true)} `, element("small", `(${exact})`)]),
   ]);
   item.dataset.step = number;
   return item;
@@ -61,9 +64,10 @@ function sheetElements(bay) {
     const fresh = own.map(({ block }) => block);
     const range = own.length > 1 ? `steps ${fresh[0].own} to ${fresh.at(-1).own}` : `step ${fresh[0].own}`;
     const title = element("h3", [`${bay.title}, ${range} `, element("small", dotted([`seen ${view.title(bay)}`, load.id]))]);
-    const picture = drawing({ bay, view, before: own[0].index, fresh, paint: paintOf(bay), labels });
-    const parts = [element("figure", [title, picture]), element("ol", own.map(stepItem))];
-    return element("article", parts, own.length > LONG_SHEET ? "sheet long" : "sheet");
+    const picture = drawing({ bay, view, before: own[0].index, fresh, paint: (block) => sheetColour(bay, block), labels });
+    const body = element("div", [picture, element("ol", own.map(stepItem))]);
+    body.style.setProperty("--steps", own.length);
+    return element("article", [title, body], own.length > LONG_SHEET ? "sheet long" : "sheet");
   });
 }
 
@@ -71,5 +75,5 @@ function conventionElement(bay) {
   const axes = flat ? "from the left and up" : isEntered(bay) ? "from the front wall, from the left and up" : "from the left, from the front and up";
   const stance = isEntered(bay) ? "Left and right are as you look in through the door. " : "";
   const words = `In a drawing, a number is a step, and grey boxes are in already. ${stance}`;
-  return element("p", `${words}A step's last figures are its size as placed and its lowest corner: ${axes}.`, "small");
+  return element("p", `${words}A step's figures give its box's lowest corner: ${axes}.`, "small convention");
 }

@@ -122,11 +122,11 @@ class Stage {
       const { x, y } = new THREE.Vector3(...point).project(this.camera);
       return [((1 + x) * width) / 2, ((1 - y) * height) / 2];
     };
-    const marks = [...sides, ...nameMarks(this.scene, eye, onScreen)].map(({ text, point, isName }) => {
+    const marks = [...sides, ...nameMarks(this.scene, sides, eye, onScreen)].map(({ text, point, isName }) => {
       const [node, [x, y]] = [element("span", text, isName ? "box-name" : "side"), onScreen(point)];
       // A side that is out of sight stays marked, at the edge of the view.
-      const within = (share) => (isName ? `${100 * share}%` : `clamp(1.8em, ${100 * share}%, 100% - 1.8em)`);
-      Object.assign(node.style, { left: within(x / width), top: within(y / height) });
+      const within = (share, edge) => (isName ? `${100 * share}%` : `clamp(${edge}em, ${100 * share}%, 100% - ${edge}em)`);
+      Object.assign(node.style, { left: within(x / width, 2.5), top: within(y / height, 1) });
       return node;
     });
     this.marks.replaceChildren(...marks);

@@ -36,11 +36,14 @@ const sentence = (text) => text[0].toUpperCase() + text.slice(1);
 const listText = (parts) => new Intl.ListFormat("en-GB").format(parts);
 const countText = (count, one = "box", many = "boxes") => `${count} ${count === 1 ? one : many}`;
 
+const HALF = 0.500001;
+
 // As Unit in units.py does.
 function numberText(value, { scale, digits }) {
   const shown = value * scale;
   const wholeDigits = shown ? Math.floor(Math.log10(Math.abs(shown))) + 1 : 1;
-  return String(Number(shown.toFixed(Math.max(digits - wholeDigits, 0))));
+  const fineness = 10 ** Math.max(digits - wholeDigits, 0);
+  return String(Math.floor(shown * fineness + HALF) / fineness);
 }
 
 const withUnit = (text, { name }) => (name ? `${text}\u00a0${name}` : text);
@@ -57,8 +60,8 @@ function weightText(weight, unit = load.units.bulk) {
 }
 
 const kindOf = (box) => load.kinds[box.kind];
+const kindName = (box) => kindOf(box).description || kindOf(box).code || box.id;
 const nameOf = (box) => kindOf(box).description || box.id;
-const codeOf = (box) => (box.isPallet ? kindOf(box).code : kindOf(box).description && box.id);
 const customersText = (boxes) => distinct(boxes.map(({ customer }) => customer).filter(Boolean)).join("; ");
 const stopText = (stop) => (stop === null ? "No stop" : `Stop ${stop}`);
 const blocksText = (blocks) =>
