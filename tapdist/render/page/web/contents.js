@@ -4,12 +4,12 @@ const MOST_IDS = 4; // that are listed for a kind with no code
 
 const leftBoxes = load.left.flatMap(({ boxes }) => boxes);
 
-function kindCell(boxes, colour, isEachNamed) {
+function kindCell(boxes, colour, isEachNamed, stop) {
   const { code, description, size } = kindOf(boxes[0]);
   const listed = isEachNamed ? boxes : code ? [] : boxes.slice(0, MOST_IDS);
   const ids = listed.map(({ id }) => id).join(", ") + (listed.length && listed.length < boxes.length ? ", …" : "");
   const [name, ...more] = distinct([description, !isEachNamed && code, ids].filter(Boolean));
-  return [colour && swatch(colour), name, " ", element("small", dotted([...more, sizeText(size)]))];
+  return [colour && swatch(colour), name, " ", element("small", dotted([stop, ...more, sizeText(size)]))];
 }
 
 // With `paint` it is also the key to a picture, and so keeps the stops apart.
@@ -18,8 +18,7 @@ function contentsTable(boxes, { paint, isEachNamed = false } = {}) {
   const groups = groupsOf(boxes, ({ kind, stop }) => `${kind} ${hasStops && stop}`);
   if (hasStops) groups.sort(([a], [b]) => (a.stop ?? Infinity) - (b.stop ?? Infinity));
   const rows = groups.map((group) => [
-    kindCell(group, paint?.(group[0]), isEachNamed),
-    ...(hasStops ? [stopText(group[0].stop)] : []),
+    kindCell(group, paint?.(group[0]), isEachNamed, hasStops && stopText(group[0].stop)),
     `× ${group.length}`,
     weightText(weightOf(group)),
   ]);

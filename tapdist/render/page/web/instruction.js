@@ -29,17 +29,21 @@ function landmarkText(bay, { side, distance, beside, beneath }, name) {
   return distance ? `${away}${distance > 0 ? "from" : "over"} ${edge}` : `${bay.walled ? "against" : "at"} ${edge}`;
 }
 
+function whereText(bay, landmarks, name) {
+  const [one, other] = landmarks;
+  const corner = `the ${landmarks.map(({ side }) => sideName(bay, side)).join(" ")} corner`;
+  if (other && landmarks.every(isAtAnEdge)) return `in ${corner}`;
+  if (one.beneath && one.beneath === other?.beneath) return `flush with ${corner} of ${name(one.beneath)}`;
+  return landmarks.map((landmark) => landmarkText(bay, landmark, name)).join(" and ");
+}
+
 function placeText({ bay }, { supports, isSquare, landmarks }, isBrief = false) {
   // Only the first mention of a box gives its name, and none does where there are many.
   const named = new Set(supports.length > 2 ? supports : []);
   const name = (block) => mention(block, isBrief || named.has(block) || !named.add(block));
   const beneath = supports.length > MOST_MENTIONED ? countText(supports.length) : listText(supports.map(name));
   const on = supports.length ? `on top of ${beneath}` : `on the ${bay.noun === "pallet" ? "pallet" : "floor"}`;
-  const where =
-    landmarks.length === 2 && landmarks.every(isAtAnEdge)
-      ? `in the ${landmarks.map(({ side }) => sideName(bay, side)).join(" ")} corner`
-      : landmarks.map((landmark) => landmarkText(bay, landmark, name)).join(" and ");
-  return sentence(isSquare ? `squarely ${on}.` : `${on}, ${where}.`);
+  return sentence(isSquare ? `squarely ${on}.` : `${on}, ${whereText(bay, landmarks, name)}.`);
 }
 
 function turnElement({ turn, isTipped, size, notes = [] }) {

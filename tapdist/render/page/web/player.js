@@ -20,7 +20,7 @@ function openStages() {
   const container = Stage.open(viewOf("container"), pick);
   byId("container").hidden = !container;
   byId("pile").hidden = !(container && load.pile);
-  byId("conveyor").hidden = !load.conveyor;
+  byId("conveyor").hidden = !(load.conveyor?.seen > 1); // one alone is the step's own box
   return { container, pile: container && load.pile && Stage.open(viewOf("pile"), pick) };
 }
 
