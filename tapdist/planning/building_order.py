@@ -20,7 +20,7 @@ from tapdist.kernels.records import Array
 from tapdist.problem.checker import first_falls
 from tapdist.problem.checker.geometry import Cuboid, Ruler, grown
 from tapdist.problem.checker.replay import lengths
-from tapdist.problem.figures import Figures
+from tapdist.problem.figures import is_shipment
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import Plan, Step
 from tapdist.problem.stages import stages
@@ -115,10 +115,14 @@ class _Builder:
         return self._attempt(set(falls))
 
 
-def in_building_order(instance: Instance, plan: Plan) -> Plan:
+def is_built_by_hand(instance: Instance) -> bool:
     """A robot keeps the planner's order, as do a conveyor, a covered pile and the paper's piles."""
     is_for_a_robot = instance.is_for_a_robot or any(box.label for box in instance.boxes)
-    if is_for_a_robot or instance.hides_boxes or not Figures(instance, plan).is_shipment:
+    return is_shipment(instance) and not (is_for_a_robot or instance.hides_boxes)
+
+
+def in_building_order(instance: Instance, plan: Plan) -> Plan:
+    if not is_built_by_hand(instance):
         return plan
     *stacking, last = (_Builder(one, own.steps).steps() for one, own in stages(instance, plan))
     built = groupby(stacking[0] if stacking else (), _home)

@@ -16,7 +16,7 @@ from tapdist.errors import InputError
 from tapdist.kernels.decoding import to_plan
 from tapdist.kernels.encoding import Key, encode, take
 from tapdist.kernels.records import Problems
-from tapdist.planning.building_order import in_building_order
+from tapdist.planning.building_order import in_building_order, is_built_by_hand
 from tapdist.planning.cautions import cautions, cautions_of_via
 from tapdist.planning.cell.alike import real_steps, with_kinds
 from tapdist.planning.cell.directions import directed
@@ -44,6 +44,7 @@ _BATCH_BOXES = 1500  # boxes × beam planned together: more would only spill out
 _FINISH_SECONDS, _FINISH_SECONDS_A_BOX = 2e-4, 2.5e-5  # to write out and check a plan
 _STATICS_SECONDS_A_BOX = 1e-4  # and to check that it stands
 _ROBOT_SECONDS_A_BOX = 3e-4  # and to find its plates and poses
+_ORDERING_SECONDS_A_BOX = 1e-4  # and to put its steps in a person's order
 
 
 def _check_effort(beam: int | None, time: float | None, seed: int) -> None:
@@ -115,6 +116,7 @@ class Packer:
         if self._time is not None:
             each = _FINISH_SECONDS_A_BOX + _STATICS_SECONDS_A_BOX * instance.rules.should_stand
             each += _ROBOT_SECONDS_A_BOX * instance.is_for_a_robot
+            each += _ORDERING_SECONDS_A_BOX * is_built_by_hand(instance)
             return Deadline(started + self._time - _FINISH_SECONDS - each * boxes)
         if self._beam is None:
             return MoveCount()

@@ -51,6 +51,18 @@ class Contents:
         return None if self.centre is None else math.dist(self.centre[:-1], middle)
 
 
+def is_shipment(instance: Instance) -> bool:
+    """Whether it is a load to ship, and not one of the paper's bare piles."""
+    rules = instance.rules
+    return bool(
+        instance.unit
+        or instance.arrival
+        or any((rules.stable, rules.stands, rules.min_support, rules.tilt))
+        or any(kind.height or kind.cost or kind.door for kind in instance.containers)
+        or has_weights(instance)
+    )
+
+
 @dataclass(frozen=True)
 class Figures:
     """The figures of a legal plan. Each is worked out when it is first needed, and only once."""
@@ -61,15 +73,7 @@ class Figures:
 
     @cached_property
     def is_shipment(self) -> bool:
-        """Whether it is a load to ship, and not one of the paper's bare piles."""
-        instance, rules = self.instance, self.instance.rules
-        return bool(
-            instance.unit
-            or instance.arrival
-            or any((rules.stable, rules.stands, rules.min_support, rules.tilt))
-            or any(kind.height or kind.cost or kind.door for kind in instance.containers)
-            or has_weights(instance)
-        )
+        return is_shipment(self.instance)
 
     @property
     def weight_unit(self) -> str | None:

@@ -1,1 +1,1 @@
-"""Pictures and the interactive viewer."""
+"""What people look at: the page, the picture and their wording."""

@@ -11,8 +11,12 @@ from tapdist.render.wording import tilt_text
 SCORES = "ompactness 0.8000, pyramidality 1.0000, stability 1.0000, reward 0.9333"
 
 
+def in_kilograms(instance, plan):
+    return Figures(replace(instance, shown_in=("kg",)), plan)
+
+
 def test_a_real_load_reads_like_this():
-    assert describe(Figures(*loads.van(), "kg"), steps=True).splitlines() == [
+    assert describe(in_kilograms(*loads.van()), steps=True).splitlines() == [
         "2 of 2 boxes packed",
         "Container 0 (<Van>, 250 × 40 × 160 cm, with a door): 2 boxes",
         "  Fill 50.0%, height 100 of 160 cm, weight 40 kg",
@@ -55,7 +59,7 @@ def test_bare_piles_have_only_the_papers_scores():
 
 
 def test_many_loads_have_totals_and_means_but_none_of_lengths_in_different_units():
-    van, pallets = Figures(*loads.van(), "kg"), Figures(*loads.two_pallets(), "kg")
+    van, pallets = in_kilograms(*loads.van()), in_kilograms(*loads.two_pallets())
     assert describe_all([van] * 3).splitlines()[1:-1] == [
         "In all: 3 containers, weight 120 kg, cost 241.50",
         "Mean of a container: fill 50.0%, height 100 cm, weight 40 kg, "

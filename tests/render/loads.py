@@ -109,3 +109,32 @@ def hidden_pile(dims):
     """The same as `pile`, but A is not seen until B has gone."""
     instance, plan = pile(dims)
     return replace(instance, source=replace(instance.source, sight="top")), plan
+
+
+def groceries():
+    """Rice stands as it is written, and towels are tipped in both ways."""
+    boxes = tuple(
+        Box(id=f"{name[0]}#{number}", size=(400, 300, 200), weight=5, description=name)
+        for name in ("Rice", "Towels")
+        for number in (1, 2)
+    )
+    steps = (
+        Step(box="R#1", size=(400, 300, 200), position=(0, 500, 0)),
+        Step(box="R#2", size=(300, 400, 200), position=(450, 400, 0)),
+        Step(box="T#1", size=(400, 200, 300), position=(0, 600, 200)),
+        Step(box="T#2", size=(200, 300, 400), position=(1000, 0, 0)),
+    )
+    pallet = Container(floor=(1200, 800), height=1000, max_weight=100)
+    return Instance(unit="mm", boxes=boxes, containers=(pallet,)), Plan(steps=steps)
+
+
+def walled_in():
+    """The last box goes down a shaft between eight posts."""
+    steps = [
+        Step(box=f"post {x} {y}", size=(1, 1, 4), position=(x, y, 0))
+        for x, y in product(range(3), repeat=2)
+        if (x, y) != (1, 1)
+    ]
+    steps.append(Step(box="hidden", size=(1, 1, 1), position=(1, 1, 0)))
+    boxes = tuple(Box(id=step.box, size=step.size) for step in steps)
+    return Instance(boxes=boxes, containers=(Container(floor=(3, 3)),)), Plan(steps=tuple(steps))

@@ -139,7 +139,8 @@ def test_the_summary_the_workbook_and_the_page_give_the_load_on_each_axle(run, t
     assert [figures[key] for key in ("Loading metres", "Front axle (kg)")] == [2, 3000]
     assert figures["Gaps to block"] == "up to 0.4 m across it, at x = 0 to 2; 6 m behind it"
     run(f"{command} -o plan.html")
-    assert '"front axle":"3000 of 5000 kg"' in (tmp_path / "plan.html").read_text()
+    check = '"Front axle","figure":"3000 kg","limit":"at most 5000 kg of cargo","verdict":"ok"'
+    assert check in (tmp_path / "plan.html").read_text()
 
 
 def test_a_table_of_vehicles_has_their_doors_axles_and_balance(tmp_path):

@@ -1,7 +1,6 @@
 """Cartons onto pallets, and the pallets into a vehicle."""
 
 import csv
-import json
 from dataclasses import replace
 
 import pytest
@@ -44,7 +43,7 @@ def test_one_page_and_one_list_hold_both_stages(run, tmp_path):
     ]
     assert stages == ["pallets"] * 70 + ["vehicles"] * 4
     page = (tmp_path / "plan.html").read_text()
-    assert all(json.dumps(f"Load plan: {name}") in page for name in ("pallets", "vehicles"))
+    assert all(f'"title":"{name}"' in page for name in ("Pallet 1", "Pallet 4", "Container 0"))
 
 
 def test_a_pallet_is_built_no_higher_than_the_door_allows(pack):
