@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from browsing import DEADLINE, chromium
 
-import tapdist
 from tapdist.cli.main import main
+from tapdist.files.write import write_plans
 
 DESK = {"viewport": {"width": 900, "height": 700}}
 
@@ -40,7 +40,7 @@ def opened(browser, tmp_path):
     def open_page(load, at="", before="", device=DESK):
         file = load if isinstance(load, Path) else tmp_path / "plan.html"
         if file is not load:
-            tapdist.save(file, *load)
+            write_plans(file, [load[0]], [load[1]])
         requests, errors = set(), []
         with browser.new_context(offline=True, **device) as context:
             context.set_default_timeout(DEADLINE)

@@ -18,16 +18,27 @@ STOPS = (
 
 def test_each_figure_stands_against_its_limit_with_a_verdict(opened):
     with opened(loads.van()) as page:
-        assert texts(page, "#headline dd") == ["2 of 2", "1", "weight 40", "50.0%", "80.50"]
-        assert texts(page, "#checks .verdict") == []
-        assert texts(page, "#checks p") == []
-        assert texts(page, "#verdicts p") == []
+        assert texts(page, "#headline dd") == ["2 of 2", "1", "40", "50.0%", "80.50"]
+        assert texts(page, "#checks :is(strong, .verdict)") == [
+            *("Weight", "No limit", "Centre of gravity", "! Look", "Tilt", "No limit"),
+            *("Height", "✓ Within", "Gaps on the floor", "! Look"),
+        ]
+        # 30 with its middle at x = 50, and 10 at x = 150, in 250.
+        assert texts(page, "#checks p")[1] == (
+            "50 cm (20.0%) to the front, 50 cm up within 5% of the middle (CTU Code) "
+            "Mark the heavy side, or plan again with --balance 5%."
+        )
+        assert texts(page, "#verdicts p") == [
+            "Look before you sign: centre of gravity and gaps on the floor."
+        ]
 
 
 def test_what_was_already_there_is_grey_and_counts(opened):
     with opened(loads.two_pallets()) as page:
         assert texts(page, "#checks li:first-child p") == ["40 at most 40"]
-        assert texts(page, "#contents .name") == []
+        assert texts(page, "#contents .name") == [
+            *("Already there old · 600 × 800 × 400 mm", "tins 600 × 800 × 400 mm")
+        ]
         assert shown(page, "bay", old=ALREADY_THERE) == {"old"}
         page.select_option("#which", "Pallet 2")
         assert texts(page, "#contents .name") == ["eggs 600 × 800 × 400 mm"]
@@ -43,7 +54,7 @@ def test_it_repeats_every_warning_and_name_that_the_terminal_gave(opened, packed
     with opened(file) as page:
         assert [one.lower() for one in texts(page, "#warnings li")] == list(map(str.lower, given))
         assert len(given) >= 2
-        assert f"Container 0 ({texts(page, '#which option')[0]}, 1200" in out
+        assert f"Container 0 ({texts(page, '#which option')[0]}, euro-pallet, 1200" in out
 
 
 def test_a_stop_has_its_customer_and_contents_and_can_be_shown_alone(opened, packed, tmp_path):

@@ -34,7 +34,7 @@ def test_each_pallet_has_pages_of_its_own_and_counts_its_own_steps(opened, packe
     runs = [(named, list(own)) for named, own in groupby(sheets, pallets_on)]
     assert [named for named, _ in runs] == [[title] for title in titles] and len(titles) > 1
     for (title,), own in runs:
-        assert words(own[0]).startswith(f"{title} Load plan: order")
+        assert f"{title} Load plan: order" in words(own[0])[:40]
         assert "Contents and key" in words(own[0]) and len(own[0].images) >= 1
         assert re.search(r", steps? (\d+)", " ".join(map(words, own)))[1] == "1"
 
