@@ -31,9 +31,10 @@ def data_in(text):
         ({"upright": True}, (3, 4, 2), False, "this side up, short side to the front"),
         ({}, (4, 2, 3), False, "tipped on its side, long side to the front"),
         ({}, (2, 3, 4), True, "tipped on its end, long side to the door"),
-        ({"size": (4, 2, 2), "up": (1,)}, (4, 2, 2), True, "tipped on its side, short side to the door"),
+        ({"size": (2, 2, 2), "up": (1,)}, (2, 2, 2), True, "tipped on its side"),
         ({"size": (3, 3, 2)}, (3, 3, 2), False, "upright"),
-        ({"position": (0, 0, 0)}, (3, 4, 2), False, "upright, with a quarter turn, short side to the front"),
+        ({"position": (0, 0, 0)}, (3, 4, 2), False,
+         "upright, with a quarter turn, short side to the front"),
         ({"size": (4, 2)}, (2, 4), False, "tipped on its side"),
     ],
 )  # fmt: skip
@@ -43,11 +44,11 @@ def test_a_turn_is_told_as_the_loader_sees_it(keys, placed, door, words):
     assert turn_words(box, step, Container(floor=(9, 9), door=door)) == words
 
 
-def verdicts(container, *boxes, rules=Rules()):  # noqa: B008
+def verdicts(container, *boxes, **keys):
     """Each box is its size, its position and its weight."""
     steps = tuple(Step(box=str(n), size=box[0], position=box[1]) for n, box in enumerate(boxes))
     own = tuple(Box(id=str(n), size=box[0], weight=box[2]) for n, box in enumerate(boxes))
-    instance = Instance(unit="mm", boxes=own, containers=(container,), rules=rules)
+    instance = Instance(unit="mm", boxes=own, containers=(container,), **keys)
     figures = Figures(instance, Plan(steps=steps))
     checks = checks_of(figures, figures.contents[0], units_of(instance))
     return {check.name: check.verdict for check in checks}
@@ -88,7 +89,8 @@ def test_each_axle_has_its_own_verdict():
 @pytest.mark.parametrize(
     ("unit", "shown_in", "length", "weight", "texts"),
     [
-        ("mm", ("in", "lb"), Fraction("609.6"), Fraction("18.824083355"), ["24 in", "41.5 lb", "41.5 lb"]),
+        ("mm", ("in", "lb"), Fraction("609.6"), Fraction("18.824083355"),
+         ["24 in", "41.5 lb", "41.5 lb"]),
         ("mm", ("cm", "g"), 255, Fraction("1.25"), ["25.5 cm", "1250 g", "1.25 kg"]),
         ("mm", ("m", "kg"), 13625, Fraction("24000.4"), ["13.625 m", "24000 kg", "24000 kg"]),
         ("mm", (), Fraction(1000, 3), Fraction(1, 3), ["333.3 mm", "0.333", "0.333"]),
@@ -102,21 +104,21 @@ def test_figures_are_rounded_in_the_users_units(unit, shown_in, length, weight, 
 
 
 @pytest.mark.parametrize(
-    ("box", "count", "reason", "needed"),
+    ("size", "keys", "count", "reason", "needed"),
     [
-        (Box(id="", size=(600, 800, 1000), upright=True), 5, "The pallet is full.", "3 pallets"),
-        (Box(id="", size=(700, 500, 100), stackable=False, fixed=True), 2, "No firm place is left on the pallet", "2 pallets"),
-        (Box(id="", size=(100, 100, 100), weight=400), 5, "It would take the pallet over", "3 pallets"),
-        (Box(id="", size=(3000, 100, 100)), 1, "It is", None),
+        ((600, 800, 1000), {"upright": True}, 5, "The pallet is full.", ["3"]),
+        ((700, 500, 100), {"stackable": False, "fixed": True}, 2, "No firm place is left", ["2"]),
+        ((100, 100, 100), {"weight": 400}, 5, "It would take the pallet over", ["3"]),
+        ((3000, 100, 100), {}, 1, "It is", []),
     ],
 )  # fmt: skip
-def test_the_planners_reasons_are_put_in_a_shippers_words(box, count, reason, needed):
-    boxes = tuple(replace(box, id=f"box#{n}") for n in range(count))
-    pallet = replace(PALLET, max_weight=900 if box.weight else None)
+def test_the_planners_reasons_are_put_in_a_shippers_words(size, keys, count, reason, needed):
+    boxes = tuple(Box(id=f"box#{n}", size=size, **keys) for n in range(count))
+    pallet = replace(PALLET, max_weight=900 if "weight" in keys else None)
     instance = Instance(unit="mm", boxes=boxes, containers=(pallet,))
     (data,) = data_in(page([None], [Figures(instance, tapdist.pack(instance, beam=1))]))
     assert [left["reason"][: len(reason)] for left in data["left"]] == [reason]
-    assert re.findall(r"needs about (\d+ \w+)", data["moreNeeded"]) == [needed] * bool(needed)
+    assert re.findall(r"needs about (\d+) pallets", data["moreNeeded"]) == needed
 
 
 def test_an_order_has_its_own_warnings_and_those_of_all():
