@@ -13,10 +13,15 @@ from tapdist.problem.decimals import show, show_size
 from tapdist.problem.instance import Instance, Number
 from tapdist.problem.layout import in_mid_air
 from tapdist.problem.plan import Plan
-from tapdist.problem.units import millimetres_in
+from tapdist.problem.units import KILOGRAMS, convert, millimetres_in
 
 _TALLEST_MM = 2700  # the inside of a high-cube container or of a trailer
 _MOST_SLENDER = 4  # height over the floor's shorter side
+
+
+def _weight_text(instance: Instance, weight: Number) -> str:
+    unit = next((unit for unit in instance.shown_in if unit in KILOGRAMS), "")
+    return f"{float(convert(weight, 'kg', unit or 'kg')):,.10g} {unit}".rstrip()
 
 
 def _overweight(instance: Instance, plan: Plan) -> Iterator[str]:
@@ -29,7 +34,8 @@ def _overweight(instance: Instance, plan: Plan) -> Iterator[str]:
     if weight > payload:
         needed = math.ceil(weight / max(limit for limit, _ in limits))
         yield (
-            f"the order weighs {float(weight):,.10g} and the limit is {float(payload):,.10g}, "
+            f"the order weighs {_weight_text(instance, weight)} and the limit is "
+            f"{_weight_text(instance, payload)}, "
             f"so it needs at least {needed:,} pallets or containers. Ask for them with "
             '--count any, or with "count" in JSON.'
         )

@@ -20,18 +20,23 @@ class Kind(NamedTuple):
 
     code: str  # what their ids have before `#1` and `#2`, if they are numbered so
     description: str
-    sides: Vector
+    size: Vector  # as it is written, which says what is up
 
 
 def kind_of(box: Box) -> Kind:
     """A box in a pile is a kind by itself, since it is followed from there."""
     numbered = re.fullmatch(r"(.+)#\d+", box.id, re.DOTALL)
     code = box.id if box.position is not None else numbered[1] if numbered else ""
-    return Kind(code, box.description or "", tuple(sorted(box.size)))
+    return Kind(code, box.description or "", box.size)
 
 
 def is_pallet(container: Container, unit: str | None) -> bool:
-    """Whether its floor is that of a standard pallet."""
+    """By its name if that tells, and else by whether its floor is that of a standard pallet."""
+    name = (container.name or "").lower()
+    if container.door or re.search("carton|box|crate", name):
+        return False
+    if "pallet" in name and len(container.floor) == 2:
+        return True
     millimetres = millimetres_in(unit) or 0
     return tuple(sorted(round(side * millimetres) for side in container.floor)) in _PALLET_FLOORS
 

@@ -19,6 +19,13 @@ def test_an_order_over_the_payload_is_told_how_many_pallets_it_needs(caplog):
     assert "at least 3 pallets" in warning and "--count any" in warning
 
 
+def test_an_order_in_pounds_is_told_its_weight_in_them(caplog, tmp_path):
+    (order := tmp_path / "order.csv").write_text("Size (in),Weight (lb),Qty\n12x10x8,55,6\n")
+    (instance,) = tapdist.load(order, container="us-pallet:60in", max_weight="200lb")
+    tapdist.pack(instance, beam=1)
+    assert "the order weighs 330 lb and the limit is 200 lb," in caplog.text
+
+
 @pytest.mark.parametrize(("count", "unit"), [(60, "mm"), (90, None)])
 def test_a_tower_is_told_how_to_get_a_height(caplog, count, unit):
     [warning] = warnings(caplog, count, unit)

@@ -110,6 +110,29 @@ def test_an_order_in_pounds_is_shown_in_them_and_what_is_left_by_kind(opened, pa
         expect(page.locator("#instruction")).to_contain_text("24 × 20 × 15.5 in · 41.5 lb")
 
 
+def test_a_vehicle_tells_of_pallets_that_stay_and_of_weights_missing_on_those_that_go(
+    opened, packed, tmp_path
+):
+    (table := tmp_path / "load.csv").write_text(
+        "Stop,SKU,Size (mm),Weight (kg),Qty\n2,A,1200x800x500,20,1\n2,B,1200x800x400,,1\n"
+        "1,C,1200x800x200,20,1\n1,pole,1900x40x40,2,1\n"
+    )
+    options = "--via euro-pallet:1500 --container 1900x900x2000mm --upright"
+    with opened(packed(f"{table} {options}")) as page:
+        expect(page.locator("#about")).to_contain_text("1 pallet and 1 box")
+        assert texts(page, "#checks li:first-child :is(.verdict, em)") == [
+            *("! Look", "It leaves out 1 box with no weight.")
+        ]
+        assert texts(page, "#left-over h3") == [
+            "1 pallet stays behind: no place on the floor keeps every limit."
+        ]
+        marks = ["STAYS BEHIND" in row for row in texts(page, "#containers .name")]
+        assert marks == [False, True, False]
+        page.select_option("#which", "Pallet 2")
+        press(page, "Start this one")
+        assert texts(page, ".closing") == ["Start Pallet 2, which stays behind."]
+
+
 def test_every_box_that_stays_on_a_conveyor_is_named(opened):
     with opened(loads.conveyor()) as page:
         assert texts(page, "#left-over h2") == ["197 boxes left on the conveyor"]

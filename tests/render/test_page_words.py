@@ -32,6 +32,7 @@ def data_in(text):
         ({}, (4, 2, 3), False, "tipped on its side, long side to the front"),
         ({}, (2, 3, 4), True, "tipped on its end, long side to the door"),
         ({"size": (2, 2, 2), "up": (1,)}, (2, 2, 2), True, "tipped on its side"),
+        ({"size": (3, 2, 9)}, (9, 2, 3), False, "tipped on its side, long side to the front"),
         ({"size": (3, 3, 2)}, (3, 3, 2), False, "upright"),
         ({"position": (0, 0, 0)}, (3, 4, 2), False,
          "upright, with a quarter turn, short side to the front"),
@@ -121,11 +122,37 @@ def test_the_planners_reasons_are_put_in_a_shippers_words(size, keys, count, rea
     assert re.findall(r"needs about (\d+) pallets", data["moreNeeded"]) == needed
 
 
+def test_boxes_of_the_same_sides_each_keep_their_size_as_it_is_written():
+    sizes = {"flat": (600, 400, 200), "tall": (400, 200, 600)}
+    boxes = tuple(Box(id=name, size=size, upright=True) for name, size in sizes.items())
+    instance = Instance(unit="mm", boxes=boxes, containers=(PALLET,))
+    (data,) = data_in(page([None], [Figures(instance, tapdist.pack(instance, beam=1))]))
+    blocks = data["bays"][0]["blocks"]
+    assert {one["id"]: tuple(data["kinds"][one["kind"]]["size"]) for one in blocks} == sizes
+
+
+@pytest.mark.parametrize(
+    ("keys", "title", "has_walls"),
+    [
+        ({}, "Pallet 1", False),
+        ({"door": True}, "Container 0", True),
+        ({"name": "XL carton"}, "Container 0", False),
+        ({"floor": (1210, 810)}, "Container 0", False),
+        ({"floor": (1210, 810), "name": "Own pallet"}, "Pallet 1", False),
+    ],
+)
+def test_a_pallet_is_known_by_its_name_or_its_floor(keys, title, has_walls):
+    instance, plan = loads.groceries()
+    instance = replace(instance, containers=(replace(PALLET, **keys),))
+    (data,) = data_in(page([None], [Figures(instance, replace(plan, steps=plan.steps[:1]))]))
+    assert [(bay["title"], bay["hasWalls"]) for bay in data["bays"]] == [(title, has_walls)]
+
+
 def test_an_order_has_its_own_warnings_and_those_of_all():
-    said = ["Warning: a.csv: a guess", "Warning: 7: too high", "Warning: a.csv: a guess"]
-    orders = data_in(page(["7", "8"], [Figures(*loads.cubes(1, 1))] * 2, said))
+    said = ["Warning: a.csv: a guess", "Warning: 7: east: too high", "Warning: a.csv: a guess"]
+    orders = data_in(page(["7: east", "7"], [Figures(*loads.cubes(1, 1))] * 2, said))
     assert [order["warnings"] for order in orders] == [
-        *(["a.csv: a guess", "7: too high"], ["a.csv: a guess"])
+        *(["a.csv: a guess", "7: east: too high"], ["a.csv: a guess"])
     ]
 
 

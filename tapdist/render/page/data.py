@@ -7,19 +7,20 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
 from tapdist.problem.figures import Contents, Figures, totals
-from tapdist.problem.instance import Box, Instance, Vector
+from tapdist.problem.instance import Box, Instance
 from tapdist.problem.plan import SCORE_NAMES, Step
 from tapdist.render.conveyor import arrivals
 from tapdist.render.naming import Kind, is_pallet, kind_of, place_words
 from tapdist.render.page.checks import allowed_offsets, checks_of
 from tapdist.render.page.handling import facing_words, handling_notes, is_tipped, turn_words
-from tapdist.render.page.left_over import more_needed, plain_reason
+from tapdist.render.page.left_over import more_needed, pallets_reason, plain_reason
 from tapdist.render.page.units import units_of
-from tapdist.render.road_wording import loading_metres
+from tapdist.render.road_wording import is_enclosed, loading_metres
 from tapdist.render.scene import (
     ALREADY_THERE,
     UNSEEN,
@@ -87,7 +88,8 @@ class _Order:
             )
             for box in self._last.instance.placed
         }
-        self._kinds: dict[Kind, tuple[int, Vector]] = {}  # its number, and its size as written
+        self._kinds: dict[Kind, int] = {}
+        self._unpacked = {entry.box for entry in self._last.plan.unpacked}
         self._on_pallets: dict[str, list[Box]] = {name: [] for name in stages[0].pallet_ids}
         for step in stages[0].plan.steps if self._on_pallets else ():
             self._on_pallets[stages[0].pallet_ids[step.copy]].append(self._boxes[step.box])
@@ -114,8 +116,8 @@ class _Order:
             "moreNeeded": more_needed(self._last, _noun(self._last)),
         }
         kinds = [
-            {"code": kind.code, "description": kind.description, "size": triple(size, 1)}
-            for kind, (_, size) in self._kinds.items()
+            {"code": kind.code, "description": kind.description, "size": triple(kind.size, 1)}
+            for kind in self._kinds
         ]
         return data | {"kinds": kinds}
 
@@ -146,7 +148,7 @@ class _Order:
             named[_MOST_NAMED:] = ["and more"] * (len(named) > _MOST_NAMED)
             words = counted(len(held), "box", "boxes") + f": {'; '.join(named)}" * bool(named)
             kind = Kind(words, box.id, box.size)
-        number, _ = self._kinds.setdefault(kind, (len(self._kinds), box.size))
+        number = self._kinds.setdefault(kind, len(self._kinds))
         known = {"id": box.id, "kind": number, "weight": float(box.weight), "stop": box.stop}
         extra = {"customer": box.customer, "isPallet": bool(held)}
         return known | {key: value for key, value in extra.items() if value}
@@ -206,8 +208,13 @@ class _Order:
             "allowed": allowed_offsets(contents),
             "axles": [float(axle.at) for axle in container.axles or ()],
         }
+        pallets = (self._on_pallets.get(block.id, ()) for block in bay.blocks if block.weight)
+        unweighed = sum(not box.weight for boxes in pallets for box in boxes)
+        contents = replace(contents, unweighed=contents.unweighed + unweighed)
         return {
             "about": list(filter(None, about)),
+            "hasWalls": is_enclosed(figures, container),
+            "staysBehind": bool(figures.pallet_ids) and bay.title in self._unpacked,
             "checks": [check._asdict() for check in checks_of(figures, contents, self._units)],
             "balance": balance if contents.weight else None,
         }
@@ -220,12 +227,19 @@ class _Order:
 
     def _left(self) -> list[Json]:
         """Each reason, with its boxes. Those of a pallet that stays behind are listed for it."""
-        by_reason: dict[str, list[Json]] = {}
-        for entry in self._last.plan.unpacked:
-            by_reason.setdefault(entry.reason, []).extend(
-                map(self._box, self._unpalleted(entry.box))
+        last = self._last
+        by_reason: dict[tuple[str, bool], list[str]] = {}
+        for entry in last.plan.unpacked:
+            by_reason.setdefault((entry.reason, entry.box in self._on_pallets), []).append(
+                entry.box
             )
         plain: dict[str, list[Json]] = {}
-        for reason, boxes in by_reason.items():
-            plain.setdefault(plain_reason(reason, self._last, _noun(self._last)), []).extend(boxes)
+        for (reason, are_pallets), names in by_reason.items():
+            words = (
+                pallets_reason(reason, len(names), last)
+                if are_pallets
+                else plain_reason(reason, last, _noun(last))
+            )
+            boxes = (box for name in names for box in self._unpalleted(name))
+            plain.setdefault(words, []).extend(map(self._box, boxes))
         return [{"reason": reason, "boxes": boxes} for reason, boxes in plain.items()]

@@ -6,6 +6,7 @@ import base64
 import hashlib
 import html
 import json
+import re
 from collections.abc import Sequence
 from importlib.resources import files
 from string import Template
@@ -48,7 +49,9 @@ def _warnings_of_each(names: Sequence[str | None], warnings: Sequence[str]) -> l
     own: dict[str | None, list[str]] = {name: [] for name in names}
     common: list[str] = []
     for warning in dict.fromkeys(one.removeprefix("Warning: ") for one in warnings):
-        own.get(warning.partition(": ")[0], common).append(warning)
+        starts = (warning[: colon.start()] for colon in re.finditer(": ", warning))
+        lists = [own[start] for start in starts if start in own]
+        (lists[-1] if lists else common).append(warning)
     return [common + own[name] for name in names]
 
 

@@ -13,8 +13,8 @@ def is_tipped(box: Box, step: Step) -> bool:
 
 def _way_up(box: Box, step: Step) -> str:
     if is_tipped(box, step):
-        *base, _ = box.size
-        on_its_end = len(set(base)) > 1 and step.size[-1] == max(base)
+        *base, height = step.size
+        on_its_end = len(base) > 1 and height > max(base)
         return f"tipped on its {'end' if on_its_end else 'side'}"
     upright = "this side up" if box.up_axes == (len(box.size) - 1,) else "upright"
     is_swung = box.position is not None and step.size != box.size

@@ -9,7 +9,8 @@ from tapdist.render.wording import counted
 
 # How the planner's reasons begin when a box could go in, if there were more containers.
 _NO_PLACE = "no place was found for it that keeps every limit"
-_WANT_OF_ROOM = (_NO_PLACE, "it would take the container over", "it must stand on the floor")
+_NO_FLOOR = "it must stand on the floor"
+_WANT_OF_ROOM = (_NO_PLACE, _NO_FLOOR, "it would take the container over")
 _FULL = 0.5  # the least fill at which people would call it that
 
 
@@ -27,6 +28,14 @@ def plain_reason(reason: str, figures: Figures, noun: str) -> str:
         reason += f": no place keeps every limit{rule}" * bool(rule)
     reason = reason.replace("the container", f"the {noun}")
     return f"{reason[:1].upper()}{reason[1:]}."
+
+
+def pallets_reason(reason: str, count: int, figures: Figures) -> str:
+    """For finished pallets that no vehicle takes."""
+    staying = counted(count, "pallet stays", "pallets stay")
+    if reason.startswith((_NO_PLACE, _NO_FLOOR)):
+        return f"{staying} behind: no place on the floor keeps every limit."
+    return f"{staying} behind. {plain_reason(reason, figures, 'container')}"
 
 
 def more_needed(figures: Figures, noun: str) -> str:

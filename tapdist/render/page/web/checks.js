@@ -74,8 +74,8 @@ function headlineElement() {
   return element("dl", entries, "headline");
 }
 
-function aboutBay({ about, blocks }) {
+function aboutBay({ about, blocks, staysBehind }) {
   const stops = stopsOf(blocks);
   const whom = stops.length === 1 && dotted([stops[0] !== null && stopText(stops[0]), customersText(blocks)]);
-  return dotted([blocksText(blocks), whom, ...about]);
+  return dotted([staysBehind && "STAYS BEHIND", blocksText(blocks), whom, ...about]);
 }

@@ -25,8 +25,8 @@ function landmarkText(bay, { side, distance, beside, beneath }, name) {
     const along = isEntered(bay) ? { far: "on the door side of", near: "beyond" } : { far: "in front of", near: "behind" };
     return `${away}${{ left: "to the right of", right: "to the left of", ...along }[side]} ${name(beside)}`;
   }
-  const edge = `the ${sideName(bay, side)} ${bay.walled ? "wall" : "edge"}`;
-  return distance ? `${away}${distance > 0 ? "from" : "over"} ${edge}` : `${bay.walled ? "against" : "at"} ${edge}`;
+  const edge = `the ${sideName(bay, side)} ${bay.hasWalls ? "wall" : "edge"}`;
+  return distance ? `${away}${distance > 0 ? "from" : "over"} ${edge}` : `${bay.hasWalls ? "against" : "at"} ${edge}`;
 }
 
 function whereText(bay, landmarks, name) {

@@ -34,7 +34,8 @@ function showPile(number) {
 function showWords(step, placing) {
   const { block, bay, number } = step;
   const isAnother = load.bays.length > 1 && bay !== steps[number - 2]?.bay;
-  const change = isAnother && element("strong", `${block.own === 1 ? "Start" : "Go to"} ${bay.title}.`, "closing");
+  const title = bay.title + (bay.staysBehind ? ", which stays behind" : "");
+  const change = isAnother && element("strong", `${block.own === 1 ? "Start" : "Go to"} ${title}.`, "closing");
   fill("instruction", [
     (block.closes || change) && element("p", [closingElement(block), change]),
     element("h2", nameOf(block)),

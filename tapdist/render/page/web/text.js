@@ -64,7 +64,9 @@ const kindName = (box) => kindOf(box).description || kindOf(box).code || box.id;
 const nameOf = (box) => kindOf(box).description || box.id;
 const customersText = (boxes) => distinct(boxes.map(({ customer }) => customer).filter(Boolean)).join("; ");
 const stopText = (stop) => (stop === null ? "No stop" : `Stop ${stop}`);
-const blocksText = (blocks) =>
-  blocks.length && blocks.every(({ isPallet }) => isPallet)
-    ? countText(blocks.length, "pallet", "pallets")
-    : countText(blocks.length);
+
+function blocksText(blocks) {
+  const pallets = blocks.filter(({ isPallet }) => isPallet).length;
+  const loose = blocks.length - pallets;
+  return listText([pallets && countText(pallets, "pallet", "pallets"), (loose || !pallets) && countText(loose)].filter(Boolean));
+}
