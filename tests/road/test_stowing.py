@@ -154,3 +154,17 @@ def test_any_mix_of_limits_gives_a_legal_plan_with_most_boxes_in_it():
     loads = [any_road_load(seed) for seed in range(40)]
     plans = [tapdist.pack(one, beam=2) for one in loads]  # which checks each
     assert sum(len(plan.steps) for plan in plans) > 0.7 * sum(len(one.boxes) for one in loads)
+
+
+def test_a_row_of_braced_boxes_is_not_turned_so_that_one_comes_loose():
+    kinds = [((500, 450, 320), 4, {"upright": True}), ((350, 450, 130), 6, {})]
+    kinds += [((550, 300, 340), 2, {"floor_only": True})]
+    boxes = tuple(
+        Box(id=f"{size} {n}", size=size, **keys)
+        for size, count, keys in kinds
+        for n in range(count)
+    )
+    container = Container(floor=(1200, 1200), count=2, door=True)
+    rules = tapdist.Rules(stable=True, braced=True)
+    order = tapdist.Instance(unit="mm", boxes=boxes, containers=(container,), rules=rules)
+    assert not tapdist.pack(order, beam=1).unpacked  # which checks it

@@ -52,7 +52,8 @@ class FloorPlan:
         self, problems: Problems, slot: int, turns: Array, stacks: Sequence[Array], has_more: bool
     ) -> None:
         self._stacks, self._slot, self._kinds = stacks, problems.slots[0, slot], problems.kinds[0]
-        self._number, self._images = slot, [shapes_of(one, self._slot, turns) for one in stacks]
+        self._number, is_braced = slot, bool(problems.settings["braced"][0])
+        self._images = [shapes_of(one, self._slot, turns, is_braced) for one in stacks]
         self._is_weighed = bool(self._kinds["weight"].any())
         shapes = [self._shape(image) for images in self._images for image in images]
         scratch = np.zeros((2, 2, 2 * len(stacks) + 2), np.int64)

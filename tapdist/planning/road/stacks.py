@@ -75,7 +75,7 @@ def _sizes(stack: Array) -> set[tuple[int, ...]]:
     return set(zip(stack["kind"].tolist(), *(side.tolist() for side in sides), strict=True))
 
 
-def shapes_of(stack: Array, slot: Array, turns: Array) -> list[Array]:
+def shapes_of(stack: Array, slot: Array, turns: Array, is_braced: bool) -> list[Array]:
     """The ways in which a stack can stand in a slot that takes those TURNs, each with its corner
     at 0. The first is as it stands now, if it can."""
     stack, turns = stack.copy(), turns[np.isin(turns["kind"], stack["kind"])]
@@ -87,7 +87,9 @@ def shapes_of(stack: Array, slot: Array, turns: Array) -> list[Array]:
     else:
         # With two boxes at one height, a turn could put the later one behind the earlier.
         is_column = len(np.unique(stack["z"])) == len(stack)
-        images += [_turned(stack)] * is_column
+        # A block that is turned across would count as braced if any one of its rows were.
+        may_come_loose = is_braced and bool((stack["along"][stack["z"] == 0] > 1).any())
+        images += [_turned(stack)] * (is_column and not may_come_loose)
         images += list(map(_mirrored, images))
     allowed, found = set(turns[["kind", *_SIDES, "height"]].tolist()), dict[bytes, Array]()
     for image in images:
