@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from tapdist.errors import InputError
-from tapdist.files.amounts import parse_weight
+from tapdist.files.amounts import parse_amount, parse_weight
 from tapdist.files.containers import parse_container
 from tapdist.files.load import load, with_options
 from tapdist.problem.instance import Box, Container, Instance, Rules
-from tapdist.problem.units import unit_named
+from tapdist.problem.units import KILOGRAMS
 
 
 def _by_size(text: str, weight: str | None, options: dict[str, Any]) -> Instance:
@@ -25,8 +25,8 @@ def _by_size(text: str, weight: str | None, options: dict[str, Any]) -> Instance
     box = Box(id="carton", size=(*shape.floor, shape.height), weight=kilograms)
     containers = (Container(floor=shape.floor),)
     bare = Instance(boxes=(box,), containers=containers, unit=unit, rules=Rules(stable=True))
-    weight_unit = unit_named((weight or "").lstrip("0123456789., ")) or "kg"
-    shown_in = tuple(filter(None, (unit, weight_unit)))
+    weight_unit = weight and parse_amount("--weight", weight, KILOGRAMS, "900kg")[1]
+    shown_in = tuple(filter(None, (unit, weight_unit or "kg")))
     return with_options(replace(bare, shown_in=shown_in), **options)
 
 

@@ -12,7 +12,7 @@ from tapdist.problem.decimals import show, show_position, show_size
 from tapdist.problem.figures import Contents, Figures, least_tilt, totals
 from tapdist.problem.instance import Instance
 from tapdist.problem.plan import SCORE_NAMES, Plan
-from tapdist.render.naming import place_words
+from tapdist.render.naming import numbered_title
 from tapdist.render.road_wording import loading_metres, road_facts
 from tapdist.render.wording import (
     cell_words,
@@ -114,7 +114,7 @@ def _shortened(lines: list[str], whole: bool) -> list[str]:
 
 def _names(figures: Figures, index: int, copy: int, title: str) -> list[str]:
     """First as the plan's file numbers it, and then whatever else it is called."""
-    numbered = f"Container {place_words(figures.instance, index, copy)}"
+    numbered = numbered_title(figures.instance, index, copy)
     names = [
         None if figures.pallet_ids else numbered,
         title,

@@ -13,14 +13,14 @@ from tapdist.problem.decimals import show, show_size
 from tapdist.problem.instance import Instance, Number
 from tapdist.problem.layout import in_mid_air
 from tapdist.problem.plan import Plan
-from tapdist.problem.units import KILOGRAMS, convert, millimetres_in
+from tapdist.problem.units import KILOGRAMS, convert, first_among, millimetres_in
 
 _TALLEST_MM = 2700  # the inside of a high-cube container or of a trailer
 _MOST_SLENDER = 4  # height over the floor's shorter side
 
 
 def _weight_text(instance: Instance, weight: Number) -> str:
-    unit = next((unit for unit in instance.shown_in if unit in KILOGRAMS), "")
+    unit = first_among(instance.shown_in, KILOGRAMS)
     return f"{float(convert(weight, 'kg', unit or 'kg')):,.10g} {unit}".rstrip()
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable
 from fractions import Fraction
 from functools import lru_cache
 
@@ -43,6 +44,11 @@ _UNITS = {word: unit for unit, rest in _OTHER_SPELLINGS.items() for word in (uni
 def unit_named(word: str) -> str | None:
     """The usual symbol of a unit, or None if `word` is not one."""
     return _UNITS.get(word.strip(" .()[]").lower())
+
+
+def first_among(units: Iterable[str], known: Container[str]) -> str:
+    """Such as the unit of weight in a load's `shown_in`, or "" if it has none."""
+    return next((unit for unit in units if unit in known), "")
 
 
 def millimetres_in(unit: str | None) -> float | None:

@@ -26,9 +26,7 @@ def arrivals(instance: Instance, plan: Plan, arrival: Arrival) -> list[Block]:
     colours = box_colours(instance)
     steps = {step.box: number for number, step in enumerate(plan.steps, 1)}
     return [
-        Block(
-            triple(box.size, 1), (0, 0, 0), colours[box.id], box.id, steps.get(box.id), 0, box.stop
-        )
+        Block(triple(box.size, 1), (0, 0, 0), colours[box.id], box.id, steps.get(box.id))
         for box in instance.boxes[: len(steps) + arrival.seen]
     ]
 

@@ -41,9 +41,9 @@ def is_pallet(container: Container, unit: str | None) -> bool:
     return tuple(sorted(round(side * millimetres) for side in container.floor)) in _PALLET_FLOORS
 
 
-def place_words(instance: Instance, index: int, copy: int) -> str:
+def numbered_title(instance: Instance, index: int, copy: int) -> str:
     """As a plan's file numbers it."""
-    return str(index) if instance.containers[index].count == 1 else f"{index}, copy {copy}"
+    return f"Container {index}" + f", copy {copy}" * (instance.containers[index].count != 1)
 
 
 def container_titles(
@@ -57,6 +57,6 @@ def container_titles(
             return pallet_ids[copy]
         if is_pallet(instance.containers[index], instance.unit):
             return f"Pallet {next(numbers)}"
-        return f"Container {place_words(instance, index, copy)}"
+        return numbered_title(instance, index, copy)
 
     return {place: title(*place) for place in sorted(places)}

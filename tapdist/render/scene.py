@@ -39,8 +39,6 @@ class Block:
     colour: str
     id: str = ""
     step: int | None = None
-    weight: float = 0.0
-    stop: int | None = None
 
 
 @dataclass(slots=True)
@@ -84,7 +82,6 @@ def pile_bay(instance: Instance, plan: Plan) -> Bay | None:
             colours[box.id],
             box.id,
             steps.get(box.id),
-            stop=box.stop,
         )
         for box, (x, y, z) in piled
     ]
@@ -124,16 +121,12 @@ def container_bays(instance: Instance, plan: Plan, pallet_ids: Sequence[str] = (
     bays = {key: _empty_bay(instance, instance.containers[key[0]], titles[key]) for key in titles}
     for placed in instance.placed:
         size, position = triple(placed.size, 1), triple(placed.position, 0)
-        block = Block(
-            size, position, ALREADY_THERE, placed.id, None, float(placed.weight), placed.stop
-        )
+        block = Block(size, position, ALREADY_THERE, placed.id)
         bays[placed.container, placed.copy].blocks.append(block)
     colours = box_colours(instance)
-    boxes = {box.id: box for box in instance.boxes}
     for number, step in enumerate(plan.steps, 1):
         size, position = triple(step.size, 1), triple(step.position, 0)
-        box = boxes[step.box]
-        block = Block(size, position, colours[box.id], box.id, number, float(box.weight), box.stop)
+        block = Block(size, position, colours[step.box], step.box, number)
         bays[step.container, step.copy].blocks.append(block)
     for (index, _), bay in bays.items():
         if instance.containers[index].door:

@@ -12,7 +12,7 @@ import numpy as np
 from tapdist.errors import InputError
 from tapdist.problem.instance import Instance, Vector
 from tapdist.problem.plan import Plan, Step
-from tapdist.problem.units import MILLIMETRES, convert, unit_named
+from tapdist.problem.units import millimetres_in
 from tapdist.simulation.world import Array, Solids, World
 
 # A build has gone wrong beyond these, in metres and degrees.
@@ -54,12 +54,11 @@ class Build:
 
 def metres_in(instance: Instance) -> float:
     """The length of the instance's unit."""
-    unit = unit_named(instance.unit or "")
     if instance.dims != 3:
         raise InputError("only 3D loads can be simulated")
-    if unit is None or unit not in MILLIMETRES:
+    if not (millimetres := millimetres_in(instance.unit)):
         raise InputError("physics needs real lengths: add --unit mm (or cm, m, in)")
-    return float(convert(1, unit, "m"))
+    return millimetres / 1000
 
 
 class _Cell:

@@ -15,7 +15,7 @@ from tapdist.problem.figures import Contents, Figures, totals
 from tapdist.problem.instance import Box, Instance
 from tapdist.problem.plan import SCORE_NAMES, Step
 from tapdist.render.conveyor import arrivals
-from tapdist.render.naming import Kind, is_pallet, kind_of, place_words
+from tapdist.render.naming import Kind, is_pallet, kind_of, numbered_title
 from tapdist.render.page.checks import allowed_offsets, checks_of
 from tapdist.render.page.handling import facing_words, handling_notes, is_tipped, turn_words
 from tapdist.render.page.left_over import more_needed, pallets_reason, plain_reason
@@ -189,9 +189,15 @@ class _Order:
             found.append(self._bay(bay) | {"blocks": blocks} | empty | figured)
         return found
 
+    def _unweighed_on_pallets(self, bay: Bay) -> int:
+        """A vehicle's own figures miss these, since to it a pallet with any weight is weighed."""
+        pallets = [block.id for block in bay.blocks if block.id in self._on_pallets]
+        weighed = [self._on_pallets[name] for name in pallets if self._boxes[name].weight]
+        return sum(not box.weight for boxes in weighed for box in boxes)
+
     def _figures(self, figures: Figures, bay: Bay, contents: Contents) -> Json:
         container, length, road = contents.container, self._units.length, contents.road
-        numbered = f"Container {place_words(figures.instance, contents.index, contents.copy)}"
+        numbered = numbered_title(figures.instance, contents.index, contents.copy)
         metres = road and container.door and loading_metres(figures, road)
         about = [
             None if figures.pallet_ids or numbered == bay.title else numbered,
@@ -208,9 +214,7 @@ class _Order:
             "allowed": allowed_offsets(contents),
             "axles": [float(axle.at) for axle in container.axles or ()],
         }
-        pallets = (self._on_pallets.get(block.id, ()) for block in bay.blocks if block.weight)
-        unweighed = sum(not box.weight for boxes in pallets for box in boxes)
-        contents = replace(contents, unweighed=contents.unweighed + unweighed)
+        contents = replace(contents, unweighed=contents.unweighed + self._unweighed_on_pallets(bay))
         return {
             "about": list(filter(None, about)),
             "hasWalls": is_enclosed(figures, container),

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from tapdist.problem.instance import Instance, Number
-from tapdist.problem.units import KILOGRAMS, MILLIMETRES, millimetres_in
+from tapdist.problem.units import KILOGRAMS, MILLIMETRES, first_among, millimetres_in
 from tapdist.render.wording import with_unit
 
 _OF_MANY = {"g": "kg", "oz": "lb"}  # nobody weighs a pallet in grams
@@ -42,10 +42,7 @@ class Units(NamedTuple):
 
 
 def units_of(instance: Instance) -> Units:
-    length, weight = (
-        next((unit for unit in instance.shown_in if unit in known), "")
-        for known in (MILLIMETRES, KILOGRAMS)
-    )
+    length, weight = (first_among(instance.shown_in, known) for known in (MILLIMETRES, KILOGRAMS))
     scale = (millimetres_in(instance.unit) or 1) / (millimetres_in(length or instance.unit) or 1)
     length = length or instance.unit or ""
     one, many = (
