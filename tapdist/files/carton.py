@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from tapdist.errors import InputError
-from tapdist.files.amounts import parse_amount, parse_weight
+from tapdist.files.amounts import parse_amount
 from tapdist.files.containers import parse_container
 from tapdist.files.load import load, with_options
 from tapdist.problem.instance import Box, Container, Instance, Rules
-from tapdist.problem.units import KILOGRAMS
+from tapdist.problem.units import KILOGRAMS, convert
 
 
 def _by_size(text: str, weight: str | None, options: dict[str, Any]) -> Instance:
@@ -21,12 +21,15 @@ def _by_size(text: str, weight: str | None, options: dict[str, Any]) -> Instance
         raise InputError(f"the carton {text}: give its three sides, such as 400x300x200mm")
     if not options.get("container") and not options.get("containers"):
         raise InputError("say what to fill, as in --container euro-pallet:1500")
-    kilograms = 0 if weight is None else parse_weight("--weight", weight, None)
+    amount, weight_unit = (
+        (0, None) if weight is None else parse_amount("--weight", weight, KILOGRAMS, "900kg")
+    )
+    weight_unit = weight_unit or "kg"
+    kilograms = convert(amount, weight_unit, "kg")
     box = Box(id="carton", size=(*shape.floor, shape.height), weight=kilograms)
     containers = (Container(floor=shape.floor),)
     bare = Instance(boxes=(box,), containers=containers, unit=unit, rules=Rules(stable=True))
-    weight_unit = weight and parse_amount("--weight", weight, KILOGRAMS, "900kg")[1]
-    shown_in = tuple(filter(None, (unit, weight_unit or "kg")))
+    shown_in = tuple(filter(None, (unit, weight_unit)))
     return with_options(replace(bare, shown_in=shown_in), **options)
 
 

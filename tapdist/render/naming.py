@@ -43,7 +43,8 @@ def is_pallet(container: Container, unit: str | None) -> bool:
 
 def numbered_title(instance: Instance, index: int, copy: int) -> str:
     """As a plan's file numbers it."""
-    return f"Container {index}" + f", copy {copy}" * (instance.containers[index].count != 1)
+    title = f"Container {index}"
+    return title if instance.containers[index].count == 1 else f"{title}, copy {copy}"
 
 
 def container_titles(
