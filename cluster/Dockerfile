@@ -24,7 +24,10 @@ WORKDIR /data
 # A Ray head asks cloud metadata servers where it is, unless it finds this file.
 RUN echo '{}' > /home/tapdist/ray_bootstrap_config.yaml
 # Ray's launcher reads HOME from the image's environment, and would otherwise assume /root.
+# GKE mounts the GPU's driver under /usr/local/nvidia, and does not tell the loader.
 ENV HOME=/home/tapdist \
+    LD_LIBRARY_PATH=/usr/local/nvidia/lib64 \
+    PATH=$PATH:/usr/local/nvidia/bin \
     TAPDIST_HOME=/data \
     NUMBA_CACHE_DIR=/var/cache/tapdist \
     OMP_NUM_THREADS=1 \

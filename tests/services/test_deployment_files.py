@@ -101,3 +101,9 @@ def test_the_image_sets_the_home_that_rays_launcher_copies_its_files_to():
     settings = shlex.split(DOCKERFILE.partition("\nENV ")[2].partition("\n#")[0])
     (home,) = (one.removeprefix("HOME=") for one in settings if one.startswith("HOME="))
     assert f"> {home}/ray_bootstrap_config.yaml" in DOCKERFILE
+
+
+def test_the_image_finds_the_driver_where_gke_mounts_it():
+    settings = shlex.split(DOCKERFILE.partition("\nENV ")[2].partition("\n#")[0])
+    assert "LD_LIBRARY_PATH=/usr/local/nvidia/lib64" in settings
+    assert "PATH=$PATH:/usr/local/nvidia/bin" in settings
