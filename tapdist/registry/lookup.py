@@ -104,7 +104,9 @@ def find_version(client: MlflowClient, uri: str) -> ModelVersion:
 
 def download(client: MlflowClient, version: ModelVersion) -> Path:
     """The version's model folder, copied under the home."""
-    return _download_pyfunc(client, str(version.source))
+    # Not its `source`, which for a copy names another version, and one that may be gone.
+    stored_at = client.get_model_version_download_uri(version.name, version.version)
+    return _download_pyfunc(client, stored_at)
 
 
 def _download_pyfunc(client: MlflowClient, source: str) -> Path:

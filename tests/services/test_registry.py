@@ -1,6 +1,7 @@
 """The registry, on a real MLflow."""
 
 import json
+import os
 import uuid
 from dataclasses import replace
 
@@ -15,7 +16,7 @@ from tapdist.files.documents import instance_from_json, plan_from_json
 from tapdist.policies.model import Model
 from tapdist.problem.checker import check
 from tapdist.registry.comparison import compare, paired_test
-from tapdist.registry.lookup import fetch
+from tapdist.registry.lookup import fetch, uri_of
 from tapdist.registry.promotion import register
 from tapdist.registry.uris import resolve_model
 from tapdist.services.cluster import status
@@ -103,6 +104,27 @@ def test_an_easier_problem_does_not_win_the_alias(trained, shelf):
 def test_each_held_out_load_of_the_users_counts_once(trained, tmp_path):
     (tmp_path / "piles.jsonl").write_text(f"{json.dumps(PILE)}\n" * 16)
     assert compare(trained, untrained(data=str(tmp_path / "piles.jsonl"))).piles == 2
+
+
+@pytest.mark.parametrize("how", ["a copy", "a copy of a copy", "a copy of what is gone", "a run"])
+def test_a_version_that_mlflow_made_loads_and_leaves_no_file(shelf, how, tmp_path, monkeypatch):
+    client, uri = shelf.client, shelf.add(untrained(seed=5))
+    (tmp_path / "here").mkdir()
+    monkeypatch.chdir(tmp_path / "here")
+    name = f"{shelf.name}-live"
+    if how == "a run":
+        path = client.get_model_version(shelf.name, "1").source.partition("/artifacts/")[2]
+        client.create_registered_model(name)
+        client.create_model_version(name, f"runs:/{shelf.run_id}/{path}", shelf.run_id)
+    else:
+        if how == "a copy of a copy":
+            uri = uri_of(client.copy_model_version(uri, f"{shelf.name}-staging"))
+        client.copy_model_version(uri, name)
+    if how == "a copy of what is gone":
+        client.delete_registered_model(shelf.name)
+    assert not os.listdir()
+    assert Model.load(fetch(f"models:/{name}/1")).recipe.seed == 5
+    assert not os.listdir()
 
 
 def test_registering_again_makes_no_second_version(trained, shelf):
