@@ -18,11 +18,11 @@ os.environ["PYTHONPATH"] = os.pathsep.join(
 SERVICE_VARIABLES = ("RAY_ADDRESS", "TAPDIST_REDIS_URL", "MLFLOW_TRACKING_URI")
 # Tests in these start services or a browser. So does any test that asks for the shared cluster.
 SLOW_FILES = ("test_cluster", "test_faults", "test_hosts", "test_reproduce", "test_serving")
-SLOW_FILES += ("test_overview", "test_player", "test_paper")
+SLOW_FILES += ("test_host_faults", "test_overview", "test_player", "test_paper")
 # These load Ray Tune, MLflow's server or Matplotlib, which takes longer than their tests.
 SLOW_FILES += ("test_sweep_space", "test_deployment_files", "test_figure")
 # These take longest. Started last, one would keep its worker busy long after the other is done.
-FIRST_GROUPS = ("test_faults", "shared_cluster", "test_hosts", "test_bounds")
+FIRST_GROUPS = ("test_faults", "shared_cluster", "test_host_faults", "test_hosts", "test_bounds")
 
 
 @pytest.hookimpl(tryfirst=True)  # before xdist reads the groups

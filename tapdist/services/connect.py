@@ -55,7 +55,7 @@ def _log_notice(data: dict[str, Any], ignore_prefix: bool) -> None:
 
 def redis_client(endpoints: Endpoints) -> Redis:
     """A client that reconnects by itself, and raises RedisError while the server is down."""
-    from redis import Redis
+    from redis import ConnectionError, Redis
     from redis.backoff import NoBackoff
     from redis.retry import Retry
 
@@ -64,7 +64,8 @@ def redis_client(endpoints: Endpoints) -> Redis:
         socket_timeout=REDIS_SECONDS,
         socket_connect_timeout=REDIS_SECONDS,
         socket_read_size=_READ_BYTES,
-        retry=Retry(NoBackoff(), 1),  # once, for a connection from before a restart
+        # Once, for a connection from before a restart. After a timeout it would only wait again.
+        retry=Retry(NoBackoff(), 1, supported_errors=(ConnectionError,)),
     )
 
 

@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 TAPDIST = (sys.executable, "-m", "tapdist")
+HEAD, WORKER = "10.77.0.1", "10.77.0.2"
 
 
 def wait_for(condition, what, seconds=300):
@@ -56,6 +57,14 @@ class Host:
         """All that run in this namespace, and so all that were started through it."""
         pids = subprocess.check_output(["ip", "netns", "pids", self.name], text=True).split()
         return [process for process in psutil.process_iter() if str(process.pid) in pids]
+
+    def named(self, starts):
+        """Ray names a worker's process after what it runs."""
+        found = []
+        for process in self.processes():
+            with suppress(psutil.NoSuchProcess):
+                found += [process] * process.name().startswith(starts)
+        return found
 
     def listeners(self):
         """The local address of each listening socket."""

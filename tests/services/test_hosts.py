@@ -8,10 +8,9 @@ from contextlib import suppress
 
 import psutil
 import pytest
-from services.namespaces import TAPDIST, connect, host, ip, wait_for
+from services.namespaces import HEAD, TAPDIST, WORKER, connect, host, ip, wait_for
 from training.live import PACED
 
-HEAD, WORKER = "10.77.0.1", "10.77.0.2"
 TRACE = ("strace", "-f", "-DD", "--seccomp-bpf", "-qq", "--signal=none")
 TRACE += ("--trace=connect,sendto,sendmsg,sendmmsg", "--string-limit=0")
 # By default Ray takes about a minute to give a silent node up.

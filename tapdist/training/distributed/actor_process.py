@@ -42,7 +42,7 @@ class Player(Protocol):
 class ActorReport:
     pid: int
     batches: int
-    slowest_seconds: float
+    slowest_seconds: float  # for one batch, with its traffic
     trouble: str  # with Redis, or empty
 
 
@@ -71,18 +71,21 @@ class ActorProcess:
         self._unsent = b""
 
     def work(self, seconds: float) -> ActorReport:
-        deadline, durations, trouble = time.monotonic() + seconds, [0.0], ""
+        deadline, batches, slowest, trouble = time.monotonic() + seconds, 0, 0.0, ""
         try:
             while self._find_room(deadline):
+                started = time.monotonic()
                 if not self._unsent:
-                    durations.append(self._play())
+                    self._play()
+                    batches += 1
                 self._send(deadline)
+                slowest = max(slowest, time.monotonic() - started)
                 if time.monotonic() > deadline:
                     break
         except (RedisError, NoWeightsError) as error:
             trouble, self._unsent = trouble_with(error), b""
             time.sleep(RETRY_SECONDS)
-        return ActorReport(os.getpid(), len(durations) - 1, max(durations), trouble)
+        return ActorReport(os.getpid(), batches, slowest, trouble)
 
     def _find_room(self, deadline: float) -> bool:
         """A learner with a whole round waiting is behind, and more would only grow stale."""
@@ -94,7 +97,7 @@ class ActorProcess:
                 return True
         return False
 
-    def _play(self) -> float:
+    def _play(self) -> None:
         if newer := self._store.fetch():
             self._broadcast, self._learner = newer
         started = time.monotonic()
@@ -103,7 +106,6 @@ class ActorProcess:
         busy, fetched = self._finished_at - started, self._broadcast.vector.nbytes if newer else 0
         message = Message(reply, self._number, self._learner, busy, idle, fetched)
         self._unsent = encode(message)
-        return busy
 
     def _send(self, deadline: float) -> None:
         """A reply that finds no room by the end of the shift is kept for the next."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,15 @@ if TYPE_CHECKING:
     from redis import Redis
 
 Command = tuple[str | bytes | float, ...]
+
+# A socket's timeout bounds a whole send. In pieces it bounds a silence, which suits a slow link.
+_PIECE_BYTES = 1 << 16
+
+
+def _pieces(packed: list[bytes]) -> Iterator[memoryview]:
+    for part in packed:
+        for start in range(0, len(part), _PIECE_BYTES):
+            yield memoryview(part)[start : start + _PIECE_BYTES]
 
 
 class KeptConnection:
@@ -30,7 +40,7 @@ class KeptConnection:
     def _exchange(self, commands: tuple[Command, ...]) -> list[Any]:
         connection = self._connection
         try:
-            connection.send_packed_command(connection.pack_commands(commands))
+            connection.send_packed_command(_pieces(connection.pack_commands(commands)))
             return [connection.read_response() for _ in commands]
         except BaseException:
             connection.disconnect()  # or the next commands would get the answers left unread

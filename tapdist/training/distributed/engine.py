@@ -25,19 +25,14 @@ from tapdist.config.schema import TrainConfig
 from tapdist.errors import TapdistError
 from tapdist.services.connect import redis_client
 from tapdist.services.endpoints import Endpoints
-from tapdist.services.health import ray_answers
+from tapdist.services.health import ray_answers, redis_answers
 from tapdist.training import sent_code
 from tapdist.training.budget import Budget
 from tapdist.training.distributed.actor_process import Player, RemoteActor
-from tapdist.training.distributed.layout import (
-    Node,
-    free_cpus,
-    learner_cpus,
-    learner_node,
-    live_nodes,
-)
+from tapdist.training.distributed.calls import START_SECONDS
+from tapdist.training.distributed.layout import Node, free_cpus, learner_cpus, live_nodes
 from tapdist.training.distributed.learner import LearnerLink
-from tapdist.training.distributed.pool import START_SECONDS, ActorPool
+from tapdist.training.distributed.pool import ActorPool
 from tapdist.training.distributed.refusals import DOWN
 from tapdist.training.distributed.reply_queue import ReplyQueue
 from tapdist.training.distributed.weight_store import WeightStore
@@ -81,7 +76,7 @@ class RayEngine:
                 "Warning: actors do not wait for new weights, so max_lag=0 drops about half of "
                 "their batches. With actors=0 nothing lags."
             )
-        self._config, self._report_seconds = config, report_seconds
+        self._config, self._endpoints, self._report_seconds = config, endpoints, report_seconds
         self._head = ray.get_runtime_context().gcs_address
         self._budget = Budget(config)
         client = redis_client(endpoints)
@@ -133,7 +128,6 @@ class RayEngine:
                 self._survey()
                 self._ask_for_shifts()
                 self._take_reports()
-                self._tell_of_redis()
         except Exception as error:
             self._news.put(error)
             self._closing.wait()  # a last checkpoint is taken before the learner goes
@@ -146,26 +140,27 @@ class RayEngine:
     def _survey(self) -> None:
         if time.monotonic() - self._surveyed_at < SURVEY_SECONDS:
             return
-        nodes, place = live_nodes(), self._learner.place
-        node = place.node if place else learner_node(nodes).id
-        has_gpu = place.has_gpu if place else bool(self._learner.gpus)
+        self._watch_redis()
+        nodes = live_nodes()
+        self._learner.fit(nodes)
+        node, has_gpu = self._learner.whereabouts
         gets_gradients = self._config.actors_compute_gradients(has_gpu)
-        self._pool.fit(nodes, node, learner_cpus(nodes, node, has_gpu, gets_gradients))
+        kept = learner_cpus(nodes, node, has_gpu, gets_gradients)
+        self._had_fault |= self._pool.fit(nodes, node, kept)
         actors = Counter(member.node for member in self._pool.members)
         self._threads = 1 if has_gpu or gets_gradients else free_cpus(nodes, node, actors)
         self._surveyed_at = time.monotonic()
 
     def _ask_for_shifts(self) -> None:
         learner = self._learner
-        if learner.call is None:
-            learner.ask(self._report_seconds, self._threads, self._had_fault)
+        if learner.ask(self._report_seconds, self._threads, self._had_fault):
             self._had_fault = False
         if learner.has_published and not self._budget.is_spent(learner.spent):
             self._pool.ask()
 
     def _take_reports(self) -> None:
         pool, learner = self._pool, self._learner
-        pending = [*([learner.call] if learner.call else []), *pool.working]
+        pending = [*learner.calls, *pool.working]
         if not pending:
             self._closing.wait(TICK_SECONDS)
             return
@@ -173,8 +168,8 @@ class RayEngine:
         # That gives only the first that is ready, so a quick learner would starve the actors.
         ready, _ = ray.wait(pending, num_returns=len(pending), timeout=0)
         for call in ready:
-            if call == learner.call:
-                for update in learner.take():
+            if call not in pool.working:
+                for update in learner.take(call):
                     self._news.put(update)
             elif not pool.take(call):
                 self._after_fault()
@@ -185,12 +180,24 @@ class RayEngine:
     def _after_fault(self) -> None:
         self._had_fault, self._surveyed_at = True, -float("inf")
 
-    def _tell_of_redis(self) -> None:
+    def _watch_redis(self) -> None:
         """The learner's word comes first: to an actor, a Redis that refuses weights looks empty."""
         trouble = self._learner.trouble or self._pool.trouble
+        self._had_fault |= bool(trouble)
+        if trouble == DOWN and self._redis_is_up():
+            return  # then it is the fault of a node, which will be overdue
+        if trouble:
+            self._learner.standing.excuse_all()
+            self._pool.standing.excuse_all()
+        self._tell_of_redis(trouble)
+
+    def _redis_is_up(self) -> bool:
+        return self._pool.has_just_used_redis or redis_answers(self._endpoints.redis_url)
+
+    def _tell_of_redis(self, trouble: str) -> None:
         if trouble == self._trouble or (trouble and self._trouble not in ("", DOWN)):
             return
-        self._trouble, self._had_fault = trouble, True
+        self._trouble = trouble
         if trouble == DOWN:
             log.warning("%s: training waits. `tapdist cluster up` restarts it", DOWN)
         elif trouble:

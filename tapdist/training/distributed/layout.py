@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import logging
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import ray
+from ray._private.state import available_resources_per_node
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from tapdist.errors import InputError
@@ -26,6 +28,18 @@ class Node:
     @property
     def affinity(self) -> NodeAffinitySchedulingStrategy:
         return NodeAffinitySchedulingStrategy(self.id, soft=False)
+
+
+@dataclass(frozen=True)
+class Seat:
+    """A place for the learner."""
+
+    node: Node
+    gpus: int
+
+    @property
+    def rank(self) -> tuple[int, bool]:
+        return self.gpus, bool(self.gpus or self.node.cpus)
 
 
 def live_nodes() -> list[Node]:
@@ -58,9 +72,19 @@ def learner_gpus(device: str) -> int:
     return int(device == "cuda")
 
 
-def learner_node(nodes: list[Node]) -> Node:
-    """For a learner with no GPU: beside the driver, unless that node offers no CPU."""
-    return next((node for node in nodes if node.cpus), nodes[0])
+def nodes_with_a_free_gpu() -> set[str]:
+    return {
+        node for node, free in available_resources_per_node().items() if free.get("GPU", 0) >= 1
+    }
+
+
+def learner_seats(nodes: list[Node], free_gpus: set[str], needs_gpu: bool) -> list[Seat]:
+    """The best first: a free GPU, or else beside the driver, unless that node offers no CPU."""
+    if needs_gpu:  # Ray then holds the learner back until one is free
+        with_gpu = [Seat(node, 1) for node in nodes if node.gpus >= 1]
+        return sorted(with_gpu, key=lambda seat: seat.node.id not in free_gpus)
+    seats = [Seat(node, int(node.id in free_gpus)) for node in nodes]
+    return sorted(seats, key=lambda seat: seat.rank, reverse=True)
 
 
 def learner_cpus(nodes: list[Node], learner: str, has_gpu: bool, gets_gradients: bool) -> int:
@@ -77,7 +101,9 @@ def free_cpus(nodes: list[Node], learner: str, actors: Counter[Node]) -> int:
     return max(1, int(sum(node.cpus - actors[node] for node in nodes if node.id == learner)))
 
 
-def deal_actors(nodes: list[Node], learner: str, kept: int, wanted: int | None) -> Counter[Node]:
+def deal_actors(
+    nodes: Sequence[Node], learner: str, kept: int, wanted: int | None
+) -> Counter[Node]:
     """Spread actors in proportion to CPUs, of which `kept` on the learner's node are taken.
 
     With `wanted` None there is one for each CPU that is left, and at least one.

@@ -14,6 +14,7 @@ from redis import RedisError
 from tapdist.config.schema import TrainConfig
 from tapdist.services.connect import redis_client
 from tapdist.services.endpoints import Endpoints
+from tapdist.services.health import redis_answers
 from tapdist.training import sent_code
 from tapdist.training.budgeted import BudgetedLearner
 from tapdist.training.device import choose_device
@@ -34,10 +35,10 @@ from tapdist.training.process import become_worker
 
 @dataclass(frozen=True)
 class LearnerPlace:
-    node: str
     words: str
     warning: str
     has_gpu: bool
+    reaches_redis: bool
 
 
 @dataclass(frozen=True)
@@ -48,27 +49,31 @@ class LearnerReport:
 
 
 class LearnerProcess:
-    def __init__(
-        self, config: TrainConfig, code: bytes, start: Snapshot, endpoints: Endpoints, run_id: str
-    ) -> None:
+    def __init__(self, config: TrainConfig, code: bytes, endpoints: Endpoints, run_id: str) -> None:
         become_worker()
-        self._config, self._code, self._start = config, code, start
+        self._config, self._code, self._endpoints = config, code, endpoints
         client = redis_client(endpoints)
         self._store, self._queue = WeightStore(client, run_id), ReplyQueue(client, run_id)
         self._name, self._rounds = uuid.uuid4().hex, Rounds()
         self._updated = (time.monotonic(), time.thread_time())
 
-    def begin(self) -> LearnerPlace:
-        """Apart from the constructor, whose errors Ray would report as a death."""
+    def begin(self, start: Snapshot) -> LearnerPlace:
+        """All that is slow. Not in the constructor, whose errors Ray would report as a death."""
         sent_code.adopt(self._code)
         device = choose_device(self._config.learner_device)
-        self._budgeted = BudgetedLearner(self._config, device.name, self._start)
+        self._device = device.name
+        self._budgeted = BudgetedLearner(self._config, device.name, start)
         gpu = ", holds a GPU of Ray's" if ray.get_gpu_ids() else ""
         mode = "actors" if self._budgeted.wants_gradients else "learner"
         facts = f"pid {os.getpid()}, device {device.name}{gpu}, gradients={mode}"
         words = f"{ray.util.get_node_ip_address()} ({facts})"
-        node = ray.get_runtime_context().get_node_id()
-        return LearnerPlace(node, words, device.warning, has_gpu=device.name != "cpu")
+        reaches_redis = redis_answers(self._endpoints.redis_url)
+        return LearnerPlace(words, device.warning, device.name != "cpu", reaches_redis)
+
+    def take_over(self, start: Snapshot) -> LearnerReport:
+        """Another learner may have gone on since `begin`."""
+        self._budgeted = BudgetedLearner(self._config, self._device, start)
+        return self.work(0, threads=1, after_fault=False)
 
     def work(self, seconds: float, threads: int, after_fault: bool) -> LearnerReport:
         budgeted, started, updates, trouble = self._budgeted, time.monotonic(), [], ""

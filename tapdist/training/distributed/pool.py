@@ -7,6 +7,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import ray
@@ -14,40 +15,22 @@ from ray.exceptions import RayError
 
 from tapdist.config.schema import TrainConfig
 from tapdist.errors import TapdistError
+from tapdist.training.distributed.calls import (
+    START_SECONDS,
+    STRETCH,
+    Patience,
+    failure_of,
+    unanswered,
+)
 from tapdist.training.distributed.layout import Node, deal_actors
+from tapdist.training.distributed.standing import STRIKES, Standing
 
 log = logging.getLogger(__name__)
 
 SHIFT_SECONDS = 1.0
 SHIFTS_A_SECOND = 100  # at most, over all actors: more actors get longer shifts
-START_SECONDS = 600  # for imports and for compiling the kernels on a new host
-LONE_TROUBLES = 20  # after which an actor is named, since the others are evidently fine
-STRIKES = 3  # failures in a row, after which a node gets no more actors
-
-
-class Patience:
-    """How long a call may take. It grows with slow calls, so slow is not taken for hung twice."""
-
-    def __init__(self, seconds: float) -> None:
-        self.seconds = seconds
-
-    def saw(self, seconds: float) -> None:
-        self.seconds = max(self.seconds, 3 * seconds)
-
-    def ran_out(self) -> None:
-        self.seconds *= 1.5
-
-
-def unanswered(late: list[Any]) -> list[Any]:
-    """Leaves out calls whose answers wait to be read: the driver may have been suspended."""
-    return ray.wait(late, num_returns=len(late), timeout=1)[1] if late else []
-
-
-def raise_if_ours(error: RayError) -> None:
-    """A worker's TapdistError is about the run, not about the worker: a new one would repeat it."""
-    cause = getattr(error, "cause", None)
-    if isinstance(cause, TapdistError):
-        raise cause from None
+FIRST_REST_SECONDS = 2  # Ray lists a new node a moment before it can be scheduled on
+LATELY_SECONDS = 2
 
 
 @dataclass(eq=False)
@@ -55,48 +38,69 @@ class Member:
     number: int
     node: Node
     handle: Any
-    batches: int = 0
+    batches: int = 0  # delivered
     asked_at: float = 0.0
     trouble: str = ""  # with Redis, in its last report
-    troubled_alone: int = 0  # reports in a row, while other actors had none
+
+    @property
+    def is_at_work(self) -> bool:
+        return bool(self.batches) and not self.trouble
 
 
 class ActorPool:
-    """Each actor works one shift at a time, on request, and never waits for another actor."""
+    """Each actor works one shift at a time, on request, and never waits for another actor.
+
+    An overdue node keeps its actors, which may only be slow, and others stand in for them.
+    """
 
     def __init__(self, config: TrainConfig, spawn: Callable[[int, Node], Any]) -> None:
         self.members: list[Member] = []
         self.working: dict[Any, Member] = {}  # by the call that is to report on its shift
+        self.standing = Standing(FIRST_REST_SECONDS)
         self._config = config
         self._spawn = spawn
         self._spawned = 0
         self._patience = Patience(config.patience)
-        self._strikes: Counter[Node] = Counter()
+        self._hung_seconds = config.patience
+        self._overdue: set[Node] = set()
+        self._told: dict[Node, str] = {}  # what the log last said of an overdue node
         self._last_failure = ""
-        self._dealt: tuple[object, Counter[Node]] = (None, Counter())
+        self._delivered_at = -float("inf")
+        self._deal = lru_cache(maxsize=2)(deal_actors)
 
-    def fit(self, nodes: list[Node], learner: str, kept: int) -> None:
-        """Start and stop actors until they suit the nodes that are alive now."""
-        usable = [node for node in nodes if self._strikes[node] < STRIKES]
-        if not usable:
-            raise TapdistError(f"actors keep failing on every node: {self._last_failure}")
-        if self._dealt[0] != (cluster := (usable, learner, kept)):
-            self._dealt = cluster, deal_actors(*cluster, self._config.actors)
-        wanted = self._dealt[1]
+    def fit(self, nodes: list[Node], learner: str, kept: int) -> bool:
+        """Start and stop actors to suit the nodes that are alive. True if one has fallen behind."""
         for member in [member for member in self.members if member.node not in nodes]:
             self._fail(member, "was lost with its node")
+        if all(self.standing.strikes[node] >= STRIKES for node in nodes):
+            raise TapdistError(f"actors keep failing on every node: {self._last_failure}")
+        limit = self._patience.seconds / 2 + self._shift
+        usable = [node for node in nodes if not self.standing.is_resting(node)]
+        overdue = {node for node in nodes if self.standing.is_overdue(node, limit)}
+        trusted = [node for node in usable if node not in overdue]
+        best, cover = (
+            self._deal(tuple(some), learner, kept, self._config.actors) if some else Counter()
+            for some in (usable, trusted)
+        )
         present = Counter(member.node for member in self.members)
-        for node in (wanted - present).elements():
+        for node in ((best | cover) - present).elements():
             self._spawned += 1
             self.members.append(Member(self._spawned, node, self._spawn(self._spawned, node)))
-        if all(member.batches for member in self.members):  # those taking over are at work
-            for node in (present - wanted).elements():
-                self._remove(next(member for member in self.members if member.node == node))
+        if cover <= Counter(member.node for member in self.members if member.is_at_work):
+            for node in (present - (best | cover)).elements():
+                if node in trusted:
+                    self._retire_one(node)
+        self.standing.expect_only({member.node for member in self.members})
+        behind, self._overdue = overdue - self._overdue, overdue
+        for node in overdue:
+            self._tell_of_overdue(node, has_cover=bool(trusted))
+        return bool(behind)
 
     def ask(self) -> None:
         """Give each idle actor a shift. A new one reports after its first batch."""
         for member in set(self.members) - set(self.working.values()):
             member.asked_at = time.monotonic()
+            self.standing.asked(member.node)
             self.working[member.handle.work.remote(self._shift if member.batches else 0)] = member
 
     def take(self, ready: Any) -> bool:
@@ -105,23 +109,28 @@ class ActorPool:
         try:
             report = ray.get(ready)
         except RayError as error:
-            raise_if_ours(error)
             self._last_failure = str(error)
-            self._fail(member, f"failed ({type(error).__name__})")
+            self._fail(member, failure_of(error))
             return False
-        self._note_trouble(member, report.trouble)
+        member.trouble = report.trouble
+        if report.trouble:
+            return True
         if member.batches:
             self._patience.saw(report.slowest_seconds)
-        elif report.batches:
+            self._hung_seconds = max(self._hung_seconds, self._patience.seconds)
+        else:
             log.info("Actor %d is on %s (pid %d)", member.number, member.node.address, report.pid)
-        if report.batches:
-            member.batches += report.batches
-            self._strikes[member.node] = 0
+        member.batches += report.batches
+        self._delivered_at = time.monotonic()
+        self.standing.answered(member.node)
+        self.standing.worked(member.node)
+        if self._told.pop(member.node, None):
+            log.info("The actors on %s are at work", member.node.address)
         return True
 
     def drop_hung(self) -> bool:
         """Whether there was one. Those that hang together go together, and try patience once."""
-        limit = self._patience.seconds + self._shift
+        limit = self._hung_seconds + self._shift
         late = [
             call
             for call, member in self.working.items()
@@ -132,7 +141,7 @@ class ActorPool:
             self._last_failure = f"no batch came for {limit:.0f} s. Raise patience"
             self._fail(self.working[call], f"was silent for {limit:.0f} s")
         if hung:
-            self._patience.ran_out()
+            self._hung_seconds *= STRETCH
         return bool(hung)
 
     def close(self) -> None:
@@ -142,27 +151,39 @@ class ActorPool:
     @property
     def trouble(self) -> str:
         """With Redis, if it stops every actor that has reported."""
-        at_work = [member for member in self.members if member.batches or member.trouble]
-        troubles = [member.trouble for member in at_work]
+        troubles = [member.trouble for member in self.members if member.batches or member.trouble]
         return troubles[0] if troubles and all(troubles) else ""
 
-    def _note_trouble(self, member: Member, trouble: str) -> None:
-        member.trouble = trouble
-        member.troubled_alone = member.troubled_alone + 1 if trouble and not self.trouble else 0
-        if member.troubled_alone == LONE_TROUBLES:
-            log.warning("For actor %d on %s, %s", member.number, member.node.address, trouble)
+    @property
+    def has_just_used_redis(self) -> bool:
+        return time.monotonic() - self._delivered_at < self._shift + LATELY_SECONDS
 
     @property
     def _shift(self) -> float:
         return max(SHIFT_SECONDS, len(self.members) / SHIFTS_A_SECOND)
 
+    def _tell_of_overdue(self, node: Node, has_cover: bool) -> None:
+        if any(member.trouble for member in self.members if member.node == node):
+            what = "cannot reach Redis, which is up"
+        elif has_cover and node not in self._told:
+            what = "are slow to answer"
+        else:  # a first batch may take minutes, and a hang is reported as such
+            return
+        if self._told.get(node) != what:
+            self._told[node] = what
+            outcome = "goes on without them" if has_cover else "waits"
+            log.warning("The actors on %s %s: training %s", node.address, what, outcome)
+
     def _fail(self, member: Member, what: str) -> None:
         log.warning("Actor %d %s: replacing it", member.number, what)
         self._remove(member)
-        if not member.batches:
-            self._strikes[member.node] += 1
-            if self._strikes[member.node] == STRIKES:
-                log.warning("No actor works on %s: %s", member.node.address, self._last_failure)
+        node, standing = member.node, self.standing
+        if not member.batches and standing.failed(node) and standing.strikes[node] == STRIKES:
+            log.warning("No actor works on %s so far: %s", node.address, self._last_failure)
+
+    def _retire_one(self, node: Node) -> None:
+        members = (member for member in self.members if member.node == node)
+        self._remove(min(members, key=lambda member: member.is_at_work))
 
     def _remove(self, member: Member) -> None:
         self.members.remove(member)
