@@ -88,7 +88,7 @@ class LearnerLink:
         if not current or ready != current.call:
             error = self._standbys.take(ready)
             # Ray lists a node for a while before and after it can be scheduled on.
-            if error and not current and not isinstance(error, ActorUnschedulableError):
+            if error and not self._all and not isinstance(error, ActorUnschedulableError):
                 self._strike(failure_of(error), str(error))
             return []
         current.call = None
