@@ -9,13 +9,12 @@ from __future__ import annotations
 import argparse
 import logging
 import os
-import shlex
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from tapdist.cli.terminal import spell_out_what_cannot_be_shown
-from tapdist.errors import InputError, TapdistError, UnsettledError
+from tapdist.errors import InputError, TapdistError
 from tapdist.installs import explaining_what_is_missing
 
 COMMANDS = (
@@ -56,11 +55,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             return args.run(args) or 0
     except TapdistError as error:
         print(f"tapdist: {error}", file=sys.stderr)
-        if isinstance(error, UnsettledError) and error.flags and hasattr(args, "columns"):
-            command = shlex.join(["tapdist", *(argv or sys.argv[1:]), *error.flags])
-            print(
-                f"This gives the likeliest answers. Check them first:\n  {command}", file=sys.stderr
-            )
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         return 130

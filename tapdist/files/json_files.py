@@ -32,7 +32,9 @@ def read_json(
     path: Path, build: Callable[[Any], Parsed], encoding: str | None = None
 ) -> list[Parsed]:
     """What `build` makes of each document. An error says which document it is about."""
-    text, _ = decode(read_bytes(path, MAX_JSON_BYTES, MAX_GROWTH), encoding)
+    data = read_bytes(path, MAX_JSON_BYTES, MAX_GROWTH)
+    text = decode(data, encoding or json.detect_encoding(data))
+    del data  # it may be large, and the documents are yet to be built
     if text.count('"boxes"') > MAX_DOCUMENTS:
         raise InputError(f"it has over {MAX_DOCUMENTS:,} loads: split it")
     # A box or a step has two or three lists. Others would be built before anything looked at them.

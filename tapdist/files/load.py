@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NoReturn
 
-from tapdist.errors import InputError, TooLongError, UnsettledError
+from tapdist.errors import InputError, TooLongError
 from tapdist.files.documents import plan_from_json, unvalidated_instance
 from tapdist.files.equipment import NAMED, USUAL_PALLET
 from tapdist.files.json_files import JSON_FORMATS, read_json
@@ -156,8 +156,6 @@ def _warn_without_a_pile(path: Path, instances: list[Instance], options: Options
 def _naming(path: Path) -> Iterator[None]:
     try:
         yield
-    except UnsettledError as error:
-        raise UnsettledError(f"{path}: {error}", error.flags) from None
     except InputError as error:
         kind = TooLongError if isinstance(error, TooLongError) else InputError
         raise kind(f"{path}: {error}") from None

@@ -2,29 +2,26 @@
 
 from __future__ import annotations
 
-import codecs
 import gzip
 import re
 import sys
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from tapdist.errors import InputError, TooLongError
 
 MEGABYTE = 10**6
 _ALWAYS_UNZIPPED = 8 * MEGABYTE
+_MOST_QUOTED = 50
+_NOT_TEXT = "it is not a text file: save it as CSV, XLSX or JSON"
 
-# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]*")
-CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950"]
+# Unicode, and the Windows code pages of the languages in which headers are known.
+_MARKED = ("utf-8-sig", "utf-16", "utf-32")
+_ENCODINGS = (
+    *_MARKED, "ascii", "utf-8", "utf-16-le", "utf-16-be",
+    "cp1252", "cp1250", "cp1251", "cp1254", "cp1256", "cp932", "gb18030", "cp949", "cp950",
+)  # fmt: skip
 
 
 def format_of(path: Path) -> str:
@@ -59,11 +56,19 @@ def read_bytes(path: Path, limit: int, most_growth: int | None = None) -> bytes:
     return data
 
 
-def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """The text, and the encoding that it was read with, in words that admit to a guess."""
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    stated = marked or encoding
-    encoding = stated or _detect(data)
+def encoding_of(data: bytes, given: str | None) -> str:
+    """A byte-order mark outranks --encoding, which may be meant for the other table."""
+    import chardet
+
+    found = chardet.detect(
+        data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS, compat_names=False
+    )["encoding"]
+    if not (encoding := found if found in _MARKED else given or found):
+        raise InputError(f"{_NOT_TEXT}, or give --encoding if it is one")
+    return "utf-8" if encoding == "ascii" else encoding
+
+
+def decode(data: bytes, encoding: str) -> str:
     try:
         # The DOS end-of-file character still ends some exports.
         text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
@@ -74,14 +79,11 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str]:
             f"it is cut short or is not {encoding} text: save it as UTF-8, or give --encoding"
         ) from None
     if "\0" in text and re.search("[\x01-\x08]", text):
-        raise InputError("it is not a text file: save it as CSV, XLSX or JSON")
+        raise InputError(_NOT_TEXT)
     text = text.replace("\0", "")  # the padding of fixed-width exports
     if not text.strip():
         raise InputError("the file is empty: save or export it again")
-    if not stated and not encoding.startswith("utf"):
-        word = re.search(r"[A-Za-z]{0,20}[^\x00-\x7f]\w{0,20}", text)
-        encoding += f" (if {word and word[0]!r} is garbled, add --encoding)"
-    return text, encoding
+    return text
 
 
 def printable(text: str) -> str:
@@ -94,35 +96,15 @@ def first_few(texts: Sequence[str], most: int) -> str:
     return ", ".join(texts[:most]) + ", ..." * (len(texts) > most)
 
 
+def quoted(texts: Iterable[str]) -> str:
+    """What a file says, for a message of one line."""
+    different = dict.fromkeys(filter(None, texts))
+    shown = [repr(text[:300] + "..." * (len(text) > 300)) for text in different]
+    more = len(shown) - _MOST_QUOTED
+    return ", ".join(shown[:_MOST_QUOTED]) + f" and {more:,} more" * (more > 0)
+
+
 def can_be_shown(text: str) -> bool:
     """Whether a message shows it as it is, so that it can be copied from there."""
     encoding = getattr(sys.stderr, "encoding", None) or "utf-8"
     return text.isprintable() and text.encode(encoding, "ignore").decode(encoding) == text
-
-
-def _detect(data: bytes) -> str:
-    start = data[:2000]
-    if start.count(0) > len(start) // 4:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError as error:
-        sample = _FOREIGN_WORD.findall(data[:MEGABYTE]) or [data[error.start :][:20]]
-        letters = b" ".join(sample).decode("utf-8", "replace")
-        if sum(not letter.isascii() for letter in letters) > 3 * letters.count("\ufffd"):
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"line {line} is not UTF-8 like the rest: type it again") from None
-        return _code_page(b" ".join(dict.fromkeys(sample)))
-    return "utf-8"
-
-
-def _code_page(words: bytes) -> str:
-    """The likeliest Windows code page for the words that are not ASCII."""
-    from charset_normalizer import from_bytes
-
-    # Statistics need more words than a table has, but Western accents are easy to tell: they come
-    # one or two at a time, and few are control codes in Latin-1 as Japanese lead bytes are.
-    if not re.search(rb"[\x80-\xff]{4}|[\x81-\x83\x88-\x90\x9d]", words):
-        return "cp1252"
-    best = from_bytes(words, cp_isolation=CODE_PAGES).best()
-    return best.encoding if best else "cp1252"

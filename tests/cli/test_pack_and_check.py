@@ -78,7 +78,7 @@ def test_json_in_and_out_imports_no_heavy_library():
     )
     modules = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "tapdist.problem.checker.replay" in modules
-    assert not modules & {"openpyxl", "matplotlib", "charset_normalizer", "torch", "numba"}
+    assert not modules & {"openpyxl", "matplotlib", "chardet", "torch", "numba"}
 
 
 def test_the_order_of_rows_and_of_sides_does_not_change_the_plan(tapdist, tmp_path):

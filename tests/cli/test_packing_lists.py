@@ -81,22 +81,28 @@ def test_an_order_that_is_named_only_in_its_first_row_goes_on_aloud(tapdist, ord
         load(orders, container="20ft", columns=["load=PO number"])
 
 
+def test_all_doubts_come_at_once_with_the_flags_that_settle_them(tapdist, orders):
+    orders.write_text("id;L;W;H;Qty;Count;Weight;max_laod\na;1200;400;300;2;4;9;50\n")
+    status, _, err = tapdist("pack", orders, *PALLET, *ONE_PASS)
+    assert (status, "3 things need settling" in err) == (2, True)
+    flags = ['--column "max_load=max_laod"', '--column "quantity=Qty"', "--unit mm,g"]
+    assert all(flag in err for flag in flags)
+    status, out, _ = tapdist("pack", orders, *PALLET, *ONE_PASS, *shlex.split(" ".join(flags)))
+    assert (status, "2 of 2 boxes packed" in out) == (0, True)
+
+
 @pytest.mark.parametrize(
-    ("content", "count", "boxes"),
+    ("content", "message"),
     [
-        ("id;L;W;H;Qty;Count;Weight;max_laod\na;1.200;400;300;2;4;9;50\n", 4, 2),
-        ("A7,clip,310,220,140\nA7,file,330,250,160\n", 2, 2),
+        ("Merk,Aantal,Breedte,Hoogte\n51010,1,700,1500\n", "row 1: a third side is missing"),
+        ("A7,clip,310,220,140\nA7,file,330,250,160\n", "--header-row none"),
     ],
 )
-def test_all_doubts_come_at_once_with_a_command_that_settles_them(
-    tapdist, tmp_path, content, count, boxes
-):
-    (path := tmp_path / "my list.csv").write_text(content)
-    status, _, err = tapdist("pack", path, *PALLET, *ONE_PASS)
-    assert (status, f"{count} things need settling" in err) == (2, True)
-    program, *words = shlex.split(err.splitlines()[-1])
-    status, out, _ = tapdist(*words)
-    assert (program, status, f"{boxes} of {boxes} boxes packed" in out) == ("tapdist", 0, True)
+def test_no_column_is_suggested_for_a_missing_side(tapdist, orders, content, message):
+    orders.write_text(content)
+    status, _, err = tapdist("pack", orders, *PALLET, *ONE_PASS)
+    assert (status, message in err) == (2, True)
+    assert re.findall(r"--column \S+", err) == ["--column length=HEADER"]
 
 
 def test_every_faulty_row_is_named_in_one_run(tapdist, orders):

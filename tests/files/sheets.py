@@ -6,8 +6,11 @@ from collections import Counter
 from xml.sax.saxutils import escape
 
 import xlwt
+from odfdo.element import ODF_NAMESPACES
 from openpyxl import Workbook
 from openpyxl.utils import range_boundaries
+
+_ODS_PREFIXES = ("office", "table", "text", "style", "number")
 
 
 def kinds(instance):
@@ -68,9 +71,18 @@ def as_ods(rows, merges=()):
     )
 
 
-def ods_of(rows_in_xml):
+def ods_of(rows_in_xml, styles=""):
+    spaces = " ".join(f'xmlns:{key}="{ODF_NAMESPACES[key]}"' for key in _ODS_PREFIXES)
     table = f'<table:table table:name="List">{rows_in_xml}</table:table>'
-    return zipped({"content.xml": f"<office:document-content>{table}</office:document-content>"})
+    body = f"<office:body><office:spreadsheet>{table}</office:spreadsheet></office:body>"
+    content = f"<office:automatic-styles>{styles}</office:automatic-styles>{body}"
+    return zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "content.xml": f"<office:document-content {spaces}>{content}</office:document-content>",
+            "styles.xml": f"<office:document-styles {spaces}/>",
+        }
+    )
 
 
 def zipped(members):

@@ -136,7 +136,8 @@ SAME_FLEET = {
 @pytest.mark.parametrize("way", SAME_FLEET)
 def test_each_way_of_listing_gives_the_same_containers(read, caplog, way):
     assert read(table=SAME_FLEET[way]).containers == FLEET
-    assert not warnings(caplog)
+    quotes = ["'Our fleet', 'Source: depot'."] * way.startswith("titles")
+    assert [line.partition("is kept: ")[2] for line in warnings(caplog)] == quotes
 
 
 def test_a_table_adds_to_the_options_and_keeps_its_own_counts_and_lower_payloads(read, caplog):
@@ -165,14 +166,13 @@ def test_a_sheet_of_a_workbook_is_named_after_a_colon(read, tmp_path):
 @pytest.mark.parametrize(
     ("order", "table", "warning"),
     [
-        (ORDER, "size (cm),Door height\n9x9x9,8\n", "'Door height' looks like a limit"),
-        (ORDER, "size (cm),Axles\n9x9x9,3\n", "'Axles' looks like a limit"),
-        (ORDER, "size (cm),Weight (kg)\n9x9x9,8\n", "'Weight (kg)' looks like a limit"),
-        (ORDER, "size (cm),Paylaod\n9x9x9,8\n", "'Paylaod' looks like a limit"),
-        (ORDER, "size (cm),Cost per kg\n9x9x9,8\n", "'Cost per kg' looks like a limit"),
+        (ORDER, "size (cm),Axles\n9x9x9,3\n", "no limit or cost is taken from 'Axles'"),
+        (ORDER, "size (cm),Weight (kg)\n9x9x9,8\n", "no limit or cost is taken from 'Weight (kg)'"),
+        (ORDER, "size (cm),Paylaod\n9x9x9,8\n", "no limit or cost is taken from 'Paylaod'"),
+        (ORDER, "size (cm),Cost per kg\n9x9x9,8\n", "no limit or cost is taken from 'Cost per kg'"),
         (ORDER, "size (cm),Max gross kg\n9x9x9,8\n", "nothing taken off for the tare"),
         (ORDER, "Outer size (cm)\n9x9x9\n", "outer sizes stand in for inner ones"),
-        (ORDER, "length cm,width cm,tall\n9,9,9\n", "no column gives a height"),
+        (ORDER, "length cm,width cm\n9,9\n", "no column gives a height"),
         (ORDER, "size (cm),cost\n9x9x9,2\n8x8x8,\n", "row 3: no cost, which counts as 0"),
         ("size (mm)\n1x1x1\n", HEADER + ROWS, "the payloads are not checked"),
         (document({"floor": [50, 50]}, weight=300), HEADER + ROWS, "taken to be in kilograms"),
@@ -191,6 +191,7 @@ def test_what_is_not_honoured_or_is_guessed_gets_a_warning(read, caplog, order, 
         ("name,length mm,height mm\na,1,1\n", "row 1: there is no column for the width"),
         ("size,cost,costs\n1x1x1m,1,2\n", "row 1: both 'cost' and 'costs' could be the cost"),
         ("size\n1x1x1\n", "row 2: '1x1x1' in column 'size' has no unit: add --unit"),
+        ("size (cm),Door height\n9x9x9,8\n", "row 2: '8' in column 'Door height' has no unit"),
         ("size,payload\n1x1x1m,5\n", "row 2: '5' in column 'payload' has no unit: put (kg)"),
         (HEADER + "a,,1,1,1,1,1,no\n", "row 2: column 'length (mm)' is empty"),
         (HEADER + "a,1,1,0,1,1,1,no\n", "row 2: '0' in column 'height (mm)' must be above 0"),

@@ -87,7 +87,6 @@ def test_a_limit_is_honoured_in_either_sense(read, warned, header, limited, free
         ("Temperature", "chilled"),
         ("Max weight (kg)", "20"),
         ("Crush strength", "4"),
-        ("Top load", "yes"),
         ("Orientation", "LWH"),
         ("Orientation", "yes"),
         ("Fragility", "medium"),
@@ -102,7 +101,9 @@ def test_a_limit_is_honoured_in_either_sense(read, warned, header, limited, free
         ("Fixd orientaton", "yes"),
         ("Length vertical", "0"),
         ("Fragile", "§"),
-        ("Remarks", "stack 2 high"),
+        ("Remarks", "gift"),
+        ("备注", "älä pinoa"),
+        ("Cases/layer", "9"),
     ],
 )
 def test_a_limit_that_is_not_honoured_is_named_until_it_is_ignored(read, warned, header, cell):
@@ -114,17 +115,31 @@ def test_a_limit_that_is_not_honoured_is_named_until_it_is_ignored(read, warned,
 
 @pytest.mark.parametrize(
     ("header", "cell"),
-    [("HS code", "9405"), ("Colour", "red"), ("Remarks", "gift"), ("Hazmat", ""), ("Price", "4")],
+    [("HS code", "9405"), ("Colour", "red"), ("Remarks", ""), ("Hazmat", ""), ("Price", "4")],
 )
 def test_an_ordinary_column_gets_no_warning(read, warned, header, cell):
     assert [limits(box) for box in read(table(header, cell)).boxes] == [{}, {}]
     assert warned() == ""
 
 
-def test_a_remark_about_handling_is_honoured_aloud(read, warned):
-    first, second = read(table("Notes", "Glass - do not stack!", "not fragile")).boxes
-    assert (limits(first), limits(second)) == (UNCOVERED, {})
-    assert "row 2: column 'Notes' is read as a limit" in warned()
+@pytest.mark.parametrize(
+    ("header", "cell", "choice", "wanted"),
+    [
+        ("Notes", "Glass - do not stack!", "handling", UNCOVERED),
+        ("Remarks", "stack 2 high", "ignore", {}),
+        ("Top load", "yes", "unstackable", UNCOVERED),
+        ("Fixed", "12.50", "ignore", {}),
+    ],
+)
+def test_a_column_that_may_be_a_limit_is_asked_about(read, header, cell, choice, wanted):
+    with pytest.raises(InputError, match=f'--column "{choice}={header}"'):
+        read(table(header, cell))
+    assert limits(read(table(header, cell), columns=[f"{choice}={header}"]).boxes[0]) == wanted
+
+
+def test_notes_in_unknown_words_are_quoted(read, warned):
+    read(table("Notes", "älä pinoa", "ห้ามวางซ้อน"))
+    assert "no limit in column 'Notes' is kept: 'älä pinoa', 'ห้ามวางซ้อน'" in warned()
 
 
 @pytest.mark.parametrize(
@@ -138,20 +153,12 @@ def test_a_remark_about_handling_is_honoured_aloud(read, warned):
     ],
 )
 def test_the_usual_remarks_are_understood(read, remark, wanted):
-    assert limits(read(table("Notes", remark)).boxes[0]) == wanted
+    assert limits(read(table("Notes", remark), columns=["handling=Notes"]).boxes[0]) == wanted
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        "Stackable:,No\n\n" + table("Colour", "red"),
-        table("Colour", "red") + "\nNote: all cartons are non-stackable. This side up.\n",
-        table("Colour", "red").replace("\na,", "\nmugs - DO NOT STACK,"),
-    ],
-)
-def test_a_limit_in_a_title_a_footer_or_a_name_is_named(read, warned, content):
-    read(content)
-    assert "looks like a limit, and is NOT kept" in warned()
+def test_a_limit_in_a_name_is_named(read, warned):
+    read(table("Colour", "red").replace("\na,", "\nmugs - DO NOT STACK,"))
+    assert "'mugs - DO NOT STACK' in column 'id' looks like a limit, and is NOT kept" in warned()
 
 
 def test_a_stated_load_outweighs_the_word_fragile(read, warned):
@@ -160,10 +167,11 @@ def test_a_stated_load_outweighs_the_word_fragile(read, warned):
     assert "row 2: fragile, but boxes may be put on top" in warned()
 
 
-def test_a_top_load_with_no_weights_is_kept_only_where_it_is_nothing(read, warned):
-    content = "id,Size (cm),Top load rating (kg)\na,40x30x20,0\nb,40x30x20,50\n"
+def test_a_top_load_with_no_weights_is_kept_only_where_it_is_nothing(read):
+    content = "id,Size (cm),Top load rating (kg)\na,40x30x20,0\nb,40x30x20,\n"
     assert [limits(box) for box in read(content).boxes] == [UNCOVERED, {}]
-    assert "row 3: the limit in column 'Top load rating (kg)' is NOT kept" in warned()
+    with pytest.raises(InputError, match="no box has a weight, so the limit in column 'Top load"):
+        read(content + "c,40x30x20,50\n")
 
 
 @pytest.mark.parametrize("blank", ["", "-"])

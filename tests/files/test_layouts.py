@@ -6,7 +6,7 @@ from fractions import Fraction as F
 import pytest
 from files.sheets import FORMATS, kinds, workbook
 
-from tapdist.errors import InputError, UnsettledError
+from tapdist.errors import InputError
 from tapdist.files.load import load
 from tapdist.files.tables.headers.terms import fold
 from tapdist.files.tables.headers.vocabulary import WORDS
@@ -129,10 +129,6 @@ SIZES = {
     "4,5.5,12x11x10,300x280x250\n",
     "under a group each": "Qty,kg,Size (cm),,,Size (in),,\n,,L,W,H,L,W,H\n"
     "6,9,50,40,30,19.7,15.7,11.8\n4,5.5,30,28,25,12,11,10\n",
-    "in the same cell": "Qty,Weight,Size\n6,9 kg / 19.8 lb,50x40x30 cm (20x16x12 in)\n"
-    "4,5.5 kg / 12 lb,30x28x25 cm (12x11x10 in)\n",
-    "as the header says": "Qty,Weight kg/lb,L cm (in),W cm (in),H cm (in)\n"
-    "6,9/19.8,50 (20),40 (16),30 (12)\n4,5.5/12,30 (12),28 (11),25 (10)\n",
     "with an x between": "Qty,kg,Size (cm),,,,\n6,9,50,x,40,x,30\n4,5.5,30,x,28,x,25\n",
     "of the carton and the product": "Qty,kg,Product size (cm),Carton size (cm)\n"
     "6,9,5x5x5,50x40x30\n4,5.5,9x9x9,30x28x25\n",
@@ -144,6 +140,19 @@ SIZES = {
 @pytest.mark.parametrize("way", SIZES)
 def test_of_several_sizes_that_of_the_carton_in_metric_is_used(read, warned, way):
     assert (kinds(read(SIZES[way])), warned()) == (TRUTH, "")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Size\n50x40x30 cm (20x16x12 in)\n", "in column 'Size' is not 3 sides"),
+        ("Size (cm),Weight kg/lb\n50x40x30,9/19.8\n", "'9/19.8' in column 'Weight kg/lb' is not a"),
+        ("L cm (in),W cm (in),H cm (in)\n50,40,30\n", "'50' in column 'L cm .in.' has no unit"),
+    ],
+)
+def test_of_two_systems_in_one_column_neither_is_guessed(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
 
 
 def test_one_system_fills_the_gaps_of_the_other_but_may_not_contradict_it(read):
@@ -166,16 +175,17 @@ def test_with_no_header_columns_go_by_number_and_no_row_is_lost(read, content):
 
 
 def test_a_first_row_of_figures_is_not_taken_for_a_header(read):
-    with pytest.raises(UnsettledError, match="row 1 is taken as the header") as raised:
+    with pytest.raises(InputError, match=r"row 1 is taken as the header.*--header-row none"):
         read(ROWS, columns=NUMBERED, unit="cm,kg")
-    assert raised.value.flags == ("--header-row", "none")
-    for header, row in (("1,2,3,4,5,6\n", None), ("a,2024,2025,2026,b,c\n", 1)):
-        assert read(header + ROWS, header_row=row, columns=NUMBERED, unit="cm,kg") == read(PLAIN)
+    for header in ("1,2,3,4,5,6\n", "a,2024,2025,2026,b,c\n"):
+        assert read(header + ROWS, header_row=1, columns=NUMBERED, unit="cm,kg") == read(PLAIN)
 
 
 def test_with_no_header_figures_that_are_left_out_are_named(read, warned):
     read(ROWS, header_row="none", columns=["length=2", "width=3", "height=4"], unit="cm")
-    assert "no column gives the quantity or the weight" in warned()
+    text = warned()
+    for outcome in ("each row is taken as one box", "the boxes have no weights"):
+        assert f"{outcome}, though there are figures in column 5, 6" in text
 
 
 @pytest.mark.parametrize(
@@ -204,12 +214,19 @@ SUMMARY = "HS code,Cartons,Net,Gross,Value\n9405,6,48,54,900\n6913,4,20,22,300\n
         PLAIN + VANS,
         f"{PLAIN}\nSummary\n{SUMMARY}",
         f"{PLAIN}Total,,,,76,10\n{SUMMARY}",
-        "".join(f"{a},,{b}\n" for a, b in zip(PLAIN.splitlines(), VANS.split("\n"), strict=True)),
     ],
 )
 def test_a_second_table_is_left_out_aloud(read, warned, content):
     assert read(content) == read(PLAIN)
     assert "have another table" in warned()
+
+
+def test_a_table_beside_the_boxes_is_asked_about(read):
+    pairs = zip(PLAIN.splitlines(), VANS.split("\n"), strict=True)
+    content = "".join(f"{boxes},,{vans}\n" for boxes, vans in pairs)
+    with pytest.raises(InputError, match='--column "length=2" or --column "length=9"'):
+        read(content)
+    assert read(content, columns={"length": 2, "width": 3, "height": 4}) == read(PLAIN)
 
 
 def test_one_file_can_list_the_boxes_and_the_vehicles(tmp_path):
@@ -231,11 +248,12 @@ def test_a_header_that_comes_again_after_a_title_may_be_another_order(read, warn
     assert "row 7: the header comes again" in warned()
 
 
-def test_a_sheet_of_vehicles_is_no_rival_of_the_boxes(read, warned):
+def test_a_sheet_of_vehicles_needs_a_choice_too(read):
     sheets = {"Fleet": VANS, "Cargo": PLAIN}
     book = workbook(**{k: [r.split(",") for r in text.split("\n")] for k, text in sheets.items()})
-    assert read(book) == read(PLAIN)
-    assert "only 'Cargo' is read" in warned()
+    with pytest.raises(InputError, match="'Fleet', 'Cargo' list boxes: pick one with --sheet"):
+        read(book)
+    assert read(book, sheet="Cargo") == read(PLAIN)
 
 
 def test_a_row_of_unknown_sizes_is_an_error_and_starts_no_table(read):
@@ -282,10 +300,40 @@ def test_odd_headers_that_format_1_knew_mean_what_they_did(read, header):
     assert kinds(read(f"{header}\nlamps,50x40x30,9,6\nvases,30x28x25,5.5,4\n")) == TRUTH
 
 
-def test_units_that_only_a_title_gives_are_the_likeliest_answer(read):
-    with pytest.raises(UnsettledError) as raised:
+def test_units_that_only_a_title_gives_are_asked_for_beside_its_words(read, warned):
+    with pytest.raises(InputError, match="has no unit, nor has column 'Weight'"):
         read("All dimensions in inches and weights in lbs\nL,W,H,Weight\n50,40,30,9\n")
-    assert raised.value.flags == ("--unit", "in,lb")
+    assert "'All dimensions in inches and weights in lbs'" in warned()
+
+
+@pytest.mark.parametrize(
+    ("content", "text"),
+    [
+        ("Stackable:,No\n\n" + PLAIN, "'Stackable: No'"),
+        ("Ei saa pinota\n" + PLAIN, "'Ei saa pinota'"),
+        (PLAIN + "\nNote: all are non-stackable\n", "'Note: all are non-stackable'"),
+        (PLAIN + "Total,,,,76,10\n货物不可堆叠\n", "'货物不可堆叠'"),
+        (PLAIN + "合计 不可堆叠,,,,76,10\n", "'合计 不可堆叠'"),
+        (PLAIN + "Total,ห้ามวางซ้อน,,,76 kg,10 ctns\n", "'ห้ามวางซ้อน'"),
+        (PLAIN + "Total,,,,2 layers at most,10\n", "'2 layers at most'"),
+        (f"{PLAIN}\nVehicles:\n{VANS}Не штабелировать\n", "'Vehicles:', 'Не штабелировать'"),
+    ],
+)
+def test_skipped_text_is_quoted_in_any_language(read, warned, content, text):
+    assert read(content) == read(PLAIN)
+    assert f"skipped, so no limit in this is kept: {text}." in warned()
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_a_banner_and_a_note_beside_the_table_are_quoted(read, warned, name):
+    rows = [PLAIN.split("\n")[0].split(","), [*CELLS[0], "älä pinoa"], CELLS[1], ["不可堆叠"]]
+    assert kinds(read(FORMATS[name](rows, ["A4:F4"]), name)) == TRUTH
+    assert "rows 2, 4: skipped, so no limit in this is kept: 'älä pinoa', '不可堆叠'" in warned()
+
+
+def test_a_sheet_that_is_not_read_is_quoted(read, warned):
+    read(workbook(Terms=[["Ei saa pinota"]], Cargo=[row.split(",") for row in PLAIN.split("\n")]))
+    assert "sheet 'Terms' is not read (--sheet), and begins 'Ei saa pinota'" in warned()
 
 
 def test_a_number_that_names_a_column_does_not_make_a_header_of_a_row_that_has_it(read):

@@ -38,7 +38,6 @@ SAME_LOAD = {
     "2;tea;12,5;35,0;25,0;4.500\r\n1;jam;20;50,0;30,0;11.000".encode("cp1252"),
     "titles and totals": f"Order 7\nSize:,3 boxes\n\n{HEADER},,,,,\n{ROWS}Sum,,,,20,3\n\nBy mail",
     "totals of every column": PLAIN + "Total,850,550,325,15.5,3\n",
-    "totals with no label": PLAIN + ",,,,20,3\n",
     "pages": f"{HEADER}tea,350,250,125,4.5,2\nSubtotal,,,,,2\n{HEADER}jam,500,300,200,11,1\n",
     "repeated rows": "Item,L/mm,W/mm,H/mm,kg\n"
     "tea,350,250,125,4.5\njam,500,300,200,11\ntea,350,250,125,4.5\n",
@@ -119,19 +118,22 @@ def test_what_is_ambiguous_names_the_flag_that_settles_it(read, content, request
         (PLAIN + "oil,1,1,1,1,1.5\n", "not a whole number"),
         (PLAIN + "oil,1,1,1,1,\n", "row 4: column 'qty' is empty"),
         (PLAIN + "oil,,,,1,1\n", "row 4: column 'length_mm' is empty"),
+        (PLAIN + ",,,,20,3\n", "row 4: column 'length_mm' is empty: fill it in or remove the row"),
         (PLAIN + "Extra virgin oli", "row 4: column 'length_mm' is empty"),
         (PLAIN + "oil,1,1,1,2,5,1\n", "row 4: it has 7 cells"),
         (PLAIN + "oil,100,100,10", "row 4 ends after 4 of 6 cells"),
         (PLAIN + '"oil,1,1,1,1,1\n', "row 4: a quote is never closed"),
         (PLAIN + "oil,1,1,1,1,999999999999\n", "over the limit of 20,000"),
         (PLAIN + "oil,1e30,1,1,1,1\n", "row 4: box 'oil'"),
-        (PLAIN.replace("tea", "théière à thé").encode() + b"caf\xe9,1,1,1,1,1\n", "line 4 is not"),
         (f"{SIZES},upright\na,1,1,1,maybe\n", "'maybe' in column 'upright' is not yes or no"),
         (f"{SIZES},x mm,y mm\na,1,1,1,0,0\n", "a position needs the columns x, y, z"),
         (f"{SIZES},x mm,y mm,z mm\na,2,2,2,0,0,0\nb,2,2,2,1,1,1\n", "rows 2, 3: boxes 'a' and 'b'"),
         (f"{SIZES},x mm,y mm,z mm,qty\na,2,2,2,0,0,0,2\n", "cannot have one position"),
         (f"{SIZES},max load kg\na,1,1,1,50\n", "no box has a weight"),
-        (f"{SIZES},kg,max load kg\na,1,1,1,2,50\nb,1,1,1,,\n", "row 3: the weight is missing"),
+        (
+            f"{SIZES},kg,max load kg\na,1,1,1,2,50\nb,1,1,1,,\n",
+            "row 3: the weight is missing, so the limit in column 'max load kg' cannot be kept",
+        ),
     ],
 )
 def test_bad_input_names_the_file_and_the_row(read, content, message):
@@ -178,20 +180,18 @@ def test_stops_are_read_and_the_order_of_rows_changes_no_id(read, header):
 
 
 @pytest.mark.parametrize("cell", ["Leeds", "2024-05-01", "1.5", "-1"])
-def test_a_stop_column_of_other_things_is_left_unused_aloud(read, caplog, cell):
+def test_a_stop_column_of_other_things_is_asked_about(read, cell):
     content = f"{SIZES},Stop\na,1,1,1,1\nb,1,1,1,{cell}\n"
-    assert [box.stop for box in read(content).boxes] == [None, None]
-    assert caplog.messages[0].startswith("Warning: column 'Stop' is not used")
-    assert f"'{cell}' in row 3" in caplog.messages[0]
-    with pytest.raises(InputError, match=f"row 3: '{cell}' in column 'Stop' is not the number"):
-        read(content, columns=["stop=Stop"])
+    with pytest.raises(InputError, match=f"row 3: '{cell}' in column 'Stop' is not.*ignore=Stop"):
+        read(content)
+    assert [box.stop for box in read(content, columns=["ignore=Stop"]).boxes] == [None, None]
 
 
-def test_of_several_stop_columns_only_one_that_is_beyond_doubt_is_used(read, caplog):
-    assert read(f"{SIZES},Stop,Stop no,Drop (cm)\na,1,1,1,Leeds,4,90\n").boxes[0].stop == 4
+def test_of_several_stop_columns_only_one_that_is_beyond_doubt_is_used(read):
+    assert read(f"{SIZES},Stop,Stop no,Drop (cm)\na,1,1,1,,4,90\n").boxes[0].stop == 4
     rivals = f"{SIZES},Stop,Drop\na,1,1,1,3,4\n"
-    assert read(rivals).boxes[0].stop is None
-    assert '--column "stop=Stop"' in caplog.messages[-1]
+    with pytest.raises(InputError, match='--column "stop=Stop" or --column "stop=Drop"'):
+        read(rivals)
     assert read(rivals, columns=["stop=Drop"]).boxes[0].stop == 4
 
 
@@ -239,6 +239,23 @@ def test_a_code_page_is_guessed_aloud_and_can_be_given(read, said):
     assert read(f"{SIZES}\nGröße,1,1,1\n".encode("cp1252")).boxes[0].id == "Größe"
     assert "cp1252 (if 'Größe' is garbled, add --encoding)" in said[0]
     assert read(f"{SIZES}\nŁódź,1,1,1\n".encode("cp1250"), encoding="cp1250").boxes[0].id == "Łódź"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"{SIZES}\nŁódź,1,1,1\n".encode("cp1250"),
+        f"{SIZES}\n绿茶,1,1,1\n".encode("gbk"),
+        f"{SIZES}\nthéière,1,1,1\n".encode() + b"caf\xe9,1,1,1\n",
+    ],
+)
+def test_a_code_page_that_no_header_vouches_for_gets_a_warning(read, warned, content):
+    read(content)
+    assert re.search(r"the text is taken to be \w+ \(if '.+' is garbled, add --encoding", warned())
+
+
+def test_a_byte_order_mark_outranks_an_encoding_that_is_given(read):
+    assert read(PLAIN.encode("utf-8-sig"), encoding="cp1251") == read(PLAIN)
 
 
 CELLS = [

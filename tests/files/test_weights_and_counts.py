@@ -1,5 +1,6 @@
 """Line totals against the weights of cartons, and pieces against cartons."""
 
+import re
 from fractions import Fraction as F
 
 import pytest
@@ -26,17 +27,11 @@ SETTLED = {
     "a net weight per carton": table("Ctns,N.W./CTN (kg),G.W. (kg)", "6,8,54", "4,5,22"),
     "a gross total over a net one": table("Ctns,NW/ctn kg,Total GW kg", "6,8,54", "4,5,22"),
     "a unit weight": table("Qty,Unit weight (kg),Weight (kg)", "6,9,54", "4,5.5,22"),
-    "two alike headers": table("Qty,Weight (kg),Weight (kg)", "6,54,9", "4,22,5.5"),
     "a weight per piece": table(
         "Ctns,Pcs,Weight per piece (g),G.W. (kg)", "6,24,2000,54", "4,48,400,22"
     ),
     "totals multiply": table("Cartons,G.W. (kg)", "6,9", "4,5.5", "Total,,10,76"),
-    "totals in words": table("Ctns,G.W. (kg)", "6,9", "4,5.5", "", "Total gross weight: 76 kg"),
     "totals and volumes": table("Ctns,GW kg,CBM", "6,54,0.36", "4,22,0.09", "TTL,,10,76,0.45"),
-    "volumes per carton": table("Ctns,G.W. (kg),CBM", "6,9,0.06", "4,5.5,0.023"),
-    "totals of everything": table(
-        "Ctns,G.W. (kg),CBM", "6,9,0.06", "4,5.5,0.023", "Total,,10,14.5,0.083"
-    ),
     "in two units": table("Ctns,Total weight (lb),Total weight (kg)", "6,119,54", "4,48.5,22"),
     "packages and pieces": table("Quantity,Number of packages,kg/pkg", "24,6,9", "48,4,5.5"),
     "a count of boxes": table("Qty (pcs),No. of box,Box weight (kg)", "24,6,9", "48,4,5.5"),
@@ -47,14 +42,11 @@ SETTLED = {
     "numbers in two columns": table("Ctn from,Ctn to,Pcs,kg/ctn", "1,6,24,9", "7,10,48,5.5"),
     "numbers in three": table("Carton no.,,,Pcs,kg/ctn", "1,-,6,24,9", "7,-,10,48,5.5"),
     "all cartons": table("Outers,Weight all cartons (kg)", "6,54", "4,22"),
-    "a total above": "Total weight (kg):,76\n" + table("Ctns,G.W. (kg)", "6,9", "4,5.5"),
-    "a group's totals": table("Ctns,kg/ctn", "6,9\nPO 7 Total,,6,", "4,5.5", "PO 8 Total,,4,"),
     "totals named last": table("Ctns,kg/ctn,Mark", "6,9,a", "4,5.5,b", ",,10,76,TOTAL"),
     "volumes pick the count": table("Qty,Pieces,kg/ctn,CBM", "24,6,9,0.36", "48,4,5.5,0.09"),
     "volumes confirm pieces": table("Pieces,kg/ctn,Volume (cu ft)", "6,9,12.7", "4,5.5,3.18"),
     "counts that agree": table("Qty,Count,Weight (kg)", "6,6,9", "4,4,5.5"),
     "a blank column of cartons": table("Cartons,Qty,Weight (kg)", ",6,9", ",4,5.5"),
-    "an unnamed row of totals": table("Ctns,Pcs,kg/ctn", "6,24,9", "4,48,5.5", ",,10,72,"),
 }
 
 
@@ -67,30 +59,13 @@ def test_what_the_table_settles_is_read_with_no_warning(read, warned, way):
 GUESSED = {
     "nothing": (table("Ctns,G.W. (kg)", "6,9", "4,5.5"), "weight=G.W. (kg)"),
     "pieces beside": (table("Ctns,Pcs,Weight kg", "6,24,9", "4,48,5.5"), "weight=Weight kg"),
-    "totals alone": (
-        table("Qty,Weight kg", "6,54", "4,22", "Sum,,10,76"),
-        "total_weight=Weight kg",
-    ),
-    "subtotals": (
-        table("Ctns,GW kg", "6,54\nSubtotal,,6,54", "4,22", "Subtotal,,4,22"),
-        "total_weight=GW kg",
-    ),
-    "volumes alone": (table("Ctns,GW kg,m³", "6,54,0.36", "4,22,0.09"), "total_weight=GW kg"),
+    "volumes per carton": (table("Ctns,GW kg,CBM", "6,9,0.06", "4,5.5,0.023"), "weight=GW kg"),
     "a net weight": (table("Ctns,Net kg/ctn", "6,9", "4,5.5"), "weight=Net kg/ctn"),
-    "a piece's weight": (
-        table("Ctns,Pcs,Weight/pc (kg)", "6,24,2.25", "4,44,0.5"),
-        "piece_weight=Weight/pc (kg)",
-    ),
     "only pieces": (table("Pcs,kg/ctn", "6,9", "4,5.5"), "quantity=Pcs"),
-    "a quantity that divides": (table("Qty,Case pack,kg/ctn", "24,4,9", "48,12,5.5"), "pieces=Qty"),
-    "a part-filled carton": (table("Pcs,Pcs/Ctn,kg/ctn", "24,4,9", "45,12,5.5"), "pieces=Pcs"),
-    "one that does not": (table("Qty,Case pack,kg/ctn", "6,4,9", "4,12,5.5"), "quantity=Qty"),
-    "cartons by volume": (table("Qty,CBM,kg/ctn", "24,0.36,9", "48,0.09,5.5"), "pieces=Qty"),
-    "cartons by weight": (table("Qty,kg/ctn,Total kg", "24,9,54", "48,5.5,22"), "pieces=Qty"),
-    "a packing unit": (table("Menge,VPE,kg/Karton", "24,4,9", "48,12,5.5"), "pieces=Menge"),
-    "pallets beside": (table("Pallets,Ctns,kg/ctn", "1,6,9", "1,4,5.5"), "quantity=Ctns"),
-    "cartons by numbers": (table("Ctn no.,Qty,kg/ctn", "1-6,24,9", "7-10,48,5.5"), "pieces=Qty"),
-    "a carton quantity": (table("Qty,Ctn qty,kg/ctn", "24,6,9", "48,4,5.5"), "quantity=Ctn qty"),
+    "pieces apart": (
+        table("Pcs,Ctn qty,kg/ctn", "24,6,9", "48,4,5.5"),
+        "quantity=Ctn qty",
+    ),
 }
 
 
@@ -103,6 +78,98 @@ def test_a_guess_names_the_flag_that_confirms_it(read, warned, way):
     assert warned() == ""
 
 
+OPEN = {
+    "totals alone": (
+        table("Qty,Weight kg", "6,54", "4,22", "Sum,,10,76"),
+        "total_weight=Weight kg",
+    ),
+    "subtotals": (
+        table("Ctns,GW kg", "6,54\nSubtotal,,6,54", "4,22", "Subtotal,,4,22"),
+        "total_weight=GW kg",
+    ),
+    "totals of everything": (
+        table("Ctns,GW kg,CBM", "6,9,0.06", "4,5.5,0.023", "Total,,10,14.5,0.083"),
+        "weight=GW kg",
+    ),
+    "volumes alone": (table("Ctns,GW kg,m³", "6,54,0.36", "4,22,0.09"), "total_weight=GW kg"),
+    "two alike headers": (table("Qty,Weight (kg),Weight (kg)", "6,54,9", "4,22,5.5"), "weight=5"),
+    "a piece's weight": (
+        table("Ctns,Pcs,Weight/pc (kg)", "6,24,2.25", "4,44,0.5"),
+        "piece_weight=Weight/pc (kg)",
+    ),
+    "a quantity that divides": (table("Qty,Case pack,kg/ctn", "24,4,9", "48,12,5.5"), "pieces=Qty"),
+    "a part-filled carton": (table("Pcs,Pcs/Ctn,kg/ctn", "24,4,9", "45,12,5.5"), "pieces=Pcs"),
+    "one that does not": (table("Qty,Case pack,kg/ctn", "6,4,9", "4,12,5.5"), "quantity=Qty"),
+    "codes of cartons": (
+        table("Carton no.,Qty,Case pack,kg/ctn", "1,24,4,9", "2,48,12,5.5"),
+        "pieces=Qty",
+    ),
+    "a packing unit": (table("Menge,VPE,kg/Karton", "24,4,9", "48,12,5.5"), "pieces=Menge"),
+    "pallets beside": (table("Pallets,Ctns,kg/ctn", "1,6,9", "1,4,5.5"), "quantity=Ctns"),
+    "cartons by numbers": (table("Ctn no.,Qty,kg/ctn", "1-6,24,9", "7-10,48,5.5"), "pieces=Qty"),
+    "a carton quantity": (table("Qty,Ctn qty,kg/ctn", "24,6,9", "48,4,5.5"), "quantity=Ctn qty"),
+    "a bare carton": (table("Ctn,kg/ctn", "6,9", "4,5.5"), "quantity=Ctn"),
+    "a translation or a ratio": (table("Qty / Kpl,kg/ctn", "6,9", "4,5.5"), "quantity=Qty / Kpl"),
+}
+
+
+@pytest.mark.parametrize("way", OPEN)
+def test_what_is_open_stops_with_a_flag_that_gives_the_right_load(read, warned, way):
+    content, choice = OPEN[way]
+    with pytest.raises(InputError, match=re.escape(f'--column "{choice}"')):
+        read(content)
+    warned()
+    assert (kinds(read(content, columns=[choice])), warned()) == (TRUTH, "")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (table("Qty,CBM", "24,0.36", "48,0.09"), "'Qty' does not agree with 'CBM'"),
+        (table("Pcs,CBM", "24,0.36", "48,0.09"), "'Pcs' does not agree with 'CBM'"),
+        (table("Qty,kg/ctn,Total kg", "24,9,54", "48,5.5,22"), "rows 2, 3: 'kg/ctn' times the"),
+        (table("Qty,kg/ctn,Total kg", "6,9,108", "4,5.5,22"), "row 2: 'kg/ctn' times the boxes"),
+        (table("Cases/Shelf", "9", "8"), "'Cases/Shelf' may not count the boxes"),
+        (table("Pallet qty", "108", "40"), "'Pallet qty' may not count the boxes"),
+    ],
+)
+def test_boxes_are_not_counted_from_figures_that_speak_against_it(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Cajas/Capa", "Cases/Layer", "Cartons per layer", "Cases per pallet", "Ctns/Plt",
+        "Cases/Pallets", "Ti", "Hi", "TI/HI", "Layer qty", "Kartons je Lage", "Kartons/Lage",
+        "Colis/Couche", "Colli per strato", "Caixas/Camada", "Коробок в слое", "每层箱数",
+        "每托箱数", "Cartons/40ft container", "Cases per shelf",
+    ],
+)  # fmt: skip
+def test_how_a_pallet_is_built_is_no_quantity(read, warned, header):
+    assert len(read(table(header, "9", "8")).boxes) == 2
+    assert repr(header) in warned()
+    assert kinds(read(table(f"{header},Cartons,kg/ctn", "9,6,9", "8,4,5.5"))) == TRUTH
+
+
+def test_pieces_with_no_figure_for_a_carton_are_not_put_into_one(read):
+    with pytest.raises(InputError, match="row 3: column 'Case pack' is empty"):
+        read(table("Qty,Case pack", "24,4", "48,"), columns=["pieces=Qty"])
+
+
+@pytest.mark.parametrize(
+    ("content", "text"),
+    [
+        (table("Ctns,kg/ctn", "6,9", "4,5.5", "", "Total gross weight: 76 kg"), "weight: 76 kg'"),
+        (table("Ctns,kg/ctn", "6,9\nPO 7 Total,,6,", "4,5.5", "PO 8 Total,,4,"), "'PO 8 Total'"),
+    ],
+)
+def test_totals_in_words_are_skipped_and_quoted(read, warned, content, text):
+    assert kinds(read(content)) == TRUTH
+    assert text in warned()
+
+
 def test_a_flag_overrules_what_the_table_suggests(read):
     content = table("Ctns,G.W. (kg)", "6,54", "4,22", "Total,,10,76")
     assert kinds(read(content, columns=["weight=G.W. (kg)"])) == {(LAMPS, 54): 6, (VASES, 22): 4}
@@ -113,17 +180,16 @@ def test_a_flag_overrules_what_the_table_suggests(read):
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
-        (table("Qty,kg/ctn,Total kg", "6,9,108", "4,5.5,22"), "row 2: 'kg/ctn' times the boxes"),
         (table("Qty,kg/ctn", "24,9", "48,5.5", "Total,,72,76"), "76, but its rows give 480"),
         (
             table("Qty,Packing", "24,4 pcs/ctn", "48,12 pcs/ctn"),
             "'Packing' suggests that it counts",
         ),
-        (table("Box,Qty", "1,24", "2,48"), "'Box' suggests that it counts pieces"),
+        (table("Box,Qty", "1,24", "2,48"), "'Box' suggests that it counts something else"),
         (table("SSCC,Qty", "003401234500000011,24", "003401234500000028,48"), "'SSCC' suggests"),
-        (table("CS", "6", "4"), "one box, though column 'CS' suggests more"),
+        (table("CS", "6", "4"), "one box, though there are figures in column 'CS'"),
         (table("Qty,kg,Weight type", "6,54,total", "4,5.5,each"), "nothing in the table settles"),
-        (table("Grams", "9000", "5500"), "'Grams' is not understood"),
+        (table("Grams", "9000", "5500"), "no weights, though there are figures in column 'Grams'"),
     ],
 )
 def test_what_speaks_against_the_reading_is_named(read, warned, content, warning):
@@ -178,7 +244,7 @@ def test_weights_that_disagree_are_asked_about(read):
 
 def test_a_weight_column_that_is_not_understood_is_named(read, warned):
     read(table("Billed weight (kg)", "9", "5.5"))
-    assert "column 'Billed weight (kg)' is not understood" in warned()
+    assert "no weights, though there are figures in column 'Billed weight (kg)'" in warned()
 
 
 def test_a_blank_weight_is_refused_only_under_a_limit_that_was_asked_for(read, warned):
@@ -189,7 +255,7 @@ def test_a_blank_weight_is_refused_only_under_a_limit_that_was_asked_for(read, w
         1500,
     )
     assert "row 3: no weight in column 'Weight (kg)', so it counts as 0 against" in warned()
-    with pytest.raises(InputError, match="row 3: the weight is missing"):
+    with pytest.raises(InputError, match="row 3: the weight is missing, so --max-weight cannot"):
         read(content, container="euro-pallet", max_weight="900kg")
 
 
@@ -217,18 +283,20 @@ def test_a_merged_size_with_cartons_in_each_row_is_the_same_size_again(read, war
     assert warned() == ""
 
 
-def test_a_quantity_that_goes_on_beside_a_merged_carton_counts_pieces(read, warned):
+def test_a_quantity_that_goes_on_beside_a_merged_carton_may_count_pieces(read):
     rows = [["Item", "Qty", "Size (cm)", "kg"], ["lamps", 4, "50x40x30", 9], ["bulbs", 12]]
-    instance = read(FORMATS["list.xlsx"](rows, ["C2:C3", "D2:D3"]), "list.xlsx")
-    assert kinds(instance) == {(LAMPS, 9): 1}
-    assert '--column "pieces=Qty"' in warned()
+    data = FORMATS["list.xlsx"](rows, ["C2:C3", "D2:D3"])
+    with pytest.raises(InputError, match='--column "pieces=Qty"'):
+        read(data, "list.xlsx")
+    assert kinds(read(data, "list.xlsx", columns=["pieces=Qty"])) == {(LAMPS, 9): 1}
+    with pytest.raises(InputError, match="row 3: only its size is merged with the row above"):
+        read(FORMATS["list.xlsx"](rows, ["C2:C3"]), "list.xlsx")
 
 
-def test_a_total_that_is_merged_over_two_kinds_is_split_aloud(read, warned):
+def test_a_total_that_is_merged_over_two_kinds_is_refused(read):
     rows = [["Ctns", "Size (cm)", "Total kg"], [1, "50x40x30", 40], [2, "50x40x45"]]
-    instance = read(FORMATS["list.xlsx"](rows, ["C2:C3"]), "list.xlsx")
-    assert kinds(instance) == {(LAMPS, 10): 1, ((500, 400, 450), 15): 2}
-    assert "split by their volumes" in warned()
+    with pytest.raises(InputError, match="row 3: it shares its total in column 'Total kg'"):
+        read(FORMATS["list.xlsx"](rows, ["C2:C3"]), "list.xlsx")
 
 
 def test_a_shared_count_with_two_sizes_is_refused(read):
@@ -237,7 +305,6 @@ def test_a_shared_count_with_two_sizes_is_refused(read):
         read(FORMATS["list.xlsx"](rows, ["A2:A3"]), "list.xlsx")
 
 
-def test_merged_cells_that_were_saved_as_text_are_guessed_aloud(read, warned):
-    content = table("Pcs,Ctns,kg/ctn", "24,6,9\nbulbs,,24,,", "48,4,5.5")
-    assert kinds(read(content)) == TRUTH
-    assert "row 3: no size and no cartons, so taken as packed in the cartons above" in warned()
+def test_a_row_with_no_size_is_not_taken_as_packed_in_the_cartons_above(read):
+    with pytest.raises(InputError, match=r"row 3: column 'Size \(cm\)' is empty"):
+        read(table("Pcs,Ctns,kg/ctn", "24,6,9\nbulbs,,24,,", "48,4,5.5"))

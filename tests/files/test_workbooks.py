@@ -14,7 +14,7 @@ from files.sheets import FORMATS, as_ods, as_xlsx, edited, kinds, ods_of, workbo
 from tapdist.errors import InputError
 from tapdist.files import json_files, text
 from tapdist.files.load import load
-from tapdist.files.tables.sheets.grid import Allowance
+from tapdist.files.tables.sheets.read import MOST_UNPACKED
 
 SAVED = Path(__file__).parent / "saved"
 ROWS = [["id", "Size (cm)", "kg", "Max load (kg)"], ["a", "50x40x30", 9, 77]]
@@ -27,7 +27,12 @@ def test_a_list_that_libreoffice_saved_reads_alike_in_each_format(name, warned):
     [instance] = load(SAVED / name, container="1200x800mm")
     assert kinds(instance) == {((500, 400, 300), 9): 6, ((300, 300, 255), F("5.5")): 4}
     assert [box.stackable for box in instance.boxes] == [True] * 6 + [False] * 4
-    assert warned() == "Warning: row 6: hidden in the sheet, but read like the rest."
+    assert warned().splitlines() == [
+        "Warning: comments on cells are NOT read: 'do not stack'.",
+        "Warning: hidden sheets are read only if --sheet names them: 'Old'.",
+        "Warning: row 1: skipped, so no limit in this is kept: 'PACKING LIST'.",
+        "Warning: row 6: hidden in the sheet, but read like the rest.",
+    ]
     with pytest.raises(InputError, match="row 2: '#DIV/0!' in column 'Max load"):
         load(SAVED / name, container="1200x800mm", sheet="old")
 
@@ -53,9 +58,14 @@ def test_a_number_that_became_a_date_is_not_read_as_its_serial(read):
 
 
 def test_a_text_in_runs_is_joined_without_its_phonetic_guide(read):
-    runs = "<r><t>花</t></r><r><t>瓶</t></r><rPh><t>カビン</t></rPh>"
+    runs = "<r><t>花</t></r><r><t>瓶</t></r><rPh sb='0' eb='2'><t>カビン</t></rPh>"
     data = edited(as_xlsx(ROWS), SHEET, "<t>a</t>", runs)
     assert read(data, "list.xlsx").boxes[0].id == "花瓶"
+
+
+def test_a_style_that_openpyxl_refuses_does_not_matter(read):
+    data = edited(as_xlsx(ROWS), "xl/styles.xml", "</fills>", "<fill/></fills>")
+    assert read(data, "list.xlsx").boxes[0].max_load == 77
 
 
 def test_an_export_is_read_by_its_content_and_not_its_name(read):
@@ -84,13 +94,36 @@ def test_blanks_out_to_the_last_cell_of_a_sheet_cost_nothing(read):
         ("xl/workbook.xml", "</workbook>", "<definedName/>"),
     ],
 )
-def test_a_workbook_is_refused_while_it_unpacks(read, monkeypatch, member, before, filler):
-    monkeypatch.setattr(Allowance, "MOST", 50_000)
+def test_a_workbook_is_refused_before_it_is_parsed(read, monkeypatch, member, before, filler):
+    monkeypatch.setitem(MOST_UNPACKED, "XML elements", 50_000)
     assert read(edited(as_xlsx(ROWS), member, before, filler * 5_000 + before), "list.xlsx")
     # A reader that went on to the end would meet the broken tag.
     data = edited(as_xlsx(ROWS), member, before, filler * 100_000 + "</broken>" + before)
-    with pytest.raises(InputError, match="over 50,000 cells, rows, values and styles"):
+    with pytest.raises(InputError, match="over 50,000 XML elements"):
         read(data, "list.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("name", "member", "before", "row"),
+    [
+        ("list.xlsx", SHEET, "</sheetData>", "<row/>"),
+        ("list.ods", "content.xml", "</table:table>", "<table:table-row/>"),
+    ],
+)
+def test_more_empty_rows_than_a_sheet_holds_are_refused_unparsed(read, name, member, before, row):
+    data = edited(FORMATS[name](ROWS), member, before, f"</broken>{row * 2_000_000}{before}")
+    with pytest.raises(InputError, match="over 1,100,000 rows, counting empty ones"):
+        read(data, name)
+
+
+def test_a_workbook_of_too_many_bytes_is_refused(read, monkeypatch):
+    monkeypatch.setitem(MOST_UNPACKED, "bytes", 100_000)
+    with pytest.raises(InputError, match="over 100,000 bytes"):
+        read(edited(as_xlsx(ROWS), SHEET, "<t>a", "<t>" + "a" * 100_000), "list.xlsx")
+
+
+def test_an_ods_file_of_like_rows_is_no_bomb(read):
+    assert len(read(as_ods([ROWS[0], *[ROWS[1]] * 3_000]), "list.ods").boxes) == 3_000
 
 
 def test_repeats_in_an_ods_file_count_as_the_rows_that_they_stand_for(read):
@@ -104,8 +137,8 @@ def test_repeats_in_an_ods_file_count_as_the_rows_that_they_stand_for(read):
     ("xml", "message"),
     [
         ('<!DOCTYPE a [<!ENTITY b "c">]><a/>', "XML entities"),
-        ("<a>" + "b" * 3 * 10**6, "one cell"),
-        ("<a><!--" + ("b" * 9_999 + "<") * 300, "one cell"),
+        ("<a>" + "b" * 3 * 10**6, "damaged"),
+        ("<a><!--" + ("b" * 9_999 + "<") * 300, "damaged"),
     ],
     ids=["entities", "text", "comment"],
 )

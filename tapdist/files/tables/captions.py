@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from tapdist.files.tables.cells import is_blank
-from tapdist.files.tables.entries import Entry, Listing
+from tapdist.files.tables.entries import Listing
 from tapdist.files.tables.headers.meanings import STACKED, ranked
 from tapdist.files.tables.headers.terms import bare_name, script_runs, words_of
 from tapdist.files.tables.headers.vocabulary import CAPTIONS
@@ -33,9 +32,5 @@ def read_captions(listing: Listing, field: str) -> list[str | None]:
         return [None] * len(listing.entries)
     column = min(ranks, key=ranks.__getitem__)
     reader.used.setdefault(column, field)
-
-    def caption(entry: Entry) -> str | None:
-        cells = (reader.cell(row, column) for row in entry.rows)
-        return "; ".join(dict.fromkeys(str(one) for one in cells if not is_blank(one))) or None
-
-    return list(map(caption, listing.entries))
+    texts = ([reader.text(row, column) for row in entry.rows] for entry in listing.entries)
+    return ["; ".join(dict.fromkeys(filter(None, some))) or None for some in texts]

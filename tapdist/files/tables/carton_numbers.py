@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 import re
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.entries import Listing
 from tapdist.files.tables.layout import Column
 from tapdist.files.tables.sheets.grid import Row
 
+_TO = re.compile(r"(?<![a-z])to(?![a-z])", re.IGNORECASE)
 _NUMBERS = re.compile(
     r"([^\W\d]{0,4})[ .#-]{0,2}(\d{1,6})(?: ?(?:[-–~～]+|to) ?\1#? ?(\d{1,6}))?#?"
 )
 
 
 def numbers_cartons(listing: Listing, column: Column) -> bool:
-    """For a header of a count: "Ctns" may head 1-10, 11-15, and "Ctn" may head 1, 2, 3."""
-    if "boxes" not in str(column.meaning.basis):
-        return False
-    spans = _spans(listing, column, [])
-    is_running = len(spans) > 1 and all(b.start == a.stop for a, b in pairwise(spans))
-    return any(len(span) > 1 for span in spans) or (is_running and column.meaning.full_rank > 1)
+    """For a header of a count: "Ctns" may head 1-10, 11-15."""
+    is_of_boxes = "boxes" in str(column.meaning.basis)
+    return is_of_boxes and any(len(span) > 1 for span in _spans(listing, column, []))
 
 
 def cartons_numbered(listing: Listing, column: Column) -> list[int] | None:
@@ -45,12 +43,9 @@ def cartons_numbered(listing: Listing, column: Column) -> list[int] | None:
 
 def _last_numbers(listing: Listing, column: Column) -> list[int]:
     """The columns after it that end its ranges, as "To" does after "Carton from"."""
-    headers, indices = listing.reader.table.header.texts, []
-    for index in range(column.index + 1, min(column.index + 3, len(headers))):
-        if headers[index] and not re.search(r"(?i)(?<![a-z])to(?![a-z])", headers[index]):
-            break
-        indices.append(index)
-    return indices
+    headers = listing.reader.table.header.texts[column.index + 1 : column.index + 3]
+    ends = takewhile(lambda text: not text or _TO.search(text), headers)
+    return [column.index + step for step, _ in enumerate(ends, 1)]
 
 
 def _spans(listing: Listing, column: Column, others: list[int]) -> list[range]:

@@ -10,21 +10,13 @@ from tapdist.errors import InputError
 from tapdist.files.documents import nearest
 from tapdist.files.tables.cells import has_figure, is_blank
 from tapdist.files.tables.doubts import Doubts
-from tapdist.files.tables.headers.limits import PERMISSIONS, RESTRICTIONS, UNKEPT, mistyped_limit
-from tapdist.files.tables.headers.meanings import (
-    LENGTHS,
-    SIZES,
-    STACKED,
-    WEIGHTS,
-    Meaning,
-    read_header,
-    units_for,
-)
+from tapdist.files.tables.headers.limits import RULES, UNKEPT, mistyped_limit
+from tapdist.files.tables.headers.meanings import LENGTHS, SIZES, STACKED, Meaning, read_header
 from tapdist.files.tables.headers.terms import terms_of
 from tapdist.files.tables.headers.vocabulary import CAPTIONS
-from tapdist.files.tables.layout import Column, Table, listed
+from tapdist.files.tables.layout import Column, Table
 from tapdist.files.tables.sheets.grid import Row
-from tapdist.files.text import can_be_shown
+from tapdist.files.text import can_be_shown, quoted
 
 _FIRST_FIELDS = (
     "id", *LENGTHS, "weight", "quantity", "target", "upright", "stackable", "unstackable",
@@ -32,8 +24,7 @@ _FIRST_FIELDS = (
 )  # fmt: skip
 _LATER_FIELDS = (
     "total_weight", "piece_weight", "pieces", "per_carton", "carton_no", "volume", "load", "stop",
-    "group",
-    *RESTRICTIONS, *PERMISSIONS, "handling",
+    "group", *RULES,
 )  # fmt: skip
 FIELDS = tuple(dict.fromkeys((*_FIRST_FIELDS, *_LATER_FIELDS, *CAPTIONS)))
 # These say what the figures of another field are of.
@@ -47,7 +38,7 @@ _BASES = {
 # Harmless headers often resemble these limits, so that only warns.
 _EASILY_RESEMBLED = ("fixed", "floor_only")
 
-MOST_COMPARED = 8  # of the columns that may hold one field
+_MOST_COMPARED = 8
 
 Choices = Sequence[tuple[str, str]]  # from --column, either way round
 
@@ -59,6 +50,15 @@ class Columns(list[Column]):
         """Those that may hold one of the fields, the likeliest first."""
         found = [column for column in self if column.field in fields]
         return sorted(found, key=lambda column: column.meaning.rank)
+
+    def compared(self, field: str) -> list[Column]:
+        """For a field whose columns are each held against the others."""
+        return self.of(field)[:_MOST_COMPARED]
+
+    def unknown(self, *concepts: str) -> list[Column]:
+        """Those with no field whose headers speak of one of these."""
+        free = (column for column in self if column.meaning.field is None)
+        return [one for one in free if {*concepts}.intersection(terms_of(one.header).concepts)]
 
     def carton_labels(self) -> list[Column]:
         """A column such as "Box ID" beside one of items says which carton they are in."""
@@ -88,17 +88,21 @@ def read_columns(table: Table, choices: Choices, doubts: Doubts) -> Columns:
         field, indices = _resolve(choice, table)
         for index in indices:
             if field == "group":
-                columns.group = as_field(columns[index], field)
+                columns.group = _as_field(columns[index], field)
             if field != "group" or columns[index].field not in ("id", "stop", "target"):
-                columns[index] = as_field(columns[index], field)
+                columns[index] = _as_field(columns[index], field)
     for column in columns:
         if column.meaning.field in (None, UNKEPT) and (limit := mistyped_limit(column.header)):
-            _ask_about_slip(column, limit, table, doubts)
-            columns[column.index] = as_field(column, "ignore")
+            say = doubts.warn if limit in _EASILY_RESEMBLED else doubts.ask
+            say(
+                f"{table.header.place}column {column} looks like the limit {limit}, and is not "
+                f"used: add {column.flag(limit)} or {column.flag('ignore')}"
+            )
+            columns[column.index] = _as_field(column, "ignore")
     return columns
 
 
-def as_field(column: Column, field: str) -> Column:
+def _as_field(column: Column, field: str) -> Column:
     return replace(column, meaning=_chosen_meaning(column.header, field), is_chosen=True)
 
 
@@ -110,42 +114,6 @@ def holds_figures(column: Column, rows: Sequence[Row]) -> bool:
     """Whether most of its cells that are filled begin with a number."""
     cells = [cell for row in rows if not is_blank(cell := row.cell(column.index))]
     return 2 * sum(map(has_figure, cells)) > len(cells)
-
-
-def ask_which(rivals: Sequence[Column], field: str, table: Table, doubts: Doubts) -> Column:
-    """The first of equal rivals, with a question if there are several."""
-    first = rivals[0]
-    if len(rivals) > 1:
-        doubts.ask(
-            f"{table.header.place}both {first} and {rivals[1]} could be the {field}: "
-            f"pick one, as in {first.flag(field)}",
-            f"--column={field}={first.name}",
-        )
-    return first
-
-
-def best_of(columns: Sequence[Column]) -> list[Column]:
-    """Those of the lowest rank, among columns that are sorted by it."""
-    return [one for one in columns if one.meaning.rank == columns[0].meaning.rank]
-
-
-def check_unit(column: Column, table: Table) -> None:
-    if column.field in LENGTHS + WEIGHTS and column.unit not in (None, *units_for(column.field)):
-        raise InputError(
-            f"{table.header.place}column {column}: a {column.field} cannot be in {column.unit}: "
-            f"correct it, or add {column.flag('ignore')}"
-        )
-
-
-def _ask_about_slip(column: Column, limit: str, table: Table, doubts: Doubts) -> None:
-    text = (
-        f"column {column} looks like the limit {limit}: "
-        f"add {column.flag(limit)} or {column.flag('ignore')}"
-    )
-    if limit in _EASILY_RESEMBLED:
-        doubts.warn(f"{text}. Until then it is not used")
-    else:
-        doubts.ask(table.header.place + text, f"--column={limit}={column.name}")
 
 
 def _name(index: int, headers: Sequence[str]) -> str:
@@ -201,4 +169,4 @@ def _resolve(choice: tuple[str, str], table: Table) -> tuple[str, list[int]]:
             f"--column: with no header, give a column's number from 1 to {len(headers)}, "
             f"not {name!r}"
         )
-    raise InputError(f"{table.header.place}--column: there is no {name!r} among {listed(headers)}")
+    raise InputError(f"{table.header.place}--column: there is no {name!r} among {quoted(headers)}")

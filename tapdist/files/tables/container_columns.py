@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
-from difflib import get_close_matches
 from functools import lru_cache
 
 from tapdist.errors import InputError
+from tapdist.files.tables.columns import Columns, holds_figures
 from tapdist.files.tables.doubts import Doubts
+from tapdist.files.tables.header import Header
 from tapdist.files.tables.headers.meanings import (
     OF_ANOTHER,
     SIDE_ORDER,
@@ -19,8 +19,9 @@ from tapdist.files.tables.headers.meanings import (
     read_header,
 )
 from tapdist.files.tables.headers.terms import words_of
-from tapdist.files.tables.layout import Column, Table, Wanted, listed, locate_table
+from tapdist.files.tables.layout import Column, Table, Wanted, best_of, locate_table
 from tapdist.files.tables.sheets.grid import Sheet
+from tapdist.files.text import quoted
 from tapdist.problem.units import KILOGRAMS
 
 # As for boxes, a name before a bar outranks those after it. A container's max_load is its payload.
@@ -56,36 +57,31 @@ _WHICH_SIZE = {
     ),
     _OUTER: re.compile(r"\b(outer|outside|external|exterior|aussen|ext\b|overall)"),
 }
-_LIMIT_WORDS = re.compile(
-    r"\b(max|min\b|minimum|door|cost|price)|limit|capacity|load|weight|gewicht|axle|tare|\bwt\b"
-)
 
 
-def find_container_table(
-    sheets: list[Sheet], doubts: Doubts
-) -> tuple[Table, dict[str, Column], list[str]]:
-    """The table of containers, the column of each field, and what its reader must be warned of."""
+def find_container_table(sheets: list[Sheet], doubts: Doubts) -> tuple[Table, dict[str, Column]]:
+    """The table of containers, and the column of each field."""
     table = locate_table(sheets, Wanted(_meaning, is_containers=True), doubts)
-    try:
-        columns = _assign(table.header.texts)
-    except InputError as error:
-        raise InputError(f"{table.header.place}{error}") from None
-    used = {column.index for column in columns.values()}
-    warnings = [
-        f"column {header!r} looks like a limit or a cost, and is not used (those that are: "
-        "Length, Width, Height, Max weight, Count, Cost, Door, Door width, Door height, Axles, "
-        "Balance)"
-        for index, header in enumerate(table.header.texts)
-        if index not in used and _looks_like_limit(header)
-    ]
+    known = Columns(Column(at, text, _meaning(text)) for at, text in enumerate(table.header.texts))
+    columns = _assign(known, table.header)
+    axles = columns.get("axles")
+    if axles and not any(":" in str(row.cell(axles.index)) for row in table.rows):
+        del columns["axles"]  # it counts them
+    used = {column.index for column in (*columns.values(), *known.of("name", "size", *SIDES))}
+    unused = [one for one in known if one.index not in used and holds_figures(one, table.rows)]
+    if unused:
+        doubts.warn(
+            f"no limit or cost is taken from {', '.join(map(str, unused))}, but only from Max "
+            "weight, Count, Cost, Door, Door width, Door height, Axles (1.67m:9t,9.3m:26t), Balance"
+        )
     sizes = [column.header for field, column in columns.items() if field in (*SIDES, "size")]
     if outer := [header for header in sizes if _meaning(header).rank == _OUTER]:
-        warnings.append(f"outer sizes stand in for inner ones: {listed(outer)}")
+        doubts.warn(f"outer sizes stand in for inner ones: {quoted(outer)}")
     if "size" not in columns and "height" not in columns:
-        warnings.append("no column gives a height, so every container is open at the top")
+        doubts.warn("no column gives a height, so every container is open at the top")
     if "max_load" in columns and "gross" in (header := columns["max_load"].header).lower():
-        warnings.append(f"{header!r} is used as the payload, with nothing taken off for the tare")
-    return table, columns, warnings
+        doubts.warn(f"{header!r} is used as the payload, with nothing taken off for the tare")
+    return table, columns
 
 
 @lru_cache(maxsize=4096)
@@ -121,33 +117,21 @@ def _size_meaning(header: str) -> Meaning:
     return meaning._replace(rank=rank) if is_known else Meaning(None)
 
 
-def _looks_like_limit(header: str) -> bool:
-    words = words_of(header)[0]
-    if _meaning(header).field in ("name", "size", *SIDES):
-        return words[:1] in (["max"], ["maximum"])
-    names = [name for name, (field, _) in _MEANINGS.items() if field != "name"]
-    is_slip = get_close_matches("".join(words), names, n=1, cutoff=0.8)
-    return bool(is_slip or _LIMIT_WORDS.search(" ".join(words)) or words_of(header)[1] in KILOGRAMS)
-
-
-def _assign(headers: Sequence[str]) -> dict[str, Column]:
-    meanings = [(_meaning(header), index) for index, header in enumerate(headers)]
-    best: dict[str, tuple[Meaning, int]] = {}
-    for meaning, index in sorted(meanings, key=lambda pair: pair[0].rank):
-        if meaning.field is None:
-            continue
-        chosen, other = best.setdefault(meaning.field, (meaning, index))
-        if other != index and chosen.rank == meaning.rank and meaning.field != "name":
+def _assign(known: Columns, header: Header) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    for field in dict.fromkeys(one.field for one in known if one.meaning.field):
+        columns[field], *others = best_of(known.of(field))
+        if others and field != "name":
             raise InputError(
-                f"both {headers[other]!r} and {headers[index]!r} could be the "
-                f"{meaning.field.replace('max_load', 'payload')}: remove or rename one"
+                f"{header.place}both {columns[field]} and {others[0]} could be the "
+                f"{field.replace('max_load', 'payload')}: remove or rename one"
             )
-    ranks = [meaning.rank for field, (meaning, _) in best.items() if field in SIDES]
-    if "size" in best and (len(ranks) < 2 or best["size"][0].rank == _INNER < max(ranks)):
-        best = {field: pair for field, pair in best.items() if field not in SIDES[:-1]}
+    ranks = [column.meaning.rank for field, column in columns.items() if field in SIDES]
+    size = columns.get("size")
+    if size and (len(ranks) < 2 or size.meaning.rank == _INNER < max(ranks)):
+        columns = {field: column for field, column in columns.items() if field not in SIDES[:-1]}
     else:
-        best.pop("size", None)
-    columns = {field: Column(at, headers[at], one) for field, (one, at) in best.items()}
+        columns.pop("size", None)
     missing = [side for side in ("length", "width", "height") if side not in columns]
     if "depth" in columns and missing:
         columns[missing.pop(0)] = columns["depth"]
@@ -158,7 +142,7 @@ def _assign(headers: Sequence[str]) -> dict[str, Column]:
             columns[field] = replace(column, meaning=column.meaning._replace(field=like))
     if "size" not in columns and (needed := [side for side in missing if side != "height"]):
         raise InputError(
-            f"there is no column for the {' or '.join(needed)} among {listed(headers)}: "
-            "head the columns Name, Length (mm), Width (mm), Height (mm)"
+            f"{header.place}there is no column for the {' or '.join(needed)} among "
+            f"{quoted(header.texts)}: head the columns Name, Length (mm), Width (mm), Height (mm)"
         )
     return columns

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import logging
 import re
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from tapdist.errors import InputError
 from tapdist.files.amounts import Support, parse_axles, parse_balance
@@ -20,18 +19,17 @@ from tapdist.files.tables.container_columns import CURRENCIES, find_container_ta
 from tapdist.files.tables.doubts import Doubts, name_rows
 from tapdist.files.tables.headers.meanings import SIZES
 from tapdist.files.tables.layout import Column, Table
+from tapdist.files.tables.missing_units import ask_for_units
 from tapdist.files.tables.row_kinds import is_note, is_total
 from tapdist.files.tables.row_reader import Parse, RowReader, Value
 from tapdist.files.tables.sheets.grid import Row
 from tapdist.files.tables.sheets.read import read_sheets
+from tapdist.files.tables.unread import warn_of_the_unseen
 from tapdist.problem import require
 from tapdist.problem.instance import MAX_COST, MAX_LENGTH, MAX_WEIGHT, Container, Number, Vector
-from tapdist.problem.units import MILLIMETRES, convert
+from tapdist.problem.units import convert
 from tapdist.problem.validation import MAX_CONTAINER_KINDS, MAX_COPIES
 
-logger = logging.getLogger(__name__)
-
-_ROWS_TRIED = 20
 _NO_LIMIT = ("any", "unlimited", "no limit", "open", "open top", "∞")
 _CURRENCY = re.compile(rf"[€$£¥₹]|(?<![a-z])({'|'.join(CURRENCIES)})(?![a-z])", re.IGNORECASE)
 _SYMBOLS = {"eur": "€", "euro": "€", "usd": "$", "gbp": "£"}
@@ -39,20 +37,14 @@ _SYMBOLS = {"eur": "€", "euro": "€", "usd": "$", "gbp": "£"}
 
 def read_containers(path: Path, sheet: str | None, options: Options) -> tuple[list[Offer], str]:
     """The kinds in the order of their rows, and the account of them."""
-    with (doubts := Doubts()).reported():
+    with (doubts := Doubts(f"{path}: ")).reported():
         sheets = read_sheets(path, sheet, options.encoding)
-        table, columns, warnings = find_container_table(sheets, doubts)
+        table, columns = find_container_table(sheets, doubts)
         reader = _OfferReader(table, columns, options, doubts)
         offers = reader.offers()
-    if reader.blank["cost"] and any(offer.container.cost for offer in offers):
-        warnings.append(f"{name_rows(reader.blank['cost'])}no cost, which counts as 0")
-    warnings += [
-        f"column {column} looks like a limit, and is not used: write it as in Door height (mm) "
-        "2280, Opening 2340x2280mm, Axles 1.67m:9t,9.3m:26t or Balance 5%"
-        for column in reader.unread
-    ]
-    for warning in warnings:
-        logger.warning("Warning: %s: %s.", path, warning)
+        warn_of_the_unseen(reader, table.rows)
+        if (free := reader.blank["cost"]) and any(offer.container.cost for offer in offers):
+            doubts.warn(f"{name_rows(free)}no cost, which counts as 0")
     count = len(offers)
     parts = [f"{count:,} kind{'s' * (count > 1)} of container in {reader.shown_units()}"]
     supply = f"{options.count} (--count)" if options.count else "any number"
@@ -75,53 +67,27 @@ class _OfferReader(RowReader):
         self, table: Table, columns: dict[str, Column], options: Options, doubts: Doubts
     ) -> None:
         super().__init__(table, list(columns.values()), options, doubts)
-        self._on_the_road: dict[str, Parse[Any]] = {
-            "opening": partial(self.sides_in_cell, counts=(2,)),
-            "opening_width": self.amount,
-            "opening_height": self.amount,
-            "axles": self._axles,
-            "balance": self._balance,
-        }
-        self.unread = [one for field, one in columns.items() if self._holds_other(field, one)]
-        self.columns = {field: one for field, one in columns.items() if one not in self.unread}
-        self.used |= {column: field for field, column in self.columns.items()}
+        self.columns = columns
+        self.used |= {column: field for field, column in columns.items()}
         self._last_sized = max((row.number for row in table.rows if self._has_size(row)), default=0)
         self._currencies: set[str] = set()
         self.blank: dict[str, list[int]] = {"count": [], "height": [], "max_load": [], "cost": []}
 
-    def _holds_other(self, field: str, column: Column) -> bool:
-        """Whether no cell gives the limit that the header names, as when Axles counts them."""
-        if field not in self._on_the_road:
-            return False
-        rows = [row for row in self.table.rows if not cells.is_blank(row.cell(column.index))]
-        is_read = False
-        for row in rows[:_ROWS_TRIED]:
-            with suppress(InputError):
-                self._on_the_road[field](row, column, row.shown(column.index))
-                is_read |= not self.bare_length
-            self.bare_length, self.units["mm"] = None, []
-        return bool(rows) and not is_read
-
     def offers(self) -> list[Offer]:
         offers: list[Offer] = []
         for row in self.table.rows:
-            try:
+            with self.doubts.faults_of(row):
                 if kind := self._not_a_container(row, offers):
                     self.skip(row, kind)
                 else:
                     offers.append(self._offer(row))
-            except InputError as error:
-                self.doubts.fault(row.number, error)
-            if self.bare_length:
-                raise InputError(
-                    f"{self.bare_length} has no unit: add --unit with one of "
-                    f"{', '.join(MILLIMETRES)}"
-                )
             if len(offers) > MAX_CONTAINER_KINDS:
                 raise InputError(
                     f"row {row.number}: there can be {MAX_CONTAINER_KINDS:,} kinds of container, "
                     "and this is one more: remove some rows"
                 )
+        if self.bare_length:
+            ask_for_units(self, is_weight_needed=False)
         if not offers and self.doubts.is_settled:
             raise InputError(
                 f"there is no container with a count above 0 under the header in row "
@@ -156,15 +122,12 @@ class _OfferReader(RowReader):
 
     def _offer(self, row: Row) -> Offer:
         sides = self._size(row)
-        given = {
-            "count": (count := self._optional(row, "count", self._count)),
-            "height": sides[2] if len(sides) == 3 else None,
-            "max_load": (payload := self._optional(row, "max_load", self._payload)),
-            "cost": (cost := self._optional(row, "cost", self._cost)),
-        }
-        for field, value in given.items():
-            if value is None:
-                self.blank[field].append(row.number)
+        height = min(sides[2:], default=None)
+        count = self._optional(row, "count", self._count)
+        payload = self._optional(row, "max_load", self._payload)
+        cost = self._optional(row, "cost", self._cost)
+        for rows, value in zip(self.blank.values(), (count, height, payload, cost), strict=True):
+            rows += [row.number] * (value is None)
         unit = next(iter(self.units["mm"]), "mm")
         sides = tuple(convert(side, "mm", unit) for side in sides)
         for side in sides:
@@ -178,7 +141,7 @@ class _OfferReader(RowReader):
             door="assumed" if opening and door is None else bool(door),
             cost=cost or 0,
             balance=self._optional(row, "balance", self._balance),
-            name=str(self.cell(row, self.columns.get("name"))) or None,
+            name=self.text(row, self.columns.get("name")),
         )
         axles = self._optional(row, "axles", self._axles)
         return Offer(container, unit, payload, is_listed=True, opening=opening, axles=axles)
@@ -186,7 +149,7 @@ class _OfferReader(RowReader):
     def _opening(self, row: Row, inside: Vector, unit: str) -> Sides | None:
         """A side that is not given is that of the inside."""
         given: Sequence[Number | None] = self._optional(
-            row, "opening", self._on_the_road["opening"]
+            row, "opening", partial(self.sides_in_cell, counts=(2,))
         ) or [self._optional(row, f"opening_{side}", self.amount) for side in ("width", "height")]
         if not any(given):
             return None
@@ -220,20 +183,15 @@ class _OfferReader(RowReader):
                 self.read(row, self.columns[side], self.amount) for side in ("length", "width")
             )
         height = self._optional(row, "height", self.amount)
-        if height is None:
-            return sides
-        return (*sides[:2], min((height, *sides[2:])))
+        return sides if height is None else (*sides[:2], min((height, *sides[2:])))
 
     def _count(self, row: Row, column: Column, cell: Cell) -> int | Literal["any"]:
         if str(cell).lower() in _NO_LIMIT:
             return "any"
-        wanted = InputError(f"is not a count: write any, or a whole number up to {MAX_COPIES:,}")
-        if not any(map(str.isdigit, str(cell))):
-            raise wanted
-        value, unit = cells.read_measure(cell, self.mark)
-        if unit or not isinstance(value, int) or not 0 <= value <= MAX_COPIES:
-            raise wanted
-        return value
+        with suppress(InputError):
+            if (count := self.count(row, column, cell)) <= MAX_COPIES:
+                return count
+        raise InputError(f"is not a count: write any, or a whole number up to {MAX_COPIES:,}")
 
     def _payload(self, row: Row, column: Column, cell: Cell) -> Number:
         payload = self.amount(row, column, cell)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import compress
@@ -12,13 +13,13 @@ from tapdist.files.tables.columns import Columns
 from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.headers.meanings import SIZES
 from tapdist.files.tables.layout import Column
-from tapdist.files.tables.row_kinds import filled, is_bare_total, is_note, is_total
+from tapdist.files.tables.row_kinds import is_bare_total, is_note, is_total
 from tapdist.files.tables.row_reader import RowReader
 from tapdist.files.tables.sheets.grid import Row
 from tapdist.files.tables.sizes import SizeReader
+from tapdist.problem.decimals import show
 from tapdist.problem.instance import Number, Vector
 
-_MOST_REMARKS = 50
 _MOST_LABELS = 12  # cells among which "Total" is looked for
 
 
@@ -37,7 +38,6 @@ class Listing:
     reader: RowReader
     columns: Columns
     entries: list[Entry] = field(default_factory=list)
-    totals: list[Row] = field(default_factory=list)  # rows of totals and notes, with no size
     _figures: dict[Column, list[Number | None]] = field(default_factory=dict)
 
     @property
@@ -50,9 +50,8 @@ class Listing:
         return [column for column in self.reader.used if column.field in SIZES]
 
     @property
-    def remarks(self) -> list[Row]:
-        """The nearest rows of titles, totals and notes."""
-        return [*self.reader.table.above[-_MOST_REMARKS:], *self.totals[-_MOST_REMARKS:]]
+    def has_shared_boxes(self) -> bool:
+        return any(entry.rows[1:] for entry in self.entries)
 
     def figures(self, column: Column) -> list[Number | None]:
         """For each entry, the sum of its own cells as they are written, if it has any."""
@@ -67,8 +66,21 @@ class Listing:
 
     def stated_totals(self, column: Column) -> list[Number]:
         """What the rows of totals give for a column: each by itself, and subtotals together."""
-        found = [one.value for row in self.totals if (one := self.reader.figure(row, column))]
+        # A row that adds up the sides too adds up whatever is there.
+        rows, side = self.reader.skipped.get("totals", ()), self.size_columns[0].index
+        rows = [row for row in rows if not has_figure(row.cell(side))]
+        found = [one.value for row in rows if (one := self.reader.figure(row, column))]
         return [*found, sum(found)] if found else []
+
+    def check_total(self, column: Column, *sums: float, slack: float = 0) -> None:
+        """The rows should give the first sum, and a row of totals may have any of them."""
+        stated = self.stated_totals(column)
+        fits = any(math.isclose(a, b, rel_tol=slack) for a in sums for b in stated)
+        if stated and not fits and self.reader.doubts.is_settled:
+            self.reader.doubts.warn(
+                f"column {column} totals {show(stated[-2])}, but its rows give {sums[0]:,.8g}: "
+                "look for rows that are missing or misread"
+            )
 
 
 def read_entries(reader: RowReader, columns: Columns, sizes: SizeReader) -> Listing:
@@ -85,7 +97,6 @@ class _Sorter:
         self._of_loads = listing.columns.of("load")  # each order may number its cartons from 1
         sized = [row.number for row in self._reader.table.rows if self._is_sized(row)]
         self._first_sized, self._last_sized = min(sized, default=0), max(sized, default=0)
-        self._guessed: dict[str, list[int]] = {}
 
     def sort(self) -> Listing:
         listing, doubts = self._listing, self._reader.doubts
@@ -93,40 +104,24 @@ class _Sorter:
         for row in self._reader.table.rows:
             if kind := self._not_boxes(row):
                 self._reader.skip(row, kind)
-                if not self._sizes.has_size(row):
-                    listing.totals.append(row)
                 previous = None
                 continue
-            try:
+            with doubts.faults_of(row):
                 self._reader.check_width(row)
                 if previous and self._shares_boxes(row, previous):
                     previous.rows.append(row)
                 else:
                     previous = None
                     listing.entries.append(previous := Entry([row], self._sizes.read(row)))
-            except InputError as error:
-                doubts.fault(row.number, error)
-        self._sizes.ask_about_conflicts()
-        self._warn()
-        return listing
-
-    def _warn(self) -> None:
-        doubts = self._reader.doubts
-        for guess, rows in self._guessed.items():
-            doubts.warn(f"{name_rows(rows)}{guess}")
-        if shared := [row.number for entry in self._listing.entries for row in entry.rows[1:]]:
+        if shared := [row.number for entry in listing.entries for row in entry.rows[1:]]:
             self._reader.notes.append(f"{name_rows(shared)}in the cartons of the row above")
-        if hidden := [row.number for row in self._listing.rows if row.is_hidden]:
-            doubts.warn(f"{name_rows(hidden)}hidden in the sheet, but read like the rest")
-        repeats = self._reader.skipped.get("repeated header", [])
-        parting = {*self._reader.skipped.get("title", []), *self._reader.skipped.get("totals", [])}
-        numbers = {row.number for row in self._listing.rows}.union(repeats)
-        if apart := [row for row in repeats if row - 1 in parting or row - 1 not in numbers]:
+        if repeats := [row.number for row in self._reader.skipped.get("repeated header", ())]:
             doubts.warn(
-                f"{name_rows(apart)}the header comes again, and the boxes under it join the same "
+                f"{name_rows(repeats)}the header comes again, and the boxes under it join the same "
                 "load. If they are another order, give each its own file, or a column for "
                 "--column load=HEADER"
             )
+        return listing
 
     def _is_sized(self, row: Row) -> bool:
         merged = row.merged and any(row.above(column.index) for column in self._sizes.columns)
@@ -143,30 +138,13 @@ class _Sorter:
         if is_bare_total(row) or (is_last and is_total(row, among=_MOST_LABELS)):
             return "totals"
         counts = [figure.value for one in self._counts if (figure := self._reader.figure(row, one))]
-        if is_last and self._is_an_unnamed_total(row):
-            return "totals"
         headers = self._reader.table.header.texts
         is_beside = not any(compress(row.cells, headers))
-        is_footer = is_last and any(
-            number > self._last_sized for number in self._reader.skipped.get("totals", [])[-1:]
-        )
+        totals = self._reader.skipped.get("totals")
+        is_footer = is_last and totals and totals[-1].number > self._last_sized
         if (is_footer and not any(counts)) or (has_header and is_beside and any(headers)):
             return "note"
         return "note" if is_note(row, self._last_sized, any(counts)) else None
-
-    def _is_an_unnamed_total(self, row: Row) -> bool:
-        entries, names = self._listing.entries, self._listing.columns.of("id")
-        if len(entries) < 2 or (names and row.cell(names[0].index) != ""):
-            return False
-        if not all(map(has_figure, filled(row)[1:])) or row.number > self._last_sized + 20:
-            return False
-        above = self._listing.rows
-        for column in self._counts or self._listing.columns.of("weight"):
-            if stated := self._reader.figure(row, column):
-                figures = (self._reader.figure(one, column) for one in above)
-                if stated.value == sum(figure.value for figure in figures if figure):
-                    return True
-        return False
 
     def _sums_sides(self, row: Row) -> bool:
         """Whether a row called Total has summed the sizes too, and so is not a box of that name."""
@@ -188,28 +166,21 @@ class _Sorter:
                     "size: give the size of the carton, or a count for each row"
                 )
             return is_count_merged or self._repeats_cartons(row, entry)
-        lacks_boxes = bool(self._of_boxes) and all(
-            is_blank(cell := row.cell(column.index))
-            or str(cell) == "0"
-            or (column.field == "carton_no" and cell == entry.row.cell(column.index))
-            for column in self._of_boxes
-        )
         if not self._is_sized(row):
-            is_next = row.number == entry.rows[-1].number + 1
-            is_bare = all(is_blank(row.cell(column.index)) for column in self._sizes.columns)
-            if is_shared := lacks_boxes and is_next and is_bare:
-                self._guess(row, "no size and no cartons, so taken as packed in the cartons above")
-            return is_shared
+            return False
         if is_count_merged or self._of_boxes:
-            return is_count_merged or lacks_boxes
+            return is_count_merged or all(
+                is_blank(cell := row.cell(column.index))
+                or str(cell) == "0"
+                or (column.field == "carton_no" and cell == entry.row.cell(column.index))
+                for column in self._of_boxes
+            )
         if any(row.above(column.index) for column in self._listing.columns.of("weight", "volume")):
             return True
-        self._guess(
-            row,
-            "only the size is merged with the row above, so taken as further boxes of that size. "
-            "If the items share a carton, add a column Cartons and merge it too",
+        raise InputError(
+            "only its size is merged with the row above, so it may be another box or an item in "
+            "that one: add a column Cartons, and merge it too if they share a carton"
         )
-        return False
 
     def _repeats_cartons(self, row: Row, entry: Entry) -> bool:
         """A warehouse's export gives the carton again for each item. A mere code may recur too."""
@@ -225,6 +196,3 @@ class _Sorter:
             and all(row.cell(one.index) == entry.row.cell(one.index) for one in self._of_loads)
             and self._sizes.read(row) == entry.size
         )
-
-    def _guess(self, row: Row, guess: str) -> None:
-        self._guessed.setdefault(guess, []).append(row.number)

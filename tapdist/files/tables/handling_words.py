@@ -7,14 +7,7 @@ from collections.abc import Iterator, Set
 from functools import lru_cache
 
 from tapdist.files.tables.cells import Cell, is_blank, is_flag, read_flag
-from tapdist.files.tables.headers.limits import (
-    PERMISSIONS,
-    RESTRICTIONS,
-    WORDED,
-    is_about_handling,
-    may_be_about_handling,
-    rule_named,
-)
+from tapdist.files.tables.headers.limits import PERMISSIONS, RESTRICTIONS, rule_named
 from tapdist.files.tables.headers.terms import UNKNOWN, terms_of
 from tapdist.files.tables.headers.vocabulary import CHECK_MARKS, CROSSES, YES
 
@@ -36,20 +29,16 @@ def rules_in(cell: Cell, field: str) -> tuple[Rules, bool]:
     text = str(cell).lower()
     if field in ("rotatable", "tiltable"):
         text = {"none": "no", "all": "yes"}.get(text, text)
-    is_idle = field == "notes" and not may_be_about_handling(text)
-    if is_idle or is_blank(text) or text in _NOTHING_SPECIAL:
+    if is_blank(text) or text in _NOTHING_SPECIAL:
         return frozenset(), True
     if is_flag(text):
-        if field in WORDED:
+        if field == "handling":
             return frozenset(), not read_flag(text)
         return _answer(field, read_flag(text)), True
     rules: set[str] = set()
     is_whole = any(map(str.isalnum, text))
     for phrase in _phrases(str(cell)[:200]):
-        concepts = set(terms_of(phrase).concepts)
-        if field == "notes" and not is_about_handling(concepts):
-            continue
-        found = None if re.search(r"\d", phrase) else _phrase(concepts, field)
+        found = None if re.search(r"\d", phrase) else _phrase({*terms_of(phrase).concepts}, field)
         rules |= found or set()
         is_whole &= found is not None
     return frozenset(rules), is_whole
@@ -87,7 +76,7 @@ def _phrase(concepts: set[str], field: str) -> Rules | None:
         return _answer(field, field in PERMISSIONS)
     if concepts == {"locked"} and field in ("handling", "rotatable", "fixed"):
         return frozenset(["fixed"])
-    if field in WORDED:
+    if field == "handling":
         return None
     if concepts in ({"not"}, {"not", "allowed"}, {"locked"}) and field in PERMISSIONS:
         return _answer(field, False)

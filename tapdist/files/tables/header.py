@@ -61,36 +61,12 @@ def _heads(upper: Row, row: Row) -> bool:
         return False
     if any(origin.row == upper.number for origin in row.merged.values()):
         return True
-    if any(text.endswith(":") for text in filled.values()):
+    is_known = 2 * sum(map(is_header_text, filled.values())) >= len(filled)
+    if not is_known or any(text.endswith(":") for text in filled.values()):
         return False
-    known = [index for index, text in filled.items() if is_header_text(text)]
-    if 2 * len(known) < len(filled) or not any(
-        read_header(str(row.cell(index)) or filled[index]).field in _FIGURES for index in known
-    ):
-        return False
-    own = _texts([row])
-    pairs = list(zip(own, _texts([upper, row]), strict=False))
-    gains_units = sum(_size_unit(alone) is None is not _size_unit(both) for alone, both in pairs)
-    if gains_units > 1 or (len(filled) > 1 and upper.merged):
-        return True
-    return not any(_spoils(alone, both) for alone, both in pairs if own.count(alone) == 1)
-
-
-def _size_unit(text: str) -> str | None:
-    return meaning.unit if (meaning := read_header(text)).field in SIZES else None
-
-
-def _spoils(alone: str, both: str) -> bool:
-    """A label "Weight" that happens to stand over the column "Length" is not its group."""
-    before, after, concepts = read_header(alone), read_header(both), {*terms_of(alone).concepts}
-    if before.field is None:
-        return after.field in _FIGURES and UNKNOWN in concepts
-    if concepts <= {"box", "unit", "piece"} and after.field in _FIGURES:
-        return False  # as in "Weight" over "Carton" and "Total"
-    if after.field == before.field:
-        is_for_another = after.is_of_another != before.is_of_another
-        return is_for_another or before.unit not in (None, after.unit)
-    return after.field != "per_carton" and not (before.field == "load" and after.field)
+    # A title begins at the margin, and stands over other headers where a group leaves a gap.
+    is_indented = min(filled, default=0) > min(_filled(row), default=0)
+    return is_indented or not filled.keys() <= _filled(row).keys()
 
 
 def _completes(row: Row, above: list[str]) -> bool:

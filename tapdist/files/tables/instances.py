@@ -15,7 +15,7 @@ from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.lines import Line
 from tapdist.files.text import first_few
 from tapdist.problem.decimals import show, simplest
-from tapdist.problem.instance import Box, Container, Instance, Number, Rules, Vector
+from tapdist.problem.instance import BOX_FLAGS, Box, Container, Instance, Rules, Vector
 from tapdist.problem.layout import BoxError
 from tapdist.problem.units import convert
 from tapdist.problem.validation import validate
@@ -57,7 +57,7 @@ def _for_targets(options: Options, labels: list[str]) -> Options:
 
 
 def _in_unit(lines: list[Line], unit: str, notes: list[str]) -> list[Line]:
-    """The lines in the plan's unit. A loose box is rounded up, so that the real one fits."""
+    """In the plan's unit, rounded up so that the real boxes fit. A size stands in for a name."""
     grid = 10 ** DECIMALS[unit]
 
     def snapped(lengths: Vector) -> Vector:
@@ -70,13 +70,16 @@ def _in_unit(lines: list[Line], unit: str, notes: list[str]) -> list[Line]:
 
     converted, rounded = [], False
     for line in lines:
-        size = tuple(convert(side, "mm", unit) for side in line.size)
-        start = tuple(convert(length, "mm", unit) for length in line.position or [0] * len(size))
+        box = line.box
+        size = tuple(convert(side, "mm", unit) for side in box.size)
+        start = tuple(convert(length, "mm", unit) for length in box.position or [0] * len(size))
         # In a pile it is the faces that are rounded, so that boxes that touch do not overlap.
         near, far = snapped(start), snapped(tuple(map(sum, zip(start, size, strict=True))))
         sides = tuple(simplest(end - begin) for begin, end in zip(near, far, strict=True))
         rounded |= (sides, near) != (size, start)
-        converted.append(replace(line, size=sides, position=line.position and near))
+        name = box.id or "x".join(map(show, sorted(sides, reverse=True)))
+        box = replace(box, id=name, size=sides, position=box.position and near)
+        converted.append(line._replace(box=box))
     if rounded:
         notes.append(f"lengths are rounded to {show(Fraction(1, grid))} {unit}")
     return converted
@@ -99,52 +102,29 @@ def _boxes(
     lines: list[Line], targets: dict[str | None, int], *, keep_order: bool
 ) -> tuple[tuple[Box, ...], dict[str, int]]:
     """One box for each of the quantity, sorted by content or not, and the row of each id."""
-    lines = [replace(line, name=line.name or _size_name(line.size)) for line in lines]
     if not keep_order:
-        lines.sort(key=lambda line: (_natural(line.name), sorted(line.size), _details(line)))
+        lines.sort(key=_content)
     totals: Counter[str] = Counter()
     for line in lines:
-        totals[line.name] += line.quantity
+        totals[line.box.id] += line.quantity
     numbered: Counter[str] = Counter()
     boxes, rows = [], {}
     for line in lines:
         for _ in range(line.quantity):
-            name = line.name
-            while totals.get(name, 1) > 1 or (name != line.name and name in totals):
-                numbered[line.name] += 1
-                name = f"{line.name}#{numbered[line.name]}"
+            name = shared = line.box.id
+            while totals.get(name, 1) > 1 or (name != shared and name in totals):
+                numbered[shared] += 1
+                name = f"{shared}#{numbered[shared]}"
             rows[name] = line.row
-            boxes.append(
-                Box(
-                    id=name,
-                    size=line.size,
-                    position=line.position,
-                    target=targets.get(line.target),
-                    weight=line.weight or 0,
-                    max_load=line.max_load,
-                    stop=line.stop,
-                    group=line.group,
-                    description=line.description,
-                    customer=line.customer,
-                    **line.flags,
-                )
-            )
+            boxes.append(replace(line.box, id=name, target=targets.get(line.target)))
     return tuple(boxes), rows
 
 
-def _details(line: Line) -> tuple:
-    limit: Number = -1 if line.max_load is None else line.max_load
-    handling = (line.weight or 0, limit, *line.flags.values(), line.target or "", line.group or "")
-    stop = -1 if line.stop is None else line.stop
-    return (
-        line.position or (),
-        handling,
-        line.size,
-        stop,
-        line.description or "",
-        line.customer or "",
-    )
-
-
-def _size_name(size: Vector) -> str:
-    return "x".join(map(show, sorted(size, reverse=True)))
+def _content(line: Line) -> tuple:
+    """Stored plans name their boxes, so this order must not change."""
+    box = line.box
+    limit, stop = (-1 if value is None else value for value in (box.max_load, box.stop))
+    flags = (getattr(box, key) for key in BOX_FLAGS)
+    handling = box.weight, limit, *flags, line.target or "", box.group or ""
+    rest = box.size, stop, box.description or "", box.customer or ""
+    return _natural(box.id), sorted(box.size), box.position or (), handling, rest

@@ -12,14 +12,16 @@ from tapdist.errors import InputError, TooLongError
 from tapdist.files.options import HeaderRow
 from tapdist.files.tables.cells import has_figure
 from tapdist.files.tables.doubts import Doubts
-from tapdist.files.tables.header import Header, header_at
+from tapdist.files.tables.header import Header
 from tapdist.files.tables.headers.limits import UNKEPT
 from tapdist.files.tables.headers.meanings import LENGTHS, WEIGHTS, Meaning
+from tapdist.files.tables.row_kinds import filled
 from tapdist.files.tables.sections import MeaningOf, Section, sections_from, size_evidence
 from tapdist.files.tables.sheets.grid import MAX_ROWS, Row, Sheet
-from tapdist.files.text import first_few
+from tapdist.files.text import quoted
 
 HEADER_SEARCH_ROWS = 50
+_ROWS_QUOTED = 10
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,17 @@ class Column:
         return f'--column "{field}={self.name}"'
 
 
+def best_of(columns: Sequence[Column]) -> list[Column]:
+    """Those of the lowest rank, among columns that are sorted by it."""
+    return [one for one in columns if one.meaning.rank == columns[0].meaning.rank]
+
+
 @dataclass(frozen=True)
 class Table:
     sheet: Sheet
     header: Header
     rows: list[Row]
-    skipped: dict[str, list[int]]  # the rows between its pages, by what they are
-    above: Sequence[Row] = ()  # its title block
+    skipped: dict[str, list[Row]]  # the other rows of its sheet, by what they are
 
 
 class Wanted(NamedTuple):
@@ -75,6 +81,8 @@ class _Start(NamedTuple):
 def locate_table(sheets: list[Sheet], wanted: Wanted, doubts: Doubts) -> Table:
     """The table in the one sheet, or the one way of splitting a text, that has size columns."""
     start = _best_start([_find_header(sheet, wanted) for sheet in sheets], wanted, doubts)
+    for warning in start.sheet.warnings:
+        doubts.warn(warning)
     most = wanted.most_rows
     rows = [*start.rows, *islice(start.sheet.rows, most + 2 - len(start.rows[start.index_ :]))]
     if len(rows) - start.index_ > most + 1:
@@ -84,21 +92,20 @@ def locate_table(sheets: list[Sheet], wanted: Wanted, doubts: Doubts) -> Table:
         return Table(start.sheet, Header(("",) * width), rows, {})
     sections = sections_from(rows, start.index_, wanted.meaning_of)
     section = sections[0] if wanted.header_row else _choose(sections, wanted, doubts)
+    skipped = section.skipped
+    skipped["title"] += [row for row in rows if row.number < sections[0].header.numbers[0]]
     for other in sections:
-        if other is not section and other.rows and not wanted.is_containers:
-            is_told = wanted.header_row and other.is_containers
-            if doubts.is_settled and not is_told:
+        if other is not section:
+            skipped["title"] += other.skipped["title"]
+            skipped["note"] += [row for row in other.rows if len(filled(row, 3)) < 3]
+            is_expected = wanted.is_containers or (wanted.header_row and other.is_containers)
+            if other.rows and doubts.is_settled and not is_expected:
                 doubts.warn(
                     f"rows {other.header.numbers[0]} to {other.rows[-1].number} have another "
-                    f"table ({listed(other.header.texts, 4)}), which is not read"
+                    f"table ({quoted(other.header.texts)}), which is not read"
                 )
     header = replace(section.header, is_given=bool(wanted.header_row))
-    above = [row for row in rows[: start.index_] if row.number < header.numbers[0]]
-    return Table(start.sheet, header, section.rows, section.skipped, above)
-
-
-def listed(headers: Sequence[str], most: int = 20) -> str:
-    return first_few([repr(header[:40]) for header in headers if header], most)
+    return Table(start.sheet, header, section.rows, skipped)
 
 
 def _best_start(starts: list[_Start], wanted: Wanted, doubts: Doubts) -> _Start:
@@ -110,26 +117,15 @@ def _best_start(starts: list[_Start], wanted: Wanted, doubts: Doubts) -> _Start:
         if isinstance(wanted.header_row, int):
             raise InputError(f"--header-row {wanted.header_row}: that row is blank or not there")
         raise InputError(f"it has no rows: add a header row and the {things}")
-    rivals = [one for one in starts if one.sheet.name and one.score[0] == best.score[0] > 0]
-    if faulty := next((one.fault for one in starts if one.sheet.name and one.fault), None):
-        doubts.warn(f"a sheet could not be read, and may also list {things}: {faulty}")
-    if len(rivals) < 2:
-        return best
-    names = ", ".join(repr(one.sheet.name) for one in rivals)
-    if wanted.is_containers:
-        raise InputError(f"sheets {names} list {things}: pick one with --containers FILE:SHEET")
-    of_boxes = [one for one in rivals if not _lists_containers(one)]
-    if len(of_boxes) == 1:
-        doubts.warn(f"of the sheets {names}, only {of_boxes[0].sheet.name!r} is read (--sheet)")
-        return of_boxes[0]
-    best = (of_boxes or rivals)[0]
-    doubts.ask(f"sheets {names} list boxes: pick one with --sheet", f"--sheet={best.sheet.name}")
+    rivals = [one.sheet.name for one in starts if one.score[0] == best.score[0] > 0]
+    if best.sheet.name and len(rivals) > 1:
+        flag = "--containers FILE:SHEET" if wanted.is_containers else "--sheet"
+        raise InputError(f"sheets {quoted(map(str, rivals))} list {things}: pick one with {flag}")
+    for other in starts:
+        if other is not best and other.sheet.name and other.rows:
+            texts = quoted(" ".join(filled(row, 12)) for row in other.rows[:_ROWS_QUOTED])
+            doubts.warn(f"sheet {other.sheet.name!r} is not read (--sheet), and begins {texts}")
     return best
-
-
-def _lists_containers(start: _Start) -> bool:
-    header = header_at(start.rows, start.index_)[0]
-    return Section(header, title=str(start.sheet.name)).is_containers
 
 
 def _choose(sections: list[Section], wanted: Wanted, doubts: Doubts) -> Section:
@@ -141,12 +137,12 @@ def _choose(sections: list[Section], wanted: Wanted, doubts: Doubts) -> Section:
         text = f"rows {', '.join(starts[:8])} each head a table with sizes"
         if wanted.is_containers:
             raise InputError(f"{text}: keep the containers in a file of their own")
-        doubts.ask(f"{text}: pick one with --header-row", f"--header-row={starts[0]}")
+        doubts.ask(f"{text}: pick one with --header-row")
     return (suited or sections)[0]
 
 
 def _find_header(sheet: Sheet, wanted: Wanted) -> _Start:
-    """The row that is most like a header. A fault counts only if this sheet is the one chosen."""
+    """The row that is most like a header. A fault counts only if the text is split in this way."""
     is_numbered = isinstance(wanted.header_row, int)
     seen: list[Row] = []
     scores: dict[int, tuple[int, ...]] = {}

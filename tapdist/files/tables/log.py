@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +14,12 @@ from tapdist.errors import InputError
 from tapdist.files.options import Options
 from tapdist.files.tables.instances import build_instance
 from tapdist.files.tables.lines import Line
-from tapdist.files.tables.read import read_listed
+from tapdist.files.tables.read import account_of, read_listed
 from tapdist.files.tables.sheets.grid import OF_A_LOG
-from tapdist.problem.instance import MAX_BOXES, Box
+from tapdist.problem.instance import BOX_FLAGS, MAX_BOXES, Box
 from tapdist.problem.log import MAX_LOGGED, Log
+
+_PRODUCT = attrgetter("size", "weight", "max_load", "position", "stop", *BOX_FLAGS)
 
 
 @contextmanager
@@ -38,11 +40,6 @@ def _one_log(lines: list[Line]) -> list[list[Line]]:
     return [lines]
 
 
-def _product(line: Line) -> tuple[object, ...]:
-    handling = line.position, line.target, line.stop, *line.flags.values()
-    return line.size, line.weight, line.max_load, handling
-
-
 def read_table_log(path: Path, options: Options) -> tuple[Log, str]:
     """The log, and the account of it. Each product is checked once, as a box of a load."""
     with _without_collection():
@@ -50,9 +47,9 @@ def read_table_log(path: Path, options: Options) -> tuple[Log, str]:
         numbers: dict[tuple[object, ...], int] = {}
         firsts, picks = list[Line](), list[int]()
         for line in listed.loads[0]:
-            picks.append(numbers.setdefault(_product(line), len(numbers)))
+            picks.append(numbers.setdefault((_PRODUCT(line.box), line.target), len(numbers)))
             if picks[-1] == len(firsts):
-                firsts.append(replace(line, quantity=1, load=None))
+                firsts.append(line._replace(quantity=1, load=None))
         if len(firsts) > MAX_BOXES and any(line.target for line in firsts):
             raise InputError(f"with targets, it may have up to {MAX_BOXES:,} different cartons")
         if len({line.load for line in listed.loads[0]}) > 1:
@@ -64,4 +61,4 @@ def read_table_log(path: Path, options: Options) -> tuple[Log, str]:
             products += load.boxes
         quantities = [line.quantity for line in listed.loads[0]]
         log = Log.of(load, products, np.repeat(picks, quantities))
-    return log, listed.account([load], len(log))
+    return log, account_of(listed.reader, [load], len(log))

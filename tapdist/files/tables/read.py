@@ -21,7 +21,7 @@ from tapdist.files.tables.missing_units import ask_for_units
 from tapdist.files.tables.row_reader import RowReader
 from tapdist.files.tables.sheets.grid import OF_A_LOAD, Limits
 from tapdist.files.tables.sheets.read import read_sheets
-from tapdist.files.tables.sizes import SizeReader, choose_sizes
+from tapdist.files.tables.sizes import SizeReader
 from tapdist.problem.decimals import show, show_size
 from tapdist.problem.instance import MAX_BOXES, Instance
 
@@ -36,19 +36,15 @@ class Listed(NamedTuple):
     loads: list[list[Line]]
     options: Options
     unit: str
-    is_counted: bool
-
-    def account(self, instances: list[Instance], count: int) -> str:
-        return _account(self.reader, instances, count, self.is_counted)
 
 
 def read_table(path: Path, options: Options) -> tuple[list[Instance], str]:
     """A valid instance for each load, and the account of them."""
-    reader, loads, options, unit, _ = listed = read_listed(path, options, _by_load, OF_A_LOAD)
+    reader, loads, options, unit = read_listed(path, options, _by_load, OF_A_LOAD)
     shown_in = next(iter(reader.units["mm"]), unit), next(iter(reader.units["kg"]), "kg")
     built = (build_instance(load, options, unit, reader.notes) for load in loads)
     instances = [replace(instance, shown_in=shown_in) for instance in built]
-    return instances, listed.account(instances, sum(len(one.boxes) for one in instances))
+    return instances, account_of(reader, instances, sum(len(one.boxes) for one in instances))
 
 
 def read_listed(
@@ -61,12 +57,10 @@ def read_listed(
         sheets = read_sheets(path, options.sheet, options.encoding, limits)
         table = locate_table(sheets, wanted, doubts)
         columns = read_columns(table, options.columns, doubts)
-        twins = choose_sizes(table, columns, dims, doubts)
         reader = RowReader(table, columns, options, doubts)
-        sizes = SizeReader(reader, twins, next(iter(columns.of("diameter")), None), dims)
+        sizes = SizeReader(reader, columns, dims)
         listing = read_entries(reader, columns, sizes)
-        lines, counts = read_lines(listing, dims, sizes)
-        lines = _weighed(reader, lines)
+        _check_weights(reader, lines := read_lines(listing, dims, sizes))
         if not lines and doubts.is_settled:
             numbers = table.header.numbers
             where = f"under the header in row {numbers[0]}" if numbers else "in it"
@@ -75,16 +69,13 @@ def read_listed(
         if not options.offers:
             doubts.ask(
                 "a table does not say what to pack into: add --container euro-pallet, "
-                "--container 1200x800x1800mm or the like, or --containers with a table of them",
-                # Only a stand-in, so that the command for the other doubts can be run.
-                *["--container=euro-pallet:1800"] * (not doubts.is_settled),
+                "--container 1200x800x1800mm or the like, or --containers with a table of them"
             )
         unit = next((one.unit for one in options.offers if one.unit), options.length_unit or "mm")
         if options.offers and options.offers[0].container.smallest and not options.length_unit:
             unit = next(iter(reader.units["mm"]), unit)
         options = _with_units(options, unit, doubts)
-    is_counted = "quantity" in reader.used.values() or counts.is_derived
-    return Listed(reader, loads, options, unit, is_counted)
+    return Listed(reader, loads, options, unit)
 
 
 def _by_load(lines: list[Line]) -> list[list[Line]]:
@@ -122,26 +113,32 @@ def _with_units(options: Options, unit: str, doubts: Doubts) -> Options:
     return replace(options, offers=offers, via=via)
 
 
-def _weighed(reader: RowReader, lines: list[Line]) -> list[Line]:
-    """The lines with the weights that can be trusted. A limit that was asked for needs them all."""
+def _check_weights(reader: RowReader, lines: list[Line]) -> None:
+    """A limit that was asked for needs them all."""
     options = reader.options
-    limited = bool(options.max_weight or options.axles or options.balance)
-    limited |= any(line.max_load is not None for line in lines)
-    ask_for_units(reader, lines, is_weight_needed=limited)
-    if reader.bare_weights:
-        lines = [replace(line, weight=None) for line in lines]
-    missing = [line.row for line in lines if line.weight is None]
+    limits = [flag for flag in ("max_weight", "axles", "balance") if getattr(options, flag)]
+    limits = [f"--{flag.replace('_', '-')}" for flag in limits]
+    is_borne = any(line.box.max_load is not None for line in lines)
+    loads = [column for column in reader.used if column.field == "max_load" and is_borne]
+    limits += [f"the limit in column {column}" for column in loads]
+    ask_for_units(reader, is_weight_needed=bool(limits))
+    missing = [line.row for line in lines if not line.is_weighed]
     payloads = [offer for offer in (*options.offers, options.via) if offer and offer.payload]
     named = " or ".join(dict.fromkeys(f"{one.payload:,}" for one in payloads if not one.is_listed))
     if len(missing) == len(lines):
-        if named and not limited:
-            reader.notes.append(f"with no weights, the {named} kg payload is not checked")
-    elif missing and (limited or any(offer.is_listed for offer in payloads)):
-        if faultless := [row for row in missing if not reader.doubts.is_faulty(row)]:
+        if loads and not reader.bare_weights:
             reader.doubts.ask(
-                f"{name_rows(faultless)}the weight is missing, so the weight limit cannot be "
-                "kept: fill it in (0 will do)"
+                f"no box has a weight, so the limit in column {loads[0]} cannot be kept: add their "
+                f"weights, or {loads[0].flag('ignore')}"
             )
+        elif named and not limits:
+            reader.notes.append(f"with no weights, the {named} kg payload is not checked")
+    elif missing and (limits or any(offer.is_listed for offer in payloads)):
+        limit = " and ".join(limits) or "the payloads of --containers"
+        reader.doubts.ask(
+            f"{name_rows(missing)}the weight is missing, so {limit} cannot be kept: fill it in "
+            "(0 will do)"
+        )
     elif missing and reader.doubts.is_settled:
         column = next(one for one in reader.used if one.field == "weight")
         reader.doubts.warn(
@@ -149,10 +146,10 @@ def _weighed(reader: RowReader, lines: list[Line]) -> list[Line]:
             + f" against the {named} kg payload" * bool(named)
             + ", and the load's balance is worked out as if all boxes were equally dense"
         )
-    return lines
 
 
-def _account(reader: RowReader, instances: list[Instance], count: int, is_counted: bool) -> str:
+def account_of(reader: RowReader, instances: list[Instance], count: int) -> str:
+    is_counted = not {"quantity", "pieces", "carton_no"}.isdisjoint(reader.used.values())
     boxes, instance = [box for one in instances for box in one.boxes], instances[0]
     piled = sum(box.position is not None for box in boxes)
     stops = len({box.stop for box in boxes} - {None})

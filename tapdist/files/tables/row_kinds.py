@@ -8,7 +8,7 @@ from itertools import islice
 from tapdist.files.tables.headers.vocabulary import TOTALS
 from tapdist.files.tables.sheets.grid import Row
 
-_TOTAL = re.compile(TOTALS, re.IGNORECASE)
+TOTAL = re.compile(TOTALS, re.IGNORECASE)
 
 
 def filled(row: Row, most: int | None = None) -> list[str]:
@@ -17,14 +17,14 @@ def filled(row: Row, most: int | None = None) -> list[str]:
 
 def is_total(row: Row, among: int = 2) -> bool:
     """Whether one of its first filled cells calls it a total."""
-    return any(map(_TOTAL.fullmatch, filled(row, among)))
+    return any(map(TOTAL.match, filled(row, among)))
 
 
 def is_bare_total(row: Row) -> bool:
     """Among the boxes, "Subtotal" is a total but "Total Quartz 5W" is a box with no sizes."""
     texts = filled(row, 2)
     is_of_a_group = bool(texts) and texts[0].lower().endswith((" total", " subtotal"))
-    return is_of_a_group or any(_TOTAL.fullmatch(text) and len(text.split()) <= 2 for text in texts)
+    return is_of_a_group or any(TOTAL.match(text) and len(text.split()) <= 2 for text in texts)
 
 
 def is_note(row: Row, last_sized: int, has_count: bool) -> bool:

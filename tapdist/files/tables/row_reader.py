@@ -8,10 +8,10 @@ from typing import TypeVar
 from tapdist.errors import InputError
 from tapdist.files.options import Options
 from tapdist.files.tables import cells
-from tapdist.files.tables.cells import Cell, Measure, TwoWaysError
+from tapdist.files.tables.cells import Cell, Measure, Unreadable
 from tapdist.files.tables.doubts import Doubts, name_rows
 from tapdist.files.tables.headers.meanings import LENGTHS, SIZES, WEIGHTS, units_for
-from tapdist.files.tables.layout import Column, Table
+from tapdist.files.tables.layout import Column, Table, best_of
 from tapdist.files.tables.sheets.grid import Row
 from tapdist.problem.instance import Number, Vector
 from tapdist.problem.units import convert, unit_named
@@ -29,7 +29,7 @@ class RowReader:
         self.table, self.options, self.doubts = table, options, doubts
         self.used: dict[Column, str] = {}  # and as what
         self.units: dict[str, list[str]] = {"mm": [], "kg": []}  # in the order met
-        self.skipped = {kind: list(rows) for kind, rows in table.skipped.items()}
+        self.skipped = {kind: list(rows) for kind, rows in table.skipped.items() if rows}
         self.notes: list[str] = []  # for the account
         self.bare_length: str | None = None  # where the first one with no unit is
         self.bare_weights: set[Column] = set()
@@ -58,14 +58,36 @@ class RowReader:
         headers = enumerate(self.table.header.texts)
         if unused := [repr(text) for index, text in headers if text and index not in indices]:
             parts.append(f"not used: {', '.join(unused)}")
-        skipped = self.skipped.items()
-        return parts + [f"skipped {name_rows(rows, '')} ({kind})" for kind, rows in skipped]
+        for kind, rows in self.skipped.items():
+            parts.append(f"skipped {name_rows((row.number for row in rows), '')} ({kind})")
+        return parts
+
+    def take(self, rivals: Sequence[Column], field: str) -> Column | None:
+        """Use the one of the best rank as that field, with a question if it has an equal."""
+        if not rivals:
+            return None
+        (first, *others), place = best_of(rivals), self.table.header.place
+        if others:
+            self.doubts.ask(
+                f"{place}both {first} and {others[0]} could be the {field}: "
+                f"add {first.flag(field)} or {others[0].flag(field)}"
+            )
+        if first.unit not in (None, *units_for(first.field)):
+            raise InputError(
+                f"{place}column {first}: a {first.field} cannot be in {first.unit}: correct it, "
+                f"or add {first.flag('ignore')}"
+            )
+        self.used[first] = field
+        return first
 
     def skip(self, row: Row, kind: str) -> None:
-        self.skipped.setdefault(kind, []).append(row.number)
+        self.skipped.setdefault(kind, []).append(row)
 
     def cell(self, row: Row, column: Column | None) -> Cell:
         return row.shown(column.index) if column else ""
+
+    def text(self, row: Row, column: Column | None) -> str | None:
+        return None if cells.is_blank(cell := self.cell(row, column)) else str(cell)
 
     def check_width(self, row: Row) -> None:
         width = len(self.table.header.texts)
@@ -75,18 +97,18 @@ class RowReader:
                 f"cell that holds a {self.table.sheet.delimiter!r}, or name the last column"
             )
 
+    def check_cell(self, row: Row, column: Column) -> None:
+        if isinstance(cell := row.shown(column.index), Unreadable):
+            high, low = divmod(column.index, 26)
+            name = f"{chr(64 + high) * (high > 0)}{chr(65 + low)}{row.number}"
+            raise InputError(f"{_place(cell, column)} {cell.fault} {name}")
+
     def read(self, row: Row, column: Column, parse: Parse[Value]) -> Value:
         if (cell := self.cell(row, column)) == "":
             raise InputError(f"column {column} is empty: fill it in or remove the row")
+        self.check_cell(row, column)
         try:
             return parse(row, column, cell)
-        except TwoWaysError as error:
-            # A size in metres or a weight in kilograms is seldom in the thousands.
-            is_whole = column.unit not in ("m", "kg", "t") or self.mark is not None
-            self.mark = error.mark if is_whole else ".,".replace(error.mark, "")
-            flag = "--decimal=" + ("point" if self.mark == "." else "comma")
-            self.doubts.ask(f"row {row.number}: {_place(cell, column)} {error}", flag)
-            return self.read(row, column, parse)
         except InputError as error:
             raise InputError(f"{_place(cell, column)} {error}") from None
 
@@ -99,17 +121,16 @@ class RowReader:
         """The cell's own number if it has one, for a column that is only compared with others."""
         cell = row.cell(column.index)
         try:
-            return cells.read_measure(cells.split_twins(cell)[0], self.mark) if cell else None
+            return cells.read_measure(cell, self.mark) if cell else None
         except InputError:
             return None
 
     def sides_in_cell(self, row: Row, column: Column, cell: Cell, counts: Sequence[int]) -> Vector:
-        cell, header_unit = self._first_twin(column, cell)
         parts, letters = cells.without_letters(cells.split_size(cell))
         if len(parts) not in counts:
             raise InputError(f"is not {counts[-1]} sides with an x between them: correct it")
         measures = [cells.read_measure(part, self.mark) for part in parts]
-        shared = measures[-1].unit or header_unit
+        shared = measures[-1].unit
         sides = [self.amount(row, column, Measure(n, unit or shared)) for n, unit in measures]
         if len(sides) == 3:
             sides.append(sides.pop(letters.find("h") if letters else column.meaning.vertical))
@@ -117,13 +138,12 @@ class RowReader:
 
     def amount(self, row: Row, column: Column, cell: Cell) -> Number:
         """A length in millimetres or a weight in kilograms."""
-        cell, header_unit = self._first_twin(column, cell)
         value, unit = cells.read_measure(cell, self.mark)
         is_side = column.field in SIZES
         if value < 0 or (value == 0 and is_side):
             raise InputError(f"must be {'above 0' if is_side else '0 or more'}")
         base = "mm" if column.field in LENGTHS else "kg"
-        unit = unit or header_unit or self.stated_unit(row, column)
+        unit = unit or column.unit or self.stated_unit(row, column)
         if unit is None and base == "kg":
             self.bare_weights.add(column)
             return value
@@ -137,6 +157,12 @@ class RowReader:
             self.units[base].append(unit)
         return convert(value, unit, base)
 
+    def count(self, row: Row, column: Column, cell: Cell) -> int:
+        value, unit = cells.read_measure(cell, self.mark)
+        if unit or value < 0 or not isinstance(value, int):
+            raise InputError("is not a whole number of boxes: correct it")
+        return value
+
     def stated_unit(self, row: Row, column: Column) -> str | None:
         """The unit in the row's own unit column, or else that of --unit."""
         is_length = column.field in LENGTHS
@@ -146,32 +172,16 @@ class RowReader:
                 return unit
         return self.options.length_unit if is_length else self.options.weight_unit
 
-    def _first_twin(self, column: Column, cell: Cell) -> tuple[Cell, str | None]:
-        """Of a figure in two systems of units the first, and the unit that the header gives it."""
-        first, *second = cells.split_twins(cell)
-        if second and column.meaning.twin_units:
-            return first, column.meaning.twin_units[0]
-        if second:
-            unit = cells.read_measure(cells.split_size(second[0])[-1], self.mark or ".").unit
-            own = cells.read_measure(cells.split_size(first)[-1], self.mark or ".").unit
-            if unit in units_for(column.field) and unit != (own or column.unit):
-                return first, column.unit
-        return cell, column.unit
-
     def _decimal_mark(self, columns: Sequence[Column]) -> str | None:
-        """All the rows together show it. Volumes are asked only where the rest leave it open."""
-        numbers: set[Cell] = set()
-        for fields in ((*LENGTHS, *WEIGHTS, "quantity", "count", "cost"), ("volume",)):
-            for column in columns:
-                if column.field in fields:
-                    numbers.update(self.cell(row, column) for row in self.table.rows)
-            marks = cells.decimal_marks(numbers)
-            # Where commas part the cells and no number has one, a point is a decimal point.
-            if self.table.sheet.delimiter == "," and not any("," in str(n) for n in numbers):
-                marks = marks or {"."}
-            if marks:
-                return marks.pop() if len(marks) == 1 else None
-        return None
+        """All the rows together show it."""
+        fields = (*LENGTHS, *WEIGHTS, "quantity", "count", "cost", "volume")
+        columns = [column for column in columns if column.field in fields]
+        numbers = {self.cell(row, column) for column in columns for row in self.table.rows}
+        marks = cells.decimal_marks(numbers)
+        # Where commas part the cells and no number has one, a point is a decimal point.
+        if self.table.sheet.delimiter == "," and not any("," in str(n) for n in numbers):
+            marks = marks or {"."}
+        return marks.pop() if len(marks) == 1 else None
 
 
 def _place(cell: Cell, column: Column) -> str:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 
 from tapdist.files.tables.cells import has_figure
 from tapdist.files.tables.header import Header, header_at
@@ -15,7 +15,7 @@ from tapdist.files.tables.sheets.grid import Row
 
 MeaningOf = Callable[[str], Meaning]
 
-_MOST_TEXTS = 30_000  # that are tried as headers of further tables
+_MOST_TEXTS = 100_000  # that are tried as headers of further tables
 
 
 @dataclass
@@ -23,7 +23,7 @@ class Section:
     header: Header
     title: str = ""
     rows: list[Row] = field(default_factory=list)
-    skipped: dict[str, list[int]] = field(default_factory=dict)
+    skipped: dict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
 
     @property
     def is_containers(self) -> bool:
@@ -62,51 +62,39 @@ def sections_from(rows: list[Row], first: int, meaning_of: MeaningOf) -> list[Se
     header, span = header_at(rows, first)
     above = rows[span.start - 1].cells if span.start else []
     sections = [Section(header, title=" ".join(map(str, above)))]
-    sizes = sections[0].size_columns(meaning_of)
-    pages = {_plain(rows[index]) for index in span}
     index, tried = span.stop, 0
     while index < len(rows):
         row, section = rows[index], sections[-1]
-        index += 1
         texts = [] if any(map(has_figure, filter(None, row.cells))) else filled(row)
-        is_repeated = bool(texts) and _plain(row) in pages
-        tried += 0 if is_repeated else len(texts)
-        if not is_repeated and not (
+        tried += len(texts)
+        if not (
             1 < len(texts) <= tried <= _MOST_TEXTS
-            and _starts_a_table(row, rows[index - 2], sizes, map(meaning_of, texts))
+            and _starts_a_table(row, rows[index - 1], section, meaning_of)
         ):
             section.rows.append(row)
+            index += 1
             continue
-        if is_repeated:
-            header, span = replace(section.header, numbers=(row.number,)), range(index - 1, index)
-        else:
-            header, span = header_at(rows, index - 1)
+        header, span = header_at(rows, index)
         while section.rows and section.rows[-1].number >= header.numbers[0]:
             section.rows.pop()
         titles = _take_titles(section.rows)
         following = Section(header, title=" ".join(str(c) for one in titles for c in one.cells))
-        if titles:
-            section.skipped.setdefault("title", []).extend(one.number for one in titles)
+        section.skipped["title"] += titles
         if _goes_on(section, following, meaning_of):
-            section.skipped.setdefault("repeated header", []).extend(header.numbers)
+            section.skipped["repeated header"] += rows[span.start : span.stop]
         else:
             sections.append(following)
-            sizes, pages = following.size_columns(meaning_of), {_plain(rows[at]) for at in span}
         index = span.stop
-    return [part for section in sections for part in _side_by_side(section, meaning_of)]
+    return sections
 
 
-def _plain(row: Row) -> tuple[tuple[int, str], ...]:
-    return tuple((at, str(cell).casefold()) for at, cell in enumerate(row.cells) if cell != "")
-
-
-def _starts_a_table(row: Row, before: Row, sizes: list[int], meanings: Iterable[Meaning]) -> bool:
+def _starts_a_table(row: Row, before: Row, section: Section, meaning_of: MeaningOf) -> bool:
     """For a row of texts. A box whose sizes are missing, or all say "tbd", starts none."""
-    known = [meaning for meaning in meanings if meaning.field]
+    known = [meaning for meaning in map(meaning_of, filled(row)) if meaning.field]
     if size_evidence(known) and len({meaning.field for meaning in known}) > 1:
         return True
     is_apart = row.number > before.number + 1 or _is_title(before)
-    over_sizes = [cell for index in sizes if (cell := row.cell(index))]
+    over_sizes = [cell for index in section.size_columns(meaning_of) if (cell := row.cell(index))]
     is_distinct = len(set(over_sizes)) == len(over_sizes) and (bool(over_sizes) or len(known) > 1)
     return is_distinct and not is_total(row) and (is_apart or is_total(before))
 
@@ -129,23 +117,3 @@ def _goes_on(section: Section, following: Section, meaning_of: MeaningOf) -> boo
 
     is_alike = section.is_containers == following.is_containers
     return is_alike and meanings(section) == meanings(following)
-
-
-def _side_by_side(section: Section, meaning_of: MeaningOf) -> Iterator[Section]:
-    """Vehicles that are listed beside the boxes, with a blank column between them."""
-    texts = section.header.texts
-    gaps = [-1, *(index for index, text in enumerate(texts) if not text), len(texts)]
-    blocks = [range(left + 1, right) for left, right in pairwise(gaps)]
-    blocks = [one for one in blocks if size_evidence(meaning_of(texts[at]) for at in one)]
-    parts = [
-        Section(replace(section.header, texts=("",) * one.start + texts[one.start : one.stop]))
-        for one in blocks
-    ]
-    if len(parts) != 2 or parts[0].is_containers == parts[1].is_containers:
-        yield section
-        return
-    for part, block in sorted(zip(parts, blocks, strict=True), key=lambda at: at[0].is_containers):
-        for row in section.rows:
-            if any(cells := row.cells[block.start : block.stop]):
-                part.rows.append(row._replace(cells=[*[""] * block.start, *cells]))
-        yield part

@@ -3,59 +3,47 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from tapdist.errors import InputError
-from tapdist.files.tables.cells import Cell, has_figure, is_blank, split_size, split_twins
-from tapdist.files.tables.columns import (
-    Columns,
-    as_field,
-    ask_which,
-    best_of,
-    check_unit,
-    holds_figures,
-)
-from tapdist.files.tables.doubts import Doubts, name_rows
+from tapdist.files.tables.cells import Cell, Unreadable, has_figure, is_blank, split_size
+from tapdist.files.tables.columns import Columns
 from tapdist.files.tables.headers.meanings import SIDES, SIZES
-from tapdist.files.tables.layout import Column, Table, listed
+from tapdist.files.tables.layout import Column, Table, best_of
 from tapdist.files.tables.row_reader import RowReader
 from tapdist.files.tables.sheets.grid import Row
+from tapdist.files.text import quoted
 from tapdist.problem.instance import Number, Vector
 from tapdist.problem.units import MILLIMETRES, convert
 
-SAMPLE_ROWS = 1_000  # that show what a column holds
+_SAMPLE_ROWS = 1_000  # that show what a column holds
 _SIDE_NAMES = {2: ("length", "height"), 3: ("length", "width", "height")}
 _PREFERRED = ("mm", "cm", "m", "in", "ft")
 
 Twins = list[Column]  # one side, or all sides, in each system of units; the preferred one first
 
 
-def choose_sizes(table: Table, columns: Columns, dims: int, doubts: Doubts) -> dict[str, Twins]:
+def _choose(reader: RowReader, columns: Columns, dims: int) -> dict[str, Twins]:
     """Either `size`, or length, height and (in 3D) width. A depth fills the gap."""
-    sample = table.rows[:SAMPLE_ROWS]
+    table, sample = reader.table, reader.table.rows[:_SAMPLE_ROWS]
     _tell_length_from_largeur(columns)
     found, diameters = columns.of(*SIDES, "size"), columns.of("diameter") * (dims == 3)
     if diameters and columns.of("height") and not _enough(found, dims):
-        return {"height": _twins(columns.of("height"), table, doubts)}  # of drums alone
+        return {"height": _twins(reader, columns.of("height"))}  # of drums alone
     # A column called Size may hold S, M and L, and one called Measurement a volume.
     usable = [one for one in found if one.is_chosen or _holds_sizes(one, sample, dims)]
     chosen = _enough(usable, dims) or _enough(found, dims) or found
     if not _enough(chosen, dims):
-        chosen = _guess(table, columns, chosen, dims, doubts)
-    elif table.header.numbers and _is_a_row_of_boxes(table, chosen):
-        doubts.ask(
+        raise InputError(_what_is_missing(table, chosen, dims))
+    is_found = table.header.numbers and not table.header.is_given
+    if is_found and all(has_figure(column.header) for column in chosen):
+        reader.doubts.ask(
             f"row {table.header.numbers[0]} is taken as the header, but it has figures where the "
-            "sizes are: if there is no header, add --header-row none, or else give its row",
-            "--header-row=none",
+            "sizes are: if there is no header, add --header-row none, or else give its row"
         )
-    by_field = {
-        field: _twins([one for one in chosen if one.field == field], table, doubts)
-        for field in SIZES
-        if any(one.field == field for one in chosen)
-    }
+    rivals = ([one for one in chosen if one.field == field] for field in SIZES)
+    by_field = {some[0].field: _twins(reader, some) for some in rivals if some}
     if "size" in by_field:
         return {"size": by_field["size"]}
     if len(by_field) > dims:
@@ -79,7 +67,7 @@ def _holds_sizes(column: Column, rows: Sequence[Row], dims: int) -> bool:
     cells = [cell for row in rows if has_figure(cell := row.cell(column.index))]
     if column.field != "size":
         return bool(cells)
-    return any(len(split_size(split_twins(cell)[0])) == dims for cell in cells)
+    return any(len(split_size(cell)) == dims for cell in cells)
 
 
 def _enough(columns: list[Column], dims: int) -> list[Column]:
@@ -94,95 +82,41 @@ def _enough(columns: list[Column], dims: int) -> list[Column]:
     return []
 
 
-def _twins(rivals: list[Column], table: Table, doubts: Doubts) -> Twins:
+def _twins(reader: RowReader, rivals: list[Column]) -> Twins:
     best = best_of(rivals)
     units = [one.unit for one in best]
     if len(set(units)) == len(units) > 1 and set(units) <= MILLIMETRES.keys():
         return sorted(best, key=lambda one: _PREFERRED.index(str(one.unit)))
-    best.sort(key=lambda one: not re.search("(?i)master|outer", one.header))
-    column = ask_which(best, best[0].field, table, doubts)
-    check_unit(column, table)
-    return [column]
+    reader.take(best, best[0].field)
+    return best[:1]
 
 
-def _is_a_row_of_boxes(table: Table, chosen: list[Column]) -> bool:
-    """Some programs head their columns 0, 1, 2."""
-    texts = [text for text in table.header.texts if text]
-    is_counting = any(texts == list(map(str, range(at, at + len(texts)))) for at in (0, 1))
-    is_figures = all(has_figure(one.header) for one in chosen)
-    return is_figures and not is_counting and not table.header.is_given
-
-
-def _guess(
-    table: Table, columns: Columns, known: list[Column], dims: int, doubts: Doubts
-) -> list[Column]:
-    """Ask for the sizes. The likeliest answer lets the other doubts be found in this run too."""
-    header, sample = table.header, table.rows[:SAMPLE_ROWS]
-    missing = [name for name in _SIDE_NAMES[dims] if name not in {one.field for one in known}]
-    missing = missing[: dims - len({one.field for one in known})]
-    is_headless = bool(header.numbers) and sum(map(has_figure, header.texts)) > 1 and not known
-    is_headless |= bool(header.numbers) and any(
-        len(split_size(t)) == 3 for t in header.texts if has_figure(t)
-    )
-    free = [one for one in columns if is_headless or one.meaning.field is None]
-    guess = _likeliest(free, missing, sample, dims, is_whole=not known)
+def _what_is_missing(table: Table, known: list[Column], dims: int) -> str:
+    """No column is suggested, since a part number can look just like a side."""
+    header, fields = table.header, {one.field for one in known}
+    missing = [name for name in _SIDE_NAMES[dims] if name not in fields][: dims - len(fields)]
     if not header.numbers:
-        text = f"with no header, the columns must be named by number, as in --column {missing[0]}=4"
-    else:
-        text = (
-            f"{header.place}there is no column for the {' or '.join(missing)} among "
-            f"{listed(header.texts)}: add it to the header row, or name it with --column "
-            f"{missing[0]}=HEADER or by its number"
-        )
-        if is_headless:
-            text += ". If there is no header, add --header-row none"
-        elif not known:
-            text += ". If the header is in another row, give it with --header-row"
-    if not guess:
-        raise InputError(text)
-    flags = [f"--column={one.field}={one.index + 1}" for one in guess]
-    doubts.ask(text, *["--header-row=none"] * is_headless, *flags)
-    for column in guess:
-        columns[column.index] = column
-    return [*known, *guess]
-
-
-def _likeliest(
-    free: list[Column], missing: list[str], rows: list[Row], dims: int, *, is_whole: bool
-) -> list[Column]:
-    """A column with all sides in a cell, or the neighbours whose figures are most alike."""
-    for column in free if is_whole else ():
-        if _holds_sizes(size := as_field(column, "size"), rows, dims):
-            return [size]
-    scales = {}
-    for column in free:
-        figures = [str(row.cell(column.index)).replace(",", ".").split(" ")[0] for row in rows[:20]]
-        with suppress(ValueError, ZeroDivisionError):
-            logs = [math.log(float(text)) for text in figures if has_figure(text)]
-            if holds_figures(column, rows):
-                scales[column.index] = sum(logs) / len(logs), column
-    runs = [
-        run
-        for index in scales
-        if len(run := [scales[at] for at in range(index, index + len(missing)) if at in scales])
-        == len(missing)
-    ]
-    best = min(
-        runs, key=lambda run: max(at[0] for at in run) - min(at[0] for at in run), default=[]
+        return f"with no header, name the columns by number, as in --column {missing[0]}=NUMBER"
+    text = (
+        f"{header.place}{'a third side is missing: ' * (len(fields) == 2)}there is no column for "
+        f"the {' or '.join(missing)} among {quoted(header.texts)}: add one, or if it is there, "
+        f"name it with --column {missing[0]}=HEADER or by its number"
     )
-    return [as_field(column, field) for (_, column), field in zip(best, missing, strict=False)]
+    if not known:
+        text += ". Give the row of the header with --header-row, or else --header-row none"
+    if table.sheet.guessed_encoding:
+        text += f". The text is taken to be {table.sheet.guessed_encoding}"
+    return text
 
 
 class SizeReader:
-    def __init__(
-        self, reader: RowReader, sizes: dict[str, Twins], diameter: Column | None, dims: int
-    ) -> None:
-        self._reader, self._sizes, self._dims = reader, sizes, dims
-        self.columns = [column for twins in sizes.values() for column in twins]
-        self._diameter = diameter if "height" in sizes and dims == 3 else None
+    def __init__(self, reader: RowReader, columns: Columns, dims: int) -> None:
+        self._reader, self._sizes, self._dims = reader, _choose(reader, columns, dims), dims
+        self.columns = [column for twins in self._sizes.values() for column in twins]
+        may_be_round = "height" in self._sizes and dims == 3
+        self._diameter = next(iter(columns.of("diameter")), None) if may_be_round else None
         self.width_first = self.columns[0].meaning.width_first
-        self._conflicts: dict[tuple[Column, Column], list[int]] = {}
-        reader.used |= {twins[0]: field for field, twins in sizes.items()}
+        reader.used |= {twins[0]: field for field, twins in self._sizes.items()}
 
     def has_size(self, row: Row) -> bool:
         return any(has_figure(row.cell(column.index)) for column in self.columns)
@@ -201,25 +135,21 @@ class SizeReader:
             return self._sides(row, [self._diameter]) * 2 + self._sides(row, self._sizes["height"])
         return tuple(side for twins in self._sizes.values() for side in self._sides(row, twins))
 
-    def ask_about_conflicts(self) -> None:
-        for (first, other), rows in self._conflicts.items():
-            self._reader.doubts.ask(
-                f"{name_rows(rows)}columns {first} and {other} disagree: correct them, or pick "
-                f"one, as in {first.flag(first.field)}",
-                f"--column={first.field}={first.name}",
-            )
-
     def _sides(self, row: Row, twins: Twins) -> Vector:
-        given = twins[1:] and [one for one in twins if not is_blank(self._reader.cell(row, one))]
+        given = twins[1:] and [one for one in twins if self._reader.text(row, one)]
         first, *others = given or twins[:1]
         sides = self._reader.read(row, first, self._parse)
         for other in others:
+            if isinstance(cell := row.shown(other.index), Unreadable) or not has_figure(cell):
+                continue
             units = list(self._reader.units["mm"])
-            with suppress(InputError):
-                again = self._parse(row, other, self._reader.cell(row, other))
-                if not all(_agree(*pair, first, other) for pair in zip(sides, again, strict=True)):
-                    self._conflicts.setdefault((first, other), []).append(row.number)
+            again = self._reader.read(row, other, self._parse)
             self._reader.units["mm"] = units  # it was only compared
+            if not all(_agree(*pair, first, other) for pair in zip(sides, again, strict=True)):
+                raise InputError(
+                    f"columns {first} and {other} disagree: correct them, or add "
+                    f"{first.flag(first.field)} or {other.flag(first.field)}"
+                )
         return sides
 
     def _parse(self, row: Row, column: Column, cell: Cell) -> Vector:

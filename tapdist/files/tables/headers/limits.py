@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Set
 from difflib import get_close_matches
 
-from tapdist.files.tables.headers.terms import LONGEST, UNKNOWN, bare_name, fold, terms_of, words_of
-from tapdist.files.tables.headers.vocabulary import LIMIT_NAMES, NAME_FILLERS, WORDS
+from tapdist.files.tables.headers.terms import UNKNOWN, bare_name, terms_of, words_of
+from tapdist.files.tables.headers.vocabulary import LIMIT_NAMES, word_set
 from tapdist.problem.instance import BOX_FLAGS
 
 # Columns of yes and no. Each of the first forbids something, and each of the second allows it.
 RESTRICTIONS = (*(key for key, usual in BOX_FLAGS.items() if not usual), "unstackable", "fragile")
 PERMISSIONS = {"tiltable": "upright", "rotatable": "fixed", "stackable": "unstackable"}
-WORDED = ("handling", "notes")  # columns of phrases
+RULES = (*RESTRICTIONS, *PERMISSIONS, "handling")  # the last holds phrases
 UNKEPT = "unkept"  # the field of a limit that there is no rule for
 
 _OPTIONS = {
@@ -24,28 +23,9 @@ _OPTIONS = {
 _NAMED = {name: field for field, names in LIMIT_NAMES.items() for name in names.split()}
 _OPPOSITES = PERMISSIONS | {restriction: allowing for allowing, restriction in PERMISSIONS.items()}
 _TOPICS = {"stack", "rotate", "tilt", "upright", "orientation", "fragile", "floor", "top", "bear"}
-_LIMITING = {
-    *_TOPICS,
-    "vertical",
-    "max",
-    "limit",
-    "handling",
-    "locked",
-    "only",
-    "allowed",
-    "not",
-    "payload",
-}
+_LIMITING = _TOPICS | word_set("vertical max limit handling locked only allowed not payload")
 _HARMLESS = {"box", "boxes", "item", "unit", "piece", "of", "per", "allowed", "only", "not"}
 _TELLING, _PLACES = {"stack", "rotate", "tilt", "upright", "fragile"}, {"floor", "top", "vertical"}
-_HANDLING_WORD = re.compile(
-    "|".join(
-        fold(word)
-        for concepts, words in WORDS.items()
-        if (_TELLING | _PLACES).intersection(concepts.split())
-        for word in words.split()
-    )
-)
 
 
 def usual_limit(header: str) -> str | None:
@@ -69,11 +49,6 @@ def option_named(header: str) -> str | None:
     """The load option that a header speaks of, where a table has no field for it."""
     words = {*words_of(header)[0]}
     return next((flag for flag, names in _OPTIONS.items() if words & {*names.split()}), None)
-
-
-def has_other_meanings(header: str) -> bool:
-    """Whether a header that names a limit is also a common word for something else."""
-    return [word for word in words_of(header)[0] if word not in NAME_FILLERS] == ["fixed"]
 
 
 def limit_field(concepts: Set[str], has_weight_unit: bool) -> str | None:
@@ -123,11 +98,8 @@ def rule_named(concepts: Set[str]) -> str | None:
     return _OPPOSITES[rule] if rule and is_denied else rule
 
 
-def may_be_about_handling(text: str) -> bool:
-    """A quick first look, since a column of descriptions may have thousands of different ones."""
-    return bool(_HANDLING_WORD.search(re.sub(r"[\W_]", "", fold(text[:LONGEST]))))
-
-
-def is_about_handling(concepts: Set[str]) -> bool:
-    """Whether free text has a word that is seldom used but for handling."""
-    return bool(concepts & _TELLING or (concepts & _PLACES and concepts & {"only", "not", "load"}))
+def is_about_handling(text: str) -> bool:
+    """Whether free text has a word that is seldom used but for handling, or is a bare place."""
+    concepts = set(terms_of(text).concepts)
+    is_placed = concepts <= _PLACES or concepts & {"only", "not", "load"}
+    return bool(concepts & _TELLING or (concepts & _PLACES and is_placed))

@@ -50,9 +50,8 @@ class Meaning(NamedTuple):
     vertical: int = -1  # which of the sides in a size cell is the height
     width_first: bool = False  # whether such a cell has the width before the length
     # A weight or a volume is that of a "box", a "line", a "piece" or a "unit" (a box or a piece).
-    # A quantity counts "boxes", "likely boxes" or "pieces". None where the header does not say.
+    # A quantity counts "boxes", "likely boxes" or "pieces", or it is "unclear" whether it is one.
     basis: str | None = None
-    twin_units: tuple[str, ...] = ()  # as in "Length, cm (in)", whose cells hold both figures
 
     @property
     def full_rank(self) -> int:
@@ -96,10 +95,13 @@ def read_header(header: str) -> Meaning:
                 known.append(_as_part(part, terms, is_a_level=text == level))
     # Where the whole is about a limit, no part of it may pass for a size or a weight.
     fields = {part.field for part in known}
-    is_limit = fields <= {*limits.RESTRICTIONS, *limits.PERMISSIONS, *limits.WORDED, "max_load"}
+    is_limit = fields <= {*limits.RULES, "notes", "max_load"}
     if len(fields) != 1 or (whole.field and not is_limit) or "per" in terms.concepts:
         return whole
-    return min(known, key=lambda part: part.rank)
+    best = min(known, key=lambda part: part.rank)
+    # In "Cases/Shelf" the unknown word may be a translation, or what the cases are counted per.
+    is_ratio = best.field == "quantity" and re.search(r"/ ?[^\W\d][ -\u024f]*$", header)
+    return best._replace(basis="unclear") if is_ratio and terms.concepts[-1] == UNKNOWN else best
 
 
 def is_header_text(text: str) -> bool:
@@ -141,7 +143,7 @@ def _with_units(meaning: Meaning, units: tuple[str, ...]) -> Meaning:
     if meaning.field == "volume" or not units:
         return meaning
     if len(units) == 2 and set(units) <= units_for(meaning.field).keys():
-        return meaning._replace(twin_units=units)
+        return meaning  # as in "Weight kg/lb", where each cell must say which
     return meaning._replace(unit=units[-1])
 
 
@@ -258,5 +260,6 @@ def _count(terms: tuple[str, ...]) -> Meaning:
         return Meaning("quantity", 2 if "shipped" in concepts else 1, basis=basis)
     if things == {"amount"}:
         return Meaning("quantity", 2)
-    is_other = things == {"pallets"} or (things == {"pallet"} and is_count)
-    return Meaning("quantity" if is_other else None, OF_ANOTHER)
+    if things == {"pallet"} and is_count:  # "Pallet qty" is as often what one pallet holds
+        return Meaning("quantity", OF_ANOTHER, basis="unclear")
+    return Meaning("quantity" if things == {"pallets"} else None, OF_ANOTHER)

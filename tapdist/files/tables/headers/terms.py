@@ -133,7 +133,7 @@ def _in_context(concepts: list[str]) -> tuple[str, ...]:
         if this == "/":
             is_per = after in ("box", "packed") and before != "box"
             is_per |= after == "boxes" and before in ("count", "pieces", "weight", "gross", "net")
-            result += ["per"] * (is_per or after in ("pallet", "limit", "vehicle"))
+            result += ["per"] * (is_per or after in ("pallet", "pallets", "limit", "vehicle"))
         elif this == "no":
             result.append("not" if after in _DENIABLE else "number")
         else:

@@ -194,7 +194,10 @@ _HANDLING = {
     "hazard hazardous hazmat dangerous dg imo imdg adr un flammable caustic corrosive toxic "
     "gefahrgut 危险品 危険物 temperature temp reefer chilled frozen refrigerated perishable "
     "segregation segregate incompatible separate together priority bct ect clamp clampable nest "
-    "nesting nestable overhang 层数 段数",
+    "nesting nestable overhang 层数 段数 "
+    # How a pallet is built, as in "Cases/layer" or "Ti x Hi", which counts no boxes of the load.
+    "ti hi tihi lage lagen couche couches capa capas camada camadas strato strati laag warstwa "
+    "warstw warstwie katman слой слое слоев ряд ряду 层 層 段 단",
 }
 _OTHERS = {
     "vehicle": "vehicle vehicles truck trucks lorry vans trailer trailers container containers "
@@ -214,8 +217,8 @@ WORDS = _SIZES | _WEIGHTS | _COUNTS | _HANDLING | _OTHERS
 
 TOTALS = (
     r"(grand |sub-? ?|order )?(totals?|totale|totaal|totalt|celkem|totales|ttl|sum|summe"
-    r"|gesamt(summe)?|zwischensumme|sous-total|razem|suma|toplam|итого|всего|tổng( cộng)?)\b.*"
-    r"|([合总總小総共] ?[计計]|합 ?계|소계|총계).*"
+    r"|gesamt(summe)?|zwischensumme|sous-total|razem|suma|toplam|итого|всего|tổng( cộng)?)\b"
+    r"|([合总總小総共] ?[计計]|합 ?계|소계|총계)"
 )
 
 # The words in cells.

@@ -6,22 +6,21 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 
 from tapdist.errors import InputError, TooLongError
 from tapdist.files.tables.cells import Cell
-from tapdist.files.tables.headers.meanings import read_header
 from tapdist.files.tables.sheets.grid import MAX_COLUMNS, Row, Sheet, text_cell
-from tapdist.files.text import CODE_PAGES, decode
+from tapdist.files.text import decode, encoding_of
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _MOST_CELLS = 17_000  # a little more than a spreadsheet holds, since an export may have them all
-_RARER_PAGES = ("cp1254", "cp1256")  # Turkish and Arabic, which only their headers give away
-_HEAD = 4_000  # bytes in which headers are looked for, to tell the code page
+_FOREIGN_WORD = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f]\w{0,20}")
 
 
-def text_sheets(data: bytes, encoding: str | None, most_lines: int) -> list[Sheet]:
-    text, encoding = decode(data, encoding or _code_page_of_headers(data[:_HEAD]))
+def text_sheets(data: bytes, given: str | None, most_lines: int) -> list[Sheet]:
+    text = decode(data, encoding := encoding_of(data, given))
+    word = None if given or encoding.startswith("utf") else _FOREIGN_WORD.search(text)
+    guess = word and f"{encoding} (if {word[0]!r} is garbled, add --encoding)"
     if re.match(r"\s*<(\?xml|!doctype|html|table|meta|head)", text[:200], re.IGNORECASE):
         raise InputError(
             "it is a web page or XML, whatever its name says: open it in a spreadsheet and save "
@@ -33,33 +32,12 @@ def text_sheets(data: bytes, encoding: str | None, most_lines: int) -> list[Shee
     return [
         Sheet(
             _rows(text, mark, skip=bool(declared)),
-            f"{encoding} with {DELIMITERS.get(mark, repr(mark))}",
+            f"{guess or encoding} with {DELIMITERS.get(mark, repr(mark))}",
             delimiter=mark,
+            guessed_encoding=guess,
         )
         for mark in (declared[1] if declared else DELIMITERS)
     ]
-
-
-def _code_page_of_headers(head: bytes) -> str | None:
-    """A code page other than the Western one, if more headers are known in it.
-
-    A few Chinese or Japanese words are too little for statistics, but only one page spells them.
-    """
-    head = head.rpartition(b"\n")[0] or head
-    with suppress(UnicodeError):
-        head.decode("utf-8")
-        return None
-
-    def known(page: str) -> int:
-        texts = set(re.split('[,;\t|"\r\n]', head.decode(page, "replace")))
-        foreign = [text for text in texts if not text.isascii() and "\ufffd" not in text]
-        # The English half of a header in two languages would be known in any code page.
-        parts = {re.sub(r"\b[ -~]+\b", " ", text, flags=re.ASCII) for text in foreign[:300]}
-        return sum(read_header(text).field is not None for text in {*foreign[:300], *parts})
-
-    counts = {page: known(page) for page in ("utf-8", *CODE_PAGES, *_RARER_PAGES)}
-    best = max(counts, key=counts.__getitem__)
-    return best if counts[best] > max(counts["utf-8"], counts["cp1252"]) else None
 
 
 def _rows(text: str, delimiter: str, skip: bool) -> Iterator[Row]:
