@@ -282,6 +282,7 @@ def test_a_choice_that_is_written_the_other_way_round_means_what_it_did(read):
         "Boxes,Order A",
         "Shipment,Pallet",
         "Weight,kg",
+        ",Weight",
     ],
 )
 def test_a_title_in_the_words_of_headers_is_no_part_of_the_header(read, title):

@@ -93,6 +93,15 @@ OPEN = {
     ),
     "volumes alone": (table("Ctns,GW kg,m³", "6,54,0.36", "4,22,0.09"), "total_weight=GW kg"),
     "two alike headers": (table("Qty,Weight (kg),Weight (kg)", "6,54,9", "4,22,5.5"), "weight=5"),
+    "a multiple": (table("Qty,Weight (kg),GW kg", "6,8,54", "4,5,22"), "total_weight=GW kg"),
+    "at odds": (
+        table("Qty,Unit weight kg,Weight kg", "6,2,9", "4,1,5.5"),
+        "weight=Weight kg",
+    ),
+    "one pallet each": (
+        table("Pallets,C/No.,kg/ctn", "1,1-6,9", "1,7-10,5.5"),
+        "pieces=Pallets",
+    ),
     "a piece's weight": (
         table("Ctns,Pcs,Weight/pc (kg)", "6,24,2.25", "4,44,0.5"),
         "piece_weight=Weight/pc (kg)",

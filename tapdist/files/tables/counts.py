@@ -21,11 +21,7 @@ class Counts(NamedTuple):
     pieces: list[Number | None] | None = None  # inside those boxes, where that is another number
 
 
-def count_boxes(listing: Listing, volumes: Volumes | None) -> Counts:
-    return _Counter(listing, volumes).count()
-
-
-class _Counter:
+class BoxCounter:
     def __init__(self, listing: Listing, volumes: Volumes | None) -> None:
         self._listing, self._reader, self._doubts = listing, listing.reader, listing.reader.doubts
         self._volumes = volumes
@@ -66,7 +62,8 @@ class _Counter:
             self._reader.used[column] = "pieces"
             return derived
         counts = self._as_boxes(column)
-        if max(counts.boxes, default=0) > 1 or self._listing.has_shared_boxes:
+        most = max(map(max, (counts.boxes or [0], *self._numbered.values())))
+        if most > 1 or self._listing.has_shared_boxes:
             self._question(column)
         return counts
 

@@ -83,11 +83,7 @@ class Listing:
             )
 
 
-def read_entries(reader: RowReader, columns: Columns, sizes: SizeReader) -> Listing:
-    return _Sorter(Listing(reader, columns), sizes).sort()
-
-
-class _Sorter:
+class RowSorter:
     def __init__(self, listing: Listing, sizes: SizeReader) -> None:
         self._listing, self._reader, self._sizes = listing, listing.reader, sizes
         self._counts = listing.columns.of("quantity")

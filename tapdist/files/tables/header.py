@@ -20,6 +20,7 @@ from tapdist.problem.units import unit_named
 
 _MOST_ROWS = 4
 _FIGURES = (*LENGTHS, *WEIGHTS, "quantity", "volume")
+_MADE = ("weight", "quantity", "per_carton")  # by a group, as by "Weight" over "Carton"
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,10 @@ def _heads(upper: Row, row: Row) -> bool:
     is_known = 2 * sum(map(is_header_text, filled.values())) >= len(filled)
     if not is_known or any(text.endswith(":") for text in filled.values()):
         return False
+    # A label "Weight" that happens to stand over the column "Length" is not its group.
+    for alone, both in zip(_texts([row]), _texts([upper, row]), strict=False):
+        if (field := read_header(alone).field) and read_header(both).field not in (field, *_MADE):
+            return False
     # A title begins at the margin, and stands over other headers where a group leaves a gap.
     is_indented = min(filled, default=0) > min(_filled(row), default=0)
     return is_indented or not filled.keys() <= _filled(row).keys()

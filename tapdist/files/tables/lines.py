@@ -8,7 +8,7 @@ from tapdist.errors import InputError
 from tapdist.files.tables.captions import read_captions
 from tapdist.files.tables.cells import Cell, is_blank, stop_number
 from tapdist.files.tables.columns import holds_anything
-from tapdist.files.tables.counts import count_boxes
+from tapdist.files.tables.counts import BoxCounter
 from tapdist.files.tables.entries import Listing
 from tapdist.files.tables.handling import read_handling
 from tapdist.files.tables.headers.meanings import is_a_first_size_name
@@ -36,7 +36,7 @@ class Line(NamedTuple):
 def read_lines(listing: Listing, dims: int, sizes: SizeReader) -> list[Line]:
     reader, columns, entries = listing.reader, listing.columns, listing.entries
     volumes = read_line_volumes(listing)
-    counts = count_boxes(listing, volumes)
+    counts = BoxCounter(listing, volumes).count()
     weights = weigh_boxes(listing, counts, volumes)
     name, axes = _name_column(listing), _axes(listing, dims)
     target = reader.take(columns.of("target"), "target")

@@ -13,7 +13,7 @@ from tapdist.errors import InputError, TooLongError
 from tapdist.files.options import Options
 from tapdist.files.tables.columns import meaning_with, read_columns
 from tapdist.files.tables.doubts import Doubts, name_rows
-from tapdist.files.tables.entries import read_entries
+from tapdist.files.tables.entries import Listing, RowSorter
 from tapdist.files.tables.instances import build_instance
 from tapdist.files.tables.layout import Wanted, locate_table
 from tapdist.files.tables.lines import Line, read_lines
@@ -59,7 +59,7 @@ def read_listed(
         columns = read_columns(table, options.columns, doubts)
         reader = RowReader(table, columns, options, doubts)
         sizes = SizeReader(reader, columns, dims)
-        listing = read_entries(reader, columns, sizes)
+        listing = RowSorter(Listing(reader, columns), sizes).sort()
         _check_weights(reader, lines := read_lines(listing, dims, sizes))
         if not lines and doubts.is_settled:
             numbers = table.header.numbers

@@ -41,10 +41,8 @@ class Section:
         return [index for index, text in texts if text and meaning_of(text).field in SIZES]
 
     def has_sizes(self, meaning_of: MeaningOf) -> bool:
-        columns = self.size_columns(meaning_of)
-        return bool(size_evidence(map(meaning_of, self.header.texts))) and any(
-            has_figure(row.cell(index)) for row in self.rows for index in columns
-        )
+        cells = (row.cell(index) for index in self.size_columns(meaning_of) for row in self.rows)
+        return size_evidence(map(meaning_of, self.header.texts)) > 0 and any(map(has_figure, cells))
 
 
 def size_evidence(meanings: Iterable[Meaning]) -> int:

@@ -13,6 +13,7 @@ from tapdist.files.tables.volumes import Volumes
 
 _DENSE = 3  # kilograms a litre, which few cartons of anything reach
 _MOST_PACKAGING = 1.5  # gross over net
+_INSIDE = ("piece", "unit")  # what may be the goods in a box
 
 Written = dict[Column, list[float | None]]  # each column of weights, in kilograms
 
@@ -27,7 +28,7 @@ class Evidence:
     def basis_of(self, column: Column) -> str:
         """The field that it is read as. What the figures leave open is that of a box, aloud."""
         stated = column.meaning.basis
-        if stated in ("piece", "unit") and self._counts.pieces:
+        if stated in _INSIDE and self._counts.pieces:
             if not column.is_chosen and self._by_other_columns(column) != "box":
                 self._doubts.ask(
                     f"column {column} may be the weight of a box or of one piece in it: add "
@@ -52,26 +53,27 @@ class Evidence:
             self._listing.check_total(column, *reversed(self._sums(column).values()), slack=0.05)
 
     def _by_other_columns(self, column: Column) -> str | None:
-        """By a column whose header says what it is of, if just one reading agrees with it."""
-        for other in self._written:
-            if other is not column and other.meaning.basis:
-                fitting = [one for one in ("box", "line") if not self._misfits(column, one, other)]
-                if len(fitting) == 1:
-                    return fitting[0]
-        return None
+        """By a column whose header says what it is of."""
+        others = (one for one in self._written if one is not column and one.meaning.basis)
+        return next(filter(None, (self._shown_by(column, other) for other in others)), None)
+
+    def _shown_by(self, column: Column, other: Column) -> str | None:
+        fitting = [basis for basis in ("box", "line") if not self._misfits(column, basis, other)]
+        return fitting[0] if len(fitting) == 1 else None
 
     def _misfits(self, column: Column, basis: str, other: Column) -> list[int]:
         """The rows that they give different totals for. A gross weight may be more, a net less."""
         ranks = [min(max(one.meaning.full_rank, GROSS), NET) for one in (column, other)]
         most = _MOST_PACKAGING if ranks[0] < ranks[1] else 1.05
-        least = 1 / _MOST_PACKAGING if ranks[0] > ranks[1] else 1 / 1.05
+        is_less = ranks[0] > ranks[1] or column.meaning.basis in _INSIDE
+        least = 1 / _MOST_PACKAGING if is_less else 1 / 1.05
         totals = self._of_lines(column, basis), self._of_lines(other, other.meaning.basis)
         rows = zip(self._listing.entries, *totals, strict=True)
         return [entry.row.number for entry, a, b in rows if a and b and not least <= a / b <= most]
 
     def _of_lines(self, column: Column, basis: str | None) -> list[float]:
         boxes, pieces = self._counts
-        factors = [1] * len(boxes) if basis == "line" else (basis != "box" and pieces) or boxes
+        factors = [1] * len(boxes) if basis == "line" else (basis in _INSIDE and pieces) or boxes
         return [
             (a or 0) * float(n or 0) for a, n in zip(self._written[column], factors, strict=True)
         ]
@@ -95,9 +97,9 @@ class Evidence:
         taken = f"column {column} is taken as the weight of one box, but"
         is_dense = self._is_dense(column)
         kinds = self._listing.columns.unknown("weight")  # "Weight type" may say "total"
-        if fitting or (of_lines and (is_trade or is_dense)):
-            sign = "the row of totals adds it up" if fitting else "the volumes are of lines"
-            self._doubts.ask(f"column {column} may be the weight of a line, since {sign}: {mend}")
+        is_multiple = any(self._shown_by(column, other) == "line" for other in self._written)
+        if fitting or is_multiple or (of_lines and (is_trade or is_dense)):
+            self._doubts.ask(f"other figures suggest that column {column} is a total: {mend}")
         elif is_dense:
             self._doubts.warn(f"{taken} that makes some boxes heavier than stone: {mend}")
         elif is_trade or of_lines or self._counts.pieces or kinds:

@@ -59,19 +59,23 @@ def _pick(listing: Listing, counts: Counts, written: Written) -> list[Column]:
     def order(column: Column) -> tuple[int, ...]:
         rank, basis = column.meaning.full_rank, column.meaning.basis
         is_inside = bool(counts.pieces) and basis in ("piece", "unit")
-        return not column.is_chosen, is_inside, rank >= NET, basis == "line", rank, not basis
+        return not column.is_chosen, is_inside, rank >= NET, basis == "line", rank
 
     def agree(one: Column, other: Column) -> bool:
         slack = max(_ROUNDING.get(str(column.unit), 0) for column in (one, other))
         slack *= one.unit != other.unit
-        pairs = zip(written[one], written[other], strict=True)
-        return all(abs(a - b) <= slack + 0.02 * a for a, b in pairs if a and b)
+        rows = list(zip(written[one], written[other], counts.boxes, strict=True))
+        may_be_total = bool(one.meaning.basis) > bool(other.meaning.basis)
+        return any(
+            all(abs(a - b / n**power) <= slack + 0.02 * a for a, b, n in rows if a and b and n)
+            for power in range(1 + may_be_total)
+        )
 
     best = [one for one in written if order(one) == min(map(order, written))]
-    best.sort(key=lambda one: _PREFERRED.index(one.unit) if one.unit in _PREFERRED else 9)
+    best.sort(key=lambda one: (not one.meaning.basis, (*_PREFERRED, one.unit).index(one.unit)))
     rivals = [best[0], *(other for other in best[1:] if not agree(best[0], other))]
     listing.reader.take(rivals, "total_weight" if best[0].meaning.basis == "line" else "weight")
-    return best
+    return [one for one in best if one.meaning.basis == best[0].meaning.basis]
 
 
 def _in_kilograms(listing: Listing, column: Column) -> list[float | None]:

@@ -45,7 +45,7 @@ def _workbook_sheets(data: bytes) -> list[Sheet]:
         with warnings.catch_warnings(action="ignore"):  # of what would be lost in saving it again
             if sheets := [stored.sheet() for stored in reader.stored_sheets(data)]:
                 return sheets
-        raise ValueError("no sheet of cells is found in it")
+        raise ValueError("no sheet is found, as in Strict Open XML")
     except (InputError, ImportError, MemoryError):
         raise
     except Exception as error:  # the libraries raise whatever they meet in a broken file

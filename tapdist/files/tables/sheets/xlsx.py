@@ -69,7 +69,7 @@ class _Parser(WorkSheetParser):
         super().__init__(book.archive.open(path), book.shared_strings, True, book.wb.epoch, dates)
         self._formats = formats
 
-    def parse_row(self, row: Element) -> Any:
+    def parse_row(self, row: Any) -> Any:
         if not any(map(len, row)):  # a sheet may have a million rows that hold only formats
             del row[:]
         return super().parse_row(row)
