@@ -84,6 +84,8 @@ class _Parser(WorkSheetParser):
     def fill(self: Any, sheet: StoredSheet) -> None:
         for number, parsed in self.parse():
             own = self.row_dimensions.pop(str(number), {})
+            if not parsed:
+                continue
             found = {one["column"] - 1: one for one in parsed if one["column"] <= MAX_COLUMNS}
             formulas = [index for index, one in found.items() if one["is_formula"]]
             cells = {index: self._cell(one) for index, one in found.items()}
