@@ -8,6 +8,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from tapdist.ctrl_c import heeding_ctrl_c as _heeding_ctrl_c
 from tapdist.errors import IllegalPlanError, InputError, TapdistError
 from tapdist.problem.answer import Answer
 from tapdist.problem.instance import (
@@ -37,5 +38,6 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # The functions load on first use, so that the command line starts at once.
     if name in __all__:
-        return getattr(import_module("tapdist._api"), name)
+        with _heeding_ctrl_c():
+            return getattr(import_module("tapdist._api"), name)
     raise AttributeError(f"module 'tapdist' has no attribute {name!r}")

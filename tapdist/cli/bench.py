@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tapdist.errors import InputError
+from tapdist.files.replacing import replacing
 
 log = logging.getLogger(__name__)
 USUAL_PARTS = ("quality", "training", "race")
@@ -84,8 +85,8 @@ def run(args: argparse.Namespace) -> None:
 
         tables = quality.bench_quality(effort)
         _show(tables | {"quality": quality.headline(tables["quality"])})
-        plot.parent.mkdir(parents=True, exist_ok=True)
-        quality.plot(tables["quality"], plot)
+        with replacing(plot) as draft:
+            quality.plot(tables["quality"], draft)
         log.info("Wrote %s", plot)
     if "training" in parts:
         from tapdist.evaluation.bench.training import SECONDS, bench_training
@@ -111,8 +112,8 @@ def run(args: argparse.Namespace) -> None:
         from tapdist.evaluation.bench import compute
 
         _show({"fill against core-minutes": (curve := compute.bench_compute(effort))})
-        plot.parent.mkdir(parents=True, exist_ok=True)
-        compute.plot(curve, picture := plot.with_name("compute.png"))
+        with replacing(picture := plot.with_name("compute.png")) as draft:
+            compute.plot(curve, draft)
         log.info("Wrote %s", picture)
     if "learner" in parts:
         from tapdist.evaluation.bench import learner

@@ -6,6 +6,8 @@ import argparse
 import logging
 from importlib.util import find_spec
 
+from tapdist.errors import TapdistError
+
 log = logging.getLogger(__name__)
 
 
@@ -19,7 +21,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from tapdist.kernels.cache import cache_folder
+    from tapdist.kernels.cache import KernelCache, cache_folder
     from tapdist.planning.precompile import precompile
 
     precompile()
@@ -27,5 +29,7 @@ def run(args: argparse.Namespace) -> None:
         from tapdist.training.precompile import precompile as for_training
 
         for_training()
+    if KernelCache.has_failed:
+        raise TapdistError(f"not all of the compiled kernels could be kept in {cache_folder()}")
     if folder := cache_folder():
         log.info("The compiled kernels are in %s", folder)

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import argparse
 import logging
-import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from tapdist.cli.terminal import spell_out_what_cannot_be_shown
+from tapdist.cli.terminal import checked_output, spell_out_what_cannot_be_shown
+from tapdist.ctrl_c import heeding_ctrl_c
 from tapdist.errors import InputError, TapdistError
 from tapdist.installs import explaining_what_is_missing
 
@@ -40,8 +40,7 @@ def _log_to_stderr() -> None:
     logger.propagate = False
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    spell_out_what_cannot_be_shown()
+def _parsed(argv: Sequence[str] | None) -> argparse.Namespace:
     parser = build_parser()
     args, extra = parser.parse_known_args(argv)
     # argparse stops collecting key=value words at the first flag.
@@ -49,9 +48,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         args.overrides += extra
     elif extra:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    return args
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    spell_out_what_cannot_be_shown()
     _log_to_stderr()
     try:
-        with explaining_what_is_missing():
+        with heeding_ctrl_c(), checked_output(), explaining_what_is_missing():
+            args = _parsed(argv)
             return args.run(args) or 0
     except TapdistError as error:
         print(f"tapdist: {error}", file=sys.stderr)
@@ -59,5 +64,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        print(f"tapdist: {where}{error.strerror or error}", file=sys.stderr)
+        return 1

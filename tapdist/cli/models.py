@@ -108,11 +108,25 @@ def _pull(args: argparse.Namespace) -> None:
     try:
         if folder.exists() and any(folder.iterdir()) and not _same_files(folder, model):
             raise InputError(f"{folder} holds other files: give -o a new or empty folder")
-        shutil.copytree(model, folder, dirs_exist_ok=True)
+        _copy_into(folder, model)
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror or error}") from None
     # As --model takes it: a bare name that tapdist knows would mean its own model.
     print(f"./{folder}" if str(folder) in (*BASELINES, *shipped_names()) else folder)
+
+
+def _copy_into(folder: Path, source: Path) -> None:
+    """All of it or nothing, since a part would pass for a model, and block the next try."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder) as draft:
+        for one in sorted(source.rglob("*")):  # `copytree` would hide the cause in a list of errors
+            copy = draft / one.relative_to(source)
+            if one.is_dir():
+                copy.mkdir()
+            else:
+                shutil.copyfile(one, copy)
+        for one in list(Path(draft).iterdir()):
+            one.replace(folder / one.name)
 
 
 def _same_files(one: Path, other: Path) -> bool:
@@ -141,7 +155,8 @@ def _export(args: argparse.Namespace) -> None:
             raise InputError(f"{folder} holds other files: give -o a new or empty folder")
         with tempfile.TemporaryDirectory() as scratch:
             write_served(model, Path(scratch, "model"))
-            save_pyfunc(Path(scratch, "model"), folder)
+            save_pyfunc(Path(scratch, "model"), Path(scratch, "export"))
+            _copy_into(folder, Path(scratch, "export"))
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror or error}") from None
     print(folder)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from tapdist.errors import InputError, TapdistError
+from tapdist.files.replacing import replacing
 
 log = logging.getLogger(__name__)
 
@@ -62,10 +63,9 @@ def run(args: argparse.Namespace) -> int:
         print(text, end="")
         return 0
     try:
-        output.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise TapdistError(
-            f"cannot write {output}: {error.strerror}. The models are kept"
-        ) from None
+        with replacing(output) as draft:
+            draft.write_text(text, encoding="utf-8")
+    except TapdistError as error:
+        raise TapdistError(f"{error}. The models are kept") from None
     log.info("Wrote %s", output)
     return 0

@@ -62,7 +62,8 @@ def run(args: argparse.Namespace) -> None:
 
     from tapdist.files.amounts import parse_length
     from tapdist.files.load import load
-    from tapdist.files.write import check_output, replacing
+    from tapdist.files.replacing import replacing
+    from tapdist.files.write import check_output
     from tapdist.problem.stages import stages
     from tapdist.problem.units import convert
     from tapdist.simulation import film, report
@@ -73,7 +74,8 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"--runs {args.runs}: give 1 or more")
     scan = parse_length("--scan-error", args.scan_error, "3mm")
     place = parse_length("--place-error", args.place_error, "5mm")
-    kind = args.output and check_output(args.output, 1, film.FORMATS)
+    if args.output:
+        check_output(args.output, 1, film.FORMATS)
     instances = load(args.input, **load_options(args))
     if any(one.via for one in instances):
         raise InputError("simulate builds one stage: give the pallet as --container, with no --via")
@@ -95,6 +97,6 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"{args.input}: no box is packed, so there is nothing to build")
     print(json.dumps(report.figures(runs)) if args.json else report.describe(runs), flush=True)
     if args.output:
-        with replacing(args.output, kind) as draft:
+        with replacing(args.output) as draft:
             film.save_film(draft, next((one for one in runs if one.build.mishap), runs[0]).build)
         log.info("Wrote %s", args.output)

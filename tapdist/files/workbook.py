@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import errno
+import io
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import zip_longest
 from pathlib import Path
@@ -33,11 +37,32 @@ _NOTES = (
 
 
 def write_xlsx(path: Path, loads: Sequence[Figures]) -> None:
-    workbook = Workbook(write_only=True)
-    _write_steps(workbook.create_sheet("Steps"), loads)
-    if any(figures.is_shipment for figures in loads):
-        _write_summary(workbook.create_sheet("Summary"), loads)
-    workbook.save(path)
+    """It is put together in memory, since openpyxl leaves its files open when a write fails."""
+    workbook, content = Workbook(write_only=True), io.BytesIO()
+    with _explaining_scratch_files(workbook):
+        _write_steps(workbook.create_sheet("Steps"), loads)
+        if any(figures.is_shipment for figures in loads):
+            _write_summary(workbook.create_sheet("Summary"), loads)
+        for sheet in workbook.worksheets:
+            sheet.close()
+    workbook.save(content)
+    path.write_bytes(content.getvalue())
+
+
+@contextmanager
+def _explaining_scratch_files(workbook: Workbook) -> Iterator[None]:
+    """Each sheet goes through a temporary file. Where lxml writes that, the error is its own."""
+    try:
+        yield
+    except Exception as error:
+        if not (isinstance(error, OSError) or str(error).startswith("IO_")):
+            raise
+        for sheet in workbook.worksheets:
+            with suppress(Exception):
+                sheet.close()
+        number = getattr(error, "errno", None) or getattr(errno, str(error)[3:], errno.EIO)
+        cause = f"{os.strerror(number)} for temporary files: set TMPDIR to another folder"
+        raise OSError(number, cause) from error
 
 
 def _write_steps(sheet: Any, loads: Sequence[Figures]) -> None:

@@ -1,19 +1,19 @@
-"""Write instances and plans. The extension picks the format, and a file appears whole or never."""
+"""Write instances and plans. The extension picks the format."""
 
 from __future__ import annotations
 
 import gzip
 import json
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from tapdist.errors import InputError, TapdistError
+from tapdist.errors import InputError
 from tapdist.files.documents import instance_to_json, plan_to_json
+from tapdist.files.replacing import replacing
 from tapdist.files.step_list import write_csv, write_table
 from tapdist.problem.figures import Figures, figures_of_all
 from tapdist.problem.instance import Instance
@@ -55,7 +55,7 @@ def check_output(
 
 def write_instances(path: str | Path, instances: Sequence[Instance]) -> None:
     kind = check_output(path, len(instances), INSTANCE_FORMATS)
-    with replacing(Path(path), kind) as draft:
+    with replacing(Path(path)) as draft:
         draft.write_bytes(_encode([instance_to_json(instance) for instance in instances], kind))
 
 
@@ -75,7 +75,7 @@ def write_plans(
     loads = loads or figures_of_all(instances, plans)
     titled = [replace(one.instance, id=one.instance.id or title) for one in loads]
     kind = check_output(path, len(plans), orders=True)
-    with replacing(Path(path), kind) as draft:
+    with replacing(Path(path)) as draft:
         if kind in INSTANCE_FORMATS:
             draft.write_bytes(_encode([plan_to_json(plan) for plan in plans], kind))
         elif kind == ".png":
@@ -98,7 +98,7 @@ def write_plans(
 def write_rows(path: Path, rows: list[dict[str, Any]]) -> None:
     """Rows that all have the same keys."""
     kind = check_output(path, len(rows), ROW_FORMATS)
-    with replacing(path, kind) as draft:
+    with replacing(path) as draft:
         if kind != ".csv":
             draft.write_bytes(_encode(rows, kind))
             return
@@ -108,22 +108,6 @@ def write_rows(path: Path, rows: list[dict[str, Any]]) -> None:
 
 def _rounded(value: Any) -> Any:
     return round(Fraction(value), _DECIMALS) if isinstance(value, float) else value
-
-
-@contextmanager
-def replacing(path: Path, kind: str) -> Iterator[Path]:
-    """A path to write to, whose content takes the place of `path` once it is complete."""
-    target = path.resolve()  # through a link, so that the link stays one
-    draft = target.with_name(f".tapdist-{os.urandom(6).hex()}{kind}")
-    try:
-        yield draft
-        if target.exists():
-            draft.chmod(target.stat().st_mode)
-        draft.replace(target)
-    except OSError as error:
-        raise TapdistError(f"{path}: cannot write it ({error.strerror})") from None
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _encode(documents: list[dict[str, Any]], kind: str) -> bytes:

@@ -9,11 +9,14 @@ import re
 import shutil
 import stat
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any, ClassVar
 
 import numba
+from numba.core.caching import FunctionCache
 
 log = logging.getLogger(__name__)
 
@@ -108,3 +111,30 @@ def cache_folder() -> Path | None:
         )  # fmt: skip
     _copy_missing(usual, folder)
     return folder
+
+
+class KernelCache(FunctionCache):
+    """Numba's cache of one kernel, in a folder of our choice. A full disk does not end a plan."""
+
+    has_failed: ClassVar[bool] = False  # for any kernel
+
+    def __init__(self, function: Callable[..., Any], folder: Path) -> None:
+        config: Any = numba.config
+        previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            super().__init__(function)
+        finally:
+            config.CACHE_DIR = previous
+        self._folder = folder
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except OSError as error:
+            if not KernelCache.has_failed:
+                log.warning(
+                    "Warning: compiled code cannot be kept in %s (%s), so the next run compiles "
+                    "again. Make room there, or set NUMBA_CACHE_DIR to another folder.",
+                    self._folder, error.strerror,
+                )  # fmt: skip
+            KernelCache.has_failed = True

@@ -11,7 +11,7 @@ import numpy as np
 from numba.core import event
 from numba.core.registry import CPUDispatcher
 
-from tapdist.kernels.cache import cache_folder
+from tapdist.kernels.cache import KernelCache, cache_folder
 from tapdist.kernels.linking import HelperCompiler, KernelCompiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -33,14 +33,10 @@ as_flag = cast(Callable[[bool], bool], np.bool_)
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It may allocate."""
-    config: Any = numba.config
-    folder = cache_folder()
-    previous, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-    try:
-        compile_it = numba.njit(cache=folder is not None, **_KERNEL_OPTIONS)
-        return cast(_Function, compile_it(function))
-    finally:
-        config.CACHE_DIR = previous
+    dispatcher = numba.njit(**_KERNEL_OPTIONS)(function)
+    if folder := cache_folder():
+        dispatcher._cache = KernelCache(function, folder)
+    return cast(_Function, dispatcher)
 
 
 class _Helper(CPUDispatcher):

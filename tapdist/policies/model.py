@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import logging
 import os
@@ -15,6 +16,7 @@ import numpy as np
 
 from tapdist.config.recipe import Recipe
 from tapdist.errors import InputError
+from tapdist.files.replacing import naming_failures, replacing
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +24,8 @@ FORMAT_VERSION = 1
 BASELINES = ("random", "greedy")
 SHIPPED = Path(__file__).parent / "shipped"
 _DESCRIPTION, _WEIGHTS = "model.json", "weights.safetensors"
+_CHECKSUM = "weights_sha256"
+_LOST_BLOCK = bytes(4096)  # what a failed copy or a crash leaves
 Trust = bool | Collection[str]  # in the code that a model names: all, none, or some `module:name`s
 
 
@@ -40,18 +44,20 @@ class Model:
     def save(self, folder: str | os.PathLike[str]) -> None:
         from safetensors import numpy as safetensors  # the learner's benchmark runs without it
 
-        folder = Path(folder)
-        folder.mkdir(parents=True, exist_ok=True)
-        recipe = {key.name: getattr(self.recipe, key.name) for key in fields(Recipe)}
-        description = {"format_version": FORMAT_VERSION, "recipe": recipe, "about": self.about}
-        text = json.dumps(description, indent=2) + "\n"
-        for name, content in (
-            (_WEIGHTS, safetensors.save(self.weights)),
-            (_DESCRIPTION, text.encode()),
-        ):
-            partial = folder / f".{name}.partial"
-            partial.write_bytes(content)
-            partial.replace(folder / name)
+        folder, content = Path(folder), safetensors.save(self.weights)
+        description = {
+            "format_version": FORMAT_VERSION,
+            _CHECKSUM: hashlib.sha256(content).hexdigest(),
+            "recipe": {key.name: getattr(self.recipe, key.name) for key in fields(Recipe)},
+            "about": self.about,
+        }
+        with naming_failures(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+        # Both are written before either replaces an earlier model's.
+        with replacing(folder / _DESCRIPTION) as text:
+            text.write_text(json.dumps(description, indent=2) + "\n", encoding="utf-8")
+            with replacing(folder / _WEIGHTS) as weights:
+                weights.write_bytes(content)
 
     @staticmethod
     def load(folder: str | os.PathLike[str], trust: Trust = False) -> Model:
@@ -69,7 +75,7 @@ class Model:
                 )
             recipe = Recipe(**description["recipe"])
             recipe.validate()
-            weights = safetensors.load((folder / _WEIGHTS).read_bytes())
+            weights = safetensors.load(_verified(folder / _WEIGHTS, description.get(_CHECKSUM)))
             if not weights or not all(np.isfinite(array).all() for array in weights.values()):
                 raise InputError("its weights are missing or not finite")
         except (OSError, ValueError, KeyError, TypeError, SafetensorError) as error:
@@ -82,6 +88,22 @@ class Model:
                 "be run. If you trust it, add --trust-code, or trust_code=True in Python"
             )
         return Model(recipe, weights, description.get("about", {}))
+
+
+def _verified(path: Path, checksum: str | None) -> bytes:
+    """The file's content. Models of earlier releases have no checksum."""
+    content = path.read_bytes()
+    if checksum is None and _LOST_BLOCK in content:
+        log.warning(
+            "Warning: %s has a long run of zeros and no checksum, so it may be damaged. If it "
+            "packs badly, copy it again.", path,
+        )  # fmt: skip
+    if checksum not in (None, hashlib.sha256(content).hexdigest()):
+        raise InputError(
+            f"{path.name} is damaged, since it does not match the checksum in {_DESCRIPTION}: copy "
+            f"the model again. If you changed the weights yourself, delete {_CHECKSUM} there"
+        )
+    return content
 
 
 def weights_under(

@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from tapdist.config.schema import TrainConfig
+from tapdist.ctrl_c import heeding_ctrl_c
 from tapdist.errors import TapdistError
 from tapdist.planning.suite import lead_in_words
 from tapdist.policies.model import Model
@@ -89,7 +90,8 @@ class Trainer:
         with self._interrupts.caught():
             result = self._finished_before()
             try:
-                result = result or self._finish(*self._train(first_snapshot))
+                with heeding_ctrl_c():
+                    result = result or self._finish(*self._train(first_snapshot))
             except BaseException as error:
                 self.tracker.status("FAILED" if isinstance(error, Exception) else "KILLED")
                 log.warning("Stopped. To go on: %s", self._resume)
@@ -234,10 +236,7 @@ class Trainer:
             "run_id": self.folder.run_id,
         } | ({"lead": lead} if lead else {})
         model = Model(best.recipe, best.weights, about)
-        try:
-            model.save(self.folder.model)
-        except OSError as error:
-            raise TapdistError(f"cannot save the model in {self.folder.model}: {error}") from error
+        model.save(self.folder.model)
         return model
 
     def _write_record(self, result: Result | None) -> None:

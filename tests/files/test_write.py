@@ -1,14 +1,14 @@
 import csv
+import os
 import re
 from dataclasses import replace
 from fractions import Fraction as F
-from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
 from render import loads
 
-from tapdist.errors import InputError, TapdistError
+from tapdist.errors import InputError
 from tapdist.files.load import load_plans
 from tapdist.files.write import check_output, write_plans
 from tapdist.problem.instance import Box, Container, Instance
@@ -84,17 +84,12 @@ def test_a_bad_output_path_is_refused(tmp_path, name, count, message):
         check_output(tmp_path / name, count)
 
 
-def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
-    def fill_the_disk(path, data):
-        path.write_text("half")
-        raise OSError(28, "No space left on device")
-
-    (path := tmp_path / "plan.json").write_text("old")
-    before = set(tmp_path.iterdir())
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
-    with pytest.raises(TapdistError, match="No space left"):
+def test_a_pipe_is_written_to_and_stays_one(tmp_path):
+    os.mkfifo(path := tmp_path / "plan.csv")
+    with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
         write_plans(path, [INSTANCE], [PLAN])
-    assert (set(tmp_path.iterdir()), path.read_text()) == (before, "old")
+        assert b"too long" in pipe.read()
+    assert path.is_fifo()
 
 
 def test_a_length_with_no_exact_decimal_is_not_rounded_silently(tmp_path):

@@ -1,6 +1,8 @@
 """Models on disk, and the two implementations of lookahead."""
 
+import hashlib
 import json
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +21,7 @@ from tapdist.policies.agent import Agent
 from tapdist.policies.build import build_networks, load_weights
 from tapdist.policies.lookahead.features import observe
 from tapdist.policies.lookahead.layout import STATE_FEATURE_NAMES
-from tapdist.policies.model import FORMAT_VERSION, Model
+from tapdist.policies.model import FORMAT_VERSION, SHIPPED, Model, named_model, shipped_names
 from tapdist.policies.network import to_tensors
 from tapdist.policies.protocol import bounds_and_gains
 
@@ -89,6 +91,33 @@ def test_damaged_weights_are_refused(tmp_path, policy, damage):
     replace(model, weights=weights).save(tmp_path)
     with pytest.raises(InputError, match="weights"):
         tapdist.pack(LOAD, tmp_path)
+
+
+def lose_the_second_half(path):
+    content = path.read_bytes()
+    path.write_bytes(content[: len(content) // 2].ljust(len(content), b"\0"))
+
+
+def test_weights_that_do_not_match_their_checksum_are_refused(folder):
+    lose_the_second_half(folder / "weights.safetensors")
+    with pytest.raises(InputError, match=r"weights\.safetensors is damaged"):
+        tapdist.pack(LOAD, folder)
+
+
+def test_a_model_with_no_checksum_opens_and_warns_only_of_lost_blocks(tmp_path, caplog):
+    folder = shutil.copytree(SHIPPED / "lookahead-2d", tmp_path / "old")
+    edit(folder, lambda description: description.pop("weights_sha256"))
+    assert same_arrays(Model.load(folder).weights, named_model("lookahead-2d").weights)
+    assert not caplog.text
+    lose_the_second_half(folder / "weights.safetensors")
+    Model.load(folder)
+    assert "may be damaged" in caplog.text
+
+
+@pytest.mark.parametrize("name", shipped_names())
+def test_a_shipped_model_has_its_checksum(name):
+    digest = hashlib.sha256((SHIPPED / name / "weights.safetensors").read_bytes()).hexdigest()
+    assert json.loads((SHIPPED / name / "model.json").read_text())["weights_sha256"] == digest
 
 
 def test_an_unknown_name_lists_the_known_ones():

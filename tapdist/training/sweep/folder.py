@@ -15,6 +15,7 @@ from filelock import FileLock, Timeout
 from tapdist.config.loader import load_config, preset_names
 from tapdist.config.recipe import GENERATORS
 from tapdist.errors import InputError
+from tapdist.files.replacing import naming_failures
 from tapdist.policies.model import BASELINES, shipped_names
 from tapdist.services.home import home
 from tapdist.tracking.run_folder import RunFolder, check_format, write_whole
@@ -41,7 +42,7 @@ class Sweep:
 
     def save(self) -> None:
         content = {"format_version": FORMAT_VERSION, **asdict(self)}
-        write_whole(self.folder / "sweep.json", json.dumps(content, indent=1).encode())
+        self._write("sweep.json", json.dumps(content, indent=1))
 
     def runs(self) -> dict[int, RunFolder]:
         """The training runs that it has started, by trial number."""
@@ -86,8 +87,12 @@ class Sweep:
             if keys[key] not in not_paths[key] and path.exists():
                 keys[key] = str(path)
         text = f"# The best trial of sweep {self.run_id}.\n{yaml.safe_dump(keys, sort_keys=False)}"
-        write_whole(self.folder / "best.yaml", text.encode())
-        return self.folder / "best.yaml"
+        return self._write("best.yaml", text)
+
+    def _write(self, name: str, text: str) -> Path:
+        with naming_failures(path := self.folder / name):
+            write_whole(path, text.encode())
+        return path
 
 
 def find_sweep(words: Mapping[str, str]) -> Sweep:
