@@ -5,18 +5,21 @@ from __future__ import annotations
 import os
 import shlex
 from collections.abc import Mapping
-from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from tapdist.ctrl_c import heeding_ctrl_c
 from tapdist.errors import InputError
 from tapdist.files.documents import plan_from_json, unvalidated_instance
-from tapdist.files.load import load
+from tapdist.files.load import load as load_file
 from tapdist.files.write import write_plans
 from tapdist.installs import explaining_what_is_missing
 from tapdist.problem.answer import Answer
 from tapdist.problem.instance import Instance
-from tapdist.problem.plan import Plan, Step, placed_by
+from tapdist.problem.plan import Plan, Step, after_steps
+from tapdist.problem.plan_validation import validate_plan
+from tapdist.problem.require import refuse
 from tapdist.problem.stages import check_stages
 from tapdist.problem.validation import validate
 from tapdist.warned import collected_warnings
@@ -29,14 +32,48 @@ __all__ = ["after", "ask", "check", "load", "next_step", "pack", "save", "train"
 
 def _instance(given: Instance | Mapping[str, Any]) -> Instance:
     if isinstance(given, Mapping):
-        return unvalidated_instance(given)
+        return unvalidated_instance(dict(given))
     if not isinstance(given, Instance):
-        raise InputError(
-            f"expected one instance, not a {type(given).__name__}: `load` returns a list of them"
-        )
+        mend = "`load` returns a list of them"
+        mend = "the instance comes before the plan" if isinstance(given, Plan) else mend
+        raise InputError(f"expected one instance, not a {type(given).__name__}: {mend}")
     return given
 
 
+def _plan(given: Plan | Mapping[str, Any]) -> Plan:
+    if isinstance(given, Mapping):
+        return plan_from_json(dict(given))
+    if not isinstance(given, Plan):
+        raise InputError(
+            f"expected one plan, not a {type(given).__name__}: give what `pack` returns, or a "
+            "dictionary such as `json.load` reads from a plan's file"
+        )
+    validate_plan(given)
+    return given
+
+
+def _path(given: str | os.PathLike[str]) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"expected a file's path first, not a {type(given).__name__}")
+    return Path(given)
+
+
+def _scores(instance: Instance, plan: Plan) -> dict[str, float]:
+    validate(instance)
+    return check_stages(instance, plan)
+
+
+@heeding_ctrl_c()
+def load(path: str | os.PathLike[str], **options: Any) -> list[Instance]:
+    """The valid instances in a file; a table of boxes gives one, or one for each order.
+
+    The keywords are the load options of the command line, with underscores. They override what a
+    JSON instance says. Bad input raises InputError.
+    """
+    return load_file(_path(path), **options)
+
+
+@heeding_ctrl_c()
 @explaining_what_is_missing()
 def pack(
     instance: Instance | Mapping[str, Any],
@@ -59,6 +96,7 @@ def pack(
     return pack_one(_instance(instance), resolve_model(model, bool(trust_code)), beam, time, seed)
 
 
+@heeding_ctrl_c()
 @explaining_what_is_missing()
 def next_step(
     instance: Instance | Mapping[str, Any],
@@ -79,6 +117,7 @@ def next_step(
     return first_step(_instance(instance), resolve_model(model, bool(trust_code)), beam, time, seed)
 
 
+@heeding_ctrl_c()
 @explaining_what_is_missing()
 def ask(
     instance: Instance | Mapping[str, Any],
@@ -96,36 +135,44 @@ def ask(
     return answer(_instance(instance), resolve_model(model, bool(trust_code)), beam, time, seed)
 
 
+@heeding_ctrl_c()
 def check(
     instance: Instance | Mapping[str, Any], plan: Plan | Mapping[str, Any]
 ) -> dict[str, float]:
     """Replay a plan and return its scores. Raises IllegalPlanError if it breaks a rule."""
-    instance = _instance(instance)
-    validate(instance)
-    return check_stages(instance, plan if isinstance(plan, Plan) else plan_from_json(plan))
+    return _scores(_instance(instance), _plan(plan))
 
 
-def save(path: str | os.PathLike[str], instance: Instance | Mapping[str, Any], plan: Plan) -> None:
+@heeding_ctrl_c()
+def save(
+    path: str | os.PathLike[str],
+    instance: Instance | Mapping[str, Any],
+    plan: Plan | Mapping[str, Any],
+) -> None:
     """Check a plan and write it as the extension says: .json, .csv, .xlsx, .png or .html."""
+    path, instance, plan = _path(path), _instance(instance), _plan(plan)
     with collected_warnings() as warnings:
-        check(instance, plan)
-    write_plans(Path(path), [_instance(instance)], [plan], warnings=warnings)
+        _scores(instance, plan)
+    write_plans(path, [instance], [plan], warnings=warnings)
 
 
-def after(instance: Instance | Mapping[str, Any], plan: Plan, steps: int = 1) -> Instance:
+@heeding_ctrl_c()
+def after(
+    instance: Instance | Mapping[str, Any], plan: Plan | Mapping[str, Any], steps: int = 1
+) -> Instance:
     """The instance once a plan's first `steps` steps are done, ready to be planned again."""
-    instance = _instance(instance)
-    check(instance, plan)
+    instance, plan = _instance(instance), _plan(plan)
+    _scores(instance, plan)
     if instance.via:
         raise InputError("a load with via cannot be planned again from part of the way")
+    if not isinstance(steps, Integral):
+        refuse("steps", steps, "a whole number")
     if not 0 <= steps <= len(plan.steps):
         raise InputError(f"steps is {steps}, but the plan has {len(plan.steps)}")
-    waiting, placed = {box.id: box for box in instance.boxes}, list(instance.placed)
-    for step in plan.steps[:steps]:
-        placed.append(placed_by(step, waiting.pop(step.box)))
-    return replace(instance, boxes=tuple(waiting.values()), placed=tuple(placed))
+    return after_steps(instance, plan.steps[:steps])
 
 
+@heeding_ctrl_c()
 @explaining_what_is_missing()
 def train(
     conf: str | os.PathLike[str] | None = None, *, trust_code: bool = False, **keys: Any

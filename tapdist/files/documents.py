@@ -30,6 +30,7 @@ from tapdist.problem.instance import (
     Via,
 )
 from tapdist.problem.plan import Pallet, Plan, Plate, Pose, Step, Unpacked
+from tapdist.problem.plan_validation import validate_plan
 from tapdist.problem.require import refuse
 from tapdist.problem.validation import validate
 
@@ -72,16 +73,7 @@ def plan_from_json(document: Any) -> Plan:
     document = _unversioned(document)
     document.pop("meta", None)
     plan = _build(Plan, document)
-    for index, step in enumerate(plan.steps):
-        _check_step(step, f"steps[{index}]")
-    for number, pallet in enumerate(plan.pallets):
-        if not isinstance(pallet.id, str):
-            refuse(f"pallets[{number}].id", pallet.id, "text")
-        for index, step in enumerate(pallet.steps):
-            _check_step(step, f"pallets[{number}].steps[{index}]")
-    for index, entry in enumerate(plan.unpacked):
-        if not isinstance(entry.box, str):
-            refuse(f"unpacked[{index}].box", entry.box, "the id of a box")
+    validate_plan(plan)
     return plan
 
 
@@ -224,29 +216,6 @@ def _metrics(value: Any) -> dict[str, float]:
         if type(score) not in (int, float, Fraction) or not abs(score) < 1e300:
             refuse(f"metrics.{name}", score, "a number")
     return {name: float(score) for name, score in value.items()}
-
-
-def _check_step(step: Step, where: str) -> None:
-    if not isinstance(step.box, str):
-        refuse(f"{where}.box", step.box, "the id of a box")
-    vectors = {"size": step.size, "position": step.position}
-    if step.gripper:
-        vectors |= {"gripper.size": step.gripper.size, "gripper.position": step.gripper.position}
-    if step.pose:
-        vectors["pose.centre"], turn = step.pose.centre, step.pose.quaternion
-        if type(turn) is not tuple or not all(
-            type(one) in (int, float) and abs(one) < 2 for one in turn
-        ):
-            refuse(f"{where}.pose.quaternion", turn, "a list of numbers from -1 to 1")
-    if type(step.clear_height or 0) not in (int, Fraction):
-        refuse(f"{where}.clear_height", step.clear_height, "a number")
-    for key, vector in vectors.items():
-        if type(vector) is not tuple or not {int, Fraction}.issuperset(map(type, vector)):
-            refuse(f"{where}.{key}", vector, "a list of numbers")
-    indices = {"container": step.container, "copy": step.copy, "closes": step.closes or 0}
-    for key, index in indices.items():
-        if type(index) is not int:
-            refuse(f"{where}.{key}", index, "a whole number")
 
 
 def _dump(record: Any, first: tuple[str, ...] = ()) -> dict[str, Any]:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 
-from tapdist.problem.instance import Box, Number, PlacedBox, Vector
+from tapdist.problem.instance import Box, Instance, Number, PlacedBox, Vector
 
 SCORE_NAMES = ("compactness", "pyramidality", "stability", "reward")
 _KEPT_WHEN_PLACED = tuple(
@@ -50,6 +51,13 @@ def placed_by(step: Step, box: Box) -> PlacedBox:
     return PlacedBox(
         size=step.size, position=step.position, container=step.container, copy=step.copy, **kept
     )
+
+
+def after_steps(instance: Instance, steps: Sequence[Step]) -> Instance:
+    """The instance with the boxes of those steps moved to `placed`."""
+    waiting = {box.id: box for box in instance.boxes}
+    placed = [placed_by(step, waiting.pop(step.box)) for step in steps]
+    return replace(instance, boxes=tuple(waiting.values()), placed=(*instance.placed, *placed))
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -4,12 +4,14 @@ import re
 import subprocess
 import sys
 from dataclasses import replace
+from fractions import Fraction
+from types import MappingProxyType
 
 import pytest
 from planning import fuzz
 
 import tapdist
-from tapdist import Box, Container, InputError, Instance, PlacedBox, Source
+from tapdist import Box, Container, InputError, Instance, PlacedBox, Plan, Source, Step
 
 CRATE = Container(floor=(4,), height=3)
 
@@ -80,3 +82,54 @@ print(len(plan.steps), *{"ray", "redis", "mlflow", "torch"} & set(sys.modules))
 """
     printed = subprocess.check_output([sys.executable, "-c", script, tmp_path], text=True)
     assert printed.split() == ["1"]
+
+
+LOAD = {"containers": [{"floor": [5]}], "boxes": [{"id": "a", "size": [1, 2]}]}
+PLAN = {"steps": [{"box": "a", "size": [2, 1], "position": [0.5, 0]}]}
+STEP = Step(box="a", size=(2, 1), position=(Fraction(1, 2), 0))
+
+
+@pytest.fixture(params=["check", "after", "save"])
+def with_a_plan(request, tmp_path):
+    def save(instance, plan):
+        tapdist.save(tmp_path / "plan.json", instance, plan)
+        return (tmp_path / "plan.json").read_text()
+
+    return save if request.param == "save" else getattr(tapdist, request.param)
+
+
+def test_a_plan_is_the_same_in_every_form(with_a_plan):
+    expected = with_a_plan(LOAD, Plan(steps=(STEP,)))
+    assert with_a_plan(LOAD, PLAN) == expected
+    assert with_a_plan(MappingProxyType(LOAD), MappingProxyType(PLAN)) == expected
+    assert with_a_plan(LOAD, Plan(steps=[STEP])) == expected
+
+
+@pytest.mark.parametrize(
+    ("plan", "message"),
+    [
+        (None, "expected one plan, not a NoneType"),
+        ("plan.json", "expected one plan, not a str"),
+        ([PLAN], "expected one plan, not a list"),
+        (LOAD, "this is an instance"),
+        (Plan(steps=PLAN["steps"]), "steps is .* a tuple of Step"),
+        (Plan(steps=(), unpacked=("a",)), "a tuple of Unpacked"),
+        (Plan(steps=(replace(STEP, size=None),)), r"steps\[0\].size is missing"),
+        (Plan(steps=(replace(STEP, position=(0.5, 0)),)), "an int or a Fraction"),
+        (Plan(steps=(STEP,), metrics={"reward": "high"}), "metrics"),
+    ],
+)
+def test_what_is_no_plan_is_refused_by_name(with_a_plan, plan, message):
+    with pytest.raises(InputError, match=message):
+        with_a_plan(LOAD, plan)
+
+
+def test_arguments_in_the_wrong_place_are_refused_by_name():
+    with pytest.raises(InputError, match="instance comes before the plan"):
+        tapdist.check(Plan(steps=(STEP,)), LOAD)
+    with pytest.raises(InputError, match="path first, not a dict"):
+        tapdist.save(LOAD, PLAN, "plan.json")
+    with pytest.raises(InputError, match="path first, not a dict"):
+        tapdist.load(LOAD)
+    with pytest.raises(InputError, match="steps is '1'"):
+        tapdist.after(LOAD, PLAN, "1")
