@@ -17,7 +17,7 @@ from operator import attrgetter
 import numpy as np
 
 from tapdist.kernels.records import Array
-from tapdist.problem.checker import first_falls
+from tapdist.problem.checker import UndecidedError, first_falls
 from tapdist.problem.checker.geometry import Cuboid, Ruler, grown
 from tapdist.problem.checker.replay import lengths
 from tapdist.problem.figures import is_shipment
@@ -109,8 +109,11 @@ class _Builder:
     def steps(self) -> tuple[Step, ...]:
         for _ in range(_MOST_TRIES):
             steps = self._attempt(set())
-            if not (falls := first_falls(self._instance, steps)):
-                return steps
+            try:
+                if not (falls := first_falls(self._instance, steps)):
+                    return steps
+            except UndecidedError:
+                return tuple(self._steps)
             self._falls.update(falls.values())
         return self._attempt(set(falls))
 

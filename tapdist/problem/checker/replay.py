@@ -14,6 +14,7 @@ from tapdist.problem.checker.container import Hold
 from tapdist.problem.checker.conveyor import Conveyor
 from tapdist.problem.checker.geometry import Rectangle, Ruler
 from tapdist.problem.checker.pile import Pile
+from tapdist.problem.checker.solver import UndecidedError
 from tapdist.problem.decimals import show, show_size
 from tapdist.problem.instance import Box, Instance, Vector
 from tapdist.problem.plan import SCORE_NAMES, Plan, Step
@@ -86,9 +87,14 @@ def tilts_borne(instance: Instance, plan: Plan) -> dict[tuple[int, int], Tilt]:
     """
     from tapdist.problem.checker.statics import Statics
 
-    holds, is_weighed = _Replay(instance, plan).holds, instance.is_weighed
-    loads = {key: Statics(hold, is_weighed=is_weighed) for key, hold in holds.items()}
-    return {key: Tilt(*load.tilt(float(instance.rules.tilt))) for key, load in loads.items()}
+    tilts, is_weighed, required = {}, instance.is_weighed, float(instance.rules.tilt)
+    for key, hold in _Replay(instance, plan).holds.items():
+        try:
+            tilts[key] = Tilt(*Statics(hold, is_weighed=is_weighed).tilt(required))
+        except UndecidedError as error:
+            log.warning("Warning: the tilt that %s bears is not known: %s.", _name(key), error)
+            tilts[key] = Tilt(0.0, is_exact=False)
+    return tilts
 
 
 class _Replay:
@@ -203,7 +209,14 @@ def _check_assumed(instance: Instance, replay: _Replay) -> None:
     others = [
         f"{fault}. That is only assumed; {_ENFORCED_BY[key]}." for key, fault in faults.items()
     ]
-    for warning in _door_warnings(replay) + others + _check_statics(instance, replay):
+    try:
+        others += _check_statics(instance, replay)
+    except UndecidedError as error:
+        doubt = f"it is not known whether the load stands, because {error}"
+        if instance.rules.stands or instance.rules.tilt:
+            raise UndecidedError(doubt) from None
+        others.append(f"{doubt}.")
+    for warning in _door_warnings(replay) + others:
         log.warning("Warning: %s%s", f"{instance.id}: " if instance.id else "", warning)
 
 

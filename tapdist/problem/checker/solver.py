@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import threading
 from typing import Any
 
 import numpy as np
+
+from tapdist.errors import TapdistError
 
 # Presolve costs more than it saves here, and can refuse a load that is exactly on the edge.
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "small_matrix_value": 1e-12}
@@ -13,15 +16,20 @@ _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "small_matrix
 _STEPS_PER_ROW = 3
 _SIMPLEX: dict[str, Any] = {"solver": "simplex"}
 _INTERIOR: dict[str, Any] = {"solver": "ipx", "run_crossover": "off"}
-# HiGHS refuses one thread if the calling program has already used it with more; 0 accepts those.
-_LAST_RESORT = _SIMPLEX | {"simplex_iteration_limit": 2**31 - 1, "threads": 0}
+_LAST_RESORT = _SIMPLEX | {"simplex_iteration_limit": 2**31 - 1}
+_LAST_RESORT_SECONDS = 60.0  # the others end by themselves
 _MANY_ROWS = 240  # with friction, the interior-point method is quicker from here on
+
+
+class UndecidedError(TapdistError):
+    """The solver has failed, which says nothing about the load."""
 
 
 class Program:
     """Minimise `costs @ x` where `matrix @ x == targets` and `0 <= x <= limits`.
 
     Column j of the matrix has `values[j]` in the rows `rows[j]`. Negative rows are dropped.
+    With neither an answer nor a proof that there is none, it raises UndecidedError.
     """
 
     def __init__(
@@ -74,14 +82,42 @@ class Program:
     def _solve(self, *methods: dict[str, Any]) -> np.ndarray | None:
         for method in (*methods, _LAST_RESORT, {"presolve": "on"}):
             self._set(method)
-            self._highs.run()
+            if method is _LAST_RESORT:  # HiGHS adds up the time of all its runs
+                self._set({"time_limit": self._highs.getRunTime() + _LAST_RESORT_SECONDS})
+            # Listening slows each step, and other runs on a small program soon end anyway.
+            self._run(listens=len(self._scales) > _MANY_ROWS or method not in methods)
             status = self._highs.getModelStatus()
             if status == self._statuses.kOptimal:
                 return np.maximum(self._highs.getSolution().col_value, 0.0)
             if status == self._statuses.kInfeasible:
+                return None
+            if status == self._statuses.kTimeLimit:
                 break
             self._highs.clearSolver()
-        return None
+        cause = self._highs.modelStatusToString(status).lower()
+        raise UndecidedError(f"the solver could not work out the forces (HiGHS: {cause})")
+
+    def _run(self, *, listens: bool) -> None:
+        """In a thread of its own, since the first solve in a thread fixes `threads` for the rest.
+
+        So the calling program's solves keep their own number, and this thread can hear Ctrl-C.
+        """
+        ended = threading.Event()  # a `join` that is interrupted takes the thread for ended
+
+        def run() -> None:
+            try:
+                self._highs.HandleUserInterrupt = listens
+                self._highs.run()
+            finally:
+                self._highs.HandleUserInterrupt = False  # a cycle, which would hold its memory
+                ended.set()
+
+        try:
+            threading.Thread(target=run).start()
+            ended.wait()
+        except BaseException:
+            self._highs.cancelSolve()
+            raise
 
     def _set(self, options: dict[str, Any]) -> None:
         for name, value in options.items():
