@@ -20,6 +20,7 @@ from tapdist.planning.building_order import in_building_order, is_built_by_hand
 from tapdist.planning.cautions import cautions, cautions_of_via
 from tapdist.planning.cell.alike import real_steps, with_kinds
 from tapdist.planning.cell.directions import directed
+from tapdist.planning.leftovers.filling import filled_up
 from tapdist.planning.limits import as_planned
 from tapdist.planning.planner import Planner
 from tapdist.planning.ranking import Results
@@ -45,6 +46,7 @@ _FINISH_SECONDS, _FINISH_SECONDS_A_BOX = 2e-4, 2.5e-5  # to write out and check 
 _STATICS_SECONDS_A_BOX = 1e-4  # and to check that it stands
 _ROBOT_SECONDS_A_BOX = 3e-4  # and to find its plates and poses
 _ORDERING_SECONDS_A_BOX = 1e-4  # and to put its steps in a person's order
+_FOR_LEFTOVERS, _LEAST_FOR_LEFTOVERS = 0.03, 0.005  # of a time, and in seconds
 
 
 def _check_effort(beam: int | None, time: float | None, seed: int) -> None:
@@ -68,6 +70,18 @@ def _batches(instances: dict[int, Instance], width: int) -> Iterator[list[int]]:
         size = max(_BATCH_BOXES // (width * (len(first.boxes) + len(first.placed))), 1)
         for start in range(0, len(group), size):
             yield group[start : start + size]
+
+
+def _before_leftovers(instance: Instance, stop: Stop) -> Stop:
+    can_run_out = any(
+        one.count != "any" and (one.height or one.max_weight) for one in instance.containers
+    )
+    return stop.sooner_by(_FOR_LEFTOVERS) if can_run_out else stop
+
+
+def _finished(instance: Instance, plan: Plan, stop: Stop) -> Plan:
+    deadline = max(stop.deadline, clock.perf_counter() + _LEAST_FOR_LEFTOVERS)
+    return directed(instance, filled_up(instance, plan, deadline))
 
 
 class Packer:
@@ -137,10 +151,11 @@ class Packer:
 
     def _plan_batch(self, instances: list[Instance], stop: Stop) -> list[Plan]:
         problems, keys = encode(instances, self._planner.merges_equal_boxes)
-        encoded = clock.perf_counter()
-        results = self._planner.solve(problems, stop.sooner_by(share_of_time(instances[0])))
+        encoded, search = clock.perf_counter(), _before_leftovers(instances[0], stop)
+        results = self._planner.solve(problems, search.sooner_by(share_of_time(instances[0])))
         self.search_seconds += clock.perf_counter() - encoded
-        return [self._to_plan(key, problems, results, n, stop) for n, key in enumerate(keys)]
+        plans = (self._to_plan(key, problems, results, n, search) for n, key in enumerate(keys))
+        return [_finished(*pair, stop) for pair in zip(instances, plans, strict=True)]
 
     def _plan_one(self, instance: Instance, stop: Stop) -> Plan:
         """For an instance in which every box is seen."""
@@ -149,8 +164,9 @@ class Packer:
         if instance.containers[0].smallest:
             return plan_smallest(instance, self._plan_one, stop)
         if self._is_default and (evened := with_kinds(instance)):
-            return directed(instance, self._plan_by_kinds(instance, evened, stop))
-        return directed(instance, self._plan_batch([instance], stop)[0])
+            plan = self._plan_by_kinds(instance, evened, _before_leftovers(instance, stop))
+            return _finished(instance, plan, stop)
+        return self._plan_batch([instance], stop)[0]
 
     def _needs_its_own_turn(self, instance: Instance) -> bool:
         is_staged = bool(instance.via) or instance.containers[0].smallest
@@ -184,8 +200,7 @@ class Packer:
         rest = {index: one for index, one in enumerate(instances) if index not in plans}
         for batch in _batches(rest, width):
             some = [instances[index] for index in batch]
-            found = map(directed, some, self._plan_batch(some, self._stop(some[0])))
-            plans.update(zip(batch, found, strict=True))
+            plans.update(zip(batch, self._plan_batch(some, self._stop(some[0])), strict=True))
         return [plans[index] for index in range(len(instances))]
 
     def first_steps(self, instance: Instance) -> Sequence[Step]:

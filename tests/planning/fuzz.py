@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
-from tapdist import Arrival, Box, Container, Gripper, Instance, PlacedBox, Rules, Source
+from tapdist import Arrival, Axle, Box, Container, Gripper, Instance, PlacedBox, Rules, Source
 from tapdist.config.recipe import Recipe
 from tapdist.problem.instance import FACES
 
@@ -151,6 +151,19 @@ def in_a_cell(load, seed):
         gripper=_sometimes(rng, 0.6 * (load.dims == 3), plate),
         arrival=load.arrival and replace(load.arrival, open=rng.choice([1, 2, 3])),
     )
+
+
+def on_the_road(load, seed):
+    """With a balance, axles, bracing or a small door, and nothing placed."""
+    rng, containers = random.Random(seed), []
+    for one in load.containers:
+        axles = Axle(at=0, max=rng.randint(4, 20)), Axle(at=one.floor[0], max=rng.randint(4, 20))
+        limits = [{"balance": Fraction(rng.randint(1, 3), 20)}, {"axles": axles}, {}]
+        if one.door and one.height and load.dims == 3:
+            limits.append({"opening": (one.floor[1] - 1, one.height - 1)})
+        containers.append(replace(one, **rng.choice(limits)))
+    rules = replace(load.rules, braced=rng.random() < 0.4)
+    return replace(load, containers=tuple(containers), rules=rules, placed=())
 
 
 def covered(load, seed):

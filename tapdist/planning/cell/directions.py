@@ -17,7 +17,7 @@ from tapdist.problem.decimals import simplest
 from tapdist.problem.instance import FACES, Box, Instance, Number
 from tapdist.problem.plan import Plan, Plate, Step
 
-_FINER = 8  # the kernels may halve a step, and a plate's play is a quarter of its side
+FINER = 8  # the kernels may halve a step, and a plate's play is a quarter of its side
 
 
 class Director:
@@ -30,7 +30,7 @@ class Director:
         has_labels = any(box.label for box in instance.boxes)
         self._is_needed = instance.dims == 3 and (instance.is_for_a_robot or has_labels)
         if self._is_needed:
-            self._ruler = Ruler([(Fraction(1, _FINER * Ruler(lengths(instance)).scale),)])
+            self._ruler = Ruler([(Fraction(1, FINER * Ruler(lengths(instance)).scale),)])
             for box in instance.placed:
                 self._add((box.container, box.copy), self._ruler.cuboid(box.position, box.size))
 

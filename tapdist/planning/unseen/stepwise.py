@@ -14,6 +14,7 @@ from tapdist.kernels.decoding import to_steps
 from tapdist.kernels.encoding import Key, corner_in_slot, encode
 from tapdist.kernels.episodes import Episodes
 from tapdist.kernels.records import Array
+from tapdist.planning.leftovers.filling import further_steps
 from tapdist.planning.planner import Planner
 from tapdist.planning.progress import SECONDS_A_LINE
 from tapdist.planning.search.attempt import Player
@@ -83,8 +84,11 @@ class Stepper:
         going = [walk for walk in walks if walk.has_boxes]
         surfaces: dict[tuple[Player, int], Surfaces] = {}
         while going and len(going[0].steps) < most_steps:
-            steps = self._steps(going, surfaces)
-            moved = [(walk, step) for walk, step in zip(going, steps, strict=True) if step]
+            moved = [
+                (walk, step)
+                for walk, own in zip(going, self._steps(going, surfaces), strict=True)
+                if (step := own or next(further_steps(walk.view()), None))
+            ]
             for walk, step in moved:
                 walk.make(step)
             going = [walk for walk, _ in moved if walk.has_boxes]

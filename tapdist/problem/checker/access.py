@@ -17,6 +17,11 @@ class _View:
         self._stack.add((*outline, 0, rank))
         self._boxes.append(box)
 
+    def take_back(self, box: Box | PlacedBox) -> None:
+        if self._boxes and self._boxes[-1] is box:
+            self._stack.pop()
+            self._boxes.pop()
+
     def outranking(self, outline: Rectangle, rank: int) -> Box | PlacedBox | None:
         """A box of a higher rank whose outline overlaps this one."""
         highest, numbers = self._stack.highest(*outline)
@@ -38,6 +43,10 @@ class Access:
             self._stops_from_above.add(box, cuboid[:4], _earliness(box.stop))
             if self.has_door:
                 self._stops_from_door.add(box, _end_face(cuboid), _earliness(box.stop))
+
+    def take_back(self, newest: Box | PlacedBox) -> None:
+        for view in (self._from_door, self._stops_from_door, self._stops_from_above):
+            view.take_back(newest)
 
     def fault_from_above(self, box: Box, cuboid: Cuboid) -> str | None:
         if box.stop is None:

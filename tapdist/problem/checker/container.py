@@ -40,11 +40,11 @@ class Hold:
         self.given = 0  # how many of those were there before the plan
         self.volume = 0
         self.weight: Number = 0  # summed only under a limit, since fractions add slowly
-        self._room = Room(container, rules, ruler)
-        self._stack = Stack()
-        self.cuboids = self._stack.cuboids
+        self.room = Room(container, rules, ruler)
+        self.stack = Stack()
+        self.cuboids = self.stack.cuboids
         has_door = bool(container.door)
-        least_x = self._room.outline[0] - self._room.gap
+        least_x = self.room.outline[0] - self.room.gap
         self._access = Access(has_door=has_door, least_x=least_x) if has_door or has_stops else None
         self.door_fault: tuple[str, str] | None = None  # a box's id, and why an assumed door fails
         self.assumed_faults: dict[
@@ -53,17 +53,17 @@ class Hold:
 
     def record(self, box: PlacedBox, cuboid: Cuboid) -> None:
         """Take note of a box that is already there. Call it from the lowest box upward."""
-        self._rest(box, cuboid, self._stack.carrying(cuboid, self._room.level))
+        self._rest(box, cuboid, self.stack.carrying(cuboid, self.room.level))
         self.given += 1
 
     def lower(self, box: Box, cuboid: Cuboid, plate: Rectangle | None = None) -> None:
         """Let a box down from above, or raise IllegalPlanError."""
-        room, (left, front, right, back, bottom, _) = self._room, cuboid
+        room, (left, front, right, back, bottom, _) = self.room, cuboid
         x0, y0, x1, y1 = room.outline
         if left < x0 or front < y0 or right > x1 or back > y1:
             more = " by more than the overhang" * bool(self.container.overhang)
             raise IllegalPlanError(f"it reaches past the edge of the floor{more}")
-        level, beneath = self._stack.highest(left, front, right, back)
+        level, beneath = self.stack.highest(left, front, right, back)
         if level != bottom:
             raise IllegalPlanError(
                 f"lowered there it stops at height {self.show(level)}, not {self.show(bottom)}"
@@ -76,13 +76,23 @@ class Hold:
         if self._access:
             self._check_access(self._access, box, cuboid)
         if room.level:
-            beneath = self._stack.carrying(cuboid, room.level)
+            beneath = self.stack.carrying(cuboid, room.level)
         new = self._rest(box, cuboid, beneath)
         if not (beneath or new.on_floor):
             raise IllegalPlanError("it is wholly beside the floor")
         for constraint in ON_LANDING:
             if fault := constraint(self, box, new):
                 self._refuse(constraint, fault, f"box {box.id!r}: ")
+
+    def take_back(self) -> None:
+        """Remove the newest box, as if it had never come."""
+        last = self.packed.pop()
+        self.stack.pop()
+        if self._access:
+            self._access.take_back(last.box)
+        if self.container.max_weight is not None:
+            self.weight -= last.box.weight
+        self.volume -= last.base * (last.top - last.bottom)
 
     def finish(self) -> None:
         """Raise IllegalPlanError if the whole load breaks a limit."""
@@ -92,10 +102,10 @@ class Hold:
 
     def scores(self) -> tuple[float, float, float]:
         """Compactness, pyramidality and stability."""
-        height, room = max([one.top for one in self.packed]), self._room
+        height, room = max([one.top for one in self.packed]), self.room
         return (
             self.volume / (room.floor[2] * room.floor[3] * height),
-            self.volume / self._stack.covered_volume(room.around(room.outline, room.gap)),
+            self.volume / self.stack.covered_volume(room.around(room.outline, room.gap)),
             sum([one.is_stable for one in self.packed]) / len(self.packed),
         )
 
@@ -108,8 +118,8 @@ class Hold:
         self.assumed_faults.setdefault(key, where + fault)
 
     def _check_room(self, area: Rectangle, height: int, what: str) -> None:
-        self._room.check_walls(area, what)
-        if (number := self._room.in_the_way(self._stack, area, height)) is not None:
+        self.room.check_walls(area, what)
+        if (number := self.room.in_the_way(self.stack, area, height)) is not None:
             other = self.packed[number].box.id
             gap = f"within the gap of {show(self.rules.gap)} of" if self.rules.gap else "onto"
             raise IllegalPlanError(f"{what} comes down {gap} box {other!r}")
@@ -128,18 +138,18 @@ class Hold:
         left, front, right, back, bottom, top = cuboid
         contacts, areas = [], {}
         for number in beneath:
-            x0, y0, x1, y1, _, _ = self._stack.cuboids[number]
+            x0, y0, x1, y1, _, _ = self.stack.cuboids[number]
             # Conditionals are several times quicker than min and max.
             x0, y0 = x0 if x0 > left else left, y0 if y0 > front else front
             x1, y1 = x1 if x1 < right else right, y1 if y1 < back else back
             contacts.append((x0, y0, x1, y1))
             areas[number] = (x1 - x0) * (y1 - y0)
         base = (right - left) * (back - front)
-        is_down = not beneath and bottom <= self._room.level
-        on_floor = shared(cuboid, self._room.floor) if is_down else None
+        is_down = not beneath and bottom <= self.room.level
+        on_floor = shared(cuboid, self.room.floor) if is_down else None
         is_stable = is_balanced(cuboid, [on_floor] if on_floor else contacts)
         new = Packed(box, bottom, top, base, areas, on_floor, is_stable)
-        self._stack.add(cuboid)
+        self.stack.add(cuboid)
         if self._access:
             self._access.add(box, cuboid)
         self.packed.append(new)

@@ -71,6 +71,9 @@ class Stack:
         else:
             self._columns[:, count - 1] = cuboid
 
+    def pop(self) -> None:
+        self.cuboids.pop()
+
     def remove(self, number: int) -> None:
         self.cuboids[number] = (0, 0, 0, 0, 0, 0)
         if self._columns is not None:

@@ -32,21 +32,23 @@ class Pile:
 
     def take(self, box: Box, size: Vector) -> None:
         """Remove `box`, turned to a `size` that it may have, or raise IllegalPlanError."""
+        if fault := self.fault(box, size):
+            raise IllegalPlanError(fault)
+        if box.position is not None:
+            self._stack.remove(self._numbers[box.id])
+
+    def fault(self, box: Box, size: Vector) -> str | None:
+        """Why it cannot be taken that way now."""
         if box.position is None:
-            return
-        number = self._numbers[box.id]
-        cuboid = self._stack.cuboids[number]
-        self._stack.remove(number)
+            return None
+        cuboid = self._stack.cuboids[self._numbers[box.id]]
         level, reaching = self._stack.highest(*cuboid[:4])
         if level > cuboid[5]:
-            raise IllegalPlanError(f"it is still under box {self._ids[reaching[0]]!r}")
+            return f"it is still under box {self._ids[reaching[0]]!r}"
         axes = [axis for axis in box.up_axes if box.size[axis] == size[-1]]
-        if len(size) - 1 in axes:
-            return
-        for axis in axes:
-            if any(self._are_free(cuboid, axis)):
-                return
-        raise IllegalPlanError(
+        if len(size) - 1 in axes or any(any(self._are_free(cuboid, axis)) for axis in axes):
+            return None
+        return (
             f"to stand as {show_size(size)} it must be gripped from the side, "
             f"but its {SIDES[axes[0]]} are blocked"
         )
