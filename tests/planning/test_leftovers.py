@@ -1,5 +1,7 @@
 """Before a box is given up, its places are tried against the checker."""
 
+import math
+import time
 from dataclasses import replace
 from fractions import Fraction
 
@@ -8,9 +10,21 @@ from planning import fuzz
 from planning.further import legal_step
 
 import tapdist
-from tapdist import Arrival, Axle, Box, Container, Instance, PlacedBox, Rules, Source, Via
+from tapdist import (
+    Arrival,
+    Axle,
+    Box,
+    Container,
+    Instance,
+    PlacedBox,
+    Plan,
+    Rules,
+    Source,
+    Unpacked,
+    Via,
+)
 from tapdist.planning import pack
-from tapdist.planning.leftovers.filling import further_steps
+from tapdist.planning.leftovers.filling import filled_up, further_steps
 from tapdist.planning.unseen import stepwise
 
 PALLET = Container(floor=(1200, 800), height=1000)
@@ -110,3 +124,10 @@ def test_a_place_is_found_where_only_the_weight_decides(limit, x):
     box, hold = Box(id="new", size=(10, 5), weight=20, fixed=True), Container(floor=(100,), **limit)
     (step,) = further_steps(Instance(boxes=(box,), containers=(hold,), placed=(old,)), deadline=0.0)
     assert step.position == (x, 0)
+
+
+def test_the_floor_is_tried_after_the_time_is_up_and_that_is_said(caplog):
+    empty = Plan(steps=(), unpacked=(Unpacked(box="a", reason="no place"),))
+    assert not filled_up(AT_ITS_TILT, empty, math.inf).unpacked and not caplog.text
+    assert not filled_up(AT_ITS_TILT, empty, time.perf_counter() - 1).unpacked
+    assert "more than the time allowed" in caplog.text

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import logging
 import math
+import time
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,6 +17,9 @@ from tapdist.planning.limits import as_planned
 from tapdist.problem.checker.conveyor import open_copies
 from tapdist.problem.instance import Instance, PlacedBox
 from tapdist.problem.plan import Plan, Step, after_steps
+
+log = logging.getLogger(__name__)
+_LATE_SECONDS = 0.5  # less is not worth a warning, as for a first pass
 
 
 def further_steps(instance: Instance, deadline: float = math.inf) -> Iterator[Step]:
@@ -58,7 +63,13 @@ def filled_up(instance: Instance, plan: Plan, deadline: float) -> Plan:
     if not plan.unpacked:
         return plan
     rest = after_steps(instance, plan.steps)
-    if not (added := tuple(further_steps(rest, deadline))):
+    added = tuple(further_steps(rest, deadline))
+    if (late := time.perf_counter() - deadline) > _LATE_SECONDS:
+        log.warning(
+            "Warning: trying the boxes left over on bare floor took %.3g s more than the time "
+            "allowed.", late,
+        )  # fmt: skip
+    if not added:
         return plan
     steps, left = plan.steps + added, after_steps(rest, added).boxes
     # What a box lies under has changed. Any other reason still holds.
