@@ -9,11 +9,11 @@ from dataclasses import replace
 import highspy
 import numpy as np
 import pytest
-from problem.test_statics import SEESAW, load
+from problem.test_statics import SEESAW, layers, load
 
 from tapdist import IllegalPlanError, TapdistError
 from tapdist.planning.building_order import in_building_order
-from tapdist.problem.checker import Tilt, check, solver, tilts_borne
+from tapdist.problem.checker import Tilt, check, proof, solver, tilts_borne
 from tapdist.problem.checker.solver import Program, UndecidedError
 
 
@@ -72,6 +72,21 @@ def test_a_failure_is_not_taken_for_a_fall(failing, caplog):
 def test_nor_for_a_tilt_of_exactly_nothing(failing, caplog):
     assert tilts_borne(*load(SEESAW))[0, 0] == Tilt(0.0, is_exact=False)
     assert "tilt that container 0, copy 0 bears is not known" in caplog.text
+
+
+def test_a_failure_that_is_no_verdict_is_worked_round(monkeypatch):
+    """Parallel forces are only a short cut to the tilt: the program with friction decides."""
+    instance, plan = load(layers(1, 70, 50, 3)[:12])
+    expected, failed, balance = tilts_borne(instance, plan)[0, 0], [], proof.balance
+
+    def unless_tilted(region, push, *rest):
+        if any(push):
+            failed.append(push)
+            raise UndecidedError
+        return balance(region, push, *rest)
+
+    monkeypatch.setattr(proof, "balance", unless_tilted)
+    assert tilts_borne(instance, plan)[0, 0] == (pytest.approx(expected.g), True) and failed
 
 
 def test_steps_keep_their_order_if_another_cannot_be_judged(failing):

@@ -12,12 +12,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from heapq import heappop, heappush
 
 from tapdist.problem.checker.bodies import CORNERS, Body, Contact, Force, Push, around
 from tapdist.problem.checker.polygons import Polygon, clipped, hull, surrounds
 from tapdist.problem.checker.programs import balance, could_balance
 from tapdist.problem.checker.sharing import EDGE, Base
+from tapdist.problem.checker.solver import UndecidedError
 
 NEARBY = 12  # bodies in the first linear program
 GROWTH = 3  # from each one to the next
@@ -82,7 +84,13 @@ class Proof:
             self.effort -= len(region)
             inside = set(region)
             loads = [self._load_from_outside(one, inside) for one in region]
-            if (forces := balance(region, self._push, loads, self._forces)) is not None:
+            try:
+                forces = balance(region, self._push, loads, self._forces)
+            except UndecidedError:
+                if len(region) < size and not any(self._push):  # only here does no mean "it falls"
+                    raise
+                forces = None
+            if forces is not None:
                 for contact, force in forces.items():
                     self._replace(contact, force)
                 self._unsent.update(dict.fromkeys(region, _NONE))
@@ -92,8 +100,11 @@ class Proof:
             if len(region) < size:
                 return False
             # This spares a large load that falls in one spot the program for all of it.
-            if size > WIDE and not could_balance(region, self._push, [*map(self._weight, region)]):
-                return False
+            with suppress(UndecidedError):
+                if size > WIDE and not could_balance(
+                    region, self._push, [*map(self._weight, region)]
+                ):
+                    return False
             size *= GROWTH
 
     def _weight(self, body: Body) -> Force:

@@ -16,8 +16,10 @@ _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "small_matrix
 _STEPS_PER_ROW = 3
 _SIMPLEX: dict[str, Any] = {"solver": "simplex"}
 _INTERIOR: dict[str, Any] = {"solver": "ipx", "run_crossover": "off"}
-_LAST_RESORT = _SIMPLEX | {"simplex_iteration_limit": 2**31 - 1}
-_LAST_RESORT_SECONDS = 60.0  # the others end by themselves
+_ANY_STEPS = _SIMPLEX | {"simplex_iteration_limit": 2**31 - 1}
+# Where there is very nearly a solution, only the primal simplex method may show that there is none.
+_LAST_RESORTS = _ANY_STEPS, {"simplex_strategy": 4}, {"presolve": "on", "simplex_strategy": 1}
+_LAST_RESORT_SECONDS = 60.0  # for them all. The other methods end by themselves
 _MANY_ROWS = 240  # with friction, the interior-point method is quicker from here on
 
 
@@ -80,9 +82,9 @@ class Program:
         return self._solve(_SIMPLEX, _INTERIOR)
 
     def _solve(self, *methods: dict[str, Any]) -> np.ndarray | None:
-        for method in (*methods, _LAST_RESORT, {"presolve": "on"}):
+        for method in (*methods, *_LAST_RESORTS):
             self._set(method)
-            if method is _LAST_RESORT:  # HiGHS adds up the time of all its runs
+            if method is _ANY_STEPS:  # HiGHS adds up the time of all its runs
                 self._set({"time_limit": self._highs.getRunTime() + _LAST_RESORT_SECONDS})
             # Listening slows each step, and other runs on a small program soon end anyway.
             self._run(listens=len(self._scales) > _MANY_ROWS or method not in methods)
