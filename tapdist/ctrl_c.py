@@ -10,6 +10,7 @@ import _thread
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from traceback import walk_stack
@@ -17,19 +18,26 @@ from types import FrameType
 from typing import Any
 
 _RETRY_SECONDS = 0.01
+_IMPORT_SECONDS = 3.0  # that an import gets to finish in: torch aborts if it is stopped in its C++
 # LLVM calls these back, and would go on with a kernel that is half loaded.
 _UNSAFE_MODULES = ("llvmlite.binding", "numba.core.codegen")
+_IMPORTER = "importlib._bootstrap"
+
+
+def _modules(frame: FrameType | None) -> list[str]:
+    return [str(one.f_globals.get("__name__")) for one, _ in walk_stack(frame)]
 
 
 class _Presses:
     """The handler of the signal, and of the exceptions that Python has nowhere to raise."""
 
     def __init__(self) -> None:
-        self.has_any = False
+        self.has_any, self._first, self._imports = False, 0.0, 0
         self._retry: threading.Timer | None = None
         self._earlier_hook = sys.unraisablehook
 
     def start(self) -> None:
+        self._imports = _modules(sys._getframe()).count(_IMPORTER)  # the caller may be in one
         sys.unraisablehook = self._on_dropped
         signal.signal(signal.SIGINT, self._on_signal)
 
@@ -40,9 +48,11 @@ class _Presses:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
     def _on_signal(self, number: int, frame: FrameType | None) -> None:
-        self.has_any = True
-        modules = (str(one.f_globals.get("__name__")) for one, _ in walk_stack(frame))
-        if not any(name.startswith(_UNSAFE_MODULES) for name in modules):
+        if not self.has_any:
+            self.has_any, self._first = True, time.monotonic()
+        modules, is_recent = _modules(frame), time.monotonic() < self._first + _IMPORT_SECONDS
+        is_importing = is_recent and modules.count(_IMPORTER) > self._imports
+        if not (is_importing or any(name.startswith(_UNSAFE_MODULES) for name in modules)):
             raise KeyboardInterrupt
         self._press_again()
 

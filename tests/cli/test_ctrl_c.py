@@ -10,6 +10,7 @@ import pytest
 from numba.core import serialize
 
 import tapdist as api
+from tapdist import ctrl_c
 from tapdist.ctrl_c import heeding_ctrl_c
 
 ORDER = Path(__file__).parents[2] / "examples" / "order.csv"
@@ -95,6 +96,16 @@ def test_where_it_cannot_be_raised_it_comes_just_after(place):
             threading.Event().wait(0.01)
         went.append("to the end")
     assert went == ["on"]
+
+
+@pytest.mark.parametrize(("seconds", "is_whole"), [(600, True), (0, False)])
+def test_an_import_gets_some_time_to_finish(tmp_path, monkeypatch, seconds, is_whole):
+    (tmp_path / "pressing.py").write_text("import signal; signal.raise_signal(signal.SIGINT)")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(ctrl_c, "_IMPORT_SECONDS", seconds)
+    with pytest.raises(KeyboardInterrupt), heeding_ctrl_c():
+        __import__("pressing")
+    assert bool(sys.modules.pop("pressing", None)) == is_whole
 
 
 def test_other_errors_and_other_threads_are_left_alone():
