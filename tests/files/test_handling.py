@@ -128,7 +128,6 @@ def test_an_ordinary_column_gets_no_warning(read, warned, header, cell):
         ("Notes", "Glass - do not stack!", "handling", UNCOVERED),
         ("Remarks", "stack 2 high", "ignore", {}),
         ("Top load", "yes", "unstackable", UNCOVERED),
-        ("Fixed", "12.50", "ignore", {}),
     ],
 )
 def test_a_column_that_may_be_a_limit_is_asked_about(read, header, cell, choice, wanted):

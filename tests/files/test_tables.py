@@ -180,11 +180,17 @@ def test_stops_are_read_and_the_order_of_rows_changes_no_id(read, header):
 
 
 @pytest.mark.parametrize("cell", ["Leeds", "2024-05-01", "1.5", "-1"])
-def test_a_stop_column_of_other_things_is_asked_about(read, cell):
+def test_a_stop_column_of_mixed_things_is_asked_about(read, cell):
     content = f"{SIZES},Stop\na,1,1,1,1\nb,1,1,1,{cell}\n"
     with pytest.raises(InputError, match=f"row 3: '{cell}' in column 'Stop' is not.*ignore=Stop"):
         read(content)
     assert [box.stop for box in read(content, columns=["ignore=Stop"]).boxes] == [None, None]
+
+
+def test_a_stop_column_of_towns_is_left_unused_aloud(read, caplog):
+    content = f"{SIZES},Stop,Stop no\na,1,1,1,Leeds,2\nb,1,1,1,York,1\n"
+    assert [box.stop for box in read(content).boxes] == [2, 1]
+    assert "column 'Stop' is not used as a limit, as it holds 'Leeds'" in caplog.messages[0]
 
 
 def test_of_several_stop_columns_only_one_that_is_beyond_doubt_is_used(read):

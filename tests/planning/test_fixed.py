@@ -64,7 +64,7 @@ def test_a_header_that_only_resembles_it_is_named_and_not_used(tmp_path, caplog)
     (tmp_path / "order.csv").write_text("Size (mm),Item orientation\n3x2x1,portrait\n")
     (load,) = tapdist.load(tmp_path / "order.csv", container="euro-pallet")
     assert not load.boxes[0].fixed
-    assert "'portrait' in column 'Item orientation' may be a limit" in caplog.text
+    assert "'Item orientation' may state a limit" in caplog.text and "'portrait'" in caplog.text
 
 
 def table_with(tmp_path, header, cells):
@@ -80,7 +80,7 @@ def test_a_column_of_that_name_that_holds_something_else_is_not_used(
 ):
     (order,) = tapdist.load(table_with(tmp_path, header, cells), container="euro-pallet")
     assert [box.fixed for box in order.boxes] == [False] * 3
-    assert f"Warning: column {header!r} does not hold yes or no" in caplog.text
+    assert f"Warning: column {header!r} is not used as a limit" in caplog.text
 
 
 @pytest.mark.parametrize(

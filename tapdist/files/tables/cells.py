@@ -49,8 +49,8 @@ _FRACTION = re.compile(r"(?:(\d{1,9})[ -])?(\d{1,2})/(2|4|8|16|32|64) ?(\D*)")
 _LEADS_UP = re.compile(r"['.,+-] ?\d|[LWDH] ?\d[\d., a-w]*[xX×*] ?[LWDH] ?\d")
 _SIDE_LETTER = re.compile(r"^([lwdh]) ?(?=\d)|(?<=[\d\"mn]) ?\(?([lwdh])\)?(?= ?(?:[cm]?m|in)?$)")
 _TWO_WAYS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_STOP = re.compile(
-    r"(?:(?:stopp?|drop|delivery)[ -]?)?(?:no\.?|nr\.?|#)? ?'?"
+STOP = re.compile(
+    r"(?i)(?:(?:stopp?|drop|delivery)[ -]?)?(?:no\.?|nr\.?|#)? ?'?"
     r"(\d{1,9})(?:[.,]0{0,2}|st|nd|rd|th)?"
 )
 _WRITTEN_WITH = {
@@ -123,11 +123,6 @@ def read_flag(cell: Cell) -> bool:
     if not is_flag(cell):
         raise InputError("is not yes or no: correct it")
     return str(cell).lower() in YES
-
-
-def stop_number(cell: Cell) -> int | None:
-    match = _STOP.fullmatch(str(cell).lower())
-    return int(match[1]) if match else None
 
 
 def _plain(text: str) -> str:

@@ -11,6 +11,7 @@ from tapdist.files.tables.doubts import name_rows
 from tapdist.files.tables.entries import Listing
 from tapdist.files.tables.handling_words import meaning_of_marks, rules_in
 from tapdist.files.tables.headers.limits import PERMISSIONS, RULES
+from tapdist.files.tables.headers.terms import bare_name, words_of
 from tapdist.files.tables.headers.vocabulary import TICKS
 from tapdist.files.tables.layout import Column, best_of
 from tapdist.files.tables.row_reader import RowReader
@@ -46,7 +47,9 @@ def read_handling(listing: Listing, has_weights: bool) -> list[Handling]:
     pairs = list(zip(listing.entries, handlings, strict=True))
     rows = [(row, handling) for entry, handling in pairs for row in entry.rows]
     for column in listing.columns.of(*RULES):
-        _read_rules(reader, column, rows)
+        is_plain = bare_name(words_of(column.header)[0]) != "fixed"
+        if is_plain or reader.holds(column, listing.rows, lambda text: rules_in(text, "fixed")[1]):
+            _read_rules(reader, column, rows)
     rivals = best_of(listing.columns.of("max_load"))
     if len({one.unit for one in rivals}) == len(rivals):  # the same in two systems of units
         rivals = sorted(rivals, key=lambda one: one.unit != "kg")[:1]

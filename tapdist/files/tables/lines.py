@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from tapdist.errors import InputError
 from tapdist.files.tables.captions import read_captions
-from tapdist.files.tables.cells import Cell, is_blank, stop_number
-from tapdist.files.tables.columns import holds_anything
+from tapdist.files.tables.cells import STOP, Cell, is_blank
 from tapdist.files.tables.counts import BoxCounter
 from tapdist.files.tables.entries import Listing
 from tapdist.files.tables.handling import read_handling
@@ -42,7 +41,7 @@ def read_lines(listing: Listing, dims: int, sizes: SizeReader) -> list[Line]:
     target = reader.take(columns.of("target"), "target")
     group = reader.take([columns.group] if columns.group else columns.of("group"), "group")
     handlings = read_handling(listing, any(weights))
-    stops = [column for column in columns.of("stop") if holds_anything(column, listing.rows)]
+    stops = [one for one in columns.of("stop") if reader.holds(one, listing.rows, STOP.fullmatch)]
     stop, loads = reader.take(stops, "stop"), read_orders(listing)
     deciding = list(reader.used)  # an error in a caption does no harm
     captions = (read_captions(listing, field) for field in ("description", "customer"))
@@ -98,10 +97,10 @@ def _name_column(listing: Listing) -> Column | None:
 
 
 def _stop(row: Row, column: Column, cell: Cell) -> int:
-    if (number := stop_number(cell)) is None:
+    if not (match := STOP.fullmatch(str(cell))):
         mend = f"correct it, or add {column.flag('ignore')}"
         raise InputError(f"is not the number of a stop, such as 2 or Stop 2: {mend}")
-    return number
+    return int(match[1])
 
 
 def _axes(listing: Listing, dims: int) -> list[Column]:

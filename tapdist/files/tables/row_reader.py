@@ -80,6 +80,14 @@ class RowReader:
         self.used[first] = field
         return first
 
+    def holds(self, column: Column, rows: Sequence[Row], fits: Callable[[str], object]) -> bool:
+        """Fixed may head prices, and Stop towns. Such tables were read before those were limits."""
+        given = [cell for row in rows if not cells.is_blank(cell := self.cell(row, column))]
+        odd = [str(one) for one in given if not (isinstance(one, Unreadable) or fits(str(one)))]
+        if is_other := not column.is_chosen and 2 * len(odd) > len(given):
+            self.doubts.warn(f"column {column} is not used as a limit, as it holds {odd[0][:40]!r}")
+        return bool(given) and not is_other
+
     def skip(self, row: Row, kind: str) -> None:
         self.skipped.setdefault(kind, []).append(row)
 
