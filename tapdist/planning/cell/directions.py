@@ -20,6 +20,11 @@ from tapdist.problem.plan import Plan, Plate, Step
 FINER = 8  # the kernels may halve a step, and a plate's play is a quarter of its side
 
 
+def plate_ruler(instance: Instance) -> Ruler:
+    """FINER times finer than the instance's lengths need."""
+    return Ruler([(Fraction(1, FINER * Ruler(lengths(instance)).scale),)])
+
+
 class Director:
     """Follows one instance's steps. What it adds to one depends only on what is seen by then."""
 
@@ -30,7 +35,7 @@ class Director:
         has_labels = any(box.label for box in instance.boxes)
         self._is_needed = instance.dims == 3 and (instance.is_for_a_robot or has_labels)
         if self._is_needed:
-            self._ruler = Ruler([(Fraction(1, FINER * Ruler(lengths(instance)).scale),)])
+            self._ruler = plate_ruler(instance)
             for box in instance.placed:
                 self._add((box.container, box.copy), self._ruler.cuboid(box.position, box.size))
 

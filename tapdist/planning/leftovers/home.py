@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import product
 
-from tapdist.planning.cell.directions import FINER
+from tapdist.planning.cell.directions import FINER, plate_ruler
 from tapdist.planning.cell.plates import best_plate
 from tapdist.planning.leftovers.effort import A_BOX_IN_STATICS, A_LANDING, Effort
 from tapdist.planning.leftovers.places import Places
@@ -29,9 +29,8 @@ class Job:
 
     def __init__(self, instance: Instance, effort: Effort) -> None:
         self.instance, self.effort, self.is_weighed = instance, effort, instance.is_weighed
-        self.ruler, self.grain = Ruler(lengths(instance)), FINER if instance.gripper else 1
-        if instance.gripper:
-            self.ruler = Ruler([(Fraction(1, FINER * self.ruler.scale),)])
+        self.ruler = plate_ruler(instance) if instance.gripper else Ruler(lengths(instance))
+        self.grain = FINER if instance.gripper else 1
         boxes = instance.boxes[: instance.arrival.reach if instance.arrival else None]
         self.boxes_left, self.pile = len(boxes), Pile(instance, self.ruler)
         self.turns = Turns(boxes, self.ruler, instance.rules)
